@@ -1,0 +1,84 @@
+cmake_minimum_required(VERSION 3.20)
+project(hebbsim VERSION 1.0.0 LANGUAGES C
+        DESCRIPTION "An MPI cluster simulator for Hebbian cell assemblies")
+
+option(HEBBSIM_WERROR "Treat warnings as errors" OFF)
+option(HEBBSIM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(BUILD_TESTING "Build the unit tests, if CUnit is installed" ON)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+include(GNUInstallDirs)
+
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(Threads REQUIRED)
+set(HDF5_PREFER_PARALLEL ON) # or CMake picks the serial build where both are installed
+find_package(HDF5 REQUIRED COMPONENTS C)
+if(NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR "hebbsim needs parallel HDF5. Install it, then configure in a new build folder.")
+endif()
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(LIBCONFIG REQUIRED IMPORTED_TARGET libconfig)
+pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
+find_library(METIS_LIBRARY metis REQUIRED)
+
+# What every part of hebbsim is built with. Contraction is off so that no result depends on the processor.
+add_library(hebbsim_settings INTERFACE)
+target_include_directories(hebbsim_settings INTERFACE include src .)
+target_include_directories(hebbsim_settings SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR} ${METIS_INCLUDE_DIR})
+target_compile_definitions(hebbsim_settings INTERFACE _GNU_SOURCE HEBB_VERSION="${PROJECT_VERSION}")
+target_compile_options(hebbsim_settings INTERFACE
+  -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes -Wvla
+  -ffp-contract=off $<$<BOOL:${HEBBSIM_WERROR}>:-Werror>)
+target_link_libraries(hebbsim_settings INTERFACE
+  MPI::MPI_C OpenMP::OpenMP_C Threads::Threads HDF5::HDF5 PkgConfig::LIBCONFIG PkgConfig::XXHASH ${METIS_LIBRARY} m)
+if(HEBBSIM_SANITIZE)
+  set(sanitize -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  target_compile_options(hebbsim_settings INTERFACE ${sanitize})
+  target_link_options(hebbsim_settings INTERFACE ${sanitize})
+endif()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c partition/*.c)
+file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
+file(GLOB hot_sources CONFIGURE_DEPENDS src/cells/model_*.c src/engine/kernel*.c)
+list(REMOVE_ITEM sources ${command_sources} ${hot_sources})
+
+add_library(hebbsim_objects OBJECT ${sources})
+target_link_libraries(hebbsim_objects PRIVATE hebbsim_settings)
+set(objects $<TARGET_OBJECTS:hebbsim_objects>)
+
+# The hot loops are built once for each instruction set, and chosen at run time: see src/base/isa.h.
+set(instruction_sets portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND instruction_sets avx2 avx512)
+  set(avx2_flags -mavx2 -mbmi -mbmi2 -mpopcnt)
+  set(avx512_flags ${avx2_flags} -mavx512f -mavx512bw -mavx512dq -mavx512vl -mprefer-vector-width=512)
+endif()
+foreach(isa IN LISTS instruction_sets)
+  add_library(hebbsim_${isa} OBJECT ${hot_sources})
+  target_link_libraries(hebbsim_${isa} PRIVATE hebbsim_settings)
+  target_compile_options(hebbsim_${isa} PRIVATE ${${isa}_flags})
+  target_compile_definitions(hebbsim_${isa} PRIVATE HEBB_ISA_SUFFIX=${isa})
+  list(APPEND objects $<TARGET_OBJECTS:hebbsim_${isa}>)
+endforeach()
+
+# Everything but the commands, for the program and the tests.
+add_library(hebbsim_internal STATIC ${objects})
+target_link_libraries(hebbsim_internal PUBLIC hebbsim_settings)
+
+add_executable(hebbsim ${command_sources})
+target_link_libraries(hebbsim PRIVATE hebbsim_internal)
+
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,19 @@
+/* What the operating system can tell about time, memory and cores. */
+#pragma once
+
+#include "base/team.h"
+
+/* Seconds on a clock that never goes back. */
+double hebb_clock(void);
+
+/* The bytes that a job may use on this node: the least of its memory, its cgroup's limit and SLURM's. */
+double hebb_node_memory(void);
+
+/* This rank's even share of that, within the process's own limit on address space. Collective. */
+double hebb_rank_memory(const HebbTeam *team);
+
+int64_t hebb_peak_memory(void);
+
+/* $OMP_NUM_THREADS, or else this rank's share of the cores that it may use. Warns if the launcher has put
+ * several threads on one core. Collective. */
+int hebb_choose_threads(const HebbTeam *team);

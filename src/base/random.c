@@ -1,0 +1,103 @@
+#include "base/random.h"
+
+#include <Random123/philox.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/bits.h"
+#include "base/memory.h"
+
+HebbRandom hebb_random(uint64_t seed, uint32_t purpose, int64_t step, int64_t id) {
+    const uint64_t key = hebb_mix(seed + HEBB_GOLDEN) ^ purpose;
+    const philox4x32_key_t words = {{(uint32_t)key, (uint32_t)(key >> 32)}};
+    const philox4x32_ctr_t counter = {
+        {(uint32_t)id, (uint32_t)((uint64_t)id >> 32), (uint32_t)step, (uint32_t)((uint64_t)step >> 32)}};
+    const philox4x32_ctr_t drawn = philox4x32(counter, words);
+    return (HebbRandom){(uint64_t)drawn.v[1] << 32 | drawn.v[0]};
+}
+
+uint64_t hebb_derive_seed(uint64_t seed, uint32_t purpose, int64_t step, int64_t id) {
+    return hebb_random(seed, purpose, step, id).state >> 11;
+}
+
+/* ln((1 + z) / (1 - z)) for |z| <= 1/3, from basic arithmetic alone, which IEEE 754 fixes to the bit. */
+static double log_ratio(double z) {
+    double sum = 0;
+    for (int n = 33; n >= 1; n -= 2)
+        sum = sum * (z * z) + 1.0 / n;
+    return 2 * z * sum;
+}
+
+static double portable_log(double x) {
+    int exponent;
+    const double mantissa = frexp(x, &exponent);
+    return log_ratio((mantissa - 1) / (mantissa + 1)) + exponent * M_LN2;
+}
+
+double hebb_random_normal(HebbRandom *random) {
+    for (;;) { /* Marsaglia's polar method */
+        const double x = 2 * hebb_random_uniform(random) - 1;
+        const double y = 2 * hebb_random_uniform(random) - 1;
+        const double square = x * x + y * y;
+        if (square > 0 && square < 1)
+            return x * sqrt(-2 * portable_log(square) / square);
+    }
+}
+
+int64_t hebb_random_skip(HebbRandom *random, double probability) {
+    if (probability >= 1)
+        return 0;
+    const double log_failure =
+        probability < 0.5 ? log_ratio(-probability / (2 - probability)) : portable_log(1 - probability);
+    const double skip = portable_log(1 - hebb_random_uniform(random)) / log_failure;
+    return skip < 0x1p62 ? (int64_t)fmax(skip, 0) : INT64_C(1) << 62;
+}
+
+void hebb_random_mask(HebbRandom *random, double probability, int bits, uint64_t *mask) {
+    /* 64 cells at once compare a uniform draw with the probability, one binary digit at a time. Half of the
+     * undecided cells are settled by each digit, so about eight digits settle a word. */
+    const uint64_t digits = probability < 1 ? (uint64_t)(probability * 0x1p64) : 0;
+    for (int w = 0; 64 * w < bits; w++) {
+        uint64_t undecided = hebb_span_word(w, 0, bits);
+        mask[w] = probability < 1 ? 0 : undecided;
+        for (uint64_t rest = digits; rest && undecided; rest <<= 1) {
+            const uint64_t draw = hebb_random_bits(random), digit = -(rest >> 63);
+            mask[w] |= undecided & ~draw & digit;
+            undecided &= ~(draw ^ digit);
+        }
+    }
+}
+
+/* Floyd's algorithm, on a bit mask of the whole range. */
+static void dense_subset(HebbRandom *random, int64_t bound, int64_t count, int64_t *values) {
+    uint64_t small[64];
+    const int64_t words = hebb_divide_up(bound, 64);
+    uint64_t *taken = words <= 64 ? memset(small, 0, sizeof small) : hebb_allocate(words, sizeof *taken);
+    for (int64_t top = bound - count; top < bound; top++) {
+        const int64_t value = hebb_random_below(random, top + 1);
+        hebb_set_bit(taken, hebb_bit(taken, value) ? top : value);
+    }
+    for (int64_t w = 0; w < words; w++)
+        for (uint64_t rest = taken[w]; rest; rest &= rest - 1)
+            *values++ = 64 * w + __builtin_ctzll(rest);
+    if (taken != small)
+        free(taken);
+}
+
+void hebb_random_subset(HebbRandom *random, int64_t bound, int64_t count, int64_t *values) {
+    if (bound / 1024 <= count) {
+        dense_subset(random, bound, count, values);
+        return;
+    }
+    for (int64_t distinct = 0; distinct < count; distinct = hebb_sort_unique(values, count))
+        for (int64_t i = distinct; i < count; i++)
+            values[i] = hebb_random_below(random, bound);
+}
+
+void hebb_random_shuffle(HebbRandom *random, int64_t *values, int64_t count) {
+    for (int64_t i = count - 1; i > 0; i--) {
+        const int64_t other = hebb_random_below(random, i + 1), value = values[i];
+        values[i] = values[other];
+        values[other] = value;
+    }
+}

@@ -1,0 +1,89 @@
+#include "base/status.h"
+
+#include <mpi.h>
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <xxhash.h>
+
+static _Thread_local char last_error[HEBB_MESSAGE_BYTES];
+static HebbFatalHandler fatal_handler;
+static bool is_quiet;
+
+const char *hebb_last_error(void) {
+    return last_error;
+}
+
+void hebb_set_fatal_handler(HebbFatalHandler handler) {
+    fatal_handler = handler;
+}
+
+void hebb_set_quiet(bool quiet) {
+    is_quiet = quiet;
+}
+
+HebbStatus hebb_fail(HebbStatus status, const char *format, ...) {
+    char message[HEBB_MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    memcpy(last_error, message, strlen(message) + 1);
+    return status;
+}
+
+/* A sweep resolves one job many times, and would raise each of its warnings as often. */
+static bool is_new_warning(const char *message) {
+    static uint64_t seen[64];
+    static size_t count;
+    const uint64_t hash = XXH3_64bits(message, strlen(message));
+    bool is_new = true;
+#pragma omp critical(hebb_warnings)
+    {
+        for (size_t i = 0; i < HEBB_COUNT(seen); i++)
+            is_new = is_new && seen[i] != hash;
+        if (is_new)
+            seen[count++ % HEBB_COUNT(seen)] = hash;
+    }
+    return is_new;
+}
+
+void hebb_warn(const char *format, ...) {
+    char message[HEBB_MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    if (is_new_warning(message))
+        hebb_note("warning: %s", message);
+}
+
+void hebb_note(const char *format, ...) {
+    if (is_quiet)
+        return;
+    char message[HEBB_MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    fprintf(stderr, "%s\n", message);
+}
+
+void hebb_fatal(const char *format, ...) {
+    char message[HEBB_MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    if (fatal_handler)
+        fatal_handler(message);
+    fprintf(stderr, "hebbsim: %s\n", message);
+    int started = 0, ended = 0;
+    MPI_Initialized(&started);
+    MPI_Finalized(&ended);
+    if (started && !ended)
+        MPI_Abort(MPI_COMM_WORLD, HEBB_FAILED);
+    _Exit(HEBB_FAILED);
+}

@@ -1,0 +1,67 @@
+/* The interface of a cell model. A model works on one tile of cells at a time, and knows nothing of ranks.
+ *
+ * On each step the engine calls `stimulate` for each stimulus that reaches the tile, then `fire`; it
+ * exchanges the spikes; then it calls `integrate` with their summed weights. Every file named model_*.c is
+ * built once for each instruction set, and must give the same result on each. */
+#pragma once
+
+#include "base/isa.h"
+#include "config/node.h"
+
+enum { HEBB_MAX_FIELDS = 8, HEBB_MODEL_SUMS = 4, HEBB_CELL_PADDING = 16 };
+
+/* Sums over the whole network. Part of a checkpoint. */
+typedef struct {
+    int64_t spikes;                      /* of the latest step that has fired */
+    int64_t fired[HEBB_MODEL_SUMS];      /* what `fire` added on that step */
+    int64_t integrated[HEBB_MODEL_SUMS]; /* what the latest `integrate` added; see sums_before_firing */
+} HebbSums;
+
+typedef struct {
+    const void *parameters;
+    int32_t *state; /* field f of cell i is state[f * stride + i]; aligned to 64 bytes */
+    int64_t stride;
+    int cells, padded; /* `padded` is a multiple of HEBB_CELL_PADDING. The extra cells must never fire. */
+    int64_t id, local, first_cell;
+    int64_t step; /* for `integrate`, the step whose spikes these are */
+    uint64_t seed, wiring_seed;
+    const HebbSums *sums;
+    int64_t *added;      /* HEBB_MODEL_SUMS values that the model may add to */
+    const void *pathway; /* the state of the engine's pathway, if it has one */
+} HebbTile;
+
+typedef struct {
+    const char *name;
+    const char *fields[HEBB_MAX_FIELDS]; /* the names of a cell's state variables, in millionths; NULL after
+                                            the last */
+    size_t parameter_bytes;
+    double default_strength; /* of a stimulus */
+
+    bool rests; /* with all its state 0 and no input, a tile stays so and is silent: the engine skips it */
+    bool
+        floored; /* an input of -1 or less leaves activity at 0, so inhibition need not wake a resting tile */
+
+    /* A spike carries two values in millionths, one for the sender's excitatory synapses and one for its
+     * inhibitory ones. The input is then in millionths of millionths. Needs stored wiring. */
+    bool graded;
+
+    bool sums_before_firing; /* `fire` needs sums->integrated, at the cost of one more reduction on each step
+                              */
+
+    /* `cell` is the job's group with any variant laid over it; `root` is the whole job. */
+    HebbStatus (*configure)(const HebbNode *cell, const HebbNode *root, void *parameters);
+
+    void (*start)(
+        const HebbTile *tile); /* optional, for a model that does not rest: the state before step 0 */
+    void (*stimulate)(const HebbTile *tile, const uint64_t *cells, int32_t strength);
+
+    /* Sets bits in the zeroed mask `fired`, and a graded model fills values[2 * i] and values[2 * i + 1] for
+     * each cell i that fires. Returns whether any state is now other than 0. */
+    bool (*fire)(const HebbTile *tile, uint64_t *fired, int32_t *values);
+
+    /* `input` has tile->padded sums, of which the extra ones are 0. */
+    void (*integrate)(const HebbTile *tile, const int64_t *input);
+} HebbCellModel;
+
+const HebbCellModel *hebb_cell_model(const char *name, HebbIsa isa);
+int hebb_cell_field_count(const HebbCellModel *model);

@@ -1,0 +1,80 @@
+#include <stdio.h>
+
+#include "cli/command.h"
+#include "config/print.h"
+#include "study/sizing.h"
+
+static HebbShown bytes_of(const HebbNode *report, const char *key) {
+    return hebb_show_bytes(hebb_get_real(report, key));
+}
+
+static HebbShown count_of(const HebbNode *report, const char *key) {
+    const HebbNumber number = hebb_get(report, key)->number;
+    return number.is_whole ? hebb_show_count(number.whole) : hebb_show_real(number.real);
+}
+
+static void print_faults(const HebbNode *faults, const char *label) {
+    enum { SHOWN = 10 };
+    const HebbNode *first = hebb_get(faults, "first");
+    if (first->count > 0)
+        printf("%-11s%s:", label, count_of(faults, "count").text);
+    for (int64_t i = 0; i < hebb_min(first->count, SHOWN); i++) {
+        char *members = hebb_print_value(first->children[i]);
+        printf(" %s", members);
+        free(members);
+    }
+    if (first->count > 0)
+        puts(first->count > SHOWN ? " ..." : "");
+}
+
+static void print_sizes(const char *path, const HebbNode *report) {
+    const bool is_sound =
+        hebb_get_int(report, "conflicts.count") + hebb_get_int(report, "false_compounds.count") == 0;
+    printf("%s is valid\n", path);
+    printf("network    %s primitives, %s cells\n", count_of(report, "primitives").text,
+           count_of(report, "cells").text);
+    printf("synapses   about %s, of which %s are stored\n", count_of(report, "synapses").text,
+           count_of(report, "stored_synapses").text);
+    printf("compounds  %s, with %s (search: %s)\n", count_of(report, "compounds").text,
+           is_sound ? "no conflicts or false compounds" : "these conflicts and false compounds",
+           hebb_get_string(report, "search"));
+    print_faults(hebb_get(report, "conflicts"), "conflicts");
+    print_faults(hebb_get(report, "false_compounds"), "false");
+    printf("partition  %s on %s ranks: balance %.3f, cut share %.3g%%\n",
+           hebb_get_string(report, "partition"), count_of(report, "ranks").text,
+           hebb_get_real(report, "balance"), 100 * hebb_get_real(report, "cut_share"));
+    printf("memory     %s on each rank, with every cell active\n", bytes_of(report, "bytes_per_rank").text);
+    if (hebb_get_real(report, "learned_bytes") > 0)
+        printf("learning   up to %s more in all, if every weight changes\n",
+               bytes_of(report, "learned_bytes").text);
+    printf("traffic    up to %s between the ranks on a step\n",
+           bytes_of(report, "traffic_bytes_per_step").text);
+    printf("output     up to %s; a checkpoint takes up to %s\n", bytes_of(report, "output_bytes").text,
+           bytes_of(report, "checkpoint_bytes").text);
+    printf("submit     sbatch %s jobs/slurm/run.sbatch \"%s\" DIR\n", hebb_get_string(report, "sbatch"),
+           path);
+}
+
+static HebbStatus check(const HebbOptions *options) {
+    HebbJob *job;
+    HebbNode *report = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){0});
+    HebbStatus status = hebb_job_load(&options->team, options->operands[0], options->settings, &job);
+    if (status == HEBB_OK)
+        status = hebb_size_job(job, (int)options->ranks, report);
+    if (status == HEBB_OK && options->json)
+        hebb_print_result(hebb_print_json(report));
+    else if (status == HEBB_OK)
+        print_sizes(options->operands[0], report);
+    hebb_node_free(report);
+    hebb_job_free(job);
+    return status;
+}
+
+const HebbCommand hebb_command_check = {
+    .name = "check",
+    .usage = "JOB.cfg [--ranks N] [--json]",
+    .help = "Validate and size a job without running it",
+    .operands = 1,
+    .takes = HEBB_TAKES_SET | HEBB_TAKES_RANKS | HEBB_TAKES_JSON,
+    .run = check,
+};

@@ -1,0 +1,43 @@
+/* Reads CSV a row at a time, as spreadsheets save it: with commas, tabs, or semicolons and decimal commas;
+ * with quotes, empty rows, and a title above the header; in any encoding of decode.h. */
+#pragma once
+
+#include "config/decode.h"
+#include "config/node.h"
+
+typedef struct {
+    HebbPlace place; /* of the current row */
+    int64_t field_count;
+    char delimiter; /* until it is known, each row is cut at whichever suits it best */
+
+    HebbDecoder decoder;
+    int64_t next_line, header_fields;
+    HebbText raw, fields; /* the row as written; its trimmed fields, each ending in a NUL */
+    int64_t *starts, start_capacity;
+} HebbCsv;
+
+typedef struct {
+    const char
+        *names; /* the accepted spellings, separated by spaces; case, blanks and underscores are ignored */
+    bool optional;
+    int64_t index; /* set by hebb_csv_find_header; -1 if the column is absent */
+} HebbCsvColumn;
+
+HebbStatus hebb_csv_open(const char *path, HebbCsv *csv);
+HebbCsv hebb_csv_start(FILE *file, const char *name); /* takes over the file */
+void hebb_csv_close(HebbCsv *csv);
+
+/* Moves to the next row that holds anything. At the end of the file, field_count is 0. */
+HebbStatus hebb_csv_next(HebbCsv *csv);
+
+/* Moves to the first row that names all the required columns. */
+HebbStatus hebb_csv_find_header(HebbCsv *csv, HebbCsvColumn *columns, int count);
+
+/* Keeps the delimiter of the current row for the rest of the file. */
+void hebb_csv_fix_delimiter(HebbCsv *csv);
+
+/* "" for a column beyond the row's end. */
+const char *hebb_csv_field(const HebbCsv *csv, int64_t column);
+
+/* A finite number. `what` names the column in the error. */
+HebbStatus hebb_csv_number(const HebbCsv *csv, int64_t column, const char *what, HebbNumber *number);

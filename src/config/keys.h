@@ -1,0 +1,60 @@
+/* The table of job keys. It gives their types, defaults and ranges to the resolver, and their help to the
+ * reference page. It comes in sections, so that a model can keep its keys in a file of its own. */
+#pragma once
+
+#include "config/node.h"
+
+typedef enum {
+    HEBB_KEY_GROUP,
+    HEBB_KEY_LIST, /* of groups, whose keys are "list[].key"; a lone group counts as a list of one */
+    HEBB_KEY_INT,
+    HEBB_KEY_REAL,
+    HEBB_KEY_FIXED,  /* a real that is held in millionths */
+    HEBB_KEY_WEIGHT, /* a fixed, or [low, high] to draw each one from */
+    HEBB_KEY_SPAN,   /* whole numbers [first, last] */
+    HEBB_KEY_BOOL,
+    HEBB_KEY_CHOICE,
+    HEBB_KEY_STRING,
+    HEBB_KEY_PATH,       /* made absolute */
+    HEBB_KEY_PRIMITIVES, /* read by hebb_job_select */
+    HEBB_KEY_ANY         /* checked by the code that reads it */
+} HebbKeyType;
+
+/* A key with neither a default nor `required` may be left out. For a group, the default is "{}". */
+typedef struct {
+    const char *path;
+    HebbKeyType type;
+    const char *help;
+    const char *fallback; /* the default, in job syntax */
+    double low, high;
+    const char *choices; /* separated by spaces */
+
+    /* "cell.model=flif binary": the key applies only if that choice, from an earlier row, has one of those
+     * values. A path that starts with a dot is in the same group. A path may have one row for each case. */
+    const char *when;
+    bool required;
+    bool per_primitive; /* a key of `cell` that `cell.variants` may set too */
+} HebbKey;
+
+typedef struct {
+    const char *title;
+    const HebbKey *keys;
+    size_t count;
+
+    /* Optional. Fills in keys that follow from others, in a tree that has not been checked yet. */
+    HebbStatus (*complete)(HebbNode *given);
+} HebbKeySection;
+
+#define HEBB_RANGE(least, most) .low = (least), .high = (most)
+
+/* Ends with NULL. */
+extern const HebbKeySection *const hebb_key_sections[];
+
+/* The first row for a path, in which list items may be numbered; NULL if there is none. */
+const HebbKey *hebb_key_find(const char *path);
+
+/* What values a key takes, in words. A new string. */
+char *hebb_key_describe(const HebbKey *key);
+
+/* The reference page, in Markdown. A new string. */
+char *hebb_key_reference(void);

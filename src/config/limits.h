@@ -1,0 +1,14 @@
+/* Limits on input, set well above real use. Within them no product of sizes overflows 64 bits. */
+#pragma once
+
+#define HEBB_MAX_JOB_BYTES (256 << 20) /* with its includes */
+#define HEBB_MAX_INCLUDES 1000
+#define HEBB_MAX_NESTING 16 /* of brackets, and of includes */
+#define HEBB_MAX_KEYS 500   /* in one group; libconfig takes quadratic time */
+#define HEBB_MAX_CSV_ROW_BYTES (1 << 20)
+#define HEBB_MAX_PRIMITIVES 1e11
+#define HEBB_MAX_PRIMITIVE_CELLS 1e8
+#define HEBB_MAX_CELLS 1e14
+#define HEBB_MAX_STEPS 1e12
+#define HEBB_MAX_PRESENTATIONS 1e7
+#define HEBB_MAX_TRIALS 1e8 /* in one study */

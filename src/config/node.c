@@ -1,0 +1,239 @@
+#include "config/node.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/fixed.h"
+#include "base/memory.h"
+
+enum { FAULTS_SHOWN = 20 };
+
+const char *hebb_intern(const char *name) {
+    static char **names;
+    static int64_t count, capacity;
+    const char *found = NULL;
+#pragma omp critical(hebb_intern)
+    {
+        for (int64_t i = count - 1; i >= 0 && !found; i--)
+            if (strcmp(names[i], name) == 0)
+                found = names[i];
+        if (!found) {
+            names = hebb_grow(names, &capacity, count + 1, sizeof *names);
+            found = names[count++] = hebb_copy_string(name);
+        }
+    }
+    return found;
+}
+
+HebbNode *hebb_node_new(HebbNodeKind kind, HebbPlace place) {
+    HebbNode *node = hebb_allocate(1, sizeof *node);
+    node->kind = kind;
+    node->place = place;
+    if (kind == HEBB_NODE_TABLE)
+        node->table = hebb_allocate(1, sizeof *node->table);
+    return node;
+}
+
+HebbNode *hebb_node_copy(const HebbNode *node) {
+    HebbNode *copy = hebb_node_new(node->kind, node->place);
+    copy->number = node->number;
+    if (node->text)
+        copy->text = hebb_copy_string(node->text);
+    for (int64_t i = 0; i < node->count; i++)
+        hebb_node_add(copy, node->children[i]->name, hebb_node_copy(node->children[i]));
+    for (int64_t i = 0, length; node->kind == HEBB_NODE_TABLE && i < node->table->rows; i++) {
+        const int64_t *row = hebb_table_row(node->table, i, &length);
+        hebb_table_add(copy->table, row, length);
+    }
+    return copy;
+}
+
+void hebb_node_free(HebbNode *node) {
+    if (!node)
+        return;
+    for (int64_t i = 0; i < node->count; i++)
+        hebb_node_free(node->children[i]);
+    if (node->table) {
+        free(node->table->values);
+        free(node->table->ends);
+    }
+    free(node->table);
+    free(node->children);
+    free(node->name);
+    free(node->text);
+    free(node);
+}
+
+static int64_t member_index(const HebbNode *group, const char *name, size_t length) {
+    for (int64_t i = 0; group->kind == HEBB_NODE_GROUP && i < group->count; i++)
+        if (strncmp(group->children[i]->name, name, length) == 0 && !group->children[i]->name[length])
+            return i;
+    return -1;
+}
+
+HebbNode *hebb_node_add(HebbNode *parent, const char *name, HebbNode *child) {
+    int64_t index = -1;
+    if (parent->kind == HEBB_NODE_GROUP) {
+        child->name = hebb_copy_string(name);
+        index = member_index(parent, name, strlen(name));
+    }
+    if (index >= 0) {
+        hebb_node_free(parent->children[index]);
+    } else {
+        parent->children =
+            hebb_grow(parent->children, &parent->capacity, parent->count + 1, sizeof(HebbNode *));
+        index = parent->count++;
+    }
+    return parent->children[index] = child;
+}
+
+void hebb_node_remove(HebbNode *group, const char *name) {
+    const int64_t index = member_index(group, name, strlen(name));
+    if (index < 0)
+        return;
+    hebb_node_free(group->children[index]);
+    memmove(group->children + index, group->children + index + 1,
+            (size_t)(--group->count - index) * sizeof(HebbNode *));
+}
+
+static HebbNode *add_new(HebbNode *parent, const char *name, HebbNodeKind kind) {
+    return hebb_node_add(parent, name, hebb_node_new(kind, parent->place));
+}
+
+HebbNode *hebb_add_group(HebbNode *parent, const char *name) {
+    return add_new(parent, name, HEBB_NODE_GROUP);
+}
+
+HebbNode *hebb_add_list(HebbNode *parent, const char *name) {
+    return add_new(parent, name, HEBB_NODE_LIST);
+}
+
+HebbNode *hebb_add_int(HebbNode *parent, const char *name, int64_t value) {
+    HebbNode *node = add_new(parent, name, HEBB_NODE_NUMBER);
+    node->number = (HebbNumber){.real = (double)value, .whole = value, .is_whole = true};
+    return node;
+}
+
+HebbNode *hebb_add_real(HebbNode *parent, const char *name, double value) {
+    if (fabs(value) < 0x1p53 && value == floor(value))
+        return hebb_add_int(parent, name, (int64_t)value);
+    HebbNode *node = add_new(parent, name, HEBB_NODE_NUMBER);
+    node->number.real = value;
+    return node;
+}
+
+HebbNode *hebb_add_string(HebbNode *parent, const char *name, const char *value) {
+    char *text = hebb_copy_string(value); /* first, since it may belong to the member being replaced */
+    HebbNode *node = add_new(parent, name, HEBB_NODE_STRING);
+    node->text = text;
+    return node;
+}
+
+HebbNode *hebb_add_bool(HebbNode *parent, const char *name, bool value) {
+    HebbNode *node = hebb_add_int(parent, name, value);
+    node->kind = HEBB_NODE_BOOL;
+    return node;
+}
+
+HebbNode *hebb_find(const HebbNode *node, const char *path) {
+    static const char separators[] = ".[]";
+    for (path += strspn(path, separators); node && *path; path += strspn(path, separators)) {
+        const size_t length = strcspn(path, separators);
+        const bool is_index = node->kind == HEBB_NODE_LIST && strspn(path, "0123456789") == length;
+        const int64_t index = is_index ? strtoll(path, NULL, 10) : member_index(node, path, length);
+        node = index >= 0 && index < node->count ? node->children[index] : NULL;
+        path += length;
+    }
+    return (HebbNode *)node;
+}
+
+const HebbNode *hebb_get(const HebbNode *node, const char *path) {
+    const HebbNode *found = hebb_find(node, path);
+    if (!found)
+        hebb_fatal("internal error: the setting \"%s\" is missing", path);
+    return found;
+}
+
+int64_t hebb_get_int(const HebbNode *node, const char *path) {
+    return hebb_get(node, path)->number.whole;
+}
+
+double hebb_get_real(const HebbNode *node, const char *path) {
+    return hebb_get(node, path)->number.real;
+}
+
+int32_t hebb_get_fixed(const HebbNode *node, const char *path) {
+    return hebb_to_fixed(hebb_get_real(node, path));
+}
+
+bool hebb_get_bool(const HebbNode *node, const char *path) {
+    return hebb_get_int(node, path) != 0;
+}
+
+const char *hebb_get_string(const HebbNode *node, const char *path) {
+    return hebb_get(node, path)->text;
+}
+
+int64_t hebb_int_or(const HebbNode *node, const char *path, int64_t fallback) {
+    const HebbNode *found = hebb_find(node, path);
+    return found ? found->number.whole : fallback;
+}
+
+int64_t hebb_length(const HebbNode *node, const char *path) {
+    const HebbNode *found = hebb_find(node, path);
+    return found ? found->count : 0;
+}
+
+int64_t hebb_item_count(const HebbNode *node) {
+    return !node ? 0 : node->kind == HEBB_NODE_LIST ? node->count : 1;
+}
+
+const HebbNode *hebb_item(const HebbNode *node, int64_t index) {
+    return node->kind == HEBB_NODE_LIST ? node->children[index] : node;
+}
+
+void hebb_table_add(HebbTable *table, const int64_t *row, int64_t length) {
+    table->values =
+        hebb_grow(table->values, &table->value_capacity, table->value_count + length, sizeof *row);
+    table->ends = hebb_grow(table->ends, &table->row_capacity, table->rows + 1, sizeof *row);
+    for (int64_t i = 0; i < length; i++)
+        table->values[table->value_count++] = row[i];
+    table->ends[table->rows++] = table->value_count;
+}
+
+const int64_t *hebb_table_row(const HebbTable *table, int64_t row, int64_t *length) {
+    const int64_t first = row > 0 ? table->ends[row - 1] : 0;
+    *length = table->ends[row] - first;
+    return table->values + first;
+}
+
+HebbStatus hebb_fail_at(HebbPlace place, const char *format, ...) {
+    char message[HEBB_MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    if (!place.file)
+        return hebb_fail(HEBB_BAD_INPUT, "%s", message);
+    if (place.line == 0)
+        return hebb_fail(HEBB_BAD_INPUT, "%s: %s", place.file, message);
+    return hebb_fail(HEBB_BAD_INPUT, "%s:%" PRId64 ": %s", place.file, place.line, message);
+}
+
+bool hebb_faults_add(HebbFaults *faults, HebbStatus status) {
+    if (status != HEBB_OK && faults->count++ < FAULTS_SHOWN)
+        hebb_text_format(&faults->text, "%s%s", faults->count > 1 ? "\n" : "", hebb_last_error());
+    return status == HEBB_OK;
+}
+
+HebbStatus hebb_faults_finish(HebbFaults *faults) {
+    if (faults->count > FAULTS_SHOWN)
+        hebb_text_format(&faults->text, "\n(and more errors)");
+    const HebbStatus status =
+        faults->count > 0 ? hebb_fail(HEBB_BAD_INPUT, "%s", faults->text.data) : HEBB_OK;
+    free(faults->text.data);
+    *faults = (HebbFaults){0};
+    return status;
+}

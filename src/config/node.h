@@ -1,0 +1,94 @@
+/* A tree of settings that remember where they were written. Jobs are such trees, and so are reports. */
+#pragma once
+
+#include "base/text.h"
+#include "config/number.h"
+
+typedef enum {
+    HEBB_NODE_GROUP,
+    HEBB_NODE_LIST,
+    HEBB_NODE_NUMBER,
+    HEBB_NODE_STRING,
+    HEBB_NODE_BOOL,
+    HEBB_NODE_TABLE /* rows of whole numbers, held compactly; written as a list of lists */
+} HebbNodeKind;
+
+typedef struct {
+    const char *file; /* from hebb_intern; NULL for a default */
+    int64_t line;     /* from 1; 0 for a source with no lines */
+} HebbPlace;
+
+/* Row i is values[ends[i - 1]..ends[i] - 1], with ends[-1] taken as 0. */
+typedef struct {
+    int64_t *values, *ends;
+    int64_t rows, value_count, row_capacity, value_capacity;
+} HebbTable;
+
+typedef struct HebbNode HebbNode;
+struct HebbNode {
+    HebbNodeKind kind;
+    char *name; /* of a group's member */
+    HebbPlace place;
+    HebbNode **children;
+    int64_t count, capacity;
+    HebbNumber number; /* a bool is 0 or 1 */
+    char *text;
+    HebbTable *table;
+};
+
+/* A copy of a file name that lasts as long as the process. */
+const char *hebb_intern(const char *name);
+
+HebbNode *hebb_node_new(HebbNodeKind kind, HebbPlace place);
+HebbNode *hebb_node_copy(const HebbNode *node);
+void hebb_node_free(HebbNode *node);
+
+/* Gives `child` to a list, or to a group under `name`, where it replaces any member of that name. Returns it.
+ */
+HebbNode *hebb_node_add(HebbNode *parent, const char *name, HebbNode *child);
+void hebb_node_remove(HebbNode *group, const char *name);
+
+/* The same, for a new child. `name` is NULL in a list. */
+HebbNode *hebb_add_group(HebbNode *parent, const char *name);
+HebbNode *hebb_add_list(HebbNode *parent, const char *name);
+HebbNode *hebb_add_int(HebbNode *parent, const char *name, int64_t value);
+HebbNode *hebb_add_real(HebbNode *parent, const char *name, double value);
+HebbNode *hebb_add_string(HebbNode *parent, const char *name, const char *value);
+HebbNode *hebb_add_bool(HebbNode *parent, const char *name, bool value);
+
+/* Follows a path such as "network.wiring.rule" or "stimuli[0].start". NULL if there is no such node. */
+HebbNode *hebb_find(const HebbNode *node, const char *path);
+
+/* Values that the table of keys guarantees. A missing one is a fault in the program, and fatal. */
+const HebbNode *hebb_get(const HebbNode *node, const char *path);
+int64_t hebb_get_int(const HebbNode *node, const char *path);
+double hebb_get_real(const HebbNode *node, const char *path);
+int32_t hebb_get_fixed(const HebbNode *node, const char *path); /* in millionths */
+bool hebb_get_bool(const HebbNode *node, const char *path);
+const char *hebb_get_string(const HebbNode *node, const char *path);
+
+/* Optional values. */
+int64_t hebb_int_or(const HebbNode *node, const char *path, int64_t fallback);
+int64_t hebb_length(const HebbNode *node, const char *path); /* of a list; 0 if absent */
+
+/* A list's items, or else the node itself as a list of one. */
+int64_t hebb_item_count(const HebbNode *node);
+const HebbNode *hebb_item(const HebbNode *node, int64_t index);
+
+void hebb_table_add(HebbTable *table, const int64_t *row, int64_t length);
+const int64_t *hebb_table_row(const HebbTable *table, int64_t row, int64_t *length);
+
+/* Fails with HEBB_BAD_INPUT and "file:line: message". */
+HebbStatus hebb_fail_at(HebbPlace place, const char *format, ...) HEBB_PRINTF(2);
+
+/* Gathers the errors of one input, so that they are reported at once. Starts zeroed. */
+typedef struct {
+    HebbText text;
+    int64_t count;
+} HebbFaults;
+
+/* Adds the latest error if `status` is one. Returns whether it was HEBB_OK. */
+bool hebb_faults_add(HebbFaults *faults, HebbStatus status);
+
+/* Fails with all that was gathered, if anything was, and frees it. */
+HebbStatus hebb_faults_finish(HebbFaults *faults);

@@ -1,0 +1,137 @@
+#include "engine/builder.h"
+
+#include "engine/exchange.h"
+#include "engine/lesion.h"
+#include "network/projection.h"
+
+enum { BATCH = 1 << 18 };
+
+void hebb_engine_unwire(HebbEngine *engine) {
+    for (int64_t tile = 0; engine->has_stored && tile < engine->tiles; tile++)
+        hebb_inbox_free(&engine->inboxes[tile]);
+    if (engine->pathway)
+        engine->plan->pathway->release(engine->pathway);
+    engine->pathway = NULL;
+    engine->has_stored = false;
+}
+
+void hebb_engine_set_wiring_seed(HebbEngine *engine, uint64_t wiring_seed) {
+    engine->wiring_seed = wiring_seed;
+    engine->pairwise_key = hebb_pairwise_key(wiring_seed);
+    engine->weight_key = hebb_weight_key(wiring_seed);
+}
+
+HebbBuilder hebb_builder_begin(HebbEngine *engine, uint64_t wiring_seed) {
+    hebb_engine_unwire(engine);
+    hebb_engine_set_wiring_seed(engine, wiring_seed);
+    return (HebbBuilder){.engine = engine, .post = hebb_post_open(&engine->team, sizeof(HebbSynapse))};
+}
+
+static int64_t find_tile(const HebbNetwork *network, int64_t cell, int64_t *first, int64_t *end) {
+    int index;
+    const int64_t tile = hebb_cell_tile(network, cell, &index);
+    *first = cell - index;
+    *end = *first + hebb_tile_cells(network, tile);
+    return tile;
+}
+
+static void stage_synapse(HebbBuilder *builder, const HebbSynapse *synapse) {
+    const HebbEngine *engine = builder->engine;
+    if (!builder->stages)
+        builder->stages = hebb_allocate(engine->tiles, sizeof *builder->stages);
+    if (synapse->source < builder->source_first || synapse->source >= builder->source_end)
+        builder->source_tile =
+            find_tile(engine->network, synapse->source, &builder->source_first, &builder->source_end);
+    if (synapse->target < builder->target_first || synapse->target >= builder->target_end)
+        hebb_engine_locate(
+            engine, find_tile(engine->network, synapse->target, &builder->target_first, &builder->target_end),
+            &builder->target_local);
+    hebb_stage_add(&builder->stages[builder->target_local],
+                   hebb_block_key_of(builder->source_tile, synapse->kind),
+                   (int)(synapse->source - builder->source_first), synapse->inhibitory,
+                   (int)(synapse->target - builder->target_first), synapse->weight);
+}
+
+/* One round of delivery. Returns whether any rank has more to add. */
+static bool deliver_batch(HebbBuilder *builder, bool has_more) {
+    hebb_post_deliver(&builder->post);
+    const HebbSynapse *received = builder->post.received;
+    for (int64_t i = 0; i < builder->post.received_count; i++)
+        stage_synapse(builder, &received[i]);
+    builder->posted = 0;
+    return hebb_team_total(&builder->engine->team, has_more) > 0;
+}
+
+void hebb_builder_add(HebbBuilder *builder, const HebbSynapse *synapse) {
+    const HebbEngine *engine = builder->engine;
+    if (engine->team.ranks == 1) {
+        stage_synapse(builder, synapse);
+        return;
+    }
+    const int owner = hebb_partition_owner(engine->partition, synapse->target / engine->network->cells);
+    *(HebbSynapse *)hebb_post_add(&builder->post, owner, 1) = *synapse;
+    if (++builder->posted == BATCH)
+        deliver_batch(builder, true);
+}
+
+void hebb_builder_pause(HebbBuilder *builder) {
+    for (bool busy = builder->engine->team.ranks > 1; busy;)
+        busy = deliver_batch(builder, false);
+}
+
+static void add_from_sink(void *builder, const HebbSynapse *synapse) {
+    hebb_builder_add(builder, synapse);
+}
+
+static void draw_all(HebbBuilder *builder) {
+    const HebbEngine *engine = builder->engine;
+    const HebbNetwork *network = engine->network;
+    HebbDraw draw = hebb_draw_begin(network, engine->wiring_seed, (HebbSink){add_from_sink, builder});
+    for (int64_t i = 0; network->rule->draw && !engine->plan->pathway && i < engine->primitives; i++) {
+        const int64_t first = hebb_engine_primitive(engine, i) * network->cells;
+        for (int64_t cell = first; cell < first + network->cells; cell++)
+            network->rule->draw(&draw, cell);
+    }
+    hebb_projections_draw(&draw, engine->partition, engine->team.rank);
+    hebb_draw_end(&draw);
+    hebb_builder_pause(builder);
+}
+
+void hebb_builder_finish(HebbBuilder *builder) {
+    HebbEngine *engine = builder->engine;
+    const HebbNode *lesion = hebb_find(engine->plan->job->root, "network.lesion");
+    draw_all(builder);
+    hebb_post_close(&builder->post);
+    if (lesion && !builder->stages)
+        builder->stages = hebb_allocate(engine->tiles, sizeof *builder->stages);
+    if (lesion)
+        hebb_lesion(engine, lesion, builder->stages);
+    const int64_t tiles = builder->stages ? engine->tiles : 0;
+    engine->has_stored = tiles > 0;
+#pragma omp parallel for num_threads(engine->team.threads) schedule(dynamic, 4) if (engine->team.threads > 1)
+    for (int64_t tile = 0; tile < tiles; tile++) {
+        hebb_inbox_add(&engine->inboxes[tile], engine->network, hebb_engine_tile(engine, tile),
+                       &builder->stages[tile]);
+        free(builder->stages[tile].synapses);
+    }
+    free(builder->stages);
+    hebb_engine_connect(engine);
+}
+
+void hebb_builder_abandon(HebbBuilder *builder) {
+    for (int64_t tile = 0; builder->stages && tile < builder->engine->tiles; tile++)
+        free(builder->stages[tile].synapses);
+    free(builder->stages);
+    hebb_post_close(&builder->post);
+}
+
+void hebb_engine_wire(HebbEngine *engine, uint64_t wiring_seed) {
+    HebbBuilder builder = hebb_builder_begin(engine, wiring_seed);
+    hebb_builder_finish(&builder);
+}
+
+void hebb_engine_connect(HebbEngine *engine) {
+    hebb_exchange_index_stored(engine);
+    if (engine->plan->pathway && !engine->pathway)
+        engine->pathway = engine->plan->pathway->build(engine);
+}

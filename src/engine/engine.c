@@ -1,0 +1,356 @@
+#include "engine/engine.h"
+
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+
+#include "base/machine.h"
+#include "engine/builder.h"
+#include "engine/exchange.h"
+#include "engine/gather.h"
+#include "engine/learning.h"
+
+enum { INTEGRATE = 1, FIRE = 2 };
+
+/* Marks that a pass leaves in the record of a tile that did not fire. */
+enum { SILENT = -1, RESTING = -2 };
+
+static void mark_variants(HebbEngine *engine) {
+    const HebbPlan *plan = engine->plan;
+    if (plan->variant_count == 0)
+        return;
+    engine->variants = hebb_allocate(engine->primitives, sizeof *engine->variants);
+    for (int64_t v = 0; v < plan->variant_count; v++) {
+        for (const HebbRange *range = plan->variants[v].ranges;
+             range < plan->variants[v].ranges + plan->variants[v].count; range++) {
+            const int64_t end = hebb_partition_count_before(engine->partition, engine->team.rank, range->end);
+            for (int64_t i = hebb_partition_count_before(engine->partition, engine->team.rank, range->first);
+                 i < end; i++)
+                engine->variants[i] = (int32_t)v + 1;
+        }
+    }
+}
+
+static HebbSpikes create_spikes(const HebbPlan *plan) {
+    return hebb_spikes_create(plan->network.words,
+                              plan->model->graded ? hebb_tile_cells(&plan->network, 0) : 0);
+}
+
+HebbEngine *hebb_engine_create(const HebbPlan *plan, const HebbPartition *partition, const HebbTeam *team) {
+    static const HebbKernel *const kernels[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_kernel);
+    const int64_t primitives = hebb_partition_count(partition, team->rank);
+    const int64_t tiles = primitives * plan->network.tiles;
+    if (tiles > INT32_MAX)
+        hebb_fatal("one rank would own more than 2^31 tiles of cells; use more ranks");
+    HebbEngine *engine = hebb_allocate(1, sizeof *engine);
+    *engine = (HebbEngine){
+        .plan = plan,
+        .network = &plan->network,
+        .partition = partition,
+        .kernel = kernels[plan->isa],
+        .team = *team,
+        .primitives = primitives,
+        .tiles = tiles,
+        .storage_limit = INFINITY,
+        .state = hebb_map(primitives * plan->fields * plan->stride, sizeof(int32_t)),
+        .signs = hebb_allocate(tiles * (1 + plan->network.words), sizeof(uint64_t)),
+        .inboxes = hebb_allocate(tiles, sizeof(HebbInbox)),
+        .awake = hebb_awake_create(tiles),
+        .work = hebb_allocate(tiles, sizeof(int32_t)),
+        .spikes = create_spikes(plan),
+        .next = create_spikes(plan),
+        .input = hebb_input_create(tiles),
+        .workers = hebb_map(team->threads, sizeof(HebbWorker)),
+        .reach = hebb_allocate(primitives, 1),
+        .sent_mark = hebb_allocate(team->ranks, sizeof(int64_t)),
+    };
+    engine->post = hebb_post_open(team, engine->spikes.record_bytes);
+    mark_variants(engine);
+    return engine;
+}
+
+void hebb_engine_free(HebbEngine *engine) {
+    if (!engine)
+        return;
+    hebb_engine_unwire(engine);
+    for (int i = 0; i < engine->team.threads; i++) {
+        free(engine->workers[i].relatives);
+        free(engine->workers[i].stage.synapses);
+        free(engine->workers[i].codes);
+    }
+    hebb_unmap(engine->workers, engine->team.threads, sizeof(HebbWorker));
+    hebb_unmap(engine->state, engine->primitives * engine->plan->fields * engine->plan->stride,
+               sizeof(int32_t));
+    hebb_post_close(&engine->post);
+    hebb_input_free(&engine->input);
+    hebb_spikes_free(&engine->spikes);
+    hebb_spikes_free(&engine->next);
+    hebb_awake_free(&engine->awake);
+    free(engine->stored_wakes.links);
+    free(engine->stored_routes.links);
+    free(engine->sent_mark);
+    free(engine->reach);
+    free(engine->work);
+    free(engine->inboxes);
+    free(engine->signs);
+    free(engine->variants);
+    free(engine);
+}
+
+static HebbTile describe_tile(const HebbEngine *engine, int64_t local) {
+    const HebbPlan *plan = engine->plan;
+    const int64_t id = hebb_engine_tile(engine, local);
+    const int cells = hebb_tile_cells(engine->network, id);
+    const size_t variant =
+        engine->variants ? (size_t)engine->variants[hebb_tile_primitive(engine->network, local)] : 0;
+    return (HebbTile){
+        .parameters = plan->parameters + variant * plan->model->parameter_bytes,
+        .state = hebb_engine_state(engine, local),
+        .stride = plan->stride,
+        .cells = cells,
+        .padded = (cells + HEBB_CELL_PADDING - 1) & -HEBB_CELL_PADDING,
+        .id = id,
+        .local = local,
+        .first_cell = hebb_tile_first_cell(engine->network, id),
+        .step = engine->progress.step,
+        .seed = engine->seed,
+        .wiring_seed = engine->wiring_seed,
+        .sums = &engine->progress.sums,
+        .pathway = engine->pathway,
+    };
+}
+
+static void put_to_rest(HebbEngine *engine) {
+    const HebbCellModel *model = engine->plan->model;
+    if (!model->rests)
+        hebb_awake_add_all(&engine->awake);
+    const int64_t count = hebb_awake_take(&engine->awake, engine->work);
+#pragma omp parallel for num_threads(engine->team.threads) if (engine->team.threads > 1 && count > 64)
+    for (int64_t i = 0; i < count; i++) {
+        const HebbTile tile = describe_tile(engine, engine->work[i]);
+        for (int field = 0; field < engine->plan->fields; field++)
+            memset(tile.state + field * tile.stride, 0, (size_t)tile.padded * sizeof(int32_t));
+        if (model->start)
+            model->start(&tile);
+    }
+    if (!model->rests)
+        hebb_awake_add_all(&engine->awake);
+    engine->progress.sums = (HebbSums){0};
+}
+
+void hebb_engine_restart(HebbEngine *engine, uint64_t seed) {
+    engine->seed = seed;
+    engine->progress = (HebbProgress){0};
+    engine->spikes.own = engine->spikes.count = 0;
+    hebb_input_restart(&engine->input);
+    put_to_rest(engine);
+}
+
+static uint64_t hash_spikes(const HebbTile *tile, const HebbFiring *firing, int words, bool graded) {
+    const uint64_t place =
+        hebb_mix(hebb_mix((uint64_t)tile->step + HEBB_GOLDEN) + (uint64_t)tile->first_cell * HEBB_GOLDEN);
+    uint64_t hash = place;
+    for (int w = 0; w < words; w++)
+        hash = hebb_mix(hash ^ firing->masks[w]);
+    for (int i = graded ? hebb_next_bit(firing->masks, words, 0) : -1; i >= 0;
+         i = hebb_next_bit(firing->masks, words, i + 1))
+        hash = hebb_mix(hash ^ firing->masks[2 * words + i]);
+    return hash;
+}
+
+/* Signs are drawn when a tile first fires, so that resting tiles cost nothing. */
+static const uint64_t *signs_of(const HebbEngine *engine, const HebbTile *tile) {
+    uint64_t *entry = engine->signs + tile->local * (1 + engine->network->words);
+    if (entry[0] != engine->wiring_seed + 1)
+        hebb_network_signs(engine->network, engine->wiring_seed, tile->id, entry + 1);
+    entry[0] = engine->wiring_seed + 1;
+    return entry + 1;
+}
+
+static void fire_tile(HebbEngine *engine, HebbWorker *worker, HebbTile *tile, HebbFiring *firing) {
+    const HebbCellModel *model = engine->plan->model;
+    const int words = engine->network->words;
+    tile->step = engine->progress.step;
+    tile->added = worker->fired_sums;
+    hebb_input_apply(engine, tile);
+    memset(firing, 0, engine->next.record_bytes);
+    const bool is_stirring = model->fire(tile, firing->masks, hebb_firing_values(firing, words));
+    if (!hebb_any_bit(firing->masks, words)) {
+        firing->tile = is_stirring || !model->rests ? SILENT : RESTING;
+        return;
+    }
+    const uint64_t *signs = signs_of(engine, tile);
+    for (int w = 0; w < words; w++)
+        firing->masks[words + w] = firing->masks[w] & signs[w];
+    firing->tile = tile->id;
+    worker->spikes += hebb_count_bits(firing->masks, words);
+    worker->digest += hash_spikes(tile, firing, words, model->graded);
+}
+
+static void update_tile(HebbEngine *engine, HebbWorker *worker, int64_t index, int phases, bool learns) {
+    HebbTile tile = describe_tile(engine, engine->work[index]);
+    if (phases & INTEGRATE) {
+        tile.step = engine->progress.step - 1;
+        tile.added = worker->integrated_sums;
+        hebb_gather(engine, worker, &tile);
+        engine->plan->model->integrate(&tile, worker->tally.input);
+        if (learns)
+            hebb_learn(engine, worker, &tile);
+    }
+    if (phases & FIRE)
+        fire_tile(engine, worker, &tile, hebb_spikes_at(&engine->next, index));
+}
+
+/* Keeps the records of the tiles that fired, and wakes all that are not at rest for the next step. */
+static void collect_spikes(HebbEngine *engine, int64_t count) {
+    HebbSpikes fired = engine->next;
+    fired.own = 0;
+    for (int64_t i = 0; i < count; i++) {
+        const HebbFiring *firing = hebb_spikes_at(&fired, i);
+        if (firing->tile != RESTING)
+            hebb_awake_add(&engine->awake, engine->work[i]);
+        if (firing->tile >= 0 && fired.own++ != i)
+            memcpy(hebb_spikes_at(&fired, fired.own - 1), firing, fired.record_bytes);
+    }
+    fired.count = fired.own;
+    engine->next = engine->spikes;
+    engine->spikes = fired;
+}
+
+/* One pass over the awake tiles. Each is worked on by one thread, which only reads what is shared. */
+static void update_tiles(HebbEngine *engine, int phases) {
+    if (phases & INTEGRATE)
+        hebb_wake_targets(engine);
+    if (engine->never_skips)
+        hebb_awake_add_all(&engine->awake);
+    const int64_t count = hebb_awake_take(&engine->awake, engine->work);
+    const bool learns =
+        (phases & INTEGRATE) && hebb_ranges_contain(&engine->plan->learning.steps, engine->progress.step - 1);
+    const int threads = engine->team.threads;
+    engine->has_stored |= learns;
+    if (phases & FIRE)
+        hebb_spikes_reserve(&engine->next, count);
+    if (threads == 1 || count < 2) {
+        for (int64_t i = 0; i < count; i++)
+            update_tile(engine, engine->workers, i, phases, learns);
+    } else {
+        const int chunk = (int)hebb_min(count / threads / 16 + 1, 2048);
+#pragma omp parallel for num_threads(threads) schedule(dynamic, chunk)
+        for (int64_t i = 0; i < count; i++)
+            update_tile(engine, &engine->workers[omp_get_thread_num()], i, phases, learns);
+    }
+    for (HebbWorker *worker = engine->workers; worker < engine->workers + threads; worker++) {
+        engine->stored_bytes += worker->learned_bytes;
+        worker->learned_bytes = 0;
+    }
+    if (phases & FIRE)
+        collect_spikes(engine, count);
+    for (int64_t i = 0; !(phases & FIRE) && i < count; i++)
+        hebb_awake_add(&engine->awake, engine->work[i]);
+}
+
+/* Adds the time since `*since` to a total, and moves `*since` on. */
+static void charge(double *total, double *since) {
+    const double now = hebb_clock();
+    *total += now - *since;
+    *since = now;
+}
+
+void hebb_engine_settle(HebbEngine *engine) {
+    if (!engine->progress.pending)
+        return;
+    double since = hebb_clock();
+    update_tiles(engine, INTEGRATE);
+    engine->progress.pending = false;
+    charge(&engine->times.update, &since);
+    if (!engine->plan->model->sums_before_firing)
+        return;
+    int64_t *sums = memset(engine->progress.sums.integrated, 0, sizeof engine->progress.sums.integrated);
+    for (HebbWorker *worker = engine->workers; worker < engine->workers + engine->team.threads; worker++) {
+        for (int i = 0; i < HEBB_MODEL_SUMS; i++)
+            sums[i] += worker->integrated_sums[i];
+        memset(worker->integrated_sums, 0, sizeof worker->integrated_sums);
+    }
+    hebb_team_sum(&engine->team, sums, HEBB_MODEL_SUMS);
+    charge(&engine->times.waiting, &since);
+}
+
+/* The step's one reduction. Ranks that finish early wait here. */
+static void reduce_step(HebbEngine *engine) {
+    enum { SPIKES, DIGEST, CROWDED, SUMS, VOTES = SUMS + HEBB_MODEL_SUMS, COUNT = VOTES + HEBB_VOTES };
+    int64_t totals[COUNT] = {0};
+    engine->wanted_bytes = engine->stored_bytes + hebb_learning_demand(engine);
+    totals[CROWDED] =
+        engine->wanted_bytes > engine->stored_bytes && engine->wanted_bytes > engine->storage_limit;
+    memcpy(totals + VOTES, engine->votes, sizeof engine->votes);
+    for (HebbWorker *worker = engine->workers; worker < engine->workers + engine->team.threads; worker++) {
+        totals[SPIKES] += worker->spikes;
+        totals[DIGEST] = (int64_t)((uint64_t)totals[DIGEST] + worker->digest);
+        for (int i = 0; i < HEBB_MODEL_SUMS; i++)
+            totals[SUMS + i] += worker->fired_sums[i];
+        worker->spikes = 0;
+        worker->digest = 0;
+        memset(worker->fired_sums, 0, sizeof worker->fired_sums);
+    }
+    hebb_team_sum(&engine->team, totals, COUNT);
+    HebbProgress *progress = &engine->progress;
+    progress->spikes += progress->sums.spikes = totals[SPIKES];
+    progress->digest += (uint64_t)totals[DIGEST];
+    engine->crowded = totals[CROWDED] > 0;
+    memcpy(progress->sums.fired, totals + SUMS, sizeof progress->sums.fired);
+    memcpy(engine->votes, totals + VOTES, sizeof engine->votes);
+}
+
+void hebb_engine_step(HebbEngine *engine) {
+    const bool clears = engine->input.follows_schedule &&
+                        hebb_schedule_clears(&engine->plan->schedule, engine->progress.step);
+    if (clears || engine->plan->model->sums_before_firing)
+        hebb_engine_settle(engine);
+    double since = hebb_clock();
+    if (clears)
+        put_to_rest(engine);
+    hebb_input_prepare(engine);
+    update_tiles(engine, engine->progress.pending ? INTEGRATE | FIRE : FIRE);
+    charge(&engine->times.update, &since);
+    reduce_step(engine);
+    charge(&engine->times.waiting, &since);
+    hebb_exchange_spikes(engine);
+    charge(&engine->times.exchange, &since);
+    engine->progress.pending = true;
+    engine->progress.step++;
+}
+
+bool hebb_engine_is_at_rest(const HebbEngine *engine) {
+    return hebb_team_total(&engine->team, engine->awake.count) == 0;
+}
+
+double hebb_engine_synapse_bytes(const HebbPlan *plan, double synapses) {
+    /* As if spread evenly, which takes the most rows and blocks. */
+    const double tiles = (double)(plan->network.primitives * plan->network.tiles);
+    const double blocks = -tiles * tiles * expm1(-synapses / (tiles * tiles));
+    const double possible_rows = tiles * (double)plan->network.total_cells;
+    return 4 * synapses - 4 * possible_rows * expm1(-synapses / possible_rows) +
+           blocks * (sizeof(HebbBlock) + sizeof(HebbLink));
+}
+
+double hebb_engine_bytes(const HebbPlan *plan, int64_t primitives, int ranks) {
+    const HebbNetwork *network = &plan->network;
+    const double share = (double)primitives / (double)network->primitives,
+                 tiles = (double)primitives * (double)network->tiles;
+    const double record = (double)hebb_spikes_record_bytes(
+        network->words, plan->model->graded ? hebb_tile_cells(network, 0) : 0);
+    const bool hears_all = plan->pathway || plan->acts[HEBB_UNRELATED] || network->stored_synapses > 0 ||
+                           network->layout.max_degree > 64;
+    const double heard = hears_all && ranks > 1 ? (double)network->primitives * (double)network->tiles : 0;
+    const double bookkeeping = 8.0 * (1 + network->words) + sizeof(HebbTouch) + 8 * sizeof(int32_t);
+    const double bytes = (double)primitives * plan->fields * (double)plan->stride * sizeof(int32_t) +
+                         tiles * (2 * record + bookkeeping) + heard * 5 * record;
+    if (plan->pathway)
+        return bytes + plan->pathway->bytes(plan, primitives);
+    if (network->stored_synapses == 0)
+        return bytes;
+    /* While stored wiring is built, it is held twice. */
+    return bytes + tiles * (sizeof(HebbInbox) + sizeof(HebbStage)) +
+           share * (hebb_engine_synapse_bytes(plan, network->stored_synapses) +
+                    network->stored_synapses * sizeof(HebbStaged));
+}

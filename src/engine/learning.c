@@ -1,0 +1,120 @@
+#include "engine/learning.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "engine/sources.h"
+
+typedef struct {
+    const HebbEngine *engine;
+    HebbWorker *worker;
+    HebbInbox *inbox;
+    int64_t tile;
+    HebbClass relation;
+} Learner;
+
+static void store_source(void *context, int64_t source_tile, HebbClass relation) {
+    const Learner *learner = context;
+    HebbStage *stage = &learner->worker->stage;
+    if (hebb_inbox_has_wiring(learner->inbox, source_tile))
+        return;
+    hebb_stage_generated(learner->engine, source_tile, learner->tile, relation, NULL, stage);
+    if (stage->count > 1 << 20)
+        hebb_inbox_add(learner->inbox, learner->engine->network, learner->tile, stage);
+}
+
+static bool store_firing(void *context, const HebbFiring *firing) {
+    store_source(context, firing->tile, ((const Learner *)context)->relation);
+    return true;
+}
+
+/* Under post-not-pre, a spike changes weights from all the tile's sources; under pre-not-post, into all its
+ * targets. */
+static void store_changing_blocks(Learner *learner, bool has_fired) {
+    const HebbEngine *engine = learner->engine;
+    const HebbLearning *learning = &engine->plan->learning;
+    const bool by_receiver = learning->rule == HEBB_POST_NOT_PRE;
+    const int64_t primitive = hebb_tile_primitive(engine->network, learner->tile);
+    if (learner->inbox->all_learning_stored || (by_receiver && !has_fired))
+        return;
+    const double bytes_before = hebb_inbox_bytes(learner->inbox);
+    for (HebbClass c = HEBB_WITHIN; c < HEBB_PROJECTED; c++) {
+        if (!learning->classes[c] || !engine->plan->acts[c])
+            continue;
+        learner->relation = c;
+        if (by_receiver)
+            hebb_visit_sources(engine->network, learner->worker, primitive, c, store_source, learner);
+        else
+            hebb_visit_firings(engine, learner->worker, primitive, c, store_firing, learner);
+    }
+    hebb_inbox_add(learner->inbox, engine->network, learner->tile, &learner->worker->stage);
+    if (by_receiver)
+        learner->inbox->all_learning_stored = true;
+    learner->worker->learned_bytes += hebb_inbox_bytes(learner->inbox) - bytes_before;
+}
+
+static HebbLearningRule rule_of(const HebbLearning *learning, const HebbBlock *block) {
+    if (hebb_block_kind(block) != HEBB_KIND_WIRING)
+        return (HebbLearningRule)(hebb_block_kind(block) - HEBB_KIND_PROJECTION);
+    return learning->classes[block->weight_class] ? learning->rule : HEBB_LEARN_NONE;
+}
+
+void hebb_learn(const HebbEngine *engine, HebbWorker *worker, const HebbTile *tile) {
+    const size_t mask_bytes = (size_t)engine->network->words * sizeof(uint64_t);
+    const HebbFiring *post = hebb_spikes_find(&engine->spikes, tile->id);
+    HebbInbox *inbox = &engine->inboxes[tile->local];
+    if (hebb_network_is_generated(engine->network))
+        store_changing_blocks(
+            &(Learner){.engine = engine, .worker = worker, .inbox = inbox, .tile = tile->id}, post);
+    HebbLesson lesson = {.rate = engine->plan->learning.rate};
+    if (post)
+        memcpy(lesson.post, post->masks, mask_bytes);
+    for (uint32_t b = 0; b < inbox->block_count; b++) {
+        const HebbBlock *block = &inbox->blocks[b];
+        lesson.rule = rule_of(&engine->plan->learning, block);
+        if (lesson.rule == HEBB_LEARN_NONE || (lesson.rule == HEBB_POST_NOT_PRE && !post))
+            continue;
+        const HebbFiring *pre = hebb_spikes_find(&engine->spikes, hebb_block_source(block));
+        if (lesson.rule == HEBB_PRE_NOT_POST && !pre)
+            continue;
+        memset(lesson.pre, 0, sizeof lesson.pre);
+        if (pre)
+            memcpy(lesson.pre, pre->masks, mask_bytes);
+        const HebbBlockView view = hebb_block_view(inbox, block);
+        lesson.codes = worker->codes =
+            hebb_grow(worker->codes, &worker->code_capacity, view.synapse_count + 64, 1);
+        engine->kernel->learn(view, &lesson);
+    }
+}
+
+double hebb_learning_most_bytes(const HebbPlan *plan) {
+    const HebbNetwork *network = &plan->network;
+    const double primitives = (double)network->primitives, related = network->layout.related_pairs;
+    const double pairs[HEBB_RELATIONS] = {primitives, related, primitives * (primitives - 1) - related};
+    const double cells = (double)network->cells, tiles = (double)network->tiles;
+    double bytes = 0;
+    for (HebbClass c = HEBB_WITHIN; c < HEBB_PROJECTED; c++) {
+        const double synapses = cells * cells * network->chances[c].probability;
+        if (hebb_plan_learns(plan) && plan->learning.classes[c])
+            bytes += pairs[c] * (4 * synapses + 4 * fmin(synapses, cells * tiles) +
+                                 sizeof(HebbBlock) * fmin(synapses, tiles * tiles));
+    }
+    return bytes;
+}
+
+double hebb_learning_demand(const HebbEngine *engine) {
+    const HebbNetwork *network = engine->network;
+    if (isinf(engine->storage_limit) ||
+        !hebb_ranges_contain(&engine->plan->learning.steps, engine->progress.step))
+        return 0;
+    /* Relations are mutual, so a tile's blocks in and its blocks out are about the same size. */
+    const double each =
+        hebb_learning_most_bytes(engine->plan) / (double)(network->primitives * network->tiles);
+    double demand = 0;
+    for (int64_t i = 0, local; each > 0 && i < engine->spikes.own; i++) {
+        hebb_engine_locate(engine, hebb_spikes_at(&engine->spikes, i)->tile, &local);
+        if (!engine->inboxes[local].all_learning_stored)
+            demand += fmax(0, each - hebb_inbox_bytes(&engine->inboxes[local]));
+    }
+    return demand;
+}

@@ -1,0 +1,42 @@
+/* When the job stimulates which cells: its stimuli, spontaneous activation and training. */
+#pragma once
+
+#include "network/network.h"
+
+typedef struct {
+    HebbRange steps;
+    const HebbRanges *cells;
+    int64_t id; /* with the seed, the step and the tile, decides the draws */
+    double probability;
+    int32_t strength;
+    bool redraw;
+} HebbStimulus;
+
+typedef struct {
+    HebbRanges early, late; /* cells */
+    int64_t delay;
+} HebbPresentation;
+
+typedef struct {
+    HebbStimulus *stimuli; /* by first step */
+    HebbRanges *stimulus_cells;
+    int64_t stimulus_count, listed_count;
+    HebbStimulus spontaneous; /* has no cells of its own */
+
+    HebbPresentation *presentations;
+    int64_t presentation_count;
+    int64_t *epoch, epoch_length; /* presentations, each as often as it is repeated */
+    int64_t presentation_steps, stimulus_steps;
+    HebbStimulus training; /* lasts for the whole schedule, and has no cells of its own */
+    bool shuffles, clears;
+} HebbSchedule;
+
+/* Stimuli from files of spikes are left to the caller. Call hebb_schedule_free even after a failure. */
+HebbStatus hebb_schedule_read(const HebbNetwork *network, double default_strength, HebbSchedule *schedule);
+void hebb_schedule_free(HebbSchedule *schedule);
+
+/* The keys `start` and `steps` of a group, which may be NULL. With no `steps` there is no end. */
+HebbRange hebb_schedule_steps(const HebbNode *given);
+
+/* Whether all cells are put to rest before this step. */
+bool hebb_schedule_clears(const HebbSchedule *schedule, int64_t step);

@@ -1,0 +1,63 @@
+/* The spikes of one step that a rank knows of: one record for each tile that fired. A record is also the
+ * message between ranks. The rank's own come first, in rising order; those from other ranks follow. */
+#pragma once
+
+#include "base/memory.h"
+#include "base/random.h"
+
+typedef struct {
+    int64_t tile;
+
+    /* `words` words for the cells that fired, as many for the inhibitory ones among those, and for a graded
+     * model two int32_t values for each cell. */
+    uint64_t masks[];
+} HebbFiring;
+
+typedef struct {
+    char *records;
+    size_t record_bytes;
+    int words;
+    int64_t own, count, capacity;
+
+    /* A chained hash table, by tile. An entry is a record's number plus 1. */
+    int32_t *heads, *links;
+    int64_t head_capacity, link_capacity;
+    int slot_bits;
+} HebbSpikes;
+
+/* `graded_cells` is the most cells that a tile has if spikes carry values, else 0. */
+static inline size_t hebb_spikes_record_bytes(int words, int graded_cells) {
+    return sizeof(HebbFiring) + (size_t)(2 * words + graded_cells) * sizeof(uint64_t);
+}
+
+HebbSpikes hebb_spikes_create(int words, int graded_cells);
+void hebb_spikes_free(HebbSpikes *spikes);
+
+/* Makes room for `count` records in all, keeping those that are there. */
+void hebb_spikes_reserve(HebbSpikes *spikes, int64_t count);
+
+/* Prepares hebb_spikes_find, once all the records are in. */
+void hebb_spikes_index(HebbSpikes *spikes);
+
+static inline HebbFiring *hebb_spikes_at(const HebbSpikes *spikes, int64_t index) {
+    return (HebbFiring *)(void *)(spikes->records + (size_t)index * spikes->record_bytes);
+}
+
+static inline int32_t *hebb_firing_values(const HebbFiring *firing, int words) {
+    return (int32_t *)(firing->masks + (ptrdiff_t)2 * words);
+}
+
+/* Neighbouring tiles get neighbouring slots, so that a sweep over the tiles is also one over the table. */
+static inline uint64_t hebb_spikes_slot(const HebbSpikes *spikes, int64_t tile) {
+    const uint64_t high = ((uint64_t)tile >> spikes->slot_bits) * HEBB_GOLDEN >> 32;
+    return ((uint64_t)tile + high) & ((UINT64_C(1) << spikes->slot_bits) - 1);
+}
+
+/* NULL if the tile did not fire. */
+static inline const HebbFiring *hebb_spikes_find(const HebbSpikes *spikes, int64_t tile) {
+    for (int32_t entry = spikes->heads[hebb_spikes_slot(spikes, tile)]; entry;
+         entry = spikes->links[entry - 1])
+        if (hebb_spikes_at(spikes, entry - 1)->tile == tile)
+            return hebb_spikes_at(spikes, entry - 1);
+    return NULL;
+}

@@ -1,0 +1,178 @@
+#include "io/checkpoint.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <xxhash.h>
+
+#include "base/files.h"
+#include "config/print.h"
+#include "engine/builder.h"
+#include "engine/exchange.h"
+#include "engine/learning.h"
+#include "io/records.h"
+#include "io/sonata.h"
+
+enum { SUM_COUNT = sizeof(HebbSums) / sizeof(int64_t) };
+
+static int64_t hash_header(const HebbCheckpointHeader *header, const char *job_text) {
+    uint64_t hash = XXH3_64bits_withSeed(&header->progress, sizeof header->progress, (uint64_t)header->kind);
+    hash = XXH3_64bits_withSeed(job_text, strlen(job_text), hash);
+    return (int64_t)XXH3_64bits_withSeed(header->extra.bytes, (size_t)header->extra.count, hash);
+}
+
+static void put_header(const HebbH5 *file, const HebbTeam *team, const HebbCheckpointHeader *header,
+                       const char *job_text) {
+    const HebbProgress *progress = &header->progress;
+    int64_t from_rank_0[2] = {hash_header(header, job_text), header->extra.count};
+    hebb_team_broadcast(team, from_rank_0, sizeof from_rank_0);
+    hebb_h5_put_format(file, HEBB_CHECKPOINT_FORMAT, HEBB_CHECKPOINT_VERSION);
+    hebb_h5_put_int(file, "generator_version", HEBB_GENERATOR_VERSION);
+    hebb_h5_put_int(file, "kind", header->kind);
+    hebb_h5_put_int(file, "step", progress->step);
+    hebb_h5_put_int(file, "spikes", progress->spikes);
+    hebb_h5_put(file, "/", "digest", H5T_NATIVE_UINT64, 1, &progress->digest);
+    hebb_h5_put_int(file, "pending", progress->pending);
+    hebb_h5_put(file, "/", "sums", H5T_NATIVE_INT64, SUM_COUNT, &progress->sums);
+    hebb_h5_put_int(file, "header_checksum", from_rank_0[0]);
+    hebb_h5_put_text(file, "/job", job_text);
+    hebb_h5_put_array(file, "/results", H5T_NATIVE_UINT8, from_rank_0[1], 0, header->extra.bytes);
+}
+
+static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const HebbCheckpointHeader *header,
+                                 HebbEngine *engine) {
+    char *job_text = hebb_print_job(header->job->root);
+    HebbRecordSource source = {0};
+    HebbShelf shelves[HEBB_SECTION_COUNT];
+    const int shelf_count = engine ? HEBB_SECTION_COUNT : 0;
+    double bytes = 1e5 + (double)strlen(job_text) + (double)header->extra.count;
+    if (engine)
+        source = hebb_record_source_open(engine);
+    for (int i = 0; i < shelf_count; i++) {
+        shelves[i] = hebb_shelf_open(
+            engine, (HebbTileRecords){hebb_sections[i].measure, hebb_sections[i].pack, &source});
+        bytes += 4 * (double)shelves[i].total_words + 16 * (double)shelves[i].total_entries;
+    }
+    HebbStatus status =
+        hebb_team_agree(team, team->rank == 0 ? hebb_reserve_space(file->path, bytes) : HEBB_OK);
+    if (status == HEBB_OK)
+        put_header(file, team, header, job_text);
+    for (int i = 0; i < shelf_count; i++) {
+        if (status == HEBB_OK)
+            hebb_shelf_write(&shelves[i], file, hebb_sections[i].name);
+        hebb_shelf_close(&shelves[i]);
+    }
+    hebb_record_source_close(&source);
+    free(job_text);
+    if (status == HEBB_OK && engine && hebb_int_or(header->job->root, "checkpoint.full_wiring", false))
+        status = hebb_sonata_write_network(file, engine,
+                                           (HebbRange){.first = 0, .end = engine->network->primitives});
+    return status;
+}
+
+HebbStatus hebb_checkpoint_write(const HebbFolder *folder, const HebbCheckpointHeader *header,
+                                 HebbEngine *engine) {
+    const HebbTeam *team = &folder->team;
+    const char *path = folder->files[HEBB_FILE_PARTIAL];
+    HebbH5 file;
+    HebbStatus status = hebb_h5_create(team, path, &file);
+    if (status == HEBB_OK) {
+        status = write_contents(&file, team, header, engine);
+        hebb_h5_close(&file);
+    }
+    if (status == HEBB_OK && team->rank == 0)
+        hebb_release_space(path);
+    if (status == HEBB_OK)
+        status = hebb_folder_commit_checkpoint(folder);
+    if (status != HEBB_OK)
+        hebb_folder_remove(folder, HEBB_FILE_PARTIAL);
+    return status;
+}
+
+static HebbStatus get_header(const HebbH5 *file, HebbCheckpointHeader *header, char **job_text) {
+    HebbProgress *progress = &header->progress;
+    int64_t generator = 0, checksum = 0;
+    *job_text = hebb_h5_get_text(file, "/job");
+    header->extra.bytes = hebb_h5_get_array(file, "/results", H5T_NATIVE_UINT8, &header->extra.count);
+    const bool is_read = *job_text && header->extra.bytes &&
+                         hebb_h5_get(file, "generator_version", H5T_NATIVE_INT64, 1, &generator) &&
+                         hebb_h5_get(file, "kind", H5T_NATIVE_INT64, 1, &header->kind) &&
+                         hebb_h5_get(file, "step", H5T_NATIVE_INT64, 1, &progress->step) &&
+                         hebb_h5_get(file, "spikes", H5T_NATIVE_INT64, 1, &progress->spikes) &&
+                         hebb_h5_get(file, "digest", H5T_NATIVE_UINT64, 1, &progress->digest) &&
+                         hebb_h5_get(file, "pending", H5T_NATIVE_INT64, 1, &progress->pending) &&
+                         hebb_h5_get(file, "sums", H5T_NATIVE_INT64, SUM_COUNT, &progress->sums) &&
+                         hebb_h5_get(file, "header_checksum", H5T_NATIVE_INT64, 1, &checksum);
+    if (!is_read || checksum != hash_header(header, *job_text))
+        return hebb_fail(HEBB_BAD_INPUT, "%s: damaged: its header fails its checksum", file->path);
+    if (generator != HEBB_GENERATOR_VERSION)
+        return hebb_fail(HEBB_BAD_INPUT,
+                         "%s: its wiring needs the newer generator version %" PRId64 "; upgrade hebbsim",
+                         file->path, generator);
+    return HEBB_OK;
+}
+
+HebbStatus hebb_checkpoint_read_header(const HebbTeam *team, const char *path, HebbCheckpointHeader *header) {
+    /* One rank looks first: a parallel open of a damaged file may hang. */
+    HebbStatus status = HEBB_OK;
+    char *job_text = NULL;
+    *header = (HebbCheckpointHeader){0};
+    if (team->rank == 0) {
+        HebbH5 file;
+        status = hebb_h5_open(NULL, path, false, &file);
+        if (status == HEBB_OK)
+            status =
+                hebb_h5_check_format(&file, HEBB_CHECKPOINT_FORMAT, HEBB_CHECKPOINT_VERSION, "checkpoint");
+        if (status == HEBB_OK)
+            status = get_header(&file, header, &job_text);
+        hebb_h5_close(&file);
+    }
+    status = hebb_team_agree(team, status);
+    if (status == HEBB_OK) {
+        int64_t length = job_text ? (int64_t)strlen(job_text) : 0;
+        hebb_team_share(team, &job_text, &length);
+        hebb_team_broadcast(team, &header->progress, sizeof header->progress);
+        hebb_team_broadcast(team, &header->kind, sizeof header->kind);
+        status = hebb_job_parse(job_text, path, (HebbSettings){0}, &header->job);
+    }
+    free(job_text);
+    if (status != HEBB_OK)
+        hebb_checkpoint_header_free(header);
+    return status;
+}
+
+void hebb_checkpoint_header_free(HebbCheckpointHeader *header) {
+    hebb_job_free(header->job);
+    free(header->extra.bytes);
+    *header = (HebbCheckpointHeader){0};
+}
+
+HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *header, HebbEngine *engine) {
+    HebbH5 file;
+    HebbStatus status = hebb_h5_open(engine->team.ranks > 1 ? &engine->team : NULL, path, false, &file);
+    for (int i = 0; i < HEBB_SECTION_COUNT && status == HEBB_OK; i++)
+        if (header || i == HEBB_SECTION_SYNAPSES)
+            status = hebb_shelf_read(engine, &file, hebb_sections[i].name, hebb_sections[i].unpack);
+    hebb_h5_close(&file);
+    if (status != HEBB_OK)
+        return status;
+    hebb_engine_connect(engine);
+    if (!header)
+        return HEBB_OK;
+    HebbSpikes *spikes = &engine->spikes;
+    engine->progress = header->progress;
+    hebb_input_sort_spikes(&engine->input);
+    qsort(spikes->records, (size_t)spikes->own, spikes->record_bytes, hebb_compare_int64);
+    hebb_exchange_spikes(engine);
+    return HEBB_OK;
+}
+
+double hebb_checkpoint_bytes(const HebbPlan *plan) {
+    const HebbNetwork *network = &plan->network;
+    const double tiles = (double)(network->primitives * network->tiles), cells = (double)network->total_cells;
+    const bool has_wiring = hebb_int_or(plan->job->root, "checkpoint.full_wiring", false);
+    return 2e5 + cells * 4 * (plan->fields + 2 * plan->model->graded) +
+           tiles * (3 * 16 + 16 * network->words) +
+           (plan->pathway ? 0 : hebb_engine_synapse_bytes(plan, network->stored_synapses)) +
+           hebb_learning_most_bytes(plan) +
+           (has_wiring ? hebb_sonata_network_bytes(network, network->primitives) : 0);
+}

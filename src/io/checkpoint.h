@@ -1,0 +1,37 @@
+/* checkpoint.h5. It does not depend on the partition, so it can be read on any number of ranks. Collective.
+ */
+#pragma once
+
+#include "engine/engine.h"
+#include "io/folder.h"
+#include "io/undo.h"
+
+#define HEBB_CHECKPOINT_FORMAT "hebbsim-checkpoint"
+#define HEBB_CHECKPOINT_VERSION 1
+
+/* The small parts of a checkpoint. A study's has no others: its `progress` counts trials, which are its
+ * `extra`. */
+typedef struct {
+    HebbJob *job;
+    HebbProgress progress;
+    int64_t kind;
+    HebbUndo extra; /* on rank 0. For a run, how to put its results back. */
+} HebbCheckpointHeader;
+
+enum { HEBB_CHECKPOINT_OF_RUN, HEBB_CHECKPOINT_OF_TRIALS, HEBB_CHECKPOINT_OF_EVOLVE };
+
+/* Writes the folder's partial file, and makes it the checkpoint once it is whole. `engine` is NULL for a
+ * study. */
+HebbStatus hebb_checkpoint_write(const HebbFolder *folder, const HebbCheckpointHeader *header,
+                                 HebbEngine *engine);
+
+/* Both fail as bad input, naming the file, if it is damaged, foreign or too new. */
+HebbStatus hebb_checkpoint_read_header(const HebbTeam *team, const char *path, HebbCheckpointHeader *header);
+void hebb_checkpoint_header_free(HebbCheckpointHeader *header);
+
+/* Fills a new engine. With a NULL header it takes only the synapses. After a failure the engine is of no use.
+ */
+HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *header, HebbEngine *engine);
+
+/* The most that a checkpoint can take. */
+double hebb_checkpoint_bytes(const HebbPlan *plan);

@@ -1,0 +1,48 @@
+/* A run's folder: its files, and the lock that keeps two runs from writing to it at once. */
+#pragma once
+
+#include "config/job.h"
+
+typedef enum {
+    HEBB_FILE_JOB,
+    HEBB_FILE_RESULTS,
+    HEBB_FILE_CHECKPOINT,
+    HEBB_FILE_PREVIOUS, /* the checkpoint before that */
+    HEBB_FILE_REFUSED,  /* a checkpoint that could not be used, kept for the user */
+    HEBB_FILE_PARTIAL,  /* a file that is being written, before it gets its name */
+    HEBB_FILE_WINNER,
+    HEBB_FILE_STOPPED, /* why the last launch stopped early, in one word, for scripts */
+    HEBB_FILE_STOP,    /* made by the user, to ask for a clean stop */
+    HEBB_FILE_LOCK,
+    HEBB_FILE_COUNT
+} HebbFile;
+
+typedef struct {
+    char *path;
+    char *files[HEBB_FILE_COUNT];
+    HebbTeam team;
+    int lock; /* -1 unless the folder was claimed */
+    bool is_new;
+} HebbFolder;
+
+/* For reading. Touches nothing. */
+HebbFolder hebb_folder_at(const HebbTeam *team, const char *path);
+
+/* Makes the folder if need be, and locks it. The lock ends with the process, however that ends. Collective.
+ */
+HebbStatus hebb_folder_claim(HebbFolder *folder);
+
+/* Also removes a folder that was made for a run that never began. */
+void hebb_folder_close(HebbFolder *folder);
+
+/* All of these are collective, and act through rank 0. */
+bool hebb_folder_has(const HebbFolder *folder, HebbFile file);
+bool hebb_folder_holds_run(const HebbFolder *folder);
+HebbStatus
+hebb_folder_clear(const HebbFolder *folder); /* removes a run's files but for its job, and no others */
+HebbStatus hebb_folder_write(const HebbFolder *folder, HebbFile file, const char *text);
+HebbStatus hebb_folder_move(const HebbFolder *folder, HebbFile from, HebbFile to);
+void hebb_folder_remove(const HebbFolder *folder, HebbFile file);
+
+/* Syncs the partial file and makes it the checkpoint. At every instant one whole checkpoint is in place. */
+HebbStatus hebb_folder_commit_checkpoint(const HebbFolder *folder);

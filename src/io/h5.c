@@ -1,0 +1,332 @@
+#include "io/h5.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "base/memory.h"
+
+enum { REASON_BYTES = 256, LONGEST_STRING = 4096 };
+
+static herr_t keep_innermost(unsigned depth, const H5E_error2_t *error, void *reason) {
+    if (depth > 0 || !error->desc)
+        return 0;
+    static const char marker[] = "error message = '"; /* the system's own words, amid much detail */
+    const char *words = strstr(error->desc, marker);
+    if (words)
+        snprintf(reason, REASON_BYTES, "%.*s", (int)strcspn(words + strlen(marker), "'"),
+                 words + strlen(marker));
+    else
+        snprintf(reason, REASON_BYTES, "%.*s", (int)strcspn(error->desc, "\n"), error->desc);
+    return 0;
+}
+
+static const char *last_reason(void) {
+    static char reason[REASON_BYTES];
+    strcpy(reason, "an error in HDF5");
+    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_innermost, reason);
+    return reason;
+}
+
+hid_t hebb_h5_check(const HebbH5 *file, hid_t result) {
+    if (result < 0)
+        hebb_fatal("%s: cannot write: %s; check the disk, then resume", file->path, last_reason());
+    return result;
+}
+
+static hid_t start_access(const HebbTeam *team, const char *path, HebbH5 *file) {
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    *file = (HebbH5){.id = H5I_INVALID_HID, .path = hebb_copy_string(path), .rank = team ? team->rank : 0};
+    file->transfer = hebb_h5_check(file, H5Pcreate(H5P_DATASET_XFER));
+    const hid_t access = hebb_h5_check(file, H5Pcreate(H5P_FILE_ACCESS));
+    /* The 1.8 format has checksums on its metadata, and lacks the later one's "open for writing" flag, which
+     * a kill would leave set. The folder's own lock takes the place of HDF5's. */
+    hebb_h5_check(file, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V110));
+    hebb_h5_check(file, H5Pset_file_locking(access, false, true));
+    if (team) {
+        hebb_h5_check(file, H5Pset_fapl_mpio(access, team->comm, MPI_INFO_NULL));
+        hebb_h5_check(file, H5Pset_dxpl_mpio(file->transfer, H5FD_MPIO_COLLECTIVE));
+    }
+    return access;
+}
+
+static HebbStatus finish_access(const HebbTeam *team, hid_t access, HebbH5 *file, HebbStatus status) {
+    H5Pclose(access);
+    if (team)
+        status = hebb_team_agree(team, status);
+    if (status != HEBB_OK && file->id >= 0)
+        hebb_fatal("%s", hebb_last_error()); /* some ranks hold it open */
+    if (status != HEBB_OK)
+        hebb_h5_close(file);
+    return status;
+}
+
+HebbStatus hebb_h5_create(const HebbTeam *team, const char *path, HebbH5 *file) {
+    /* A disk that is already full can hang parallel HDF5 in making the file. */
+    HebbStatus status = !team || team->rank == 0 ? hebb_make_room(path) : HEBB_OK;
+    *file = (HebbH5){0};
+    if (team)
+        status = hebb_team_agree(team, status);
+    if (status != HEBB_OK)
+        return status;
+    const hid_t access = start_access(team, path, file);
+    file->id = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+    return finish_access(team, access, file,
+                         file->id < 0 ? hebb_fail(HEBB_FAILED, "%s: cannot create: %s", path, last_reason())
+                                      : HEBB_OK);
+}
+
+HebbStatus hebb_h5_open(const HebbTeam *team, const char *path, bool writable, HebbH5 *file) {
+    const hid_t properties = start_access(team, path, file);
+    file->id = H5Fopen(path, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, properties);
+    HebbStatus status = HEBB_OK;
+    if (file->id < 0 && access(path, writable ? W_OK : R_OK) != 0)
+        status = hebb_fail(writable ? HEBB_FAILED : HEBB_BAD_INPUT, "%s: cannot open: %s; check the path",
+                           path, strerror(errno));
+    else if (file->id < 0)
+        status = hebb_fail(writable ? HEBB_FAILED : HEBB_BAD_INPUT, "%s: damaged, or not an HDF5 file (%s)",
+                           path, last_reason());
+    return finish_access(team, properties, file, status);
+}
+
+void hebb_h5_close(HebbH5 *file) {
+    if (!file->path)
+        return;
+    if (file->id >= 0)
+        hebb_h5_check(file, H5Fclose(file->id));
+    H5Pclose(file->transfer);
+    free(file->path);
+    *file = (HebbH5){0};
+}
+
+bool hebb_h5_is_hdf5(const char *path) {
+    FILE *file = fopen(path, "rb");
+    char signature[8];
+    bool found = false;
+    /* The signature is at the start, or after a user block whose size is a power of two. */
+    for (long at = 0; file && !found && at < 1L << 30 && fseek(file, at, SEEK_SET) == 0 &&
+                      fread(signature, sizeof signature, 1, file) == 1;
+         at = at ? 2 * at : 512)
+        found = memcmp(signature, "\x89HDF\r\n\x1a\n", sizeof signature) == 0;
+    if (file)
+        fclose(file);
+    return found;
+}
+
+bool hebb_h5_has(const HebbH5 *file, const char *path) {
+    return H5Lexists(file->id, path, H5P_DEFAULT) > 0;
+}
+
+static hid_t making_parents(const HebbH5 *file) {
+    const hid_t links = hebb_h5_check(file, H5Pcreate(H5P_LINK_CREATE));
+    hebb_h5_check(file, H5Pset_create_intermediate_group(links, true));
+    return links;
+}
+
+void hebb_h5_make_group(const HebbH5 *file, const char *path) {
+    const hid_t links = making_parents(file);
+    hebb_h5_check(file,
+                  H5Gclose(hebb_h5_check(file, H5Gcreate2(file->id, path, links, H5P_DEFAULT, H5P_DEFAULT))));
+    H5Pclose(links);
+}
+
+void hebb_h5_put(const HebbH5 *file, const char *path, const char *name, hid_t type, int64_t count,
+                 const void *values) {
+    const hid_t object = hebb_h5_check(file, H5Oopen(file->id, path, H5P_DEFAULT));
+    const hid_t space =
+        count == 1 ? H5Screate(H5S_SCALAR) : H5Screate_simple(1, (hsize_t[]){(hsize_t)count}, NULL);
+    const hid_t attribute = hebb_h5_check(
+        file, H5Aexists(object, name) > 0 ? H5Aopen(object, name, H5P_DEFAULT)
+                                          : H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
+    hebb_h5_check(file, H5Awrite(attribute, type, values));
+    hebb_h5_check(file, H5Aclose(attribute));
+    H5Sclose(space);
+    hebb_h5_check(file, H5Oclose(object));
+}
+
+void hebb_h5_put_int(const HebbH5 *file, const char *name, int64_t value) {
+    hebb_h5_put(file, "/", name, H5T_NATIVE_INT64, 1, &value);
+}
+
+void hebb_h5_put_real(const HebbH5 *file, const char *name, double value) {
+    hebb_h5_put(file, "/", name, H5T_NATIVE_DOUBLE, 1, &value);
+}
+
+void hebb_h5_put_string(const HebbH5 *file, const char *path, const char *name, const char *text) {
+    const hid_t type = H5Tcopy(H5T_C_S1);
+    H5Tset_size(type, H5T_VARIABLE);
+    hebb_h5_put(file, path, name, type, 1, (const void *)&text);
+    H5Tclose(type);
+}
+
+static bool read_attribute(hid_t attribute, hid_t type, int64_t count, void *values) {
+    const hid_t space = H5Aget_space(attribute);
+    const bool is_read =
+        space >= 0 && H5Sget_simple_extent_npoints(space) == count && H5Aread(attribute, type, values) >= 0;
+    H5Sclose(space);
+    return is_read;
+}
+
+bool hebb_h5_get(const HebbH5 *file, const char *name, hid_t type, int64_t count, void *values) {
+    const hid_t attribute = H5Aopen(file->id, name, H5P_DEFAULT);
+    const bool is_read = read_attribute(attribute, type, count, values);
+    H5Aclose(attribute);
+    return is_read;
+}
+
+char *hebb_h5_get_string(const HebbH5 *file, const char *path, const char *name) {
+    const hid_t attribute = H5Aopen_by_name(file->id, path, name, H5P_DEFAULT, H5P_DEFAULT),
+                type = H5Aget_type(attribute);
+    char *text = NULL, *variable = NULL, fixed[LONGEST_STRING + 1] = {0};
+    if (H5Tget_class(type) == H5T_STRING && H5Tis_variable_str(type) > 0) {
+        if (read_attribute(attribute, type, 1, (void *)&variable) && variable)
+            text = hebb_copy_string(variable);
+        H5free_memory(variable);
+    } else if (H5Tget_class(type) == H5T_STRING && H5Tget_size(type) <= LONGEST_STRING &&
+               read_attribute(attribute, type, 1, fixed)) {
+        text = hebb_copy_string(fixed);
+    }
+    H5Tclose(type);
+    H5Aclose(attribute);
+    return text;
+}
+
+void hebb_h5_put_format(const HebbH5 *file, const char *format, int64_t version) {
+    /* Of fixed length, so that it lies in the checksummed header: HDF5 can crash on a damaged string heap. */
+    const hid_t type = H5Tcopy(H5T_C_S1);
+    H5Tset_size(type, strlen(format));
+    H5Tset_strpad(type, H5T_STR_NULLPAD);
+    hebb_h5_put(file, "/", "format", type, 1, format);
+    H5Tclose(type);
+    hebb_h5_put_int(file, "format_version", version);
+}
+
+HebbStatus hebb_h5_check_format(const HebbH5 *file, const char *format, int64_t version, const char *what) {
+    char *found = hebb_h5_get_string(file, "/", "format");
+    int64_t found_version = 0;
+    const bool is_ours = found && strcmp(found, format) == 0 &&
+                         hebb_h5_get(file, "format_version", H5T_NATIVE_INT64, 1, &found_version);
+    free(found);
+    if (!is_ours || found_version < 1)
+        return hebb_fail(HEBB_BAD_INPUT, "%s: damaged, or not a hebbsim %s", file->path, what);
+    if (found_version <= version)
+        return HEBB_OK;
+    return hebb_fail(HEBB_BAD_INPUT,
+                     "%s: this %s has the newer format version %" PRId64
+                     ", and this hebbsim reads up to %" PRId64 "; upgrade hebbsim",
+                     file->path, what, found_version, version);
+}
+
+hid_t hebb_h5_make_dataset(const HebbH5 *file, const char *path, hid_t type, int64_t rows, int64_t width,
+                           int64_t chunk_rows) {
+    const int dimensions = width > 0 ? 2 : 1;
+    const hsize_t size[2] = {(hsize_t)rows, (hsize_t)width},
+                  most[2] = {chunk_rows > 0 ? H5S_UNLIMITED : size[0], size[1]};
+    const hid_t space = hebb_h5_check(file, H5Screate_simple(dimensions, size, most));
+    const hid_t links = making_parents(file), creation = hebb_h5_check(file, H5Pcreate(H5P_DATASET_CREATE));
+    hebb_h5_check(file, H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
+    hebb_h5_check(file, H5Pset_obj_track_times(creation, false));
+    if (chunk_rows > 0)
+        hebb_h5_check(file, H5Pset_chunk(creation, dimensions, (hsize_t[]){(hsize_t)chunk_rows, size[1]}));
+    const hid_t dataset =
+        hebb_h5_check(file, H5Dcreate2(file->id, path, type, space, links, creation, H5P_DEFAULT));
+    H5Pclose(creation);
+    H5Pclose(links);
+    H5Sclose(space);
+    return dataset;
+}
+
+int64_t hebb_h5_length(hid_t dataset) {
+    const hid_t space = H5Dget_space(dataset);
+    const int64_t length =
+        space >= 0 && H5Sget_simple_extent_ndims(space) <= 2 ? H5Sget_simple_extent_npoints(space) : -1;
+    H5Sclose(space);
+    return length;
+}
+
+/* In two dimensions, a stretch of values is the end of a row, some whole rows, and the start of a row. */
+static hid_t select_stretch(hid_t dataset, hsize_t first, hsize_t count) {
+    const hid_t space = H5Dget_space(dataset);
+    hsize_t size[2] = {0, 1};
+    if (H5Sget_simple_extent_ndims(space) > 2 || H5Sget_simple_extent_dims(space, size, NULL) < 1)
+        return space;
+    H5Sselect_none(space);
+    for (H5S_seloper_t operation = H5S_SELECT_SET; count > 0 && size[1] > 0; operation = H5S_SELECT_OR) {
+        const hsize_t start[2] = {first / size[1], first % size[1]}, rest = size[1] - start[1];
+        const bool whole_rows = start[1] == 0 && count >= size[1];
+        const hsize_t block[2] = {whole_rows ? count / size[1] : 1, count < rest ? count : rest};
+        H5Sselect_hyperslab(space, operation, start, NULL, block, NULL);
+        first += block[0] * block[1];
+        count -= block[0] * block[1];
+    }
+    return space;
+}
+
+static hid_t memory_space(int64_t count) {
+    const hid_t space = H5Screate_simple(1, (hsize_t[]){(hsize_t)hebb_max(count, 1)}, NULL);
+    if (count == 0)
+        H5Sselect_none(space);
+    return space;
+}
+
+void hebb_h5_write(const HebbH5 *file, hid_t dataset, hid_t type, int64_t first, int64_t count,
+                   const void *values) {
+    if (hebb_h5_length(dataset) == 0)
+        return;
+    const hid_t space = select_stretch(dataset, (hsize_t)first, (hsize_t)count), memory = memory_space(count);
+    hebb_h5_check(file, H5Dwrite(dataset, type, memory, space, file->transfer, count > 0 ? values : ""));
+    H5Sclose(memory);
+    H5Sclose(space);
+}
+
+bool hebb_h5_read(const HebbH5 *file, hid_t dataset, hid_t type, int64_t first, int64_t count, void *values) {
+    if (hebb_h5_length(dataset) == 0)
+        return count == 0;
+    const hid_t space = select_stretch(dataset, (hsize_t)first, (hsize_t)count), memory = memory_space(count);
+    const bool is_read =
+        H5Dread(dataset, type, memory, space, file->transfer, count > 0 ? values : &(int64_t){0}) >= 0;
+    H5Sclose(memory);
+    H5Sclose(space);
+    return is_read;
+}
+
+void hebb_h5_put_array(const HebbH5 *file, const char *path, hid_t type, int64_t rows, int64_t width,
+                       const void *values) {
+    const int64_t count = rows * hebb_max(width, 1);
+    hid_t dataset = hebb_h5_has(file, path) ? hebb_h5_check(file, H5Dopen2(file->id, path, H5P_DEFAULT))
+                                            : H5I_INVALID_HID;
+    if (dataset >= 0 && hebb_h5_length(dataset) != count) {
+        hebb_h5_check(file, H5Dclose(dataset));
+        hebb_h5_check(file, H5Ldelete(file->id, path, H5P_DEFAULT));
+        dataset = H5I_INVALID_HID;
+    }
+    if (dataset < 0)
+        dataset = hebb_h5_make_dataset(file, path, type, rows, width, 0);
+    hebb_h5_write(file, dataset, type, 0, file->rank == 0 ? count : 0, values);
+    hebb_h5_check(file, H5Dclose(dataset));
+}
+
+void hebb_h5_put_text(const HebbH5 *file, const char *path, const char *text) {
+    hebb_h5_put_array(file, path, H5T_NATIVE_UINT8, (int64_t)strlen(text), 0, text);
+}
+
+void *hebb_h5_get_array(const HebbH5 *file, const char *path, hid_t type, int64_t *count) {
+    const hid_t dataset = H5Dopen2(file->id, path, H5P_DEFAULT);
+    hsize_t file_bytes = 0;
+    *count = hebb_h5_length(dataset);
+    H5Fget_filesize(file->id, &file_bytes);
+    void *values =
+        *count >= 0 && (hsize_t)*count <= file_bytes ? hebb_allocate(*count + 1, H5Tget_size(type)) : NULL;
+    if (values && !hebb_h5_read(file, dataset, type, 0, *count, values)) {
+        free(values);
+        values = NULL;
+    }
+    H5Dclose(dataset);
+    return values;
+}
+
+char *hebb_h5_get_text(const HebbH5 *file, const char *path) {
+    return hebb_h5_get_array(file, path, H5T_NATIVE_UINT8, &(int64_t){0});
+}

@@ -1,0 +1,264 @@
+#include "io/import.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/fixed.h"
+#include "config/limits.h"
+#include "io/rows.h"
+
+enum { BATCH_ROWS = 1 << 17 };
+
+typedef enum { SIGN_UNKNOWN, SIGN_EXCITATORY, SIGN_INHIBITORY } Sign;
+
+typedef struct {
+    HebbSynapse synapse;
+    int64_t row;
+} Edge;
+
+typedef struct {
+    const HebbPlan *plan;
+    const HebbPartition *partition;
+    const HebbTeam *team;
+    HebbBuilder *builder; /* NULL to check only */
+    HebbRowReader reader;
+    int64_t count, rounded;
+
+    /* A synapse that learns goes by way of its sender's rank, which alone sees all that cell's weights. */
+    HebbPost post;
+    uint8_t *signs;
+    HebbSynapse *zeros; /* which wait there until the cell's sign is known */
+    int64_t zero_count, zero_capacity;
+} Importer;
+
+static HebbStatus open_rows(HebbRowReader *reader, const HebbTeam *team, const HebbNode *group,
+                            const char *key, HebbRowKind kind) {
+    const HebbNode *path = hebb_get(group, key), *population = hebb_find(group, "population");
+    HebbStatus status = hebb_rows_open(reader, team, path->text, population ? population->text : NULL, kind);
+    if (status != HEBB_OK && !reader->is_sonata && !reader->csv.decoder.file)
+        status = hebb_fail_at(path->place, "%s", hebb_last_error());
+    if (status == HEBB_OK && team->rank == 0 && kind == HEBB_ROWS_OF_EDGES && !reader->has_weights &&
+        !hebb_find(group, "default_weight"))
+        status = hebb_fail(HEBB_BAD_INPUT,
+                           "%s: the column \"%s\" is missing; add it, or give network.wiring.default_weight",
+                           path->text, reader->is_sonata ? "0/syn_weight" : "weight");
+    return hebb_team_agree(team, status);
+}
+
+HebbStatus hebb_import_size(HebbNetwork *network, const HebbTeam *team) {
+    if (!hebb_find(network->wiring, "path"))
+        return HEBB_OK;
+    HebbRowReader reader;
+    const HebbStatus status = open_rows(&reader, team, network->wiring, "path", HEBB_ROWS_OF_EDGES);
+    network->stored_synapses += (double)hebb_team_max(team, (int64_t)reader.expected_rows);
+    hebb_rows_close(&reader);
+    return status;
+}
+
+static HebbStatus read_cell(const HebbRowReader *reader, const HebbNetwork *network, const HebbRow *row,
+                            int column, const char *what, int64_t *cell) {
+    const double id = row->values[column];
+    *cell = id >= 0 && id < (double)network->total_cells ? (int64_t)id : -1;
+    if (*cell >= 0 && (double)*cell == id)
+        return HEBB_OK;
+    return hebb_rows_fail(reader, row->number,
+                          "the %s %s is out of range; cell ids are whole numbers from 0 to %" PRId64, what,
+                          hebb_show_real(id).text, network->total_cells - 1);
+}
+
+static HebbStatus read_edge(Importer *importer, const HebbRow *row, double default_weight,
+                            HebbSynapse *synapse) {
+    const HebbRowReader *reader = &importer->reader;
+    const double weight = reader->has_weights ? row->values[2] : default_weight;
+    HebbStatus status = read_cell(reader, &importer->plan->network, row, 0, "source", &synapse->source);
+    if (status == HEBB_OK)
+        status = read_cell(reader, &importer->plan->network, row, 1, "target", &synapse->target);
+    if (status != HEBB_OK)
+        return status;
+    if (!(fabs(weight) <= HEBB_MAX_WEIGHT))
+        return hebb_rows_fail(reader, row->number, "the weight is %s; it must be a number from -%d to %d",
+                              isnan(weight) ? "NaN" : hebb_show_real(weight).text, HEBB_MAX_WEIGHT,
+                              HEBB_MAX_WEIGHT);
+    synapse->weight = hebb_to_fixed(weight);
+    synapse->inhibitory = signbit(weight);
+    importer->rounded += weight != 0 && synapse->weight == 0;
+    return HEBB_OK;
+}
+
+static bool learns(const HebbPlan *plan, const HebbSynapse *synapse) {
+    const HebbNetwork *network = &plan->network;
+    return hebb_plan_learns(plan) &&
+           plan->learning.classes[hebb_network_class(network, synapse->source / network->cells,
+                                                     synapse->target / network->cells)];
+}
+
+static void keep(const Importer *importer, const HebbSynapse *synapse) {
+    if (importer->builder)
+        hebb_builder_add(importer->builder, synapse);
+}
+
+static HebbStatus read_batch(Importer *importer) {
+    const HebbNetwork *network = &importer->plan->network;
+    const HebbNode *default_weight = hebb_find(network->wiring, "default_weight");
+    HebbStatus status = HEBB_OK;
+    for (int64_t i = 0; i < BATCH_ROWS; i++, importer->count++) {
+        HebbRow row;
+        HebbSynapse synapse = {0};
+        status = hebb_rows_next(&importer->reader, &row);
+        if (status == HEBB_OK && !importer->reader.ended)
+            status = read_edge(importer, &row, default_weight ? default_weight->number.real : 0, &synapse);
+        if (status != HEBB_OK || importer->reader.ended)
+            break;
+        if (learns(importer->plan, &synapse))
+            *(Edge *)hebb_post_add(&importer->post,
+                                   hebb_partition_owner(importer->partition, synapse.source / network->cells),
+                                   1) = (Edge){synapse, row.number};
+        else
+            keep(importer, &synapse);
+    }
+    return status;
+}
+
+static uint8_t *sign_of(const Importer *importer, int64_t cell) {
+    const int64_t cells = importer->plan->network.cells;
+    int64_t local;
+    hebb_partition_locate(importer->partition, cell / cells, &local);
+    return &importer->signs[local * cells + cell % cells];
+}
+
+static HebbStatus check_signs(Importer *importer) {
+    const Edge *edges = importer->post.received;
+    for (int64_t i = 0; i < importer->post.received_count; i++) {
+        const HebbSynapse *synapse = &edges[i].synapse;
+        if (synapse->weight == 0) {
+            importer->zeros = hebb_grow(importer->zeros, &importer->zero_capacity, importer->zero_count + 1,
+                                        sizeof *synapse);
+            importer->zeros[importer->zero_count++] = *synapse;
+            continue;
+        }
+        uint8_t *sign = sign_of(importer, synapse->source);
+        const Sign found = synapse->inhibitory ? SIGN_INHIBITORY : SIGN_EXCITATORY;
+        if (*sign != SIGN_UNKNOWN && *sign != found)
+            return hebb_rows_fail(
+                &importer->reader, edges[i].row,
+                "cell %" PRId64
+                " has weights of both signs, so it cannot learn; give it one sign, or turn learning off",
+                synapse->source);
+        *sign = (uint8_t)found;
+        keep(importer, synapse);
+    }
+    return HEBB_OK;
+}
+
+static HebbStatus end_batch(const Importer *importer, HebbStatus status) {
+    if (importer->builder)
+        hebb_builder_pause(importer->builder);
+    return hebb_team_agree(importer->team, status);
+}
+
+static HebbStatus import_edges(Importer *importer) {
+    const HebbNetwork *network = &importer->plan->network;
+    const HebbTeam *team = importer->team;
+    const int64_t local_cells = hebb_partition_count(importer->partition, team->rank) * network->cells;
+    HebbStatus status = open_rows(&importer->reader, team, network->wiring, "path", HEBB_ROWS_OF_EDGES);
+    importer->post = hebb_post_open(team, sizeof(Edge));
+    importer->signs = hebb_allocate(hebb_plan_learns(importer->plan) ? local_cells : 0, 1);
+    while (status == HEBB_OK && hebb_team_total(team, !importer->reader.ended) > 0) {
+        status = end_batch(importer, read_batch(importer));
+        hebb_post_deliver(&importer->post);
+        if (status == HEBB_OK)
+            status = end_batch(importer, check_signs(importer));
+    }
+    for (int64_t i = 0; i < importer->zero_count && status == HEBB_OK; i++) {
+        const Sign sign = *sign_of(importer, importer->zeros[i].source);
+        if (sign != SIGN_UNKNOWN)
+            importer->zeros[i].inhibitory = sign == SIGN_INHIBITORY;
+        keep(importer, &importer->zeros[i]);
+    }
+    status = end_batch(importer, status);
+    const int64_t rounded = hebb_team_total(team, importer->rounded);
+    if (status == HEBB_OK && rounded > 0)
+        hebb_warn("%s: %" PRId64 " weights are below half a millionth, and become 0", importer->reader.path,
+                  rounded);
+    free(importer->zeros);
+    free(importer->signs);
+    hebb_post_close(&importer->post);
+    hebb_rows_close(&importer->reader);
+    return status;
+}
+
+HebbStatus hebb_import_wiring(HebbBuilder *builder) {
+    const HebbEngine *engine = builder->engine;
+    if (!hebb_find(engine->network->wiring, "path"))
+        return HEBB_OK;
+    return import_edges(&(Importer){
+        .plan = engine->plan, .partition = engine->partition, .team = &engine->team, .builder = builder});
+}
+
+/* Posts each spike to the rank that owns its cell, unless `engine` is NULL. */
+static HebbStatus read_spike_batch(HebbRowReader *reader, const HebbNetwork *network, int64_t start,
+                                   const HebbEngine *engine, HebbPost *post) {
+    for (int64_t i = 0; i < BATCH_ROWS; i++) {
+        HebbRow row;
+        HebbInputSpike spike = {0};
+        HebbStatus status = hebb_rows_next(reader, &row);
+        if (status == HEBB_OK && !reader->ended)
+            status = read_cell(reader, network, &row, 0, "cell", &spike.cell);
+        if (status != HEBB_OK || reader->ended)
+            return status;
+        const double time = row.values[1];
+        if (!(time >= 0 && time <= HEBB_MAX_STEPS * HEBB_STEP_MS))
+            return hebb_rows_fail(reader, row.number, "the time is %s; it must be from 0 to %.0e ms",
+                                  isnan(time) ? "NaN" : hebb_show_real(time).text,
+                                  HEBB_MAX_STEPS * HEBB_STEP_MS);
+        spike.step = start + (int64_t)time / HEBB_STEP_MS;
+        if (engine)
+            *(HebbInputSpike *)hebb_post_add(
+                post, hebb_partition_owner(engine->partition, spike.cell / network->cells), 1) = spike;
+    }
+    return HEBB_OK;
+}
+
+static HebbStatus import_spikes(const HebbNetwork *network, const HebbTeam *team, HebbEngine *engine) {
+    const HebbNode *stimuli = hebb_find(network->job->root, "stimuli");
+    HebbPost post = hebb_post_open(team, sizeof(HebbInputSpike));
+    HebbStatus status = HEBB_OK;
+    for (int64_t i = 0; i < hebb_item_count(stimuli) && status == HEBB_OK; i++) {
+        const HebbNode *stimulus = stimuli->children[i];
+        if (!hebb_find(stimulus, "spikes"))
+            continue;
+        HebbRowReader reader;
+        status = open_rows(&reader, team, stimulus, "spikes", HEBB_ROWS_OF_SPIKES);
+        while (status == HEBB_OK && hebb_team_total(team, !reader.ended) > 0) {
+            status = hebb_team_agree(
+                team, read_spike_batch(&reader, network, hebb_get_int(stimulus, "start"), engine, &post));
+            hebb_post_deliver(&post);
+            for (int64_t j = 0; engine && j < post.received_count; j++)
+                hebb_input_add_spike(&engine->input, ((const HebbInputSpike *)post.received)[j]);
+        }
+        hebb_rows_close(&reader);
+    }
+    hebb_post_close(&post);
+    return status;
+}
+
+HebbStatus hebb_import_spikes(HebbEngine *engine) {
+    const HebbStatus status = import_spikes(engine->network, &engine->team, engine);
+    hebb_input_sort_spikes(&engine->input);
+    return status;
+}
+
+HebbStatus hebb_import_check(HebbPlan *plan, const HebbTeam *team) {
+    HebbStatus status = import_spikes(&plan->network, team, NULL);
+    if (status != HEBB_OK || !hebb_find(plan->network.wiring, "path") ||
+        hebb_find(plan->job->root, "start_from"))
+        return status;
+    HebbPartition partition;
+    Importer importer = {.plan = plan, .partition = &partition, .team = team};
+    status = hebb_plan_partition(plan, team, team->ranks, &partition);
+    if (status == HEBB_OK)
+        status = import_edges(&importer);
+    plan->network.stored_synapses += (double)hebb_team_total(team, importer.count);
+    hebb_partition_free(&partition);
+    return status;
+}

@@ -1,0 +1,17 @@
+/* Synapses and input spikes from the user's files. They are read in pieces, and each rank keeps only its
+ * share. All calls are collective. */
+#pragma once
+
+#include "engine/builder.h"
+
+/* Sets the expected synapses of a network whose wiring is a file, from a first look at the file. */
+HebbStatus hebb_import_size(HebbNetwork *network, const HebbTeam *team);
+
+/* Adds the job's file of synapses, if it has one. */
+HebbStatus hebb_import_wiring(HebbBuilder *builder);
+
+/* Gives the engine the job's files of input spikes. */
+HebbStatus hebb_import_spikes(HebbEngine *engine);
+
+/* Reads all those files through as a run would, keeping nothing but the exact number of synapses. */
+HebbStatus hebb_import_check(HebbPlan *plan, const HebbTeam *team);

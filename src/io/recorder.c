@@ -1,0 +1,337 @@
+#include "io/recorder.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/files.h"
+#include "base/fixed.h"
+#include "base/order.h"
+#include "io/column.h"
+#include "io/sonata.h"
+#include "network/group.h"
+
+/* The first three kinds of row start with the two keys by which hebb_order_records sorts them. */
+typedef struct {
+    int64_t step, primitive, count;
+} ActivityRow;
+
+typedef struct {
+    int64_t step, first_cell;
+    uint64_t fired[];
+} SpikeRow;
+
+typedef struct {
+    int64_t step, column;
+    float values[];
+} StateRow;
+
+typedef struct {
+    int64_t steps_done;
+    double means[2 * HEBB_CLASS_COUNT];
+} WeightRow;
+
+static void *add_row(HebbRows *rows) {
+    if (rows->count == rows->capacity)
+        rows->rows = hebb_grow(rows->rows, &rows->capacity, rows->count + 1, rows->row_bytes);
+    return rows->rows + (size_t)rows->count++ * rows->row_bytes;
+}
+
+static char *weight_path(int column) {
+    return hebb_format("/weights/%s/%s", hebb_class_name((HebbClass)(column / 2)),
+                       column % 2 ? "inhibitory" : "excitatory");
+}
+
+static void create_datasets(const HebbRecorder *recorder) {
+    const HebbH5 *file = &recorder->results->file;
+    const HebbRecording *recording = recorder->recording;
+    const HebbPlan *plan = recorder->engine->plan;
+    const double steps = (double)recording->steps;
+    hebb_sonata_mark(file);
+    hebb_column_create(file, "/totals/spikes", H5T_NATIVE_INT64, 0, steps);
+    if (recording->activity) {
+        const double rows = steps * (double)plan->network.primitives;
+        hebb_column_create(file, "/activity/step", H5T_NATIVE_INT64, 0, rows);
+        hebb_column_create(file, "/activity/primitive", H5T_NATIVE_INT64, 0, rows);
+        hebb_column_create(file, "/activity/count", H5T_NATIVE_INT32, 0, rows);
+    }
+    if (recording->spike_cells.count > 0)
+        hebb_sonata_create_spikes(file, steps * (double)hebb_ranges_size(&recording->spike_cells));
+    for (int field = 0; recording->state_cells.count > 0 && field < plan->fields; field++)
+        hebb_sonata_create_report(file, plan->model->fields[field], &recording->state_cells, steps);
+    if (recording->weight_interval == 0)
+        return;
+    const double rows = steps / (double)recording->weight_interval;
+    hebb_column_create(file, "/weights/step", H5T_NATIVE_INT64, 0, rows);
+    for (int column = 0; column < 2 * HEBB_CLASS_COUNT; column++) {
+        char *path = weight_path(column);
+        hebb_column_create(file, path, H5T_NATIVE_DOUBLE, 0, rows);
+        free(path);
+    }
+}
+
+static void take_weights(HebbRecorder *recorder) {
+    const HebbEngine *engine = recorder->engine;
+    HebbWeightSums sums = recorder->generated;
+    hebb_sum_stored_weights(engine, &recorder->recording->weight_cells, &sums);
+    hebb_team_sum(&engine->team, (int64_t *)&sums, sizeof sums / sizeof(int64_t));
+    WeightRow *row = add_row(&recorder->weights);
+    row->steps_done = engine->progress.step;
+    for (int column = 0; column < 2 * HEBB_CLASS_COUNT; column++) {
+        const int64_t count = sums.counts[column / 2][column % 2];
+        row->means[column] =
+            count > 0 ? hebb_from_fixed(sums.sums[column / 2][column % 2]) / (double)count : NAN;
+    }
+}
+
+HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecording *recording,
+                                const HebbResults *results) {
+    HebbRecorder recorder = {
+        .engine = engine,
+        .recording = recording,
+        .results = results,
+        .totals.row_bytes = sizeof(int64_t),
+        .activity.row_bytes = sizeof(ActivityRow),
+        .spikes.row_bytes = sizeof(SpikeRow) + (size_t)engine->network->words * sizeof(uint64_t),
+        .state.row_bytes = sizeof(StateRow) + (size_t)(engine->plan->fields + 1) / 2 * 2 * sizeof(float),
+        .weights.row_bytes = sizeof(WeightRow),
+    };
+    if (recording->weight_interval > 0)
+        recorder.generated = hebb_sum_generated_weights(engine, &recording->weight_cells);
+    if (engine->progress.step > 0)
+        return recorder;
+    create_datasets(&recorder);
+    if (recording->weight_interval > 0)
+        take_weights(&recorder);
+    return recorder;
+}
+
+void hebb_recorder_close(HebbRecorder *recorder) {
+    free(recorder->totals.rows);
+    free(recorder->activity.rows);
+    free(recorder->spikes.rows);
+    free(recorder->state.rows);
+    free(recorder->weights.rows);
+}
+
+void hebb_recorder_take_spikes(HebbRecorder *recorder) {
+    const HebbEngine *engine = recorder->engine;
+    const HebbRecording *recording = recorder->recording;
+    const int64_t step = engine->progress.step - 1;
+    const int words = engine->network->words;
+    *(int64_t *)add_row(&recorder->totals) = engine->progress.sums.spikes;
+    ActivityRow *row = NULL;
+    for (int64_t i = 0; recording->activity && i < engine->spikes.own; i++) {
+        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
+        const int64_t primitive = hebb_tile_primitive(engine->network, firing->tile);
+        if (!row || row->primitive != primitive)
+            *(row = add_row(&recorder->activity)) = (ActivityRow){step, primitive, 0};
+        row->count += hebb_count_bits(firing->masks, words);
+    }
+    for (int64_t i = 0; recording->spike_cells.count > 0 && i < engine->spikes.own; i++) {
+        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
+        SpikeRow *spikes = add_row(&recorder->spikes);
+        spikes->step = step;
+        spikes->first_cell = hebb_tile_first_cell(engine->network, firing->tile);
+        hebb_ranges_mask(&recording->spike_cells, spikes->first_cell, words, spikes->fired);
+        for (int w = 0; w < words; w++)
+            spikes->fired[w] &= firing->masks[w];
+        recorder->spikes.count -= !hebb_any_bit(spikes->fired, words);
+    }
+}
+
+void hebb_recorder_take_state(HebbRecorder *recorder) {
+    HebbEngine *engine = recorder->engine;
+    const HebbRecording *recording = recorder->recording;
+    const bool weights_due =
+        recording->weight_interval > 0 && engine->progress.step % recording->weight_interval == 0;
+    if (!engine->progress.pending || (!weights_due && recording->state_cells.count == 0))
+        return;
+    hebb_engine_settle(engine);
+    if (weights_due)
+        take_weights(recorder);
+    for (HebbGroupWalk walk =
+             hebb_group_walk(engine->network, &recording->state_cells, engine->partition, engine->team.rank);
+         hebb_group_next(&walk);) {
+        const int32_t *state = hebb_engine_state(engine, walk.local_tile) + walk.offset;
+        for (int64_t i = 0; i < walk.end - walk.first; i++) {
+            StateRow *row = add_row(&recorder->state);
+            row->step = engine->progress.step - 1;
+            row->column = walk.number + i;
+            for (int field = 0; field < engine->plan->fields; field++)
+                row->values[field] = (float)hebb_from_fixed(state[field * engine->plan->stride + i]);
+        }
+    }
+}
+
+static int64_t bytes_of(const HebbRows *rows) {
+    return rows->count * (int64_t)rows->row_bytes;
+}
+
+bool hebb_recorder_is_full(const HebbRecorder *recorder) {
+    return bytes_of(&recorder->totals) + bytes_of(&recorder->activity) + bytes_of(&recorder->spikes) +
+               bytes_of(&recorder->state) + bytes_of(&recorder->weights) >=
+           HEBB_RECORDER_BUFFER_BYTES;
+}
+
+/* A rank's share of a batch of rows, once they are in order. */
+typedef struct {
+    const HebbH5 *file;
+    const HebbTeam *team;
+    const char *rows;
+    size_t row_bytes;
+    int64_t count, first, total;
+} Batch;
+
+static Batch describe_batch(const HebbRecorder *recorder, const HebbTeam *team, const void *rows,
+                            size_t row_bytes, int64_t count) {
+    return (Batch){&recorder->results->file,    team, rows, row_bytes, count, hebb_team_before(team, count),
+                   hebb_team_total(team, count)};
+}
+
+/* Appends the member at `offset` of each row. An int32_t may be taken from the low half of an int64_t. */
+static void append_member(const Batch *batch, const char *path, hid_t type, size_t offset) {
+    const size_t size = H5Tget_size(type);
+    const HebbColumn column = hebb_column_extend(batch->file, path, type, batch->total);
+    char *values = hebb_reallocate(NULL, hebb_min(batch->count, HEBB_RECORDER_PIECE_ROWS), size);
+    for (int64_t done = 0, most = hebb_team_max(batch->team, batch->count); done < most;
+         done += HEBB_RECORDER_PIECE_ROWS) {
+        const int64_t count = hebb_max(0, hebb_min(HEBB_RECORDER_PIECE_ROWS, batch->count - done));
+        for (size_t i = 0; i < (size_t)count; i++) {
+            const char *member = batch->rows + ((size_t)done + i) * batch->row_bytes + offset;
+            if (size == 4)
+                memcpy(values + 4 * i, member, 4);
+            else
+                memcpy(values + 8 * i, member, 8);
+        }
+        hebb_column_write(&column, batch->first + done, count, values);
+    }
+    free(values);
+    hebb_column_close(&column);
+}
+
+static void append_activity(const HebbRecorder *recorder, const Batch *batch) {
+    (void)recorder;
+    append_member(batch, "/activity/step", H5T_NATIVE_INT64, offsetof(ActivityRow, step));
+    append_member(batch, "/activity/primitive", H5T_NATIVE_INT64, offsetof(ActivityRow, primitive));
+    append_member(batch, "/activity/count", H5T_NATIVE_INT32, offsetof(ActivityRow, count));
+}
+
+static void append_state(const HebbRecorder *recorder, const Batch *batch) {
+    const HebbPlan *plan = recorder->engine->plan;
+    for (int field = 0; field < plan->fields; field++) {
+        char *path = hebb_format("/report/%s/data", plan->model->fields[field]);
+        append_member(batch, path, H5T_NATIVE_FLOAT,
+                      offsetof(StateRow, values) + (size_t)field * sizeof(float));
+        hebb_sonata_update_report(batch->file, plan->model->fields[field]);
+        free(path);
+    }
+}
+
+static const SpikeRow *spike_row(const char *rows, size_t row_bytes, int64_t index) {
+    return (const void *)(rows + (size_t)index * row_bytes);
+}
+
+static int64_t count_spikes(const char *rows, size_t row_bytes, int64_t count, int words) {
+    int64_t spikes = 0;
+    for (int64_t i = 0; i < count; i++)
+        spikes += hebb_count_bits(spike_row(rows, row_bytes, i)->fired, words);
+    return spikes;
+}
+
+/* A mask becomes up to 256 rows of the file, so it is expanded only a piece at a time. */
+static void append_spikes(const HebbRecorder *recorder, const Batch *batch) {
+    const int words = recorder->engine->network->words;
+    const int64_t mine = count_spikes(batch->rows, batch->row_bytes, batch->count, words),
+                  total = hebb_team_total(batch->team, mine);
+    const HebbColumn time_column =
+        hebb_column_extend(batch->file, HEBB_SONATA_SPIKES "/timestamps", H5T_NATIVE_DOUBLE, total);
+    const HebbColumn id_column =
+        hebb_column_extend(batch->file, HEBB_SONATA_SPIKES "/node_ids", H5T_NATIVE_UINT64, total);
+    const int64_t room = hebb_min(mine, HEBB_RECORDER_PIECE_ROWS) + HEBB_TILE_CELLS;
+    double *times = hebb_reallocate(NULL, room, sizeof *times);
+    int64_t *ids = hebb_reallocate(NULL, room, sizeof *ids), first = hebb_team_before(batch->team, mine);
+    for (int64_t next = 0; hebb_team_total(batch->team, next < batch->count) > 0;) {
+        int64_t count = 0;
+        for (; next < batch->count && count < HEBB_RECORDER_PIECE_ROWS; next++) {
+            const SpikeRow *row = spike_row(batch->rows, batch->row_bytes, next);
+            for (int i = hebb_next_bit(row->fired, words, 0); i >= 0;
+                 i = hebb_next_bit(row->fired, words, i + 1)) {
+                times[count] = (double)(row->step * HEBB_STEP_MS);
+                ids[count++] = row->first_cell + i;
+            }
+        }
+        hebb_column_write(&time_column, first, count, times);
+        hebb_column_write(&id_column, first, count, ids);
+        first += count;
+    }
+    free(times);
+    free(ids);
+    hebb_column_close(&time_column);
+    hebb_column_close(&id_column);
+}
+
+static void append_in_order(const HebbRecorder *recorder, HebbRows *rows,
+                            void (*append)(const HebbRecorder *, const Batch *)) {
+    const HebbTeam *team = &recorder->engine->team;
+    if (hebb_team_total(team, rows->count) == 0)
+        return;
+    HebbPost post = hebb_post_open(team, rows->row_bytes);
+    if (team->ranks > 1)
+        hebb_order_records(&post, rows->rows, rows->count);
+    const Batch batch =
+        team->ranks > 1 ? describe_batch(recorder, team, post.received, rows->row_bytes, post.received_count)
+                        : describe_batch(recorder, team, rows->rows, rows->row_bytes, rows->count);
+    append(recorder, &batch);
+    hebb_post_close(&post);
+    rows->count = 0;
+}
+
+/* Every rank holds these rows, and rank 0 writes them. */
+static void append_weights(HebbRecorder *recorder) {
+    HebbRows *rows = &recorder->weights;
+    const HebbTeam *team = &recorder->engine->team;
+    if (rows->count == 0)
+        return;
+    const Batch batch =
+        describe_batch(recorder, team, rows->rows, rows->row_bytes, team->rank == 0 ? rows->count : 0);
+    append_member(&batch, "/weights/step", H5T_NATIVE_INT64, offsetof(WeightRow, steps_done));
+    for (int column = 0; column < 2 * HEBB_CLASS_COUNT; column++) {
+        char *path = weight_path(column);
+        append_member(&batch, path, H5T_NATIVE_DOUBLE,
+                      offsetof(WeightRow, means) + (size_t)column * sizeof(double));
+        free(path);
+    }
+    rows->count = 0;
+}
+
+static HebbStatus reserve_space(const HebbRecorder *recorder) {
+    const HebbEngine *engine = recorder->engine;
+    const HebbRecording *recording = recorder->recording;
+    const HebbRows *spikes = &recorder->spikes;
+    const int64_t rows =
+        hebb_team_total(&engine->team, bytes_of(&recorder->activity) + bytes_of(&recorder->state) +
+                                           16 * count_spikes(spikes->rows, spikes->row_bytes, spikes->count,
+                                                             engine->network->words));
+    /* Any column may start a new chunk. */
+    const double most = hebb_recording_file_bytes(recording, engine->plan, recording->steps),
+                 slack = fmin(most / 128 + 0x1p20, 0x1p26);
+    const double bytes =
+        fmin(most, (double)(rows + bytes_of(&recorder->totals) + bytes_of(&recorder->weights)) + slack);
+    return hebb_team_agree(&engine->team, engine->team.rank == 0
+                                              ? hebb_reserve_space(recorder->results->file.path, bytes)
+                                              : HEBB_OK);
+}
+
+HebbStatus hebb_recorder_flush(HebbRecorder *recorder) {
+    const HebbStatus status = reserve_space(recorder);
+    if (status != HEBB_OK)
+        return status;
+    hebb_column_append(&recorder->results->file, "/totals/spikes", H5T_NATIVE_INT64, recorder->totals.count,
+                       recorder->totals.rows);
+    recorder->totals.count = 0;
+    append_in_order(recorder, &recorder->activity, append_activity);
+    append_in_order(recorder, &recorder->spikes, append_spikes);
+    append_in_order(recorder, &recorder->state, append_state);
+    append_weights(recorder);
+    return HEBB_OK;
+}

@@ -1,0 +1,173 @@
+#include "io/results.h"
+
+#include <inttypes.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "base/machine.h"
+#include "config/print.h"
+
+static const char *const time_names[HEBB_TIME_COUNT] = {"setup",   "loading", "update",     "exchange",
+                                                        "waiting", "writing", "checkpoints"};
+
+void hebb_results_describe(const HebbH5 *file, const char *kind, const HebbJob *job, const HebbTeam *team) {
+    HebbIsa isa;
+    hebb_isa_choose(&isa);
+    char *text = hebb_print_job(job->root), *json = hebb_print_json(job->root),
+         *build = hebb_format("compiler " __VERSION__ ", %s", hebb_isa_name(isa));
+    hebb_h5_put_format(file, HEBB_RESULTS_FORMAT, HEBB_RESULTS_VERSION);
+    hebb_h5_put_string(file, "/", "kind", kind);
+    hebb_h5_put_string(file, "/", "hebbsim_version", HEBB_VERSION);
+    hebb_h5_put_string(file, "/", "build", build);
+    hebb_h5_put_int(file, "ranks", team->ranks);
+    hebb_h5_put_int(file, "threads", team->threads);
+    hebb_h5_put_text(file, "/job", text);
+    hebb_h5_put_text(file, "/job_json", json);
+    free(build);
+    free(json);
+    free(text);
+}
+
+static void describe_run(const HebbResults *results, const HebbEngine *engine) {
+    hebb_results_describe(&results->file, "run", engine->plan->job, &engine->team);
+    hebb_h5_put_int(&results->file, "planned_steps", hebb_get_int(engine->plan->job->root, "steps"));
+    hebb_h5_put_int(&results->file, "primitives", engine->network->primitives);
+    hebb_h5_put_int(&results->file, "cells", engine->network->total_cells);
+}
+
+HebbStatus hebb_results_create(HebbResults *results, const HebbFolder *folder, const HebbEngine *engine) {
+    *results = (HebbResults){.folder = folder};
+    const HebbStatus status = hebb_h5_create(&folder->team, folder->files[HEBB_FILE_RESULTS], &results->file);
+    if (status != HEBB_OK)
+        return status;
+    const uint64_t id =
+        hebb_mix((uint64_t)time(NULL) << 24 ^ (uint64_t)getpid()) ^ hebb_mix((uint64_t)(hebb_clock() * 1e9));
+    hebb_h5_put_array(&results->file, HEBB_RUN_ID_PATH, H5T_NATIVE_UINT64, 1, 0, &id);
+    describe_run(results, engine);
+    return HEBB_OK;
+}
+
+HebbStatus hebb_results_reopen(HebbResults *results, const HebbFolder *folder, const HebbEngine *engine,
+                               HebbUndo *undo) {
+    const char *path = folder->files[HEBB_FILE_RESULTS];
+    HebbStatus status =
+        hebb_team_agree(&folder->team, folder->team.rank == 0 ? hebb_undo_apply(undo, path) : HEBB_OK);
+    *results = (HebbResults){.folder = folder};
+    if (status == HEBB_OK)
+        status = hebb_h5_open(&folder->team, path, true, &results->file);
+    if (status != HEBB_OK)
+        return status;
+    results->undo = *undo;
+    *undo = (HebbUndo){0};
+    hebb_h5_get(&results->file, "seconds", H5T_NATIVE_DOUBLE, HEBB_TIME_COUNT, results->earlier_seconds);
+    describe_run(results, engine);
+    return HEBB_OK;
+}
+
+static void put_costs(HebbResults *results, const HebbEngine *engine) {
+    const HebbTeam *team = &engine->team;
+    results->seconds[HEBB_TIME_UPDATE] = engine->times.update;
+    results->seconds[HEBB_TIME_EXCHANGE] = engine->times.exchange;
+    results->seconds[HEBB_TIME_WAITING] = engine->times.waiting;
+    double *each = hebb_allocate(team->ranks, sizeof results->seconds), means[HEBB_TIME_COUNT];
+    hebb_team_gather(team, results->seconds, sizeof results->seconds, each);
+    for (int t = 0; t < HEBB_TIME_COUNT; t++) {
+        means[t] = results->earlier_seconds[t];
+        for (int64_t rank = 0; rank < team->ranks; rank++)
+            means[t] += each[rank * HEBB_TIME_COUNT + t] / team->ranks;
+    }
+    hebb_h5_put(&results->file, "/", "seconds", H5T_NATIVE_DOUBLE, HEBB_TIME_COUNT, means);
+    hebb_h5_put_array(&results->file, "/run/rank_seconds", H5T_NATIVE_DOUBLE, team->ranks, HEBB_TIME_COUNT,
+                      each);
+    free(each);
+    const int64_t peak = hebb_peak_memory();
+    hebb_h5_put_int(&results->file, "peak_bytes_per_rank", hebb_team_max(team, peak));
+    hebb_h5_put_int(&results->file, "peak_bytes", hebb_team_total(team, peak));
+    hebb_h5_put_int(&results->file, "stored_synapse_bytes",
+                    hebb_team_total(team, (int64_t)engine->stored_bytes));
+}
+
+void hebb_results_publish(HebbResults *results, const HebbEngine *engine, bool complete) {
+    const HebbH5 *file = &results->file;
+    put_costs(results, engine);
+    /* The datasets reach the disk before the summary that vouches for them. */
+    hebb_h5_check(file, H5Fflush(file->id, H5F_SCOPE_GLOBAL));
+    hebb_h5_put_int(file, "steps", engine->progress.step);
+    hebb_h5_put_int(file, "spikes", engine->progress.spikes);
+    hebb_h5_put(file, "/", "digest", H5T_NATIVE_UINT64, 1, &engine->progress.digest);
+    hebb_h5_put_int(file, "complete", complete);
+    hebb_h5_check(file, H5Fflush(file->id, H5F_SCOPE_GLOBAL));
+}
+
+static HebbStatus close_and_sync(HebbResults *results) {
+    const HebbFolder *folder = results->folder;
+    hebb_h5_close(&results->file);
+    if (folder->team.rank == 0)
+        hebb_release_space(folder->files[HEBB_FILE_RESULTS]);
+    return hebb_team_agree(&folder->team, hebb_sync(folder->files[HEBB_FILE_RESULTS]));
+}
+
+HebbStatus hebb_results_secure(HebbResults *results, const HebbEngine *engine) {
+    const HebbTeam *team = &results->folder->team;
+    const char *path = results->folder->files[HEBB_FILE_RESULTS];
+    hebb_results_publish(results, engine, false);
+    HebbStatus status = close_and_sync(results);
+    if (status == HEBB_OK)
+        status = hebb_team_agree(team, team->rank == 0 ? hebb_undo_update(&results->undo, path) : HEBB_OK);
+    return status == HEBB_OK ? hebb_h5_open(team, path, true, &results->file) : status;
+}
+
+HebbStatus hebb_results_close(HebbResults *results) {
+    free(results->undo.bytes);
+    results->undo = (HebbUndo){0};
+    return results->file.path ? close_and_sync(results) : HEBB_OK;
+}
+
+HebbStatus hebb_results_read(const char *path, HebbH5 *file, char **kind) {
+    HebbStatus status = hebb_h5_open(NULL, path, false, file);
+    if (status == HEBB_OK)
+        status = hebb_h5_check_format(file, HEBB_RESULTS_FORMAT, HEBB_RESULTS_VERSION, "results file");
+    *kind = status == HEBB_OK ? hebb_h5_get_string(file, "/", "kind") : NULL;
+    if (status == HEBB_OK && !*kind)
+        status = hebb_fail(HEBB_BAD_INPUT, "%s: damaged; resume the run to mend it", path);
+    if (status != HEBB_OK)
+        hebb_h5_close(file);
+    return status;
+}
+
+static bool copy_ints(const HebbH5 *file, const char *const *names, HebbNode *report) {
+    for (int64_t value; *names; names++) {
+        if (!hebb_h5_get(file, *names, H5T_NATIVE_INT64, 1, &value))
+            return false;
+        hebb_add_int(report, *names, value);
+    }
+    return true;
+}
+
+HebbStatus hebb_results_summarise(const HebbH5 *file, HebbNode *report) {
+    static const char *const progress[] = {"complete", "steps", "planned_steps", "primitives", "cells",
+                                           "spikes",   NULL};
+    static const char *const costs[] = {
+        "ranks", "threads", "peak_bytes", "peak_bytes_per_rank", "stored_synapse_bytes", NULL};
+    uint64_t digest;
+    double seconds[HEBB_TIME_COUNT];
+    if (!copy_ints(file, progress, report) || !hebb_h5_get(file, "digest", H5T_NATIVE_UINT64, 1, &digest) ||
+        !hebb_h5_get(file, "seconds", H5T_NATIVE_DOUBLE, HEBB_TIME_COUNT, seconds) ||
+        !copy_ints(file, costs, report))
+        return hebb_fail(HEBB_BAD_INPUT, "%s: damaged; resume the run to mend it", file->path);
+    hebb_add_bool(report, "complete", hebb_get_bool(report, "complete"));
+    char text[17];
+    snprintf(text, sizeof text, "%016" PRIx64, digest);
+    hebb_add_string(report, "digest", text);
+    HebbNode *times = hebb_add_group(report, "seconds");
+    for (int t = 0; t < HEBB_TIME_COUNT; t++)
+        hebb_add_real(times, time_names[t], seconds[t]);
+    static const char *const labels[] = {"hebbsim_version", "build"};
+    for (size_t i = 0; i < HEBB_COUNT(labels); i++) {
+        char *label = hebb_h5_get_string(file, "/", labels[i]);
+        hebb_add_string(report, labels[i], label ? label : "");
+        free(label);
+    }
+    return HEBB_OK;
+}

@@ -1,0 +1,114 @@
+#include "network/group.h"
+
+#include <inttypes.h>
+
+#define MAX_STRETCHES 2e8
+
+/* Cells past the last one wrap around to the first, as those of a ring's last assembly do. */
+static void add_cells(const HebbNetwork *network, HebbRanges *cells, int64_t first, int64_t end) {
+    hebb_ranges_add(cells, first, hebb_min(end, network->total_cells));
+    hebb_ranges_add(cells, hebb_max(0, first - network->total_cells), end - network->total_cells);
+}
+
+void hebb_group_of_assemblies(const HebbNetwork *network, const HebbRanges *primitives, HebbRanges *cells) {
+    for (const HebbRange *range = primitives->ranges; range < primitives->ranges + primitives->count; range++)
+        add_cells(network, cells, range->first * network->cells,
+                  range->end * network->cells + network->shared_cells);
+    hebb_ranges_sort(cells);
+}
+
+static HebbStatus read_span(const HebbNode *span, int64_t size, const char *whole, HebbRange *range) {
+    *range =
+        (HebbRange){.first = hebb_get_int(span, "0"), .end = hebb_min(hebb_get_int(span, "1"), size) + 1};
+    if (range->end <= size)
+        return HEBB_OK;
+    return hebb_fail_at(span->place, "%s goes past the end of %s; use numbers from 0 to %" PRId64, span->name,
+                        whole, size - 1);
+}
+
+static HebbStatus check_stretches(const HebbNode *given, int64_t count) {
+    if ((double)count <= MAX_STRETCHES)
+        return HEBB_OK;
+    return hebb_fail_at(
+        given->place, "this picks more than %.0e separate stretches of cells, which is the limit; pick fewer",
+        MAX_STRETCHES);
+}
+
+HebbStatus hebb_group_of_primitives(const HebbNetwork *network, const HebbNode *primitives,
+                                    const HebbNode *span, HebbRanges *cells) {
+    HebbRanges chosen = {0};
+    HebbRange part = {0};
+    HebbStatus status = hebb_job_select(network->job, primitives, &chosen);
+    if (status == HEBB_OK && span)
+        status = read_span(span, network->cells + network->shared_cells, "the primitive", &part);
+    if (status == HEBB_OK && span)
+        status = check_stretches(span, hebb_ranges_size(&chosen));
+    if (status == HEBB_OK && !span)
+        hebb_group_of_assemblies(network, &chosen, cells);
+    for (int64_t i = 0; status == HEBB_OK && span && i < chosen.count; i++)
+        for (int64_t p = chosen.ranges[i].first; p < chosen.ranges[i].end; p++)
+            add_cells(network, cells, p * network->cells + part.first, p * network->cells + part.end);
+    hebb_ranges_sort(cells);
+    hebb_ranges_free(&chosen);
+    return status;
+}
+
+static HebbStatus read_rectangle(const HebbNetwork *network, const HebbNode *rectangle, HebbRanges *cells) {
+    if (network->columns == 0)
+        return hebb_fail_at(rectangle->place, "a rectangle needs a sheet; add network.grid");
+    HebbRange columns, rows = {0};
+    HebbStatus status = read_span(hebb_get(rectangle, "columns"), network->columns, "the grid", &columns);
+    if (status == HEBB_OK)
+        status = read_span(hebb_get(rectangle, "rows"), network->rows, "the grid", &rows);
+    if (status == HEBB_OK)
+        status = check_stretches(rectangle, rows.end - rows.first);
+    for (int64_t row = rows.first; status == HEBB_OK && row < rows.end; row++)
+        hebb_ranges_add(cells, row * network->columns + columns.first, row * network->columns + columns.end);
+    hebb_ranges_sort(cells);
+    return status;
+}
+
+HebbStatus hebb_group_read(const HebbNetwork *network, const HebbNode *given, HebbRanges *cells) {
+    const HebbNode *primitives = hebb_find(given, "primitives"), *span = hebb_find(given, "cells");
+    const HebbNode *rectangle = hebb_find(given, "rectangle");
+    if (rectangle && (primitives || span))
+        return hebb_fail_at(given->place, "this has both a rectangle and primitives or cells; keep one");
+    if (!rectangle && !primitives)
+        return hebb_fail_at(given->place, "this names no cells; add primitives = [...], or a rectangle");
+    return rectangle ? read_rectangle(network, rectangle, cells)
+                     : hebb_group_of_primitives(network, primitives, span, cells);
+}
+
+HebbGroupWalk hebb_group_walk(const HebbNetwork *network, const HebbRanges *cells,
+                              const HebbPartition *partition, int rank) {
+    return (HebbGroupWalk){.network = network, .cells = cells, .partition = partition, .rank = rank};
+}
+
+bool hebb_group_next(HebbGroupWalk *walk) {
+    const HebbNetwork *network = walk->network;
+    const int64_t owned = hebb_partition_count(walk->partition, walk->rank);
+    while (walk->range < walk->cells->count && walk->local_primitive < owned) {
+        const HebbRange range = walk->cells->ranges[walk->range];
+        const int64_t base =
+            hebb_partition_member(walk->partition, walk->rank, walk->local_primitive) * network->cells;
+        const int64_t first = hebb_max(hebb_max(walk->end, range.first), base);
+        if (first >= range.end) {
+            walk->passed += range.end - range.first;
+            walk->range++;
+        } else if (first >= base + network->cells) {
+            walk->local_primitive =
+                first == base + network->cells
+                    ? walk->local_primitive + 1
+                    : hebb_partition_count_before(walk->partition, walk->rank, first / network->cells);
+        } else {
+            walk->offset = (int)((first - base) % HEBB_TILE_CELLS);
+            walk->first = first;
+            walk->end =
+                hebb_min(hebb_min(range.end, base + network->cells), first - walk->offset + HEBB_TILE_CELLS);
+            walk->number = walk->passed + first - range.first;
+            walk->local_tile = walk->local_primitive * network->tiles + (first - base) / HEBB_TILE_CELLS;
+            return true;
+        }
+    }
+    return false;
+}

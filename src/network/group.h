@@ -1,0 +1,33 @@
+/* Groups of cells: what is stimulated, recorded or scored. Each function adds to `cells` and sorts it. */
+#pragma once
+
+#include "network/network.h"
+
+/* Reads the keys `primitives` and `cells`, or `rectangle`, of a group in the job. */
+HebbStatus hebb_group_read(const HebbNetwork *network, const HebbNode *given, HebbRanges *cells);
+
+/* The cells of some primitives; of each, just the `span` if it is not NULL. */
+HebbStatus hebb_group_of_primitives(const HebbNetwork *network, const HebbNode *primitives,
+                                    const HebbNode *span, HebbRanges *cells);
+
+/* The whole assemblies of the primitives, with any cells that they share with their neighbours. */
+void hebb_group_of_assemblies(const HebbNetwork *network, const HebbRanges *primitives, HebbRanges *cells);
+
+/* Steps through the cells of a group that one rank owns, a stretch within one tile at a time:
+ *     for (HebbGroupWalk walk = hebb_group_walk(...); hebb_group_next(&walk);) */
+typedef struct {
+    int64_t first, end; /* the stretch's cells */
+    int64_t number;     /* of `first`, counting the whole group's cells from 0 */
+    int64_t local_tile; /* the tile's number on the rank */
+    int offset;         /* of `first` in the tile */
+
+    const HebbNetwork *network;
+    const HebbRanges *cells;
+    const HebbPartition *partition;
+    int rank;
+    int64_t range, passed, local_primitive;
+} HebbGroupWalk;
+
+HebbGroupWalk hebb_group_walk(const HebbNetwork *network, const HebbRanges *cells,
+                              const HebbPartition *partition, int rank);
+bool hebb_group_next(HebbGroupWalk *walk);

@@ -1,0 +1,41 @@
+/* Which primitives form compounds, and so how any two of them stand to each other. */
+#pragma once
+
+#include "config/job.h"
+
+/* The classes of weight. The first three are also the relations between two primitives. */
+typedef enum { HEBB_WITHIN, HEBB_RELATED, HEBB_UNRELATED, HEBB_PROJECTED, HEBB_CLASS_COUNT } HebbClass;
+
+enum { HEBB_RELATIONS = HEBB_PROJECTED };
+
+const char *hebb_class_name(HebbClass weight_class);
+
+typedef struct HebbLayout HebbLayout;
+
+typedef struct {
+    const char *name;
+    HebbStatus (*prepare)(HebbLayout *layout, const HebbNode *network);
+    void (*release)(HebbLayout *layout);                                 /* optional */
+    bool (*are_related)(const HebbLayout *layout, int64_t p, int64_t q); /* p != q */
+    int64_t (*degree)(const HebbLayout *layout, int64_t p);
+
+    /* These fill an array, in any order, and return its length. */
+    int64_t (*related)(const HebbLayout *layout, int64_t p, int64_t *found);
+    int64_t (*compound)(const HebbLayout *layout, int64_t index, int64_t *members);
+} HebbLayoutRule;
+
+struct HebbLayout {
+    const HebbLayoutRule *rule;
+    int64_t primitives, compounds, max_degree, max_members;
+    double related_pairs; /* counted in both directions */
+    bool is_computed;     /* from the index; such a layout is even, and free of conflicts by construction */
+    int64_t letters, indices, layers;
+    void *data;
+};
+
+HebbStatus hebb_layout_create(const HebbJob *job, HebbLayout *layout);
+void hebb_layout_free(HebbLayout *layout);
+
+static inline HebbClass hebb_layout_relation(const HebbLayout *layout, int64_t p, int64_t q) {
+    return p == q ? HEBB_WITHIN : layout->rule->are_related(layout, p, q) ? HEBB_RELATED : HEBB_UNRELATED;
+}

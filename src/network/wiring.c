@@ -1,0 +1,84 @@
+#include "network/wiring.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/bits.h"
+
+extern const HebbWiringRule hebb_wiring_fixed, hebb_wiring_pairwise, hebb_wiring_equal, hebb_wiring_overlap,
+    hebb_wiring_grid;
+
+/* The synapses come from outside, through the engine's builder. */
+static HebbStatus prepare_file(HebbNetwork *network) {
+    (void)network;
+    return HEBB_OK;
+}
+
+static const HebbWiringRule hebb_wiring_file = {.name = "file", .prepare = prepare_file};
+
+static const HebbWiringRule *const rules[] = {
+    &hebb_wiring_fixed,   &hebb_wiring_pairwise, &hebb_wiring_equal,
+    &hebb_wiring_overlap, &hebb_wiring_grid,     &hebb_wiring_file,
+};
+
+const HebbWiringRule *hebb_wiring_rule(const char *name) {
+    for (size_t i = 0; i < HEBB_COUNT(rules); i++)
+        if (strcmp(rules[i]->name, name) == 0)
+            return rules[i];
+    hebb_fatal("internal error: the wiring rule \"%s\" is not in the table", name);
+}
+
+HebbDraw hebb_draw_begin(const HebbNetwork *network, uint64_t seed, HebbSink sink) {
+    return (HebbDraw){
+        .network = network,
+        .seed = seed,
+        .weight_key = hebb_weight_key(seed),
+        .sink = sink,
+        .chosen = hebb_allocate(network->connections, sizeof(int64_t)),
+        .shared = network->rule->begin ? network->rule->begin(network, seed) : NULL,
+    };
+}
+
+void hebb_draw_end(HebbDraw *draw) {
+    free(draw->chosen);
+    free(draw->shared);
+}
+
+HebbRandom hebb_draw_stream(const HebbDraw *draw, int64_t cell) {
+    return hebb_random(draw->seed, HEBB_PURPOSE('w', 'i', 'r', 'e'), 0, cell);
+}
+
+static bool is_in_primitive(const HebbNetwork *network, int64_t cell, int64_t first) {
+    return cell >= first && cell < first + network->cells;
+}
+
+void hebb_draw_connect(HebbDraw *draw, int64_t source, int64_t target) {
+    const HebbNetwork *network = draw->network;
+    if (source < draw->signs_first || source >= draw->signs_end) {
+        int index;
+        const int64_t tile = hebb_cell_tile(network, source, &index);
+        hebb_network_signs(network, draw->seed, tile, draw->signs);
+        draw->signs_first = source - index;
+        draw->signs_end = draw->signs_first + hebb_tile_cells(network, tile);
+    }
+    if (!is_in_primitive(network, source, draw->source_first) ||
+        !is_in_primitive(network, target, draw->target_first)) {
+        const int64_t p = source / network->cells, q = target / network->cells;
+        draw->weight_class = hebb_network_class(network, p, q);
+        draw->source_first = p * network->cells;
+        draw->target_first = q * network->cells;
+    }
+    const bool inhibitory = hebb_bit(draw->signs, source - draw->signs_first);
+    const int32_t weight =
+        hebb_weight_draw(network->weights[draw->weight_class][inhibitory], draw->weight_key, source, target);
+    draw->sink.add(draw->sink.context, &(HebbSynapse){source, target, weight, HEBB_KIND_WIRING, inhibitory});
+}
+
+HebbStatus hebb_wiring_check_room(const HebbNetwork *network, const char *key, double wanted, int64_t room) {
+    if (wanted <= (double)room)
+        return HEBB_OK;
+    return hebb_fail_at(hebb_get(network->wiring, key)->place,
+                        "network.wiring.%s asks for %s connections, but a cell has only %" PRId64
+                        " to choose from; lower it, or use more cells",
+                        key, hebb_show_real(wanted).text, room);
+}

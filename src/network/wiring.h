@@ -1,0 +1,67 @@
+/* Wiring rules. A rule either sets network->chances, and is then generated as spikes need it, or draws each
+ * cell's synapses once, to be stored by their receivers. */
+#pragma once
+
+#include "network/network.h"
+
+/* Where a synapse comes from. A projection's kind also says how it learns. */
+typedef enum {
+    HEBB_KIND_WIRING,
+    HEBB_KIND_PROJECTION, /* plus its HebbLearningRule */
+    HEBB_KIND_COUNT = HEBB_KIND_PROJECTION + HEBB_PRE_NOT_POST + 1
+} HebbKind;
+
+typedef struct {
+    int64_t source, target; /* cells */
+    int32_t weight;
+    uint8_t kind;
+    bool inhibitory; /* which a weight of 0 does not tell */
+} HebbSynapse;
+
+typedef struct {
+    void (*add)(void *context, const HebbSynapse *synapse);
+    void *context;
+} HebbSink;
+
+/* The drawing of one network's stored wiring, on one rank. */
+typedef struct {
+    const HebbNetwork *network;
+    uint64_t seed, weight_key;
+    HebbSink sink;
+    int64_t *chosen; /* room for network->connections values */
+    void *shared;    /* from the rule's `begin` */
+
+    int64_t signs_first, signs_end; /* the cells whose signs are at hand */
+    uint64_t signs[HEBB_TILE_WORDS];
+    int64_t source_first, target_first; /* the first cells of the primitives whose class is at hand */
+    HebbClass weight_class;
+} HebbDraw;
+
+struct HebbWiringRule {
+    const char *name;
+
+    /* Checks the rule's keys, and sets the network's chances or connections, and its expected synapses. */
+    HebbStatus (*prepare)(HebbNetwork *network);
+
+    /* Gives the synapses that one cell is responsible for, whether as sender or receiver. They must depend on
+     * nothing but the seed and the cell. NULL if the rule draws none. */
+    void (*draw)(HebbDraw *draw, int64_t cell);
+
+    /* Optional, for a rule that must first draw something for the whole network: one block, given to free().
+     */
+    void *(*begin)(const HebbNetwork *network, uint64_t seed);
+};
+
+const HebbWiringRule *hebb_wiring_rule(const char *name);
+
+HebbDraw hebb_draw_begin(const HebbNetwork *network, uint64_t seed, HebbSink sink);
+void hebb_draw_end(HebbDraw *draw);
+
+/* The stream from which a rule draws for one cell. */
+HebbRandom hebb_draw_stream(const HebbDraw *draw, int64_t cell);
+
+/* Gives the sink a synapse with the sender's sign and the weight of its class. */
+void hebb_draw_connect(HebbDraw *draw, int64_t source, int64_t target);
+
+/* For `prepare`: fails if a key of network.wiring asks for more connections than there are cells to reach. */
+HebbStatus hebb_wiring_check_room(const HebbNetwork *network, const char *key, double wanted, int64_t room);

@@ -1,0 +1,17 @@
+/* What a folder holds, finished or not. */
+#pragma once
+
+#include "io/folder.h"
+
+/* The report as JSON or for people, in a new string. For one process. */
+HebbStatus hebb_report(const char *path, bool json, char **text);
+
+/* "run", "trials" or "evolve": by the results, or else by the checkpoint or the job. A new string.
+ * Collective. */
+char *hebb_report_kind(const HebbFolder *folder, const HebbJob *job);
+
+/* Fails if the folder's results are of another kind, or of a newer format. Collective. */
+HebbStatus hebb_report_check_kind(const HebbFolder *folder, const char *kind);
+
+/* The steps of the folder's run if it is complete, else 0. Collective. */
+int64_t hebb_report_completed_steps(const HebbFolder *folder);

@@ -1,0 +1,123 @@
+#include "study/sizing.h"
+
+#include <math.h>
+
+#include "base/machine.h"
+#include "engine/learning.h"
+#include "io/import.h"
+#include "network/conflicts.h"
+
+#define LIBRARY_BYTES 3e7 /* MPI, HDF5 and their buffers, in one process */
+#define USABLE_SHARE 0.9  /* of a node's memory */
+
+static int64_t most_primitives(const HebbPartition *partition) {
+    int64_t most = 0;
+    for (int rank = 0; rank < partition->ranks; rank++)
+        most = hebb_max(most, hebb_partition_count(partition, rank));
+    return most;
+}
+
+double hebb_rank_bytes(const HebbPlan *plan, const HebbRecording *recording, const HebbPartition *partition) {
+    const HebbLayout *layout = &plan->network.layout;
+    const int64_t primitives = most_primitives(partition);
+    const double on_every_rank =
+        (layout->is_computed ? 0 : 8 * layout->related_pairs + 64 * (double)layout->compounds) +
+        (partition->owners ? 12 * (double)partition->primitives : 0) +
+        2000 * (double)plan->network.projection_count;
+    return LIBRARY_BYTES + on_every_rank + hebb_engine_bytes(plan, primitives, partition->ranks) +
+           (recording ? hebb_recording_memory(recording, plan, primitives, partition->ranks) : 0);
+}
+
+HebbStatus hebb_check_memory(const HebbSetup *setup, const HebbRecording *recording, double *spare_bytes) {
+    const HebbPlan *plan = &setup->plan;
+    const double needed = hebb_rank_bytes(plan, recording, &setup->partition),
+                 available = hebb_rank_memory(&setup->team);
+    /* The room in which stored wiring is built is free again afterwards. */
+    const double stored = plan->pathway ? 0 : plan->network.stored_synapses / setup->team.ranks;
+    *spare_bytes = USABLE_SHARE * available - needed + stored * (sizeof(HebbStaged) + sizeof(uint32_t));
+    if (needed <= available)
+        return HEBB_OK;
+    return hebb_fail_at(hebb_get(plan->job->root, "network.primitives")->place,
+                        "the job is too large for memory: it needs %s on each of %d ranks, and they have %s "
+                        "each; use about %.0f ranks with that much memory each, or a smaller network",
+                        hebb_show_bytes(needed).text, setup->team.ranks, hebb_show_bytes(available).text,
+                        ceil(needed * setup->team.ranks / (USABLE_SHARE * available)));
+}
+
+double hebb_output_bytes(const HebbPlan *plan, const HebbRecording *recording) {
+    /* While a checkpoint is written, the two before it are still there. */
+    return hebb_recording_file_bytes(recording, plan, recording->steps) + 3 * hebb_checkpoint_bytes(plan);
+}
+
+/* With every primitive firing. */
+static double traffic_bytes(const HebbPlan *plan, const HebbPartitionQuality *quality, int ranks) {
+    const HebbNetwork *network = &plan->network;
+    const double tiles = (double)(network->primitives * network->tiles),
+                 others = fmin(ranks, (double)network->primitives) - 1;
+    const double record = (double)hebb_spikes_record_bytes(
+        network->words, plan->model->graded ? hebb_tile_cells(network, 0) : 0);
+    const double by_stored = -others * tiles * expm1(-network->stored_synapses / tiles / (others + 1));
+    const double by_related = plan->acts[HEBB_RELATED] ? quality->copies * (double)network->tiles : 0;
+    return record * (plan->acts[HEBB_UNRELATED] || plan->pathway
+                         ? others * tiles
+                         : fmin(others * tiles, by_stored + by_related));
+}
+
+/* Threads for as long as each has enough tiles, and a quarter more memory than the estimate. */
+static char *suggest_sbatch(const HebbPlan *plan, int ranks, double rank_bytes) {
+    const double tiles = (double)(plan->network.primitives * plan->network.tiles) / ranks;
+    const int threads = tiles >= 32000 ? 8 : tiles >= 4000 ? 4 : tiles >= 200 ? 2 : 1;
+    const double megabytes = ceil(1.25 * rank_bytes / threads / 0x1p20 / 64) * 64 + 64;
+    return hebb_format("--ntasks=%d --cpus-per-task=%d --mem-per-cpu=%.0fM", ranks, threads, megabytes);
+}
+
+static void describe(const HebbPlan *plan, const HebbRecording *recording, const HebbPartition *partition,
+                     HebbNode *report) {
+    const HebbNetwork *network = &plan->network;
+    const HebbGraph graph = hebb_network_graph(network);
+    const HebbPartitionQuality quality = hebb_partition_measure(partition, &graph);
+    const double rank_bytes = ceil(hebb_rank_bytes(plan, recording, partition));
+    hebb_add_int(report, "primitives", network->primitives);
+    hebb_add_int(report, "cells", network->total_cells);
+    hebb_add_real(report, "synapses", round(network->generated_synapses + network->stored_synapses));
+    hebb_add_real(report, "stored_synapses", round(network->stored_synapses));
+    hebb_add_int(report, "compounds", network->layout.compounds);
+    hebb_layout_report_faults(&network->layout, report);
+    hebb_add_int(report, "steps", recording->steps);
+    hebb_add_int(report, "ranks", partition->ranks);
+    hebb_add_string(report, "partition", hebb_get_string(plan->job->root, "partition.method"));
+    hebb_add_real(report, "bytes_per_rank", rank_bytes);
+    hebb_add_real(report, "learned_bytes", ceil(hebb_learning_most_bytes(plan)));
+    hebb_add_real(report, "balance", quality.balance);
+    hebb_add_real(report, "cut_share", quality.cut_share);
+    hebb_add_real(report, "traffic_bytes_per_step", ceil(traffic_bytes(plan, &quality, partition->ranks)));
+    hebb_add_real(report, "checkpoint_bytes", ceil(hebb_checkpoint_bytes(plan)));
+    hebb_add_real(report, "output_bytes", ceil(hebb_output_bytes(plan, recording)));
+    char *options = suggest_sbatch(plan, partition->ranks, rank_bytes);
+    hebb_add_string(report, "sbatch", options);
+    free(options);
+    if (rank_bytes > hebb_node_memory())
+        hebb_warn(
+            "each rank needs %s of memory, and this machine has %s; size it for more ranks with --ranks",
+            hebb_show_bytes(rank_bytes).text, hebb_show_bytes(hebb_node_memory()).text);
+}
+
+HebbStatus hebb_size_job(const HebbJob *job, int ranks, HebbNode *report) {
+    const HebbTeam alone = hebb_team_alone(1);
+    HebbPlan plan;
+    HebbRecording recording = {0};
+    HebbPartition partition = {0};
+    HebbStatus status = hebb_plan_create(job, &plan);
+    if (status == HEBB_OK)
+        status = hebb_recording_read(&plan, &recording);
+    if (status == HEBB_OK)
+        status = hebb_import_check(&plan, &alone);
+    if (status == HEBB_OK)
+        status = hebb_plan_partition(&plan, &alone, ranks, &partition);
+    if (status == HEBB_OK)
+        describe(&plan, &recording, &partition, report);
+    hebb_partition_free(&partition);
+    hebb_recording_free(&recording);
+    hebb_plan_free(&plan);
+    return status;
+}
