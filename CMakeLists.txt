@@ -33,7 +33,7 @@ find_library(METIS_LIBRARY metis REQUIRED)
 
 # What every part of hebbsim is built with. Contraction is off so that no result depends on the processor.
 add_library(hebbsim_settings INTERFACE)
-target_include_directories(hebbsim_settings INTERFACE include src .)
+target_include_directories(hebbsim_settings INTERFACE include src . ${PROJECT_BINARY_DIR}/generated)
 target_include_directories(hebbsim_settings SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR} ${METIS_INCLUDE_DIR})
 target_compile_definitions(hebbsim_settings INTERFACE _GNU_SOURCE HEBB_VERSION="${PROJECT_VERSION}")
 target_compile_options(hebbsim_settings INTERFACE
@@ -51,6 +51,21 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c partition/*.c)
 file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
 file(GLOB hot_sources CONFIGURE_DEPENDS src/cells/model_*.c src/engine/kernel*.c)
 list(REMOVE_ITEM sources ${command_sources} ${hot_sources})
+
+# The tables of models are made from the names of their files, so that a new one is one new file. For each
+# PREFIX_name.c, the macro LIST(X) in the generated registry.h expands to X(name).
+function(hebbsim_register list prefix)
+  file(GLOB files CONFIGURE_DEPENDS ${prefix}_*.c)
+  list(TRANSFORM files REPLACE ".*/${prefix}_(.*)\\.c" " X(\\1)")
+  list(JOIN files "" entries)
+  set(registry "${registry}#define ${list}(X)${entries}\n" PARENT_SCOPE)
+endfunction()
+hebbsim_register(HEBB_KEY_SECTIONS src/config/keys)
+hebbsim_register(HEBB_WIRING_RULES src/network/wiring)
+hebbsim_register(HEBB_CELL_MODELS src/cells/model)
+hebbsim_register(HEBB_PATHWAYS src/engine/pathway)
+hebbsim_register(HEBB_STUDIES src/study/study)
+file(CONFIGURE OUTPUT generated/registry.h CONTENT "#pragma once\n${registry}")
 
 add_library(hebbsim_objects OBJECT ${sources})
 target_link_libraries(hebbsim_objects PRIVATE hebbsim_settings)

@@ -1,0 +1,18 @@
+# Each unit/test_*.c is one CUnit program. The system tests, which launch real ranks, are run by tools/check.
+pkg_check_modules(CUNIT IMPORTED_TARGET cunit)
+if(NOT CUNIT_FOUND)
+  message(STATUS "CUnit is not installed, so the unit tests will not be built")
+  return()
+endif()
+
+add_library(hebbsim_test_support OBJECT unit/support.c)
+target_link_libraries(hebbsim_test_support PUBLIC hebbsim_internal PkgConfig::CUNIT)
+
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
+foreach(source IN LISTS unit_tests)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE hebbsim_test_support)
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300)
+endforeach()

@@ -2,11 +2,12 @@
 
 #include "cells/model.h"
 
-HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_flif);
+#include "registry.h"
 
-static const HebbCellModel *const models[][HEBB_ISA_COUNT] = {
-    HEBB_EACH_ISA(hebb_cell_flif),
-};
+#define DECLARE(name) HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_##name);
+#define ROW(name) HEBB_EACH_ISA(hebb_cell_##name),
+HEBB_CELL_MODELS(DECLARE)
+static const HebbCellModel *const models[][HEBB_ISA_COUNT] = {HEBB_CELL_MODELS(ROW)};
 
 const HebbCellModel *hebb_cell_model(const char *name, HebbIsa isa) {
     for (size_t i = 0; i < HEBB_COUNT(models); i++)

@@ -2,7 +2,9 @@
 
 #include "cli/command.h"
 #include "config/print.h"
+#include "study/evolve.h"
 #include "study/sizing.h"
+#include "study/trials.h"
 
 static HebbShown bytes_of(const HebbNode *report, const char *key) {
     return hebb_show_bytes(hebb_get_real(report, key));
@@ -40,6 +42,8 @@ static void print_sizes(const char *path, const HebbNode *report) {
            hebb_get_string(report, "search"));
     print_faults(hebb_get(report, "conflicts"), "conflicts");
     print_faults(hebb_get(report, "false_compounds"), "false");
+    if (hebb_find(report, "trials"))
+        printf("trials     %s in all\n", count_of(report, "trials").text);
     printf("partition  %s on %s ranks: balance %.3f, cut share %.3g%%\n",
            hebb_get_string(report, "partition"), count_of(report, "ranks").text,
            hebb_get_real(report, "balance"), 100 * hebb_get_real(report, "cut_share"));
@@ -61,6 +65,10 @@ static HebbStatus check(const HebbOptions *options) {
     HebbStatus status = hebb_job_load(&options->team, options->operands[0], options->settings, &job);
     if (status == HEBB_OK)
         status = hebb_size_job(job, (int)options->ranks, report);
+    if (status == HEBB_OK && hebb_find(job->root, "evolve"))
+        status = hebb_evolve_check(job, report);
+    else if (status == HEBB_OK && hebb_find(job->root, "trials"))
+        status = hebb_trials_check(job, report);
     if (status == HEBB_OK && options->json)
         hebb_print_result(hebb_print_json(report));
     else if (status == HEBB_OK)

@@ -7,11 +7,12 @@
 #include "cli/command.h"
 #include "study/watch.h"
 
-extern const HebbCommand hebb_command_run, hebb_command_resume, hebb_command_check, hebb_command_report,
-    hebb_command_export, hebb_command_keys;
+extern const HebbCommand hebb_command_run, hebb_command_resume, hebb_command_trials, hebb_command_evolve,
+    hebb_command_replay, hebb_command_check, hebb_command_report, hebb_command_export, hebb_command_keys;
 
 static const HebbCommand *const commands[] = {
-    &hebb_command_run,    &hebb_command_resume, &hebb_command_check,
+    &hebb_command_run,    &hebb_command_resume, &hebb_command_trials,
+    &hebb_command_evolve, &hebb_command_replay, &hebb_command_check,
     &hebb_command_report, &hebb_command_export, &hebb_command_keys,
 };
 

@@ -1,12 +1,23 @@
+#include <string.h>
+
 #include "cli/command.h"
+#include "study/evolve.h"
+#include "study/report.h"
 #include "study/run.h"
+#include "study/trials.h"
 
 static HebbStatus resume(const HebbOptions *options) {
     HebbFolder folder = hebb_folder_at(&options->team, options->operands[0]);
     HebbJob *job;
     HebbStatus status = hebb_load_folder_job(&folder, options->settings, &job);
-    if (status == HEBB_OK)
-        status = hebb_report_outcome(&folder, hebb_run(job, &folder, HEBB_START_RESUME));
+    if (status == HEBB_OK) {
+        char *kind = hebb_report_kind(&folder, job);
+        const HebbFolderWork work = strcmp(kind, "trials") == 0   ? hebb_trials
+                                    : strcmp(kind, "evolve") == 0 ? hebb_evolve
+                                                                  : hebb_run;
+        status = hebb_report_outcome(&folder, work(job, &folder, HEBB_START_RESUME));
+        free(kind);
+    }
     hebb_job_free(job);
     hebb_folder_close(&folder);
     return status;

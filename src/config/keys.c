@@ -1,15 +1,58 @@
 #include "config/keys.h"
 
+#include <pthread.h>
 #include <string.h>
 
 #include "base/memory.h"
 
-extern const HebbKeySection hebb_keys_run, hebb_keys_network, hebb_keys_input, hebb_keys_output,
-    hebb_keys_study;
+#include "registry.h"
 
+extern const HebbKeySection hebb_keys_run, hebb_keys_network, hebb_keys_input, hebb_keys_output,
+    hebb_keys_trials, hebb_keys_evolve;
+
+#define DECLARE(name) extern const HebbKeySection hebb_keys_##name;
+#define ROW(name) &hebb_keys_##name,
+HEBB_KEY_SECTIONS(DECLARE)
+
+/* The models' own sections come last, so that their keys can depend on any of the common ones. */
 const HebbKeySection *const hebb_key_sections[] = {
-    &hebb_keys_run, &hebb_keys_network, &hebb_keys_input, &hebb_keys_output, &hebb_keys_study, NULL,
+    &hebb_keys_run,    &hebb_keys_network,          &hebb_keys_input, &hebb_keys_output, &hebb_keys_trials,
+    &hebb_keys_evolve, HEBB_KEY_SECTIONS(ROW) NULL,
 };
+
+static HebbKey *table;
+static int64_t table_rows;
+
+static void add_choices(const HebbKey *addition) {
+    for (HebbKey *key = table; key < table + table_rows; key++) {
+        if (strcmp(key->path, addition->path) != 0)
+            continue;
+        char *before = key->adds_choices ? (char *)key->choices : NULL; /* in the table, that marks a copy */
+        key->choices = hebb_format("%s %s", key->choices, addition->choices);
+        key->adds_choices = true;
+        free(before);
+    }
+}
+
+static void build_table(void) {
+    int64_t capacity = 0;
+    for (const HebbKeySection *const *section = hebb_key_sections; *section; section++) {
+        table = hebb_grow(table, &capacity, table_rows + (int64_t)(*section)->count, sizeof *table);
+        for (const HebbKey *key = (*section)->keys; key < (*section)->keys + (*section)->count; key++) {
+            if (key->adds_choices)
+                add_choices(key);
+            else
+                table[table_rows++] = *key;
+        }
+    }
+}
+
+const HebbKey *hebb_key_table(int64_t *count) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, build_table);
+    *count = table_rows;
+    return table;
+}
 
 /* "stimuli[0].start" and "stimuli.0.start" become "stimuli[].start". */
 static char *table_path(const char *path) {
@@ -104,6 +147,7 @@ static void print_row(HebbText *page, const HebbKey *key) {
 
 char *hebb_key_reference(void) {
     HebbText page = {0};
+    const HebbKey *merged = hebb_key_table(&(int64_t){0});
     hebb_text_format(
         &page, "# Job reference\n\nEvery key of a job file, as `hebbsim keys` prints them. [Job "
                "files](jobs.md) gives the syntax.\n"
@@ -111,8 +155,8 @@ char *hebb_key_reference(void) {
     for (const HebbKeySection *const *section = hebb_key_sections; *section; section++) {
         hebb_text_format(&page, "\n## %s\n\n| Key | Values | Default | Meaning |\n|---|---|---|---|\n",
                          (*section)->title);
-        for (size_t i = 0; i < (*section)->count; i++)
-            print_row(&page, &(*section)->keys[i]);
+        for (const HebbKey *key = (*section)->keys; key < (*section)->keys + (*section)->count; key++)
+            print_row(&page, key->adds_choices ? key : merged++);
     }
     return page.data;
 }

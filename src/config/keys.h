@@ -1,5 +1,6 @@
 /* The table of job keys. It gives their types, defaults and ranges to the resolver, and their help to the
- * reference page. It comes in sections, so that a model can keep its keys in a file of its own. */
+ * reference page. It comes in sections, so that a model can keep its keys in a file of its own: keys_name.c
+ * defines hebb_keys_name. */
 #pragma once
 
 #include "config/node.h"
@@ -33,6 +34,8 @@ typedef struct {
      * values. A path that starts with a dot is in the same group. A path may have one row for each case. */
     const char *when;
     bool required;
+    bool adds_choices;  /* the row only gives an earlier choice of this path more values, such as a model's
+                           name */
     bool per_primitive; /* a key of `cell` that `cell.variants` may set too */
 } HebbKey;
 
@@ -49,6 +52,9 @@ typedef struct {
 
 /* Ends with NULL. */
 extern const HebbKeySection *const hebb_key_sections[];
+
+/* All the sections as one table. */
+const HebbKey *hebb_key_table(int64_t *count);
 
 /* The first row for a path, in which list items may be numbered; NULL if there is none. */
 const HebbKey *hebb_key_find(const char *path);

@@ -269,12 +269,10 @@ static void resolve_group(Resolver *resolver, const HebbNode *given, const char 
 
 HebbStatus hebb_resolve(const HebbNode *given, bool was_resolved, HebbNode **resolved) {
     Resolver resolver = {.root = hebb_node_new(HEBB_NODE_GROUP, given->place), .was_resolved = was_resolved};
-    for (const HebbKeySection *const *section = hebb_key_sections; *section; section++) {
-        resolver.rows =
-            hebb_reallocate(resolver.rows, resolver.row_count + (int64_t)(*section)->count, sizeof(Row));
-        for (size_t i = 0; i < (*section)->count; i++)
-            resolver.rows[resolver.row_count++] = (Row){.key = &(*section)->keys[i]};
-    }
+    const HebbKey *keys = hebb_key_table(&resolver.row_count);
+    resolver.rows = hebb_allocate(resolver.row_count, sizeof(Row));
+    for (int64_t i = 0; i < resolver.row_count; i++)
+        resolver.rows[i].key = &keys[i];
     resolve_group(&resolver, given, "", resolver.root);
     for (int64_t i = 0; i < resolver.row_count; i++)
         hebb_node_free(resolver.rows[i].fallback);

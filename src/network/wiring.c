@@ -4,22 +4,12 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "registry.h"
 
-extern const HebbWiringRule hebb_wiring_fixed, hebb_wiring_pairwise, hebb_wiring_equal, hebb_wiring_overlap,
-    hebb_wiring_grid;
-
-/* The synapses come from outside, through the engine's builder. */
-static HebbStatus prepare_file(HebbNetwork *network) {
-    (void)network;
-    return HEBB_OK;
-}
-
-static const HebbWiringRule hebb_wiring_file = {.name = "file", .prepare = prepare_file};
-
-static const HebbWiringRule *const rules[] = {
-    &hebb_wiring_fixed,   &hebb_wiring_pairwise, &hebb_wiring_equal,
-    &hebb_wiring_overlap, &hebb_wiring_grid,     &hebb_wiring_file,
-};
+#define DECLARE(name) extern const HebbWiringRule hebb_wiring_##name;
+#define ROW(name) &hebb_wiring_##name,
+HEBB_WIRING_RULES(DECLARE)
+static const HebbWiringRule *const rules[] = {HEBB_WIRING_RULES(ROW)};
 
 const HebbWiringRule *hebb_wiring_rule(const char *name) {
     for (size_t i = 0; i < HEBB_COUNT(rules); i++)

@@ -142,6 +142,7 @@ static const HebbKey output[] = {
     {"checkpoint.full_wiring", HEBB_KEY_BOOL, "Also write every synapse, generated ones included, as SONATA.", .fallback = "false"},
     {"partition", HEBB_KEY_GROUP, "Which rank owns which primitive. It changes no result.", .fallback = "{}"},
     {"partition.method", HEBB_KEY_CHOICE, "Runs of primitives, one each in turn, or a cut of the compounds' graph by METIS.", "\"block\"", .choices = "block cyclic graph"},
+    {"partition.share", HEBB_KEY_CHOICE, "In a study: give each thread whole trials, or have all ranks work on each trial's network.", "\"auto\"", .choices = "auto trials network"},
 };
 // clang-format on
 

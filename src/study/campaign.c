@@ -1,0 +1,190 @@
+#include "study/campaign.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/files.h"
+#include "base/machine.h"
+#include "config/print.h"
+#include "io/results.h"
+#include "study/report.h"
+#include "study/summary.h"
+#include "study/watch.h"
+
+#define ROUND_SECONDS 0.5 /* about how long a stop may have to wait */
+#define PUBLISH_SECONDS 60
+
+typedef struct {
+    const HebbCampaign *campaign;
+    const HebbJob *job;
+    const HebbFolder *folder;
+    double *rows;
+    int64_t done;
+    double started;
+} Ledger;
+
+void hebb_put_column(const HebbH5 *file, const char *group, const char *name, const double *column,
+                     int64_t count, int64_t width) {
+    char *path = hebb_format("%s/%s", group, name);
+    double *values = hebb_allocate(count, sizeof *values);
+    for (int64_t i = 0; i < count; i++)
+        values[i] = column[i * width];
+    hebb_h5_put_array(file, path, H5T_NATIVE_DOUBLE, count, 0, values);
+    free(values);
+    free(path);
+}
+
+static int64_t row_bytes(const Ledger *ledger) {
+    return ledger->done * ledger->campaign->width * (int64_t)sizeof(double);
+}
+
+static HebbStatus write_results(const Ledger *ledger, const HebbH5 *file) {
+    const HebbCampaign *campaign = ledger->campaign;
+    HebbNode *report = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){0});
+    hebb_add_string(report, "kind", campaign->kind);
+    hebb_add_bool(report, "complete", ledger->done == campaign->total);
+    hebb_add_int(report, "steps", hebb_get_int(ledger->job->root, "steps"));
+    hebb_results_describe(file, campaign->kind, ledger->job, &ledger->folder->team);
+    hebb_h5_put_int(file, "complete", ledger->done == campaign->total);
+    const HebbStatus status = campaign->publish(campaign->context, file, ledger->rows, ledger->done, report);
+    uint64_t digest = 0, bits;
+    for (int64_t i = 0; i < ledger->done * campaign->width; i++) {
+        memcpy(&bits, &ledger->rows[i], sizeof bits);
+        digest = hebb_mix(digest + HEBB_GOLDEN + (isnan(ledger->rows[i]) ? 1 : bits));
+    }
+    char digits[17];
+    snprintf(digits, sizeof digits, "%016llx", (unsigned long long)digest);
+    hebb_add_string(report, "digest", digits);
+    hebb_add_real(report, "launch_seconds", hebb_clock() - ledger->started);
+    char *json = hebb_print_json(report), *text = hebb_print_summary(report);
+    hebb_h5_put(file, "/", "digest", H5T_NATIVE_UINT64, 1, &digest);
+    hebb_h5_put_text(file, "/summary/json", json);
+    hebb_h5_put_text(file, "/summary/text", text);
+    free(json);
+    free(text);
+    hebb_node_free(report);
+    return status;
+}
+
+static HebbStatus publish(const Ledger *ledger) {
+    const HebbFolder *folder = ledger->folder;
+    const char *partial = folder->files[HEBB_FILE_PARTIAL];
+    HebbStatus status = HEBB_OK;
+    if (folder->team.rank == 0) {
+        HebbH5 file;
+        status = hebb_h5_create(NULL, partial, &file);
+        if (status == HEBB_OK)
+            status = hebb_reserve_space(partial, 2e5 + (double)row_bytes(ledger) + 40 * (double)ledger->done);
+        if (status == HEBB_OK)
+            status = write_results(ledger, &file);
+        hebb_h5_close(&file);
+        if (status == HEBB_OK)
+            hebb_release_space(partial);
+        if (status == HEBB_OK)
+            status = hebb_sync(partial);
+        if (status == HEBB_OK)
+            status = hebb_rename(partial, folder->files[HEBB_FILE_RESULTS]);
+    }
+    return hebb_team_agree(&folder->team, status);
+}
+
+static HebbStatus write_checkpoint(const Ledger *ledger, HebbWatch *watch) {
+    const double since = hebb_clock();
+    const HebbCheckpointHeader header = {(HebbJob *)ledger->job,
+                                         {.step = ledger->done},
+                                         ledger->campaign->checkpoint_kind,
+                                         {(char *)ledger->rows, row_bytes(ledger)}};
+    HebbStatus status = hebb_checkpoint_write(ledger->folder, &header, NULL);
+    if (status == HEBB_OK)
+        status = publish(ledger);
+    hebb_watch_checkpointed(watch, since);
+    return status;
+}
+
+static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHeader *header,
+                              bool *is_damaged) {
+    Ledger *ledger = context;
+    const HebbTeam *team = &ledger->folder->team;
+    *is_damaged = true;
+    HebbStatus status = hebb_job_check_resumable(header->job, ledger->job, path);
+    if (status != HEBB_OK)
+        return status;
+    ledger->done = header->progress.step;
+    if (header->kind != ledger->campaign->checkpoint_kind || ledger->done < 0 ||
+        ledger->done > ledger->campaign->total ||
+        (team->rank == 0 && header->extra.count != row_bytes(ledger)))
+        status = hebb_fail(HEBB_BAD_INPUT, "%s: this is not the checkpoint of this study", path);
+    status = hebb_team_agree(team, status);
+    if (status != HEBB_OK)
+        return status;
+    if (team->rank == 0)
+        memcpy(ledger->rows, header->extra.bytes, (size_t)row_bytes(ledger));
+    hebb_team_broadcast(team, ledger->rows, row_bytes(ledger));
+    hebb_note("resuming from %s %s", ledger->campaign->unit, hebb_show_count(ledger->done).text);
+    return HEBB_OK;
+}
+
+static HebbStatus work_in_rounds(Ledger *ledger) {
+    enum { STOP, CHECKPOINT, PUBLISH, ROUND, VOTES };
+    const HebbCampaign *campaign = ledger->campaign;
+    const HebbTeam *team = &ledger->folder->team;
+    HebbWatch watch =
+        hebb_watch_start(ledger->folder, ledger->job, campaign->unit, ledger->done, campaign->total, 1e6);
+    HebbStatus status = publish(ledger);
+    double published = hebb_clock();
+    for (int64_t round = campaign->least_round; status == HEBB_OK && ledger->done < campaign->total;) {
+        const int64_t before = ledger->done,
+                      due = watch.every > 0 ? (before / watch.every + 1) * watch.every : INT64_MAX;
+        const double since = hebb_clock();
+        ledger->done = campaign->work(campaign->context, before,
+                                      hebb_min(hebb_min(before + round, due), campaign->total), ledger->rows);
+        if (ledger->done == campaign->total)
+            break;
+        int64_t votes[VOTES] = {0};
+        hebb_watch_vote(&watch, ledger->done, &votes[STOP], &votes[CHECKPOINT]);
+        if (team->rank == 0) {
+            const double now = hebb_clock();
+            votes[PUBLISH] = now - published > PUBLISH_SECONDS;
+            votes[ROUND] = (int64_t)fmin(4 * (double)round, (double)(ledger->done - before) * ROUND_SECONDS /
+                                                                fmax(now - since, 1e-6));
+        }
+        hebb_team_sum(team, votes, VOTES);
+        round = hebb_max(1, votes[ROUND] / campaign->least_round) * campaign->least_round;
+        if (votes[STOP] || votes[CHECKPOINT] || hebb_watch_is_due(&watch, before, ledger->done))
+            status = write_checkpoint(ledger, &watch);
+        else if (votes[PUBLISH])
+            status = publish(ledger);
+        if (votes[PUBLISH])
+            published = hebb_clock();
+        if (votes[STOP])
+            break;
+    }
+    if (status == HEBB_OK && ledger->done == campaign->total)
+        status = write_checkpoint(ledger, &watch);
+    return hebb_watch_finish(&watch, ledger->done, status);
+}
+
+HebbStatus hebb_campaign_run(const HebbCampaign *campaign, const HebbJob *job, HebbFolder *folder,
+                             HebbStartMode mode) {
+    const double bytes = (double)campaign->total * (double)campaign->width * sizeof(double);
+    if (2 * bytes > hebb_rank_memory(&folder->team))
+        return hebb_fail_at(job->root->place,
+                            "the study is too large for memory: its outcomes take %s on each rank; split it "
+                            "into several jobs",
+                            hebb_show_bytes(bytes).text);
+    Ledger ledger = {campaign, job,
+                     folder,   hebb_allocate(campaign->total * campaign->width, sizeof(double)),
+                     0,        hebb_clock()};
+    bool resumes, found = false;
+    HebbStatus status = hebb_claim_for_job(folder, job, mode, &resumes);
+    if (status == HEBB_OK && resumes)
+        status = hebb_report_check_kind(folder, campaign->kind);
+    if (status == HEBB_OK && resumes)
+        status = hebb_use_checkpoint(folder, true, resume_from, &ledger, &found);
+    if (status == HEBB_OK)
+        status = hebb_begin_in_folder(folder, job, !found);
+    if (status == HEBB_OK)
+        status = work_in_rounds(&ledger);
+    free(ledger.rows);
+    return status;
+}

@@ -1,0 +1,30 @@
+/* The loop that trials and the genetic search share: a long list of items, each giving one row of numbers,
+ * done in rounds, with checkpoints, clean stops and resuming. A checkpoint holds the rows so far, and
+ * results.h5 is written anew from them, under another name, so a kill can harm neither. */
+#pragma once
+
+#include "io/h5.h"
+#include "study/start.h"
+
+typedef struct {
+    const char *kind, *unit;
+    int64_t checkpoint_kind, total, width;
+    int64_t least_round; /* the fewest items that keep all ranks and threads busy */
+    void *context;
+
+    /* Does items from `first` on, up to `end` or fewer, and returns where it stopped. `rows` holds the rows
+     * of all items, on every rank. Collective. */
+    int64_t (*work)(void *context, int64_t first, int64_t end, double *rows);
+
+    /* On rank 0: writes the datasets of the first `done` items, and fills in the report. */
+    HebbStatus (*publish)(void *context, const HebbH5 *file, const double *rows, int64_t done,
+                          HebbNode *report);
+} HebbCampaign;
+
+/* Collective. */
+HebbStatus hebb_campaign_run(const HebbCampaign *campaign, const HebbJob *job, HebbFolder *folder,
+                             HebbStartMode mode);
+
+/* For `publish`: one column of the rows, as the dataset group/name. */
+void hebb_put_column(const HebbH5 *file, const char *group, const char *name, const double *column,
+                     int64_t count, int64_t width);

@@ -1,0 +1,340 @@
+/* The items of a search are its candidates, generation by generation; then the finalists, which are the last
+ * generation's elite, scored again on more trials so that luck does not pick the winner; then the winner's
+ * fresh trials. A candidate's row is its fitness and its genome, from which all that follows can be rebuilt.
+ */
+#include "study/evolve.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/files.h"
+#include "config/limits.h"
+#include "config/print.h"
+#include "study/campaign.h"
+#include "study/genes.h"
+#include "study/sweep.h"
+#include "study/trials.h"
+
+enum { FITNESS, GENOME, FINAL_TRIALS_FACTOR = 10 };
+
+typedef struct {
+    const HebbJob *job;
+    const HebbFolder *folder;
+    const HebbStudy *study;
+    HebbGenes genes;
+    HebbRunner runner;
+    int64_t population, generations, searches, trials, cases, retests;
+    int64_t candidates, finalists, items; /* in one search */
+    int64_t width, trial_width;
+} Search;
+
+/* The cases of one genome, with the trials of `round`. */
+static HebbStatus create_variants(const Search *search, const double *genome, int64_t round, int64_t trials,
+                                  HebbVariant *variants) {
+    const uint64_t seed = hebb_derive_seed((uint64_t)hebb_get_int(search->job->root, "seed"),
+                                           HEBB_PURPOSE('e', 'v', 'a', 'l'), round, 0);
+    HebbNode *values = hebb_genome_values(&search->genes, genome), *edited;
+    hebb_add_int(values, "seed", (int64_t)seed);
+    hebb_add_int(values, "trials.count", trials);
+    HebbStatus status = HEBB_OK;
+    for (int64_t i = 0; i < search->cases && status == HEBB_OK; i++) {
+        status = hebb_job_with_values(search->job, values, &edited);
+        if (status == HEBB_OK)
+            status = hebb_variant_create(&variants[i], edited, i, &search->runner);
+    }
+    for (int64_t i = 0; i < search->cases; i++) {
+        if (status != HEBB_OK)
+            hebb_variant_free(&variants[i]);
+        variants[i].trials = trials;
+    }
+    hebb_node_free(values);
+    return status;
+}
+
+static void free_variants(Search *search, HebbVariant *variants, int64_t count) {
+    hebb_runner_forget(&search->runner);
+    for (int64_t i = 0; i < count; i++)
+        hebb_variant_free(&variants[i]);
+    free(variants);
+}
+
+/* Each gene's two ends must make a valid job, with the other genes in the middle of their ranges. */
+static HebbStatus check_ranges(Search *search) {
+    const HebbGenes *genes = &search->genes;
+    double *genome = hebb_allocate(genes->count, sizeof *genome);
+    HebbStatus status = HEBB_OK;
+    for (int64_t end = 0; end < 2 * genes->count && status == HEBB_OK; end++) {
+        for (int64_t i = 0; i < genes->count; i++)
+            genome[i] =
+                hebb_gene_value(&genes->genes[i], i != end / 2 ? genes->genes[i].values / 2
+                                                               : end % 2 * (genes->genes[i].values - 1));
+        HebbVariant *variants = hebb_allocate(search->cases, sizeof *variants);
+        status = create_variants(search, genome, 0, 1, variants);
+        search->study = variants->study;
+        if (status == HEBB_OK && end == 0)
+            status = hebb_team_agree(&search->runner.team, hebb_variant_try_files(variants));
+        free_variants(search, variants, search->cases);
+    }
+    free(genome);
+    return status;
+}
+
+static HebbStatus open_search(Search *search, const HebbJob *job, const HebbTeam *team) {
+    const HebbNode *given = hebb_find(job->root, "evolve"), *sweep = hebb_find(job->root, "trials.sweep");
+    *search = (Search){.job = job, .runner = hebb_runner_create(team), .cases = hebb_case_count(job)};
+    if (!given || !hebb_find(job->root, "trials"))
+        return hebb_fail_at(job->root->place, "a search needs the groups evolve and trials; add them");
+    if (sweep)
+        return hebb_fail_at(sweep->place, "a search cannot have a sweep; remove it");
+    search->population = hebb_get_int(given, "population");
+    search->generations = hebb_get_int(given, "generations");
+    search->searches = hebb_get_int(given, "searches");
+    search->trials = hebb_get_int(given, "trials");
+    search->retests = hebb_get_int(job->root, "trials.count");
+    search->candidates = search->population * search->generations;
+    search->finalists = hebb_elite_count(search->population);
+    search->items = search->candidates + search->finalists + search->cases * search->retests;
+    if ((double)search->items * (double)search->searches > HEBB_MAX_TRIALS)
+        return hebb_fail_at(
+            given->place,
+            "the search has more than %.0e candidates and trials, which is the limit; make it smaller",
+            HEBB_MAX_TRIALS);
+    HebbStatus status = hebb_genes_read(job, &search->genes);
+    if (status == HEBB_OK)
+        status = check_ranges(search);
+    if (status != HEBB_OK || !search->study)
+        return status;
+    search->trial_width = hebb_study_width(search->study);
+    search->width = hebb_max(search->trial_width, GENOME + search->genes.count);
+    return search->study->fitness
+               ? HEBB_OK
+               : hebb_fail_at(given->place, "the study \"%s\" has no fitness to search on; use a sweep",
+                              search->study->name);
+}
+
+static void close_search(Search *search) {
+    hebb_runner_free(&search->runner);
+    free(search->genes.genes);
+}
+
+/* Of two genomes, by the fitness in their rows. Ties go to the earlier. */
+static int compare_fitness(const void *a, const void *b) {
+    const double *x = *(const double *const *)a - GENOME, *y = *(const double *const *)b - GENOME;
+    return x[FITNESS] != y[FITNESS] ? (x[FITNESS] < y[FITNESS]) - (x[FITNESS] > y[FITNESS])
+                                    : (x > y) - (x < y);
+}
+
+/* The genomes of `count` rows, fittest first, in a new array. */
+static const double **rank_genomes(const Search *search, const double *rows, int64_t count) {
+    const double **genomes = hebb_allocate(count, sizeof *genomes);
+    for (int64_t i = 0; i < count; i++)
+        genomes[i] = rows + i * search->width + GENOME;
+    qsort((void *)genomes, (size_t)count, sizeof *genomes, compare_fitness);
+    return genomes;
+}
+
+/* `rows` are those of one search. */
+static const double *find_winner(const Search *search, const double *rows) {
+    const double **ranked =
+                     rank_genomes(search, rows + search->candidates * search->width, search->finalists),
+                 *winner = ranked[0];
+    free((void *)ranked);
+    return winner;
+}
+
+/* Breeds and scores members first..end-1 of one generation. The finalists count as one more. */
+static void score_members(Search *search, int64_t number, int64_t generation, int64_t first, int64_t end,
+                          double *rows) {
+    const int64_t round = number * (search->generations + 2) + generation, cases = search->cases;
+    const int64_t trials = search->trials * (generation == search->generations ? FINAL_TRIALS_FACTOR : 1);
+    double *members = rows + generation * search->population * search->width;
+    const double **elite = generation > 0 ? rank_genomes(search, members - search->population * search->width,
+                                                         search->population)
+                                          : NULL;
+    HebbVariant *variants = hebb_allocate((end - first) * cases, sizeof *variants);
+    for (int64_t i = first; i < end; i++) {
+        HebbRandom random = hebb_random((uint64_t)hebb_get_int(search->job->root, "seed"),
+                                        HEBB_PURPOSE('g', 'e', 'n', 'e'), round, i);
+        double *genome = members + i * search->width + GENOME;
+        hebb_genome_breed(&search->genes, &random, elite, i, search->population, genome);
+        if (create_variants(search, genome, round, trials, variants + (i - first) * cases) != HEBB_OK)
+            hebb_warn("some candidates make no valid job, and get the lowest fitness");
+    }
+    const int64_t each = cases * trials;
+    double *outcomes = hebb_allocate((end - first) * each * search->trial_width, sizeof *outcomes);
+    hebb_runner_run(&search->runner, variants, 0, (end - first) * each, search->trial_width, outcomes);
+    for (int64_t i = 0; i < end - first; i++) {
+        const double fitness = variants[i * cases].study
+                                   ? search->study->fitness(variants + i * cases, cases,
+                                                            outcomes + i * each * search->trial_width)
+                                   : NAN;
+        members[(first + i) * search->width + FITNESS] = isnan(fitness) ? -INFINITY : fitness;
+    }
+    free(outcomes);
+    free_variants(search, variants, (end - first) * cases);
+    free((void *)elite);
+}
+
+static HebbVariant *create_winner(const Search *search, int64_t number, const double *rows) {
+    HebbVariant *variants = hebb_allocate(search->cases, sizeof *variants);
+    create_variants(search, find_winner(search, rows), (number + 1) * (search->generations + 2) - 1,
+                    search->retests, variants);
+    return variants;
+}
+
+static void retest(Search *search, int64_t number, int64_t first, int64_t end, double *rows) {
+    HebbVariant *variants = create_winner(search, number, rows);
+    hebb_runner_run(&search->runner, variants, first, end, search->width,
+                    rows + (search->candidates + search->finalists + first) * search->width);
+    free_variants(search, variants, search->cases);
+}
+
+static int64_t work(void *context, int64_t first, int64_t end, double *rows) {
+    Search *search = context;
+    const int64_t number = first / search->items, base = number * search->items, item = first - base;
+    const int64_t scored = search->candidates + search->finalists, generation = item / search->population;
+    rows += base * search->width;
+    if (item >= scored) {
+        end = hebb_min(end, base + search->items);
+        retest(search, number, item - scored, end - base - scored, rows);
+        return end;
+    }
+    const int64_t start = generation * search->population;
+    end = hebb_min(end, base + hebb_min(start + search->population, scored));
+    score_members(search, number, generation, item - start, end - base - start, rows);
+    return end;
+}
+
+/* One row for each candidate that has been scored. */
+static void put_candidates(const Search *search, const HebbH5 *file, const double *rows, int64_t done) {
+    enum { SEARCH, GENERATION, LABELS };
+    const int64_t width = LABELS + GENOME + search->genes.count;
+    double *table =
+        hebb_allocate(hebb_min(done, search->searches * search->candidates) * width, sizeof *table);
+    int64_t count = 0;
+    for (int64_t item = 0; item < done; item++) {
+        const int64_t number = item / search->items, generation = item % search->items / search->population;
+        if (generation >= search->generations)
+            continue;
+        double *row = table + count++ * width;
+        row[SEARCH] = (double)number;
+        row[GENERATION] = (double)generation;
+        memcpy(row + LABELS, rows + item * search->width, (size_t)(width - LABELS) * sizeof *row);
+    }
+    hebb_put_column(file, "/evolve", "search", table + SEARCH, count, width);
+    hebb_put_column(file, "/evolve", "generation", table + GENERATION, count, width);
+    hebb_put_column(file, "/evolve", "fitness", table + LABELS + FITNESS, count, width);
+    for (int64_t i = 0; i < search->genes.count; i++)
+        hebb_put_column(file, "/evolve/genes", hebb_get_string(search->genes.genes[i].given, "key"),
+                        table + LABELS + GENOME + i, count, width);
+    free(table);
+}
+
+/* Adds a finished search to the report, and returns its winner's fitness on the fresh trials. */
+static double report_search(const Search *search, int64_t number, const double *rows, HebbNode *searches,
+                            HebbNode *cases) {
+    /* Only rank 0 is here, so the variants are made for it alone. */
+    Search alone = *search;
+    alone.runner = hebb_runner_create(NULL);
+    HebbVariant *variants = create_winner(&alone, number, rows);
+    hebb_runner_free(&alone.runner);
+    const int64_t count = search->cases * search->retests;
+    double *outcomes = hebb_allocate(count * search->trial_width, sizeof *outcomes);
+    for (int64_t i = 0; i < count; i++)
+        memcpy(outcomes + i * search->trial_width, rows + (search->items - count + i) * search->width,
+               (size_t)search->trial_width * sizeof *rows);
+    const double fitness =
+        variants->study ? search->study->fitness(variants, search->cases, outcomes) : -INFINITY;
+    HebbNode *entry = hebb_add_group(searches, NULL);
+    hebb_add_int(entry, "search", number);
+    hebb_add_real(entry, "fitness", fitness);
+    hebb_node_add(entry, "genes", hebb_genome_values(&search->genes, find_winner(search, rows)));
+    for (int64_t i = 0; i < search->cases; i++) {
+        if (variants[i].study)
+            hebb_add_int(hebb_summarise_variant(&variants[i],
+                                                outcomes + i * search->retests * search->trial_width,
+                                                search->retests, cases),
+                         "search", number);
+        hebb_variant_free(&variants[i]);
+    }
+    free(outcomes);
+    free(variants);
+    return fitness;
+}
+
+static HebbStatus write_winner(const Search *search, const double *genome, HebbNode *report) {
+    HebbNode *values = hebb_node_add(report, "winner", hebb_genome_values(&search->genes, genome)), *edited;
+    HebbJob *job = NULL;
+    HebbStatus status = hebb_job_with_values(search->job, values, &edited);
+    if (status == HEBB_OK) {
+        hebb_node_remove(edited, "evolve");
+        status = hebb_job_derive(edited, &job);
+    }
+    if (status != HEBB_OK)
+        return status;
+    char *text = hebb_print_job(job->root);
+    status = hebb_replace_file(search->folder->files[HEBB_FILE_WINNER], text);
+    free(text);
+    hebb_job_free(job);
+    return status;
+}
+
+static HebbStatus publish(void *context, const HebbH5 *file, const double *rows, int64_t done,
+                          HebbNode *report) {
+    const Search *search = context;
+    const int64_t finished = done / search->items, stride = search->items * search->width;
+    put_candidates(search, file, rows, done);
+    hebb_add_string(report, "study", search->study->name);
+    hebb_add_int(report, "generations",
+                 finished * search->generations +
+                     hebb_min(done % search->items / search->population, search->generations));
+    hebb_add_int(report, "planned_generations", search->searches * search->generations);
+    HebbNode *searches = hebb_add_list(report, "searches"), *cases = hebb_add_list(report, "cases");
+    int64_t best = 0;
+    double best_fitness = -INFINITY;
+    for (int64_t i = 0; i < finished; i++) {
+        const double fitness = report_search(search, i, rows + i * stride, searches, cases);
+        if (fitness > best_fitness)
+            best = i;
+        best_fitness = fmax(best_fitness, fitness);
+        HebbNode *agreement = hebb_add_list(searches->children[i], "r_squared");
+        for (int64_t j = 0; j < finished; j++)
+            hebb_add_real(agreement, NULL,
+                          hebb_genome_r_squared(&search->genes, find_winner(search, rows + i * stride),
+                                                find_winner(search, rows + j * stride)));
+    }
+    if (finished == 0)
+        return HEBB_OK;
+    hebb_add_int(report, "winning_search", best);
+    return write_winner(search, find_winner(search, rows + best * stride), report);
+}
+
+HebbStatus hebb_evolve(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) {
+    Search search;
+    HebbStatus status = open_search(&search, job, &folder->team);
+    search.folder = folder;
+    const HebbCampaign campaign = {"evolve",
+                                   "evaluation",
+                                   HEBB_CHECKPOINT_OF_EVOLVE,
+                                   search.searches * search.items,
+                                   search.width,
+                                   (int64_t)folder->team.ranks * folder->team.threads,
+                                   &search,
+                                   work,
+                                   publish};
+    if (status == HEBB_OK)
+        status = hebb_campaign_run(&campaign, job, folder, mode);
+    close_search(&search);
+    return status;
+}
+
+HebbStatus hebb_evolve_check(const HebbJob *job, HebbNode *report) {
+    Search search;
+    const HebbStatus status = open_search(&search, job, NULL);
+    const double each_case =
+        (double)(search.candidates + FINAL_TRIALS_FACTOR * search.finalists) * (double)search.trials +
+        (double)search.retests;
+    hebb_add_real(report, "trials", (double)(search.searches * search.cases) * each_case);
+    close_search(&search);
+    return status;
+}

@@ -1,0 +1,253 @@
+#include "study/runner.h"
+
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+
+#include "base/machine.h"
+#include "config/parse.h"
+#include "engine/builder.h"
+#include "engine/learning.h"
+#include "io/import.h"
+#include "registry.h"
+#include "study/sizing.h"
+
+#define SMALL_NETWORK_BYTES 5e8
+
+#define DECLARE(name) extern const HebbStudy hebb_study_##name;
+#define ROW(name) &hebb_study_##name,
+HEBB_STUDIES(DECLARE)
+static const HebbStudy *const studies[] = {HEBB_STUDIES(ROW)};
+
+struct HebbTrialWorker {
+    const HebbVariant *variant;
+    HebbEngine *engine;
+    HebbInbox *pristine; /* the weights from files, before any trial has learned */
+    void *scratch;
+};
+
+int64_t hebb_study_width(const HebbStudy *study) {
+    int64_t width = 0;
+    while (study->columns[width])
+        width++;
+    return width;
+}
+
+static const HebbStudy *study_for(const HebbJob *job) {
+    const HebbStudy *fallback = NULL;
+    for (size_t i = 0; i < HEBB_COUNT(studies); i++) {
+        if (!studies[i]->applies)
+            fallback = studies[i];
+        else if (studies[i]->applies(job))
+            return studies[i];
+    }
+    return fallback;
+}
+
+int64_t hebb_case_count(const HebbJob *job) {
+    return hebb_max(1, hebb_length(job->root, "trials.cases"));
+}
+
+static HebbStatus apply_case(HebbNode *edited, int64_t case_index) {
+    const HebbNode *cases = hebb_find(edited, "trials.cases");
+    const HebbNode *given = cases && cases->count > 0 ? hebb_find(cases->children[case_index], "set") : NULL;
+    HebbNode *settings = given ? hebb_node_copy(given) : NULL; /* a setting may replace the case itself */
+    HebbStatus status = HEBB_OK;
+    for (int64_t i = 0; i < hebb_item_count(settings) && status == HEBB_OK; i++) {
+        const HebbNode *setting = hebb_item(settings, i);
+        if (!setting->text || strncmp(setting->text, "trials.cases", 12) == 0 ||
+            strncmp(setting->text, "trials.count", 12) == 0)
+            status = hebb_fail_at(setting->place, "a case's set must be a list of \"path.to.key=value\" in "
+                                                  "quotes, and cannot change the cases or their count");
+        else if (hebb_apply_setting(edited, setting->text) != HEBB_OK)
+            status = hebb_fail_at(setting->place, "%s", hebb_last_error());
+    }
+    hebb_node_free(settings);
+    return status;
+}
+
+/* Whether each thread should have a network of its own. */
+static bool is_small(const HebbVariant *variant, const HebbTeam *team, double rank_memory) {
+    const char *share = hebb_get_string(variant->job->root, "partition.share");
+    const HebbPlan *plan = &variant->setup.plan;
+    const double bytes =
+        hebb_engine_bytes(plan, plan->network.primitives, 1) + hebb_learning_most_bytes(plan);
+    const bool fits = bytes * team->threads < rank_memory / 2;
+    return strcmp(share, "auto") == 0 ? fits && bytes < SMALL_NETWORK_BYTES
+                                      : fits && strcmp(share, "trials") == 0;
+}
+
+/* A small variant's team is one thread. A large one's is all of them. */
+static HebbStatus choose_team(HebbVariant *variant, const HebbRunner *runner) {
+    const HebbTeam *team = &runner->team;
+    HebbSetup *setup = &variant->setup;
+    HebbStatus status = hebb_team_agree(team, hebb_plan_create(variant->job, &setup->plan));
+    if (status == HEBB_OK && !hebb_find(variant->job->root, "start_from"))
+        status = hebb_import_size(&setup->plan.network, team);
+    if (status != HEBB_OK)
+        return status;
+    const bool small = is_small(variant, team, runner->rank_memory);
+    setup->team = small ? hebb_team_alone(1) : *team;
+    status = hebb_plan_partition(&setup->plan, &setup->team, setup->team.ranks, &setup->partition);
+    return status == HEBB_OK && !small && isfinite(runner->rank_memory)
+               ? hebb_check_memory(setup, NULL, &(double){0})
+               : status;
+}
+
+HebbStatus hebb_variant_create(HebbVariant *variant, HebbNode *edited, int64_t case_index,
+                               const HebbRunner *runner) {
+    *variant = (HebbVariant){0};
+    HebbStatus status = apply_case(edited, case_index);
+    if (status == HEBB_OK)
+        status = hebb_job_derive(edited, &variant->job);
+    else
+        hebb_node_free(edited);
+    if (status == HEBB_OK)
+        status = choose_team(variant, runner);
+    if (status != HEBB_OK)
+        return status;
+    const HebbNode *cases = hebb_find(variant->job->root, "trials.cases");
+    variant->given = cases && cases->count > case_index ? cases->children[case_index] : NULL;
+    variant->trials = hebb_get_int(variant->job->root, "trials.count");
+    variant->study = study_for(variant->job);
+    return hebb_team_agree(&runner->team, variant->study->prepare(variant));
+}
+
+void hebb_variant_free(HebbVariant *variant) {
+    if (variant->study)
+        variant->study->release(variant->data);
+    hebb_setup_free(&variant->setup);
+    hebb_job_free(variant->job);
+    *variant = (HebbVariant){0};
+}
+
+static bool has_wiring_from_file(const HebbJob *job) {
+    return hebb_find(job->root, "start_from") || hebb_find(job->root, "network.wiring.path");
+}
+
+HebbStatus hebb_variant_try_files(const HebbVariant *variant) {
+    const HebbSetup *setup = &variant->setup;
+    const bool has_spike_files = setup->plan.schedule.stimulus_count < setup->plan.schedule.listed_count;
+    HebbEngine *engine = NULL;
+    const HebbStatus status =
+        has_wiring_from_file(variant->job) || has_spike_files ? hebb_start_engine(setup, &engine) : HEBB_OK;
+    hebb_engine_free(engine);
+    return status;
+}
+
+HebbTrial hebb_trial_of(const HebbVariant *variant, int64_t index) {
+    const HebbNode *root = variant->job->root;
+    const uint64_t job_seed = (uint64_t)hebb_get_int(root, "seed");
+    const int64_t networks = hebb_int_or(root, "trials.networks", 0);
+    HebbTrial trial = {.variant = variant, .team = &variant->setup.team, .index = index};
+    trial.seed = hebb_derive_seed(job_seed, HEBB_PURPOSE('t', 'r', 'i', 'a'), 0, index);
+    const uint64_t own_seed = has_wiring_from_file(variant->job) ? job_seed
+                              : networks > 0 ? hebb_derive_seed(job_seed, HEBB_PURPOSE('n', 'e', 't', 's'), 0,
+                                                                index * networks / variant->trials)
+                                             : trial.seed;
+    trial.wiring_seed = hebb_plan_wiring_seed(&variant->setup.plan, own_seed);
+    return trial;
+}
+
+static void forget(HebbTrialWorker *worker) {
+    if (worker->scratch)
+        worker->variant->study->release_scratch(worker->scratch);
+    for (int64_t tile = 0; worker->pristine && tile < worker->engine->tiles; tile++)
+        hebb_inbox_free(&worker->pristine[tile]);
+    free(worker->pristine);
+    hebb_engine_free(worker->engine);
+    *worker = (HebbTrialWorker){0};
+}
+
+static void start_engine(HebbTrialWorker *worker, const HebbTrial *trial) {
+    const HebbSetup *setup = &trial->variant->setup;
+    HebbStatus status;
+    if (has_wiring_from_file(trial->variant->job)) {
+#pragma omp critical(hebb_hdf5) /* which is not thread-safe */
+        status = hebb_start_engine(setup, &worker->engine);
+    } else {
+        worker->engine = hebb_engine_create(&setup->plan, &setup->partition, &setup->team);
+        hebb_engine_wire(worker->engine, trial->wiring_seed);
+#pragma omp critical(hebb_hdf5)
+        status = hebb_import_spikes(worker->engine);
+    }
+    if (status != HEBB_OK)
+        hebb_fatal("%s", hebb_last_error()); /* the files were good when the study began */
+    if (!has_wiring_from_file(trial->variant->job) || !hebb_plan_learns(&setup->plan))
+        return;
+    worker->pristine = hebb_allocate(worker->engine->tiles, sizeof *worker->pristine);
+    for (int64_t tile = 0; tile < worker->engine->tiles; tile++)
+        worker->pristine[tile] = hebb_inbox_copy(&worker->engine->inboxes[tile]);
+}
+
+HebbEngine *hebb_trial_engine(const HebbTrial *trial) {
+    HebbTrialWorker *worker = trial->worker;
+    HebbEngine *engine = worker->engine;
+    if (!engine) {
+        start_engine(worker, trial);
+        engine = worker->engine;
+    } else if (worker->pristine) {
+        for (int64_t tile = 0; tile < engine->tiles; tile++) {
+            hebb_inbox_free(&engine->inboxes[tile]);
+            engine->inboxes[tile] = hebb_inbox_copy(&worker->pristine[tile]);
+        }
+    } else if (engine->wiring_seed != trial->wiring_seed || hebb_plan_learns(engine->plan)) {
+        hebb_engine_wire(engine, trial->wiring_seed);
+    }
+    hebb_engine_restart(engine, trial->seed);
+    engine->input.follows_schedule = true;
+    return engine;
+}
+
+HebbRunner hebb_runner_create(const HebbTeam *team) {
+    HebbRunner runner = {team ? *team : hebb_team_alone(1), team ? hebb_rank_memory(team) : INFINITY, NULL};
+    runner.workers = hebb_allocate(runner.team.threads, sizeof *runner.workers);
+    return runner;
+}
+
+void hebb_runner_forget(HebbRunner *runner) {
+    for (int i = 0; i < runner->team.threads; i++)
+        forget(&runner->workers[i]);
+}
+
+void hebb_runner_free(HebbRunner *runner) {
+    hebb_runner_forget(runner);
+    free(runner->workers);
+}
+
+static void run_trial(HebbTrialWorker *worker, const HebbVariant *variant, int64_t index, double *row) {
+    if (worker->variant != variant)
+        forget(worker);
+    worker->variant = variant;
+    HebbTrial trial = hebb_trial_of(variant, index);
+    trial.worker = worker;
+    trial.scratch = &worker->scratch;
+    variant->study->run(&trial, row);
+}
+
+static bool runs_alone(const HebbVariant *variant) {
+    return variant->setup.team.ranks == 1 && variant->setup.team.threads == 1;
+}
+
+void hebb_runner_run(HebbRunner *runner, const HebbVariant *variants, int64_t first, int64_t end,
+                     int64_t width, double *rows) {
+    const HebbTeam *team = &runner->team;
+    const int64_t each = variants[0].trials;
+    memset(rows, 0, (size_t)((end - first) * width) * sizeof *rows);
+    for (int64_t i = first; i < end; i++) {
+        if (!variants[i / each].study || runs_alone(&variants[i / each]))
+            continue;
+        double *row = rows + (i - first) * width;
+        run_trial(runner->workers, &variants[i / each], i % each, row);
+        if (team->rank != 0)
+            memset(row, 0, (size_t)width * sizeof *row);
+    }
+    const int chunk = (int)hebb_min(64, (end - first) / team->ranks / team->threads / 32 + 1);
+#pragma omp parallel for num_threads(team->threads) schedule(dynamic, chunk)
+    for (int64_t i = first + team->rank; i < end; i += team->ranks)
+        if (variants[i / each].study && runs_alone(&variants[i / each]))
+            run_trial(&runner->workers[omp_get_thread_num()], &variants[i / each], i % each,
+                      rows + (i - first) * width);
+    /* Each row is 0 on all ranks but one, so a sum of the bits gathers them. */
+    hebb_team_sum(team, (int64_t *)(void *)rows, (end - first) * width);
+}

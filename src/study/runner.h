@@ -1,0 +1,39 @@
+/* Runs trials. Small networks are shared out trial by trial over ranks and threads, each thread keeping its
+ * engine from one trial to the next. Large ones use all ranks for each trial. */
+#pragma once
+
+#include "study/study.h"
+
+typedef struct {
+    HebbTeam team;
+    double rank_memory;       /* infinite for a runner that only checks */
+    HebbTrialWorker *workers; /* one for each thread */
+} HebbRunner;
+
+/* With a NULL team, the runner is for checking and summarising on one process. Collective. */
+HebbRunner hebb_runner_create(const HebbTeam *team);
+void hebb_runner_free(HebbRunner *runner);
+
+/* Drops the engines and scratch space. Call it before freeing any variant that has run. */
+void hebb_runner_forget(HebbRunner *runner);
+
+/* The number of cases in a job: at least 1. */
+int64_t hebb_case_count(const HebbJob *job);
+
+/* Takes over `edited`, a copy of the job's tree with a point's values in place, and applies one case's
+ * settings. The variant must not move. Call hebb_variant_free even after a failure. Collective. */
+HebbStatus hebb_variant_create(HebbVariant *variant, HebbNode *edited, int64_t case_index,
+                               const HebbRunner *runner);
+void hebb_variant_free(HebbVariant *variant);
+
+/* Builds the variant's engine once, if it rests on files, so that their errors come before any trial.
+ * Collective. */
+HebbStatus hebb_variant_try_files(const HebbVariant *variant);
+
+/* Trial `index` of a variant, with its seeds and nothing to run on. */
+HebbTrial hebb_trial_of(const HebbVariant *variant, int64_t index);
+
+/* Runs trials first..end-1, counted through the variants, which all have the same number. Every rank gets
+ * their rows, from rows[0] on. A variant with no study is passed over. Collective. */
+void hebb_runner_run(HebbRunner *runner, const HebbVariant *variants, int64_t first, int64_t end,
+                     int64_t width, double *rows);

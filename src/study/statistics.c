@@ -1,0 +1,42 @@
+#include <math.h>
+
+#include "study/study.h"
+
+#define Z_95 1.959963984540054
+
+static void add_estimate(HebbNode *entry, const char *name, double value, double low, double high) {
+    char *interval_name = hebb_format("%s_interval", name);
+    hebb_add_real(entry, name, value);
+    HebbNode *interval = hebb_add_list(entry, interval_name);
+    hebb_add_real(interval, NULL, low);
+    hebb_add_real(interval, NULL, high);
+    free(interval_name);
+}
+
+void hebb_add_share(HebbNode *entry, const char *name, int64_t hits, int64_t count) {
+    const double n = (double)count, k = (double)hits, square = Z_95 * Z_95;
+    const double centre = (k + square / 2) / (n + square),
+                 half = Z_95 * sqrt(k * (n - k) / fmax(n, 1) + square / 4) / (n + square);
+    add_estimate(entry, name, count > 0 ? k / n : NAN, hits == 0 ? 0 : centre - half,
+                 hits == count ? 1 : centre + half);
+}
+
+/* The 97.5% point of Student's t: exact for one and two degrees of freedom, and a series beyond. */
+static double t_95(double freedom) {
+    if (freedom < 3)
+        return freedom < 2 ? 12.7062 : 4.3027;
+    return Z_95 + (2.3723 + (2.8225 + (2.5559 + 1.5895 / freedom) / freedom) / freedom) / freedom;
+}
+
+void hebb_add_mean(HebbNode *entry, const char *name, const double *column, int64_t count, int64_t width) {
+    double n = 0, mean = 0, squares = 0;
+    for (int64_t i = 0; i < count; i++) {
+        const double value = column[i * width], gap = value - mean;
+        if (isnan(value))
+            continue;
+        mean += gap / ++n;
+        squares += gap * (value - mean);
+    }
+    const double half = n > 1 ? t_95(n - 1) * sqrt(squares / (n - 1) / n) : NAN;
+    add_estimate(entry, name, n > 0 ? mean : NAN, mean - half, mean + half);
+}

@@ -1,0 +1,70 @@
+/* The interface of a study: what one trial does, and how trials are summed up. The driver gives every study
+ * cases, sweeps, threads, ranks, checkpoints, results and the genetic search. study_name.c defines
+ * hebb_study_name. */
+#pragma once
+
+#include "study/start.h"
+
+typedef struct HebbStudy HebbStudy;
+
+/* One case, at one point of a sweep or for one candidate of a search. */
+typedef struct {
+    const HebbStudy *study;
+    HebbJob *job;          /* with the point's values and the case's settings in place */
+    const HebbNode *given; /* the case, in that job; NULL if the job lists none */
+    HebbSetup setup;
+    int64_t trials;
+    void *data; /* the study's own; read-only once trials run */
+} HebbVariant;
+
+typedef struct HebbTrialWorker HebbTrialWorker;
+
+/* A trial runs either on one thread, as a team of one, or on all ranks together. Its row must be the same
+ * either way, on every rank, and must depend on nothing but the variant and the fields below. */
+typedef struct {
+    const HebbVariant *variant;
+    const HebbTeam *team;
+    int64_t index;        /* among the variant's trials */
+    uint64_t seed;        /* the same for this index in every case and at every point */
+    uint64_t wiring_seed; /* shared by several trials under trials.networks or network.seed */
+
+    /* NULL at first; the study may keep here what it can use again. It lasts for as long as the same thread
+     * runs trials of the same variant. */
+    void **scratch;
+    HebbTrialWorker *worker;
+} HebbTrial;
+
+/* The trial's engine: at step 0, with its seeds and its initial weights. A study that needs none need not
+ * ask. */
+HebbEngine *hebb_trial_engine(const HebbTrial *trial);
+
+struct HebbStudy {
+    const char *name;
+    bool (*applies)(const HebbJob *job); /* NULL for the one that takes the jobs that no other does */
+    const char *const *columns;          /* the values in a trial's row; NULL after the last */
+
+    /* Checks the job, and sets variant->data. `release` is called even after a failure. */
+    HebbStatus (*prepare)(HebbVariant *variant);
+    void (*release)(void *data);
+    void (*release_scratch)(void *scratch); /* optional */
+
+    void (*run)(const HebbTrial *trial, double *row);
+
+    /* Adds what the first `count` rows show to the variant's entry in the report. `count` may be 0. If the
+     * study has only one variant, the entry's members also stand at the top of the report. */
+    void (*summarise)(const HebbVariant *variant, const double *rows, int64_t count, HebbNode *entry);
+
+    /* Optional: a candidate's fitness, higher for better, from the rows of its cases one after another. */
+    double (*fitness)(const HebbVariant *cases, int64_t count, const double *rows);
+
+    /* Optional: edits a job that has the trial's seeds so that `hebbsim run` repeats the trial. Without it, a
+     * study's trials cannot be replayed. The trial has no engine. */
+    void (*replay)(const HebbTrial *trial, HebbNode *root);
+};
+
+int64_t hebb_study_width(const HebbStudy *study);
+
+/* For `summarise`. Each adds `name`, and its 95% confidence interval as `name`_interval. */
+void hebb_add_share(HebbNode *entry, const char *name, int64_t hits, int64_t count); /* Wilson's interval */
+void hebb_add_mean(HebbNode *entry, const char *name, const double *column, int64_t count,
+                   int64_t width); /* leaves out NaNs */

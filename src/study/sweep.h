@@ -1,0 +1,26 @@
+/* A sweep: every combination of the values of some keys. The first key varies slowest. */
+#pragma once
+
+#include "config/job.h"
+
+typedef struct {
+    HebbNode *axes; /* for each, a group with the lists `keys` and `values`; a value is a list, with one for
+                       each key */
+    int64_t points;
+} HebbSweep;
+
+/* With no trials.sweep, there is one point. Call hebb_sweep_free even after a failure. */
+HebbStatus hebb_sweep_read(const HebbJob *job, HebbSweep *sweep);
+void hebb_sweep_free(HebbSweep *sweep);
+
+/* A new group, with a member for each key of the sweep. */
+HebbNode *hebb_sweep_point(const HebbSweep *sweep, int64_t point);
+
+/* A copy of the job's tree, with such a group's values in place. */
+HebbStatus hebb_job_with_values(const HebbJob *job, const HebbNode *values, HebbNode **edited);
+
+/* from + index * step, rounded so that 0.1 + 2 * 0.1 is 0.3. */
+double hebb_evenly_spaced(double from, double step, int64_t index);
+
+/* Fails unless the node is the path of a key that may differ from one trial to another. */
+HebbStatus hebb_check_varied_key(const HebbNode *key);

@@ -1,0 +1,190 @@
+#include "study/trials.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "config/limits.h"
+#include "config/print.h"
+#include "study/campaign.h"
+#include "study/sweep.h"
+
+/* Rows are in order of point, then case, then trial. */
+typedef struct {
+    HebbSweep sweep;
+    HebbVariant *variants;
+    int64_t cases, variant_count, each, width;
+    HebbRunner runner;
+} Trials;
+
+static HebbStatus create_variant(Trials *trials, const HebbJob *job, int64_t index) {
+    HebbVariant *variant = &trials->variants[index];
+    HebbNode *values = hebb_sweep_point(&trials->sweep, index / trials->cases), *edited;
+    HebbStatus status = hebb_job_with_values(job, values, &edited);
+    if (status == HEBB_OK)
+        status = hebb_variant_create(variant, edited, index % trials->cases, &trials->runner);
+    if (status == HEBB_OK && variant->study != trials->variants[0].study)
+        status = hebb_fail_at(job->root->place,
+                              "the cases and points of one study must all be of one kind; split the job");
+    if (status == HEBB_OK)
+        status = hebb_team_agree(&trials->runner.team, hebb_variant_try_files(variant));
+    if (status != HEBB_OK && values->count > 0) {
+        char *point = hebb_print_value(values);
+        status = hebb_fail(status, "%s (at the sweep's point %s)", hebb_last_error(), point);
+        free(point);
+    }
+    hebb_node_free(values);
+    return status;
+}
+
+static HebbStatus open_trials(Trials *trials, const HebbJob *job, const HebbTeam *team) {
+    const HebbNode *given = hebb_find(job->root, "trials");
+    *trials = (Trials){.cases = hebb_case_count(job), .runner = hebb_runner_create(team)};
+    if (!given)
+        return hebb_fail_at(job->root->place, "this job has no trials; add a group such as trials = { count "
+                                              "= 1000; };, or use \"hebbsim run\"");
+    trials->each = hebb_get_int(given, "count");
+    HebbStatus status = hebb_sweep_read(job, &trials->sweep);
+    if (status != HEBB_OK)
+        return status;
+    if ((double)trials->sweep.points * (double)trials->cases * (double)trials->each > HEBB_MAX_TRIALS)
+        return hebb_fail_at(
+            given->place,
+            "the study has more than %.0e trials, which is the limit; split it into several jobs",
+            HEBB_MAX_TRIALS);
+    trials->variant_count = trials->sweep.points * trials->cases;
+    trials->variants = hebb_allocate(trials->variant_count, sizeof *trials->variants);
+    for (int64_t i = 0; i < trials->variant_count && status == HEBB_OK; i++)
+        status = create_variant(trials, job, i);
+    if (status == HEBB_OK)
+        trials->width = hebb_study_width(trials->variants[0].study);
+    return status;
+}
+
+static void close_trials(Trials *trials) {
+    hebb_runner_free(&trials->runner);
+    for (int64_t i = 0; i < trials->variant_count; i++)
+        hebb_variant_free(&trials->variants[i]);
+    free(trials->variants);
+    hebb_sweep_free(&trials->sweep);
+}
+
+static int64_t work(void *context, int64_t first, int64_t end, double *rows) {
+    Trials *trials = context;
+    const HebbTeam *team = &trials->variants[first / trials->each].setup.team;
+    const HebbPlan *plan = &trials->variants[first / trials->each].setup.plan;
+    /* One large trial is long enough to wait for. And the next point may be far slower than this one. */
+    if (team->ranks * team->threads > 1 && plan->network.total_cells > 1000000)
+        end = first + 1;
+    if (trials->each >= 2 * (int64_t)trials->runner.team.ranks * trials->runner.team.threads)
+        end = hebb_min(end, (first / trials->each + 1) * trials->each);
+    hebb_runner_run(&trials->runner, trials->variants, first, end, trials->width,
+                    rows + first * trials->width);
+    return end;
+}
+
+HebbNode *hebb_summarise_variant(const HebbVariant *variant, const double *rows, int64_t count,
+                                 HebbNode *cases) {
+    HebbNode *entry = hebb_add_group(cases, NULL);
+    hebb_add_string(entry, "name",
+                    variant->given ? hebb_get_string(variant->given, "name") : variant->study->name);
+    hebb_add_int(entry, "trials", count);
+    variant->study->summarise(variant, rows, count, entry);
+    return entry;
+}
+
+static void put_labels(const Trials *trials, const HebbH5 *file, int64_t done) {
+    static const char *const paths[] = {"/trials/point", "/trials/case", "/trials/trial", "/trials/seed"};
+    int64_t *values = hebb_allocate(done, sizeof *values);
+    for (size_t label = 0; label < HEBB_COUNT(paths); label++) {
+        for (int64_t row = 0; row < done; row++) {
+            const int64_t variant = row / trials->each, index = row % trials->each;
+            values[row] = label == 0   ? variant / trials->cases
+                          : label == 1 ? variant % trials->cases
+                          : label == 2 ? index
+                                       : (int64_t)hebb_trial_of(&trials->variants[variant], index).seed;
+        }
+        hebb_h5_put_array(file, paths[label], H5T_NATIVE_INT64, done, 0, values);
+    }
+    free(values);
+}
+
+static HebbStatus publish(void *context, const HebbH5 *file, const double *rows, int64_t done,
+                          HebbNode *report) {
+    const Trials *trials = context;
+    const HebbStudy *study = trials->variants[0].study;
+    double spikes = 0;
+    put_labels(trials, file, done);
+    for (int64_t column = 0; column < trials->width; column++) {
+        hebb_put_column(file, "/trials", study->columns[column], rows + column, done, trials->width);
+        for (int64_t row = 0; strcmp(study->columns[column], "spikes") == 0 && row < done; row++)
+            spikes += rows[row * trials->width + column];
+    }
+    hebb_add_string(report, "study", study->name);
+    hebb_add_int(report, "trials", done);
+    hebb_add_int(report, "planned_trials", trials->variant_count * trials->each);
+    hebb_add_real(report, "spikes", spikes);
+    HebbNode *cases = hebb_add_list(report, "cases");
+    for (int64_t i = 0; i < trials->variant_count; i++) {
+        const int64_t first = i * trials->each;
+        HebbNode *entry = hebb_summarise_variant(&trials->variants[i], rows + first * trials->width,
+                                                 hebb_max(0, hebb_min(trials->each, done - first)), cases);
+        if (trials->sweep.axes->count > 0)
+            hebb_node_add(entry, "point", hebb_sweep_point(&trials->sweep, i / trials->cases));
+        for (int64_t j = 0; trials->variant_count == 1 && j < entry->count; j++)
+            hebb_node_add(report, entry->children[j]->name, hebb_node_copy(entry->children[j]));
+    }
+    return HEBB_OK;
+}
+
+HebbStatus hebb_trials(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) {
+    Trials trials;
+    HebbStatus status = open_trials(&trials, job, &folder->team);
+    const HebbCampaign campaign = {"trials",
+                                   "trial",
+                                   HEBB_CHECKPOINT_OF_TRIALS,
+                                   trials.variant_count * trials.each,
+                                   trials.width,
+                                   (int64_t)folder->team.ranks * folder->team.threads,
+                                   &trials,
+                                   work,
+                                   publish};
+    if (status == HEBB_OK)
+        status = hebb_campaign_run(&campaign, job, folder, mode);
+    close_trials(&trials);
+    return status;
+}
+
+HebbStatus hebb_trials_check(const HebbJob *job, HebbNode *report) {
+    Trials trials;
+    const HebbStatus status = open_trials(&trials, job, NULL);
+    hebb_add_int(report, "trials", trials.variant_count * trials.each);
+    close_trials(&trials);
+    return status;
+}
+
+HebbStatus hebb_trials_replay(const HebbJob *job, const HebbTeam *team, int64_t row, HebbJob **replay) {
+    Trials trials;
+    HebbStatus status = open_trials(&trials, job, team);
+    *replay = NULL;
+    if (status == HEBB_OK && row >= trials.variant_count * trials.each)
+        status = hebb_fail(HEBB_BAD_INPUT,
+                           "--trial %" PRId64 ": there is no such trial; use a row from 0 to %" PRId64, row,
+                           trials.variant_count * trials.each - 1);
+    if (status == HEBB_OK && !trials.variants[0].study->replay)
+        status =
+            hebb_fail(HEBB_BAD_INPUT, "a trial of the study \"%s\" is not one run, so it cannot be replayed",
+                      trials.variants[0].study->name);
+    if (status == HEBB_OK) {
+        const HebbVariant *variant = &trials.variants[row / trials.each];
+        const HebbTrial trial = hebb_trial_of(variant, row % trials.each);
+        HebbNode *root = hebb_node_copy(variant->job->root);
+        hebb_add_int(root, "seed", (int64_t)trial.seed);
+        hebb_add_int(hebb_find(root, "network"), "seed", (int64_t)trial.wiring_seed);
+        variant->study->replay(&trial, root);
+        hebb_node_remove(root, "trials");
+        hebb_node_remove(root, "evolve");
+        status = hebb_job_derive(root, replay);
+    }
+    close_trials(&trials);
+    return status;
+}
