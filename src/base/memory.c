@@ -57,7 +57,8 @@ void *hebb_map(int64_t count, size_t item_bytes) {
         const size_t padded = (bytes + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
         return memset(require(aligned_alloc(CACHE_LINE, padded), padded), 0, padded);
     }
-    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *memory =
+        mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     require(memory == MAP_FAILED ? NULL : memory, bytes);
     madvise(memory, bytes, MADV_HUGEPAGE); /* only advice: it may be refused */
     return memory;

@@ -26,6 +26,9 @@ typedef int32_t HebbInts __attribute__((vector_size(HEBB_VECTOR_BYTES)));
 typedef uint32_t HebbWords __attribute__((vector_size(HEBB_VECTOR_BYTES)));
 typedef double HebbDoubles __attribute__((vector_size(2 * HEBB_VECTOR_BYTES)));
 
+/* For each byte, the places of its set bits, one to a byte. */
+extern const uint64_t hebb_bit_places[256];
+
 HEBB_INLINE HebbBytes hebb_load_bytes(const void *from) {
     HebbBytes vector;
     memcpy(&vector, from, sizeof vector);
@@ -42,6 +45,16 @@ HEBB_INLINE HebbInts hebb_load_ints(const void *from) {
 
 HEBB_INLINE void hebb_store_ints(void *to, HebbInts vector) {
     hebb_store_bytes(to, (HebbBytes)vector);
+}
+
+/* One instruction with AVX-512, which overwrites `spent`. Left to itself, GCC 12 copies another operand for
+ * that. */
+HEBB_INLINE HebbBytes hebb_xor_three(HebbBytes spent, HebbBytes a, HebbBytes b) {
+#if HEBB_VECTOR_BYTES == 64
+    return (HebbBytes)_mm512_ternarylogic_epi32((__m512i)spent, (__m512i)a, (__m512i)b, 0x96);
+#else
+    return spent ^ a ^ b;
+#endif
 }
 
 /* All ones in each byte where a < b, both taken as signed. */
@@ -98,6 +111,34 @@ HEBB_INLINE HebbInts hebb_look_up_bits(const uint64_t mask[4], HebbInts index) {
     for (int lane = 0; lane < HEBB_LANES; lane++)
         found[lane] = -(int32_t)((mask[index[lane] >> 6] >> (index[lane] & 63)) & 1);
     return found;
+#endif
+}
+
+/* Stores the lanes whose bits are set, side by side, and may overwrite up to a vector after them. */
+HEBB_INLINE void hebb_store_chosen(uint32_t *to, HebbInts values, unsigned bits) {
+#if HEBB_VECTOR_BYTES == 64
+    hebb_store_ints(to,
+                    (HebbInts)_mm512_mask_compress_epi32((__m512i)values, (__mmask16)bits, (__m512i)values));
+#elif HEBB_VECTOR_BYTES == 32
+    const __m256i places = _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)&hebb_bit_places[bits]));
+    hebb_store_ints(to, (HebbInts)_mm256_permutevar8x32_epi32((__m256i)values, places));
+#else
+    for (int lane = 0; lane < HEBB_LANES; to += bits >> lane++ & 1)
+        *to = (uint32_t)values[lane];
+#endif
+}
+
+/* One bit for each byte of a comparison's result. */
+HEBB_INLINE uint64_t hebb_byte_bits(HebbBytes condition) {
+#if HEBB_VECTOR_BYTES == 64
+    return _mm512_movepi8_mask((__m512i)condition);
+#elif HEBB_VECTOR_BYTES == 32
+    return (uint32_t)_mm256_movemask_epi8((__m256i)condition);
+#else
+    uint64_t bits = 0;
+    for (int byte = 0; byte < HEBB_VECTOR_BYTES; byte++)
+        bits |= (uint64_t)(condition[byte] & 1) << byte;
+    return bits;
 #endif
 }
 

@@ -8,12 +8,13 @@
 #include "study/watch.h"
 
 extern const HebbCommand hebb_command_run, hebb_command_resume, hebb_command_trials, hebb_command_evolve,
-    hebb_command_replay, hebb_command_check, hebb_command_report, hebb_command_export, hebb_command_keys;
+    hebb_command_replay, hebb_command_check, hebb_command_report, hebb_command_export, hebb_command_keys,
+    hebb_command_kind;
 
 static const HebbCommand *const commands[] = {
-    &hebb_command_run,    &hebb_command_resume, &hebb_command_trials,
-    &hebb_command_evolve, &hebb_command_replay, &hebb_command_check,
-    &hebb_command_report, &hebb_command_export, &hebb_command_keys,
+    &hebb_command_run,    &hebb_command_resume, &hebb_command_trials, &hebb_command_evolve,
+    &hebb_command_replay, &hebb_command_check,  &hebb_command_report, &hebb_command_export,
+    &hebb_command_keys,   &hebb_command_kind,
 };
 
 static void print_help(FILE *out) {

@@ -177,6 +177,10 @@ void hebb_job_free(HebbJob *job) {
     free(job);
 }
 
+const char *hebb_job_command(const HebbJob *job) {
+    return hebb_find(job->root, "evolve") ? "evolve" : hebb_find(job->root, "trials") ? "trials" : "run";
+}
+
 int64_t hebb_job_find_name(const HebbJob *job, const char *name) {
     if (job->name_count == 0)
         return -1;

@@ -37,6 +37,9 @@ HebbStatus hebb_job_parse(const char *text, const char *name, HebbSettings setti
 HebbStatus hebb_job_derive(HebbNode *edited, HebbJob **job);
 void hebb_job_free(HebbJob *job);
 
+/* "evolve", "trials" or "run", by the groups that the job has. */
+const char *hebb_job_command(const HebbJob *job);
+
 /* A primitive, by number or by name. */
 HebbStatus hebb_job_primitive(const HebbJob *job, const HebbNode *node, int64_t *primitive);
 

@@ -4,7 +4,7 @@
 #include "base/fixed.h"
 #include "base/simd.h"
 
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "list_senders stores eight places as one word");
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "vectors are read both as words and as bytes");
 
 enum {
     VECTOR = HEBB_VECTOR_BYTES,
@@ -14,136 +14,162 @@ enum {
     CODE_INHIBITORY = 2
 };
 
-/* ---- Generated wiring ---- */
+/* ---- Generated wiring; network/pairwise.h defines it ---- */
 
-/* Lists the cells that fired and have the given sign. No branch depends on the bits: none could be predicted.
- */
-HEBB_INLINE int list_senders(const HebbFiring *firing, int words, int sign, uint8_t *senders) {
-    int count = 0;
-    for (int w = 0; w < words; w++) {
-        const uint64_t inhibitory = firing->masks[words + w],
-                       mask = sign ? inhibitory : firing->masks[w] & ~inhibitory;
-#pragma GCC unroll 8
-        for (int byte = 0; byte < 8; byte++) {
-            const unsigned bits = mask >> (8 * byte) & 255;
-            const uint64_t places =
-                hebb_bit_places[bits] + UINT64_C(0x0808080808080808) * (uint64_t)(8 * w + byte);
-            memcpy(senders + count, &places, sizeof places);
-            count += __builtin_popcount(bits);
-        }
-    }
-    return count;
-}
-
-/* Draws, like thresholds, are held as signed bytes: the true value less 128. */
-HEBB_INLINE HebbBytes load_draws(HebbWindows windows, int first) {
-    return hebb_load_bytes(windows.a + first) ^ hebb_load_bytes(windows.b + first) ^
-           hebb_load_bytes(windows.c + first);
-}
+/* What all the senders of a block share. Draws and thresholds are held as signed bytes: the true value less
+ * 128. */
+typedef struct {
+    _Alignas(64) uint8_t columns[HEBB_MAX_PLANES][HEBB_TILE_CELLS];
+    uint8_t thresholds[HEBB_TILE_CELLS]; /* of the last plane */
+    uint32_t shifts[HEBB_MAX_PLANES];
+    const HebbChance *chance;
+} Block;
 
 HEBB_INLINE HebbBytes signed_digit(uint8_t digit) {
     return (HebbBytes){0} + (uint8_t)(digit ^ 0x80);
 }
 
-HEBB_INLINE HebbBytes last_thresholds(const HebbChance *chance, uint64_t block_key, int first) {
-    const HebbBytes rounding = load_draws(hebb_windows(block_key, HEBB_ROUNDING_ROW), first);
-    return hebb_count_below(signed_digit(chance->digits[chance->planes - 1]), rounding,
-                            signed_digit(chance->round_up));
+HEBB_INLINE HebbBytes load_columns(uint64_t plane_key, int first) {
+    HebbWords words = (HebbWords)hebb_load_bytes(hebb_pools.columns + first / 4);
+    HEBB_MIX_COLUMNS(words, plane_key);
+    return (HebbBytes)words;
 }
 
-/* The innermost loop. `vectors` and `planes` are constants wherever it is inlined, so the counts stay in
- * registers while all the senders go by. */
-HEBB_INLINE void count_vectors(const HebbChance *chance, uint64_t block_key, const uint8_t *senders,
-                               int count, uint8_t *counts, int first, int vectors, int planes) {
-    HebbBytes sums[MOST_VECTORS], thresholds[MOST_VECTORS];
-    uint64_t keys[HEBB_MAX_PLANES];
-    for (int plane = 0; plane < planes; plane++)
-        keys[plane] = hebb_plane_key(block_key, plane);
+HEBB_INLINE void prepare_block(Block *block, const HebbChance *chance, uint64_t block_key, int cells) {
+    const int planes = chance->planes;
+    block->chance = chance;
+    block->shifts[0] = 0;
+    for (int plane = 0; plane < planes; plane++) {
+        const uint64_t key = hebb_plane_key(block_key, plane);
+        block->shifts[plane] = hebb_window_shift(key);
+        for (int j = 0; j < cells; j += VECTOR)
+            hebb_store_bytes(block->columns[plane] + j, load_columns(key, j));
+    }
+    if (planes == 0)
+        return;
+    const uint64_t rounding = hebb_plane_key(block_key, HEBB_MAX_PLANES);
+    const HebbBytes digit = signed_digit(chance->digits[planes - 1]),
+                    round_up = signed_digit(chance->round_up);
+    for (int j = 0; j < cells; j += VECTOR)
+        hebb_store_bytes(block->thresholds + j, hebb_count_below(digit, load_columns(rounding, j), round_up));
+}
+
+HEBB_INLINE HebbBytes load_draws(const Block *block, int plane, uint32_t windows, int first) {
+    return hebb_load_bytes(hebb_pools.lines + (windows & 0xffff) + first) ^
+           hebb_load_bytes(hebb_pools.bytes + (windows >> 16) + first) ^
+           hebb_load_bytes(block->columns[plane] + first);
+}
+
+/* All ones for each of a vector of targets that the sender connects to. Any number of planes. */
+HEBB_INLINE HebbBytes connections(const Block *block, uint32_t sender_windows, int first) {
+    const HebbChance *chance = block->chance;
+    HebbBytes below = (HebbBytes){0} - (uint8_t)(chance->planes == 0);
+    for (int plane = chance->planes - 1; plane >= 0; plane--) {
+        const HebbBytes draws = load_draws(block, plane, sender_windows ^ block->shifts[plane], first);
+        const HebbBytes digits = plane == chance->planes - 1 ? hebb_load_bytes(block->thresholds + first)
+                                                             : signed_digit(chance->digits[plane]);
+        below = hebb_bytes_below(draws, digits) | ((HebbBytes)(draws == digits) & below);
+    }
+    return below;
+}
+
+static void list_rows(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,
+                      uint64_t (*rows)[HEBB_TILE_WORDS]) {
+    Block block;
+    prepare_block(&block, chance, block_key, targets);
+    for (int i = hebb_next_bit(senders, HEBB_TILE_WORDS, 0); i >= 0;
+         i = hebb_next_bit(senders, HEBB_TILE_WORDS, i + 1)) {
+        memset(rows[i], 0, sizeof rows[i]);
+        for (int j = 0; j < targets; j += VECTOR)
+            rows[i][j / 64] |= hebb_byte_bits(connections(&block, hebb_pools.windows[i], j)) << (j % 64) &
+                               hebb_span_word(j / 64, 0, targets);
+    }
+}
+
+/* Lists the first plane's windows for the cells of a mask. No branch depends on the bits: none could be
+ * predicted. */
+HEBB_INLINE int list_windows(uint64_t mask, int word, uint32_t shift, uint32_t *windows) {
+    int count = 0;
+#pragma GCC unroll 16
+    for (int i = 0; i < 64; i += HEBB_LANES) {
+        const unsigned bits = (unsigned)(mask >> i) & ((1U << HEBB_LANES) - 1);
+        hebb_store_chosen(windows + count,
+                          hebb_load_ints(&hebb_pools.windows[64 * word + i]) ^ (int32_t)shift, bits);
+        count += __builtin_popcount(bits);
+    }
+    return count;
+}
+
+/* Stops the compiler from working out each address anew from its parts. */
+#define KEEP_IN_REGISTERS(a, b) __asm__("" : "+r"(a), "+r"(b))
+
+/* The innermost loop, for one plane. `vectors` is a constant wherever it is inlined, so that counts, columns
+ * and thresholds stay in registers while all the senders go by. */
+HEBB_INLINE void count_vectors(const Block *block, const uint32_t *windows, int count, uint8_t *counts,
+                               int first, int vectors) {
+    HebbBytes sums[MOST_VECTORS], columns[MOST_VECTORS], thresholds[MOST_VECTORS];
     for (int v = 0, at = first; v < vectors; v++, at += VECTOR) {
         sums[v] = hebb_load_bytes(counts + at);
-        thresholds[v] = last_thresholds(chance, block_key, at);
+        columns[v] = hebb_load_bytes(block->columns[0] + at);
+        thresholds[v] = hebb_load_bytes(block->thresholds + at);
     }
-    for (int i = 0; i < count; i++) {
-        HebbBytes limits[MOST_VECTORS];
-        for (int v = 0; v < vectors; v++)
-            limits[v] = thresholds[v];
-        /* A draw is below the threshold if its first digit is below the threshold's, plus 1 if the rest is.
-         */
-        for (int plane = planes - 1; plane > 0; plane--) {
-            const HebbWindows windows = hebb_windows(keys[plane], senders[i]);
-            for (int v = 0; v < vectors; v++)
-                limits[v] = hebb_count_below(signed_digit(chance->digits[plane - 1]),
-                                             load_draws(windows, first + v * VECTOR), limits[v]);
-        }
-        const HebbWindows windows = hebb_windows(block_key, senders[i]);
-        for (int v = 0; v < vectors; v++)
-            sums[v] = hebb_count_below(sums[v], load_draws(windows, first + v * VECTOR), limits[v]);
+    const uint8_t *line_pool = hebb_pools.lines + first, *byte_pool = hebb_pools.bytes + first;
+    KEEP_IN_REGISTERS(line_pool, byte_pool);
+#pragma GCC unroll 2
+    for (const uint32_t *sender = windows; sender < windows + count; sender++) {
+        const uint8_t *line = line_pool + (*sender & 0xffff), *bytes = byte_pool + (*sender >> 16);
+        KEEP_IN_REGISTERS(line, bytes);
+        for (int v = 0, at = 0; v < vectors; v++, at += VECTOR)
+            sums[v] = hebb_count_below(
+                sums[v], hebb_xor_three(hebb_load_bytes(bytes + at), columns[v], hebb_load_bytes(line + at)),
+                thresholds[v]);
     }
     for (int v = 0, at = first; v < vectors; v++, at += VECTOR)
         hebb_store_bytes(counts + at, sums[v]);
 }
 
-HEBB_INLINE void count_planes(const HebbChance *chance, uint64_t block_key, const uint8_t *senders, int count,
-                              uint8_t *counts, int cells, int planes) {
-    for (int first = 0; first < cells; first += MOST_VECTORS * VECTOR) {
+HEBB_INLINE void count_senders(const Block *block, const uint32_t *windows, int count, uint8_t *counts,
+                               int cells) {
+    for (int first = 0; block->chance->planes == 1 && first < cells; first += MOST_VECTORS * VECTOR) {
         switch ((cells - first + VECTOR - 1) / VECTOR) {
         case 1:
-            count_vectors(chance, block_key, senders, count, counts, first, 1, planes);
+            count_vectors(block, windows, count, counts, first, 1);
             break;
         case 2:
-            count_vectors(chance, block_key, senders, count, counts, first, 2, planes);
+            count_vectors(block, windows, count, counts, first, 2);
             break;
         case 3:
-            count_vectors(chance, block_key, senders, count, counts, first, 3, planes);
+            count_vectors(block, windows, count, counts, first, 3);
             break;
         case 4:
-            count_vectors(chance, block_key, senders, count, counts, first, 4, planes);
+            count_vectors(block, windows, count, counts, first, 4);
             break;
         default:
-            count_vectors(chance, block_key, senders, count, counts, first, MOST_VECTORS, planes);
+            count_vectors(block, windows, count, counts, first, MOST_VECTORS);
         }
     }
-}
-
-/* For the rare probabilities that need three planes or more, or whose first digit cannot take a carry. */
-static void count_slowly(const HebbChance *chance, uint64_t block_key, const uint8_t *senders, int count,
-                         uint8_t *counts, int cells) {
-    for (int i = 0; i < count; i++) {
-        uint64_t row[HEBB_TILE_WORDS];
-        hebb_pairwise_row(chance, block_key, senders[i], cells, row);
-        for (int j = hebb_next_bit(row, HEBB_TILE_WORDS, 0); j >= 0;
-             j = hebb_next_bit(row, HEBB_TILE_WORDS, j + 1))
-            counts[j]++;
-    }
-}
-
-static void count_senders(const HebbChance *chance, uint64_t block_key, const uint8_t *senders, int count,
-                          uint8_t *counts, int cells) {
-    if (chance->planes == 1) {
-        count_planes(chance, block_key, senders, count, counts, cells, 1);
-    } else if (chance->planes == 2 && chance->digits[0] < UINT8_MAX) {
-        count_planes(chance, block_key, senders, count, counts, cells, 2);
-    } else if (chance->planes == 0) {
-        for (int j = 0; j < cells; j += VECTOR)
-            hebb_store_bytes(counts + j, hebb_load_bytes(counts + j) + (uint8_t)count);
-    } else {
-        count_slowly(chance, block_key, senders, count, counts, cells);
-    }
-}
-
-static void uncount_self_links(const HebbChance *chance, uint64_t block_key, const uint8_t *senders,
-                               int count, uint8_t *counts) {
-    if (chance->planes != 1) {
+    for (int first = 0; block->chance->planes != 1 && first < cells; first += VECTOR) {
+        HebbBytes sums = hebb_load_bytes(counts + first);
         for (int i = 0; i < count; i++)
-            counts[senders[i]] -= hebb_pairwise_connects(chance, block_key, senders[i], senders[i]);
+            sums -= connections(block, windows[i] ^ block->shifts[0], first);
+        hebb_store_bytes(counts + first, sums);
+    }
+}
+
+HEBB_INLINE void uncount_self_links(const Block *block, uint64_t block_key, const uint32_t *windows,
+                                    int count, uint8_t *restrict counts) {
+    const uint32_t shift = block->shifts[0];
+    if (block->chance->planes != 1) {
+        for (int i = 0; i < count; i++) {
+            const int cell = (uint16_t)(windows[i] ^ shift) / 64;
+            counts[cell] -= hebb_pairwise_connects(block->chance, block_key, cell, cell);
+        }
         return;
     }
-    const HebbWindows rounding = hebb_windows(block_key, HEBB_ROUNDING_ROW);
-    const int digit = chance->digits[0], round_up = chance->round_up;
     for (int i = 0; i < count; i++) {
-        const int cell = senders[i];
-        const bool connects = hebb_window_draw(hebb_windows(block_key, cell), cell) <
-                              digit + (hebb_window_draw(rounding, cell) < round_up);
+        const int cell = (uint16_t)(windows[i] ^ shift) / 64;
+        const bool connects = (int8_t)(hebb_window_draw(windows[i], cell) ^ block->columns[0][cell]) <
+                              (int8_t)block->thresholds[cell];
         counts[cell] -= connects;
     }
 }
@@ -173,18 +199,27 @@ static void flush(HebbTally *tally) {
 
 static void count_spikes(HebbTally *tally, const HebbChance *chance, uint64_t block_key,
                          const HebbFiring *firing, bool is_self) {
-    uint8_t senders[2][HEBB_TILE_CELLS + sizeof(uint64_t)];
-    int listed[2];
-    for (int sign = 0; sign < 2; sign++)
-        listed[sign] = tally->weights[sign] ? list_senders(firing, tally->words, sign, senders[sign]) : 0;
+    const int words = tally->words, cells = tally->cells;
+    Block block;
+    uint32_t windows[2][HEBB_TILE_CELLS + HEBB_LANES];
+    int listed[2] = {0, 0};
+    prepare_block(&block, chance, block_key, cells);
+    for (int w = 0; w < words; w++) {
+        const uint64_t inhibitory = firing->masks[words + w];
+        if (tally->weights[0])
+            listed[0] +=
+                list_windows(firing->masks[w] & ~inhibitory, w, block.shifts[0], windows[0] + listed[0]);
+        if (tally->weights[1])
+            listed[1] += list_windows(inhibitory, w, block.shifts[0], windows[1] + listed[1]);
+    }
     for (int sign = 0; sign < 2; sign++) {
         for (int done = 0; done < listed[sign];) {
             if (tally->counted[sign] == COUNT_LIMIT)
                 flush(tally);
             const int count = (int)hebb_min(listed[sign] - done, COUNT_LIMIT - tally->counted[sign]);
-            count_senders(chance, block_key, senders[sign] + done, count, tally->counts[sign], tally->cells);
+            count_senders(&block, windows[sign] + done, count, tally->counts[sign], cells);
             if (is_self)
-                uncount_self_links(chance, block_key, senders[sign] + done, count, tally->counts[sign]);
+                uncount_self_links(&block, block_key, windows[sign] + done, count, tally->counts[sign]);
             tally->counted[sign] += count;
             done += count;
         }
@@ -270,4 +305,4 @@ static void learn(HebbBlockView block, const HebbLesson *given) {
     hebb_store_ints(end, beyond);
 }
 
-const HebbKernel HEBB_PER_ISA(hebb_kernel) = {count_spikes, flush, is_floored, deliver, learn};
+const HebbKernel HEBB_PER_ISA(hebb_kernel) = {count_spikes, list_rows, flush, is_floored, deliver, learn};

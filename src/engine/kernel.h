@@ -28,6 +28,10 @@ typedef struct {
     void (*count)(HebbTally *tally, const HebbChance *chance, uint64_t block_key, const HebbFiring *firing,
                   bool is_self);
 
+    /* The targets of each of the `senders` in a block, as masks. A cell's link to itself is left in. */
+    void (*list_rows)(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,
+                      uint64_t (*rows)[HEBB_TILE_WORDS]);
+
     /* Moves the counts, times the weights, into the input. */
     void (*flush)(HebbTally *tally);
 
@@ -41,6 +45,3 @@ typedef struct {
 } HebbKernel;
 
 HEBB_DECLARE_PER_ISA(HebbKernel, hebb_kernel);
-
-/* For each byte, the places of its set bits, one to a byte. */
-extern const uint64_t hebb_bit_places[256];

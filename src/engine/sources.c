@@ -33,14 +33,16 @@ void hebb_stage_generated(const HebbEngine *engine, int64_t source_tile, int64_t
                   first_target = hebb_tile_first_cell(network, target_tile);
     const int source_cells = hebb_tile_cells(network, source_tile),
               target_cells = hebb_tile_cells(network, target_tile);
-    uint64_t signs[HEBB_TILE_WORDS], row[HEBB_TILE_WORDS];
+    uint64_t signs[HEBB_TILE_WORDS], wanted[HEBB_TILE_WORDS] = {0}, rows[HEBB_TILE_CELLS][HEBB_TILE_WORDS];
     hebb_network_signs(network, engine->wiring_seed, source_tile, signs);
-    for (int i = 0; i < source_cells; i++) {
-        if (senders && !hebb_bit(senders, i))
-            continue;
+    for (int w = 0; w < network->words; w++)
+        wanted[w] = senders ? senders[w] : hebb_span_word(w, 0, source_cells);
+    engine->kernel->list_rows(&network->chances[relation], block_key, wanted, target_cells, rows);
+    for (int i = hebb_next_bit(wanted, network->words, 0); i >= 0;
+         i = hebb_next_bit(wanted, network->words, i + 1)) {
         const bool inhibitory = hebb_bit(signs, i);
         const HebbWeight weight = network->weights[relation][inhibitory];
-        hebb_pairwise_row(&network->chances[relation], block_key, i, target_cells, row);
+        uint64_t *row = rows[i];
         if (source_tile == target_tile)
             row[i / 64] &= ~(UINT64_C(1) << (i % 64));
         for (int w = 0; w < network->words; w++) {

@@ -4,22 +4,30 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "base/bits.h"
+#include "base/memory.h"
 
 HebbPools hebb_pools;
 
+/* Shuffles 0..count-1 into `order`, and fills a pool with their low bytes. */
+static void fill_pool(HebbRandom *random, int64_t *order, int count, uint8_t *pool) {
+    for (int i = 0; i < count; i++)
+        order[i] = i;
+    hebb_random_shuffle(random, order, count);
+    for (int i = 0; i < count + HEBB_TILE_CELLS; i++)
+        pool[i] = (uint8_t)order[i % count];
+}
+
 static void fill_pools(void) {
-    static int64_t order[HEBB_POOL_BYTES];
+    int64_t *order = hebb_allocate(INT64_C(64) * HEBB_POOL_LINES, sizeof *order);
     HebbRandom random = hebb_random(0, HEBB_PURPOSE('p', 'o', 'o', 'l'), 0, 0);
-    for (int pool = 0; pool < 3; pool++) {
-        for (int i = 0; i < HEBB_POOL_BYTES; i++)
-            order[i] = i;
-        hebb_random_shuffle(&random, order, HEBB_POOL_BYTES);
-        for (int i = 0; i < HEBB_POOL_BYTES + HEBB_TILE_CELLS; i++)
-            hebb_pools.bytes[pool][i] = (uint8_t)order[i % HEBB_POOL_BYTES];
-    }
-    for (int i = 0; i <= HEBB_TILE_CELLS; i++)
-        hebb_pools.senders[i] = hebb_random_bits(&random);
+    fill_pool(&random, order, 64 * HEBB_POOL_LINES, hebb_pools.lines);
+    fill_pool(&random, order, HEBB_POOL_BYTES, hebb_pools.bytes);
+    for (int i = 0; i < HEBB_TILE_CELLS / 4; i++)
+        hebb_pools.columns[i] = (uint32_t)hebb_random_bits(&random);
+    hebb_random_shuffle(&random, order, HEBB_POOL_BYTES);
+    for (uint32_t i = 0; i < HEBB_TILE_CELLS; i++)
+        hebb_pools.windows[i] = (uint32_t)order[i] << 16 | 64 * i;
+    free(order);
 }
 
 HebbChance hebb_chance(double probability, int senders) {
@@ -43,44 +51,23 @@ HebbChance hebb_chance(double probability, int senders) {
     return chance;
 }
 
+/* The top bit is flipped so that vector code, which compares signed bytes, can use the XOR as it is. */
+static int unsigned_draw(uint8_t bits) {
+    return bits ^ 0x80;
+}
+
 bool hebb_pairwise_connects(const HebbChance *chance, uint64_t block_key, int sender, int target) {
     for (int plane = 0; plane < chance->planes; plane++) {
-        const int draw = hebb_window_draw(hebb_windows(hebb_plane_key(block_key, plane), sender), target);
+        const uint64_t key = hebb_plane_key(block_key, plane);
+        const int draw =
+            unsigned_draw(hebb_column_draw(key, target) ^
+                          hebb_window_draw(hebb_pools.windows[sender] ^ hebb_window_shift(key), target));
         int digit = chance->digits[plane];
         if (plane == chance->planes - 1)
-            digit += hebb_window_draw(hebb_windows(block_key, HEBB_ROUNDING_ROW), target) < chance->round_up;
+            digit += unsigned_draw(hebb_column_draw(hebb_plane_key(block_key, HEBB_MAX_PLANES), target)) <
+                     chance->round_up;
         if (draw != digit)
             return draw < digit;
     }
     return chance->probability >= 1;
-}
-
-/* Packs eight bytes, each 0 or 1, into eight bits. */
-static uint64_t pack_flags(const uint8_t *flags) {
-    uint64_t word = 0;
-    for (int i = 0; i < 8; i++)
-        word |= (uint64_t)flags[i] << (8 * i);
-    return word * UINT64_C(0x0102040810204080) >> 56;
-}
-
-void hebb_pairwise_row(const HebbChance *chance, uint64_t block_key, int sender, int targets, uint64_t *row) {
-    const int padded = (targets + 15) & ~15;
-    const HebbWindows rounding = hebb_windows(block_key, HEBB_ROUNDING_ROW);
-    uint8_t below[HEBB_TILE_CELLS];
-    memset(below, chance->probability >= 1, sizeof below);
-    for (int plane = chance->planes - 1; plane >= 0; plane--) {
-        const HebbWindows windows = hebb_windows(hebb_plane_key(block_key, plane), sender);
-        const uint8_t base = chance->digits[plane],
-                      round_up = plane == chance->planes - 1 ? chance->round_up : 0;
-        for (int j = 0; j < padded; j++) {
-            const uint8_t draw = hebb_window_draw(windows, j),
-                          digit = (uint8_t)(base + (hebb_window_draw(rounding, j) < round_up));
-            below[j] = (uint8_t)((draw < digit) | ((draw == digit) & below[j]));
-        }
-    }
-    memset(row, 0, HEBB_TILE_WORDS * sizeof *row);
-    for (int j = 0; j < targets; j += 8)
-        row[j / 64] |= pack_flags(below + j) << (j % 64);
-    for (int w = 0; w < HEBB_TILE_WORDS; w++)
-        row[w] &= hebb_span_word(w, 0, targets);
 }

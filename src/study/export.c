@@ -118,7 +118,8 @@ HebbStatus hebb_export(const HebbTeam *team, const HebbExport *request) {
                                            ? check_output(request, hebb_sonata_network_bytes(
                                                                        &plan->network, part.end - part.first))
                                            : HEBB_OK);
-    if (status == HEBB_OK)
+    /* Generated wiring is exported without touching any cell's state. */
+    if (status == HEBB_OK && (found || plan->network.stored_synapses > 0))
         status = hebb_check_memory(&source.setup, NULL, &(double){0});
     if (status == HEBB_OK && is_run && !found && hebb_plan_learns(plan))
         status = hebb_fail(HEBB_BAD_INPUT,

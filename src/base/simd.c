@@ -1,4 +1,4 @@
-#include "engine/kernel.h"
+#include "base/simd.h"
 
 /* The set bits of `byte` below `bit` say which byte of the entry holds that bit's place. */
 #define BELOW(byte, bit) __builtin_popcount((byte) & ((1U << (bit)) - 1))
