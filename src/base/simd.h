@@ -155,9 +155,21 @@ HEBB_INLINE HebbInts hebb_widen_bytes(const uint8_t *from) {
 
 /* Adds each lane to one of HEBB_LANES 64-bit sums. */
 HEBB_INLINE void hebb_add_widened(int64_t *sums, HebbInts values) {
-    typedef int64_t Longs
-        __attribute__((vector_size(2 * HEBB_VECTOR_BYTES), aligned(HEBB_VECTOR_BYTES), may_alias));
-    *(Longs *)sums += __builtin_convertvector(values, Longs);
+#if HEBB_VECTOR_BYTES == 64
+    const __m512i low = _mm512_cvtepi32_epi64(_mm512_castsi512_si256((__m512i)values));
+    const __m512i high = _mm512_cvtepi32_epi64(_mm512_extracti64x4_epi64((__m512i)values, 1));
+    _mm512_storeu_si512(sums, _mm512_add_epi64(_mm512_loadu_si512(sums), low));
+    _mm512_storeu_si512(sums + 8, _mm512_add_epi64(_mm512_loadu_si512(sums + 8), high));
+#elif HEBB_VECTOR_BYTES == 32
+    __m256i *halves = (__m256i *)sums;
+    const __m256i low = _mm256_cvtepi32_epi64(_mm256_castsi256_si128((__m256i)values));
+    const __m256i high = _mm256_cvtepi32_epi64(_mm256_extracti128_si256((__m256i)values, 1));
+    _mm256_storeu_si256(halves, _mm256_add_epi64(_mm256_loadu_si256(halves), low));
+    _mm256_storeu_si256(halves + 1, _mm256_add_epi64(_mm256_loadu_si256(halves + 1), high));
+#else
+    for (int lane = 0; lane < HEBB_LANES; lane++)
+        sums[lane] += values[lane];
+#endif
 }
 
 /* floor(value * factor + offset) for values >= 0, where `factor` and `offset` are whole numbers of

@@ -1,5 +1,6 @@
 /* The fatiguing leaky integrate-and-fire cell of Bowles (2006), with activity and fatigue held in 0..1. */
 #include "base/fixed.h"
+#include "base/memory.h"
 #include "base/simd.h"
 #include "cells/model.h"
 
@@ -56,8 +57,11 @@ static void integrate(const HebbTile *tile, const int64_t *input) {
     int32_t *activity = tile->state;
 #pragma omp simd
     for (int i = 0; i < padded; i++) {
-        const int64_t sum = (int32_t)(activity[i] * retention + 0.5e-6) + input[i];
-        activity[i] = (int32_t)(sum < 0 ? 0 : sum > HEBB_ONE ? HEBB_ONE : sum);
+        const int32_t arriving =
+            (int32_t)hebb_max(hebb_min(input[i], HEBB_ONE), -HEBB_ONE); /* more could not matter */
+        const int32_t sum = (int32_t)(activity[i] * retention + 0.5e-6) + arriving,
+                      floored = sum > 0 ? sum : 0;
+        activity[i] = floored < HEBB_ONE ? floored : HEBB_ONE;
     }
 }
 

@@ -53,7 +53,7 @@ HebbEngine *hebb_engine_create(const HebbPlan *plan, const HebbPartition *partit
         .tiles = tiles,
         .storage_limit = INFINITY,
         .state = hebb_map(primitives * plan->fields * plan->stride, sizeof(int32_t)),
-        .signs = hebb_allocate(tiles * (1 + plan->network.words), sizeof(uint64_t)),
+        .traits = hebb_allocate(tiles * (1 + 2 * plan->network.words), sizeof(uint64_t)),
         .inboxes = hebb_allocate(tiles, sizeof(HebbInbox)),
         .awake = hebb_awake_create(tiles),
         .work = hebb_allocate(tiles, sizeof(int32_t)),
@@ -92,7 +92,7 @@ void hebb_engine_free(HebbEngine *engine) {
     free(engine->reach);
     free(engine->work);
     free(engine->inboxes);
-    free(engine->signs);
+    free(engine->traits);
     free(engine->variants);
     free(engine);
 }
@@ -158,13 +158,20 @@ static uint64_t hash_spikes(const HebbTile *tile, const HebbFiring *firing, int 
     return hash;
 }
 
-/* Signs are drawn when a tile first fires, so that resting tiles cost nothing. */
-static const uint64_t *signs_of(const HebbEngine *engine, const HebbTile *tile) {
-    uint64_t *entry = engine->signs + tile->local * (1 + engine->network->words);
-    if (entry[0] != engine->wiring_seed + 1)
-        hebb_network_signs(engine->network, engine->wiring_seed, tile->id, entry + 1);
-    entry[0] = engine->wiring_seed + 1;
-    return entry + 1;
+const uint64_t *hebb_engine_traits(const HebbEngine *engine, const HebbTile *tile) {
+    const int words = engine->network->words;
+    uint64_t *drawn_for = engine->traits + tile->local * (1 + 2 * words), *signs = drawn_for + 1,
+             *self_links = signs + words;
+    if (*drawn_for == engine->wiring_seed + 1)
+        return signs;
+    *drawn_for = engine->wiring_seed + 1;
+    hebb_network_signs(engine->network, engine->wiring_seed, tile->id, signs);
+    const HebbChance *chance = &engine->network->chances[HEBB_WITHIN];
+    const uint64_t block_key = hebb_block_key(engine->pairwise_key, tile->id, tile->id);
+    memset(self_links, 0, (size_t)words * sizeof *self_links);
+    for (int i = 0; chance->probability > 0 && i < tile->cells; i++)
+        self_links[i / 64] |= (uint64_t)hebb_pairwise_connects(chance, block_key, i, i) << (i % 64);
+    return signs;
 }
 
 static void fire_tile(HebbEngine *engine, HebbWorker *worker, HebbTile *tile, HebbFiring *firing) {
@@ -179,7 +186,7 @@ static void fire_tile(HebbEngine *engine, HebbWorker *worker, HebbTile *tile, He
         firing->tile = is_stirring || !model->rests ? SILENT : RESTING;
         return;
     }
-    const uint64_t *signs = signs_of(engine, tile);
+    const uint64_t *signs = hebb_engine_traits(engine, tile);
     for (int w = 0; w < words; w++)
         firing->masks[words + w] = firing->masks[w] & signs[w];
     firing->tile = tile->id;
@@ -232,6 +239,7 @@ static void update_tiles(HebbEngine *engine, int phases) {
         (phases & INTEGRATE) && hebb_ranges_contain(&engine->plan->learning.steps, engine->progress.step - 1);
     const int threads = engine->team.threads;
     engine->has_stored |= learns;
+    engine->passes++;
     if (phases & FIRE)
         hebb_spikes_reserve(&engine->next, count);
     if (threads == 1 || count < 2) {
@@ -346,7 +354,7 @@ double hebb_engine_bytes(const HebbPlan *plan, int64_t primitives, int ranks) {
     const bool hears_all = plan->pathway || plan->acts[HEBB_UNRELATED] || network->stored_synapses > 0 ||
                            network->layout.max_degree > 64;
     const double heard = hears_all && ranks > 1 ? (double)network->primitives * (double)network->tiles : 0;
-    const double bookkeeping = 8.0 * (1 + network->words) + sizeof(HebbTouch) + 8 * sizeof(int32_t);
+    const double bookkeeping = 8.0 * (1 + 2 * network->words) + sizeof(HebbTouch) + 8 * sizeof(int32_t);
     const double bytes = (double)primitives * plan->fields * (double)plan->stride * sizeof(int32_t) +
                          tiles * (2 * record + bookkeeping) + heard * 5 * record;
     if (plan->pathway)

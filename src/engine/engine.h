@@ -76,7 +76,8 @@ struct HebbEngine {
 
     int32_t *state;    /* [primitive][field][padded cell] */
     int32_t *variants; /* of each primitive, counting the job's own parameters as 0; NULL if there are none */
-    uint64_t *signs;   /* for each tile: the wiring seed plus 1 for which it was drawn, then the mask */
+    uint64_t *traits;  /* see hebb_engine_traits */
+    int64_t passes;    /* over the tiles, so far */
     HebbInbox *inboxes;
     bool has_stored; /* whether any inbox may hold anything */
     void *pathway;
@@ -143,6 +144,10 @@ static inline int32_t *hebb_engine_state(const HebbEngine *engine, int64_t local
            hebb_tile_primitive(engine->network, local_tile) * engine->plan->fields * engine->plan->stride +
            hebb_tile_offset(engine->network, local_tile);
 }
+
+/* Two masks for a tile of this rank: its inhibitory cells, and the cells that the generator would link to
+ * themselves. They are drawn when first needed, so that resting tiles cost nothing. */
+const uint64_t *hebb_engine_traits(const HebbEngine *engine, const HebbTile *tile);
 
 /* Lists a primitive's relatives in the worker's own array. */
 static inline int64_t hebb_worker_relatives(HebbWorker *worker, const HebbLayout *layout, int64_t primitive) {

@@ -42,6 +42,18 @@ static void gather_stored(const Gathering *gathering) {
     }
 }
 
+static void remove_self_links(const Gathering *gathering, const HebbFiring *firing) {
+    HebbTally *tally = &gathering->worker->tally;
+    const int words = tally->words;
+    const uint64_t *self_links = hebb_engine_traits(gathering->engine, gathering->tile) + words;
+    for (int w = 0; w < words; w++) {
+        for (uint64_t rest = firing->masks[w] & self_links[w]; rest; rest &= rest - 1) {
+            const int cell = 64 * w + __builtin_ctzll(rest);
+            tally->input[cell] -= tally->weights[hebb_bit(firing->masks + words, cell)];
+        }
+    }
+}
+
 static bool gather_generated(void *context, const HebbFiring *firing) {
     const Gathering *gathering = context;
     const HebbEngine *engine = gathering->engine;
@@ -57,8 +69,9 @@ static bool gather_generated(void *context, const HebbFiring *firing) {
         stage->count = 0;
     } else {
         engine->kernel->count(tally, &engine->network->chances[gathering->relation],
-                              hebb_block_key(engine->pairwise_key, firing->tile, target), firing,
-                              firing->tile == target);
+                              hebb_block_key(engine->pairwise_key, firing->tile, target), firing);
+        if (firing->tile == target)
+            remove_self_links(gathering, firing);
     }
     /* Once every cell is pressed to the floor, the rest cannot matter. That keeps all-to-all inhibition
      * cheap. */
@@ -72,6 +85,7 @@ void hebb_gather(const HebbEngine *engine, HebbWorker *worker, const HebbTile *t
     const HebbPlan *plan = engine->plan;
     HebbTally *tally = &worker->tally;
     Gathering gathering = {.engine = engine, .worker = worker, .tile = tile};
+    tally->pass = engine->passes;
     tally->cells = tile->cells;
     tally->padded = tile->padded;
     tally->words = engine->network->words;
@@ -99,6 +113,5 @@ void hebb_gather(const HebbEngine *engine, HebbWorker *worker, const HebbTile *t
                            gather_generated, &gathering);
         engine->kernel->flush(tally);
     }
-    for (int j = tile->cells; j < tile->padded; j++)
-        tally->input[j] = 0;
+    memset(tally->input + tile->cells, 0, (size_t)(tile->padded - tile->cells) * sizeof *tally->input);
 }

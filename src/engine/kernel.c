@@ -38,7 +38,7 @@ HEBB_INLINE HebbBytes load_columns(uint64_t plane_key, int first) {
 HEBB_INLINE void prepare_block(Block *block, const HebbChance *chance, uint64_t block_key, int cells) {
     const int planes = chance->planes;
     block->chance = chance;
-    block->shifts[0] = 0;
+
     for (int plane = 0; plane < planes; plane++) {
         const uint64_t key = hebb_plane_key(block_key, plane);
         block->shifts[plane] = hebb_window_shift(key);
@@ -86,18 +86,33 @@ static void list_rows(const HebbChance *chance, uint64_t block_key, const uint64
     }
 }
 
-/* Lists the first plane's windows for the cells of a mask. No branch depends on the bits: none could be
+/* Lists the windows of the cells in one word of a mask. No branch depends on the bits: none could be
  * predicted. */
-HEBB_INLINE int list_windows(uint64_t mask, int word, uint32_t shift, uint32_t *windows) {
+HEBB_INLINE int list_windows(uint64_t mask, int word, uint32_t *windows) {
     int count = 0;
 #pragma GCC unroll 16
     for (int i = 0; i < 64; i += HEBB_LANES) {
         const unsigned bits = (unsigned)(mask >> i) & ((1U << HEBB_LANES) - 1);
-        hebb_store_chosen(windows + count,
-                          hebb_load_ints(&hebb_pools.windows[64 * word + i]) ^ (int32_t)shift, bits);
+        hebb_store_chosen(windows + count, hebb_load_ints(&hebb_pools.windows[64 * word + i]), bits);
         count += __builtin_popcount(bits);
     }
     return count;
+}
+
+HEBB_INLINE const HebbSenderList *list_senders(HebbTally *tally, const HebbFiring *firing) {
+    HebbSenderList *list = &tally->lists[(uint64_t)firing->tile % HEBB_SENDER_LISTS];
+    if (list->tile == firing->tile && list->pass == tally->pass)
+        return list;
+    int counts[2] = {0, 0};
+    for (int w = 0, words = tally->words; w < words; w++) {
+        const uint64_t inhibitory = firing->masks[words + w];
+        counts[0] += list_windows(firing->masks[w] & ~inhibitory, w, list->windows[0] + counts[0]);
+        counts[1] += list_windows(inhibitory, w, list->windows[1] + counts[1]);
+    }
+    memcpy(list->counts, counts, sizeof counts);
+    list->tile = firing->tile;
+    list->pass = tally->pass;
+    return list;
 }
 
 /* Stops the compiler from working out each address anew from its parts. */
@@ -115,9 +130,10 @@ HEBB_INLINE void count_vectors(const Block *block, const uint32_t *windows, int 
     }
     const uint8_t *line_pool = hebb_pools.lines + first, *byte_pool = hebb_pools.bytes + first;
     KEEP_IN_REGISTERS(line_pool, byte_pool);
-#pragma GCC unroll 2
+    const uint32_t shift = block->shifts[0];
     for (const uint32_t *sender = windows; sender < windows + count; sender++) {
-        const uint8_t *line = line_pool + (*sender & 0xffff), *bytes = byte_pool + (*sender >> 16);
+        const uint8_t *line = line_pool + ((*sender ^ shift) & 0xffff),
+                      *bytes = byte_pool + ((*sender ^ shift) >> 16);
         KEEP_IN_REGISTERS(line, bytes);
         for (int v = 0, at = 0; v < vectors; v++, at += VECTOR)
             sums[v] = hebb_count_below(
@@ -151,26 +167,8 @@ HEBB_INLINE void count_senders(const Block *block, const uint32_t *windows, int 
     for (int first = 0; block->chance->planes != 1 && first < cells; first += VECTOR) {
         HebbBytes sums = hebb_load_bytes(counts + first);
         for (int i = 0; i < count; i++)
-            sums -= connections(block, windows[i] ^ block->shifts[0], first);
+            sums -= connections(block, windows[i], first);
         hebb_store_bytes(counts + first, sums);
-    }
-}
-
-HEBB_INLINE void uncount_self_links(const Block *block, uint64_t block_key, const uint32_t *windows,
-                                    int count, uint8_t *restrict counts) {
-    const uint32_t shift = block->shifts[0];
-    if (block->chance->planes != 1) {
-        for (int i = 0; i < count; i++) {
-            const int cell = (uint16_t)(windows[i] ^ shift) / 64;
-            counts[cell] -= hebb_pairwise_connects(block->chance, block_key, cell, cell);
-        }
-        return;
-    }
-    for (int i = 0; i < count; i++) {
-        const int cell = (uint16_t)(windows[i] ^ shift) / 64;
-        const bool connects = (int8_t)(hebb_window_draw(windows[i], cell) ^ block->columns[0][cell]) <
-                              (int8_t)block->thresholds[cell];
-        counts[cell] -= connects;
     }
 }
 
@@ -198,28 +196,17 @@ static void flush(HebbTally *tally) {
 }
 
 static void count_spikes(HebbTally *tally, const HebbChance *chance, uint64_t block_key,
-                         const HebbFiring *firing, bool is_self) {
-    const int words = tally->words, cells = tally->cells;
+                         const HebbFiring *firing) {
+    const int cells = tally->cells;
     Block block;
-    uint32_t windows[2][HEBB_TILE_CELLS + HEBB_LANES];
-    int listed[2] = {0, 0};
     prepare_block(&block, chance, block_key, cells);
-    for (int w = 0; w < words; w++) {
-        const uint64_t inhibitory = firing->masks[words + w];
-        if (tally->weights[0])
-            listed[0] +=
-                list_windows(firing->masks[w] & ~inhibitory, w, block.shifts[0], windows[0] + listed[0]);
-        if (tally->weights[1])
-            listed[1] += list_windows(inhibitory, w, block.shifts[0], windows[1] + listed[1]);
-    }
+    const HebbSenderList *senders = list_senders(tally, firing);
     for (int sign = 0; sign < 2; sign++) {
-        for (int done = 0; done < listed[sign];) {
+        for (int done = 0; tally->weights[sign] != 0 && done < senders->counts[sign];) {
             if (tally->counted[sign] == COUNT_LIMIT)
                 flush(tally);
-            const int count = (int)hebb_min(listed[sign] - done, COUNT_LIMIT - tally->counted[sign]);
-            count_senders(&block, windows[sign] + done, count, tally->counts[sign], cells);
-            if (is_self)
-                uncount_self_links(&block, block_key, windows[sign] + done, count, tally->counts[sign]);
+            const int count = (int)hebb_min(senders->counts[sign] - done, COUNT_LIMIT - tally->counted[sign]);
+            count_senders(&block, senders->windows[sign] + done, count, tally->counts[sign], cells);
             tally->counted[sign] += count;
             done += count;
         }

@@ -5,6 +5,16 @@
 #include "engine/inbox.h"
 #include "engine/spikes.h"
 
+enum { HEBB_SENDER_LISTS = 8 };
+
+/* A source tile's spikes, as their senders' entries in hebb_pools.windows. Its next few targets use it again.
+ */
+typedef struct {
+    int64_t tile, pass;
+    int counts[2]; /* by whether the sender inhibits */
+    uint32_t windows[2][HEBB_TILE_CELLS + 16];
+} HebbSenderList;
+
 /* One tile's input, as it is summed. Spikes over generated wiring of one class are first counted in bytes,
  * and multiplied by the class's weights only once for each cell. */
 typedef struct {
@@ -13,6 +23,8 @@ typedef struct {
     int counted[2];                                  /* spikes since the counts were last flushed */
     int32_t weights[2];
     int cells, padded, words;
+    int64_t pass; /* changes whenever the spikes do */
+    HebbSenderList lists[HEBB_SENDER_LISTS];
 } HebbTally;
 
 /* Rows are given their senders' states in `codes`, which has room for the block's synapses and 64 more. */
@@ -24,9 +36,8 @@ typedef struct {
 } HebbLesson;
 
 typedef struct {
-    /* Counts one source tile's spikes. `is_self` if it is also the target tile. */
-    void (*count)(HebbTally *tally, const HebbChance *chance, uint64_t block_key, const HebbFiring *firing,
-                  bool is_self);
+    /* Counts one source tile's spikes. A cell's link to itself is left in. */
+    void (*count)(HebbTally *tally, const HebbChance *chance, uint64_t block_key, const HebbFiring *firing);
 
     /* The targets of each of the `senders` in a block, as masks. A cell's link to itself is left in. */
     void (*list_rows)(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,

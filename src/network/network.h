@@ -77,7 +77,7 @@ static inline HebbClass hebb_network_class(const HebbNetwork *network, int64_t p
 }
 
 static inline int64_t hebb_tile_primitive(const HebbNetwork *network, int64_t tile) {
-    return network->tiles == 1 ? tile : tile / network->tiles;
+    return network->tiles > 1 ? tile / network->tiles : tile; /* with == 1, GCC always divides */
 }
 
 /* Where a tile starts within its primitive. */
