@@ -33,11 +33,11 @@ QUIET_MPI = {
 }
 
 
-def start(*arguments, ranks=1, threads=1, env=None, cwd=None, wrapper=()):
+def start(*arguments, ranks=1, threads=1, env=None, cwd=None, wrapper=(), prefix=()):
     """Starts the program in a process group of its own."""
     launcher = ["mpirun", "--bind-to", "none", "-np", str(ranks)] if ranks > 1 else []
     return subprocess.Popen(
-        [*launcher, *wrapper, PROGRAM, *map(str, arguments)],
+        [*prefix, *launcher, *wrapper, PROGRAM, *map(str, arguments)],
         env={**os.environ, **QUIET_MPI, "OMP_NUM_THREADS": str(threads), **(env or {})},
         cwd=cwd,
         stdin=subprocess.DEVNULL,

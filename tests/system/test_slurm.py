@@ -1,0 +1,153 @@
+"""The shipped scripts, under a real one-node SLURM on loopback."""
+
+import os
+import socket
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+from launch import JOBS, PROGRAM, QUIET_MPI, assert_same_results, report, run, settings, wait_until
+from networks import ENDLESS
+
+pytestmark = pytest.mark.xdist_group("slurm")
+
+CONFIGURATION = """
+ClusterName=test
+SlurmctldHost=localhost(127.0.0.1)
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmUser=root
+AuthInfo=socket={folder}/munge.sock,cred_expire=10
+StateSaveLocation={folder}/state
+SlurmdSpoolDir={folder}/spool
+SlurmctldPidFile={folder}/ctld.pid
+SlurmdPidFile={folder}/d.pid
+ProctrackType=proctrack/linuxproc
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SlurmdParameters=config_overrides
+SchedulerParameters=batch_sched_delay=0,sched_interval=1
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=4000
+PartitionName=debug Nodes=ALL Default=YES
+"""
+
+
+class Slurm:
+    def __init__(self, folder):
+        self.env = {
+            **os.environ,
+            **QUIET_MPI,
+            "SLURM_CONF": f"{folder}/slurm.conf",
+            "HEBBSIM": PROGRAM,
+            "LC_ALL": "C",
+        }
+        self.env.pop("OMP_NUM_THREADS", None)
+
+    def __call__(self, *command, cwd=None):
+        return subprocess.run(
+            command, env=self.env, cwd=cwd, capture_output=True, text=True, timeout=60, check=False
+        ).stdout.strip()
+
+    def submit(self, *arguments, cwd):
+        job = self("sbatch", "--parsable", *arguments, cwd=cwd)
+        assert job.isdigit()
+        return job
+
+    def outcome(self, job):
+        def states():
+            return set(self("squeue", "-h", "-t", "all", "-j", job, "-o", "%T").split())
+
+        wait_until(lambda: states() and states() <= {"COMPLETED", "FAILED", "CANCELLED", "TIMEOUT"})
+        return states()
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    assert socket.gethostname() == "localhost", "run the tests under tools/loopback"
+    with tempfile.TemporaryDirectory() as name:
+        folder, daemons = Path(name), []
+        folder.chmod(0o755)
+        (folder / "state").mkdir()
+        (folder / "spool").mkdir()
+        (folder / "slurm.conf").write_text(CONFIGURATION.format(folder=folder))
+        cluster = Slurm(folder)
+
+        def start_daemon(*command):
+            with open(folder / f"{command[0]}.log", "w") as log:
+                daemons.append(subprocess.Popen(command, env=cluster.env, stdout=log, stderr=log))
+
+        try:
+            cluster("mungekey", "-c", "-k", folder / "key")
+            start_daemon(
+                "munged",
+                "-F",
+                "-f",
+                f"--key-file={folder}/key",
+                f"--socket={folder}/munge.sock",
+                f"--pid-file={folder}/m.pid",
+                f"--seed-file={folder}/seed",
+            )
+            wait_until((folder / "munge.sock").exists, timeout=30)
+            start_daemon("slurmctld", "-D")
+            start_daemon("slurmd", "-D", "-N", "localhost")
+            wait_until(lambda: cluster("sinfo", "-h", "-o", "%t") == "idle", timeout=60)
+            yield cluster
+            cluster("scancel", "--partition=debug")
+            wait_until(lambda: not cluster("squeue", "-h"), timeout=60)
+        finally:
+            for daemon in reversed(daemons):
+                daemon.terminate()
+                daemon.wait(timeout=60)
+
+
+def test_a_signalled_job_requeues_itself_and_ends_as_a_straight_run(slurm, write_job, tmp_path):
+    job, folder = (
+        write_job(ENDLESS + "checkpoint = { every_steps = 500; };", "my job.cfg"),
+        tmp_path / "résultats 1",
+    )
+    number = slurm.submit("-n", "2", "-c", "2", JOBS / "slurm" / "run.sbatch", job, folder, cwd=tmp_path)
+    wait_until((folder / "checkpoint.h5").exists)
+    slurm("scancel", "-b", "-s", "USR1", number)
+    wait_until((folder / "stopped").exists)
+    # The job has no end, so that the signal cannot come too late. Give it one for the second launch.
+    steps = report(folder)["steps"] + 100
+    job.write_text(job.read_text().replace("1000000000", str(steps)))
+    assert slurm.outcome(number) == {"COMPLETED"}, (tmp_path / f"hebbsim-{number}.out").read_text()
+    assert "Restarts=1" in slurm("scontrol", "show", "job", number)
+    found = report(folder)
+    assert (found["complete"], found["ranks"], found["threads"]) == (True, 2, 2)
+    run(job, tmp_path / "straight")
+    assert_same_results(folder, tmp_path / "straight")
+
+
+def test_a_job_that_fails_is_not_requeued(slurm, write_job, tmp_path):
+    number = slurm.submit(
+        JOBS / "slurm" / "run.sbatch", write_job("stepz = 1;"), tmp_path / "run", cwd=tmp_path
+    )
+    assert slurm.outcome(number) == {"FAILED"}
+    assert "Restarts=0" in slurm("scontrol", "show", "job", number)
+    assert 'did you mean "steps"' in (tmp_path / f"hebbsim-{number}.out").read_text()
+
+
+def test_an_array_of_seeds_and_a_study(slurm, write_job, tmp_path):
+    job = write_job(ENDLESS + 'trials = { count = 4; cases = ( { name = "alone"; members = 1; } ); };')
+    script = JOBS / "slurm" / "array.sbatch"
+    number = slurm.submit(
+        "--array=1-2",
+        "-n",
+        "1",
+        "-o",
+        tmp_path / "%a.out",
+        script,
+        job,
+        tmp_path / "seeds",
+        *settings(steps=20),
+        cwd=JOBS.parent,
+    )
+    assert slurm.outcome(number) == {"COMPLETED"}
+    straight = run(job, tmp_path / "straight", *settings(steps=20, seed=2), command="trials")
+    assert (
+        report(tmp_path / "seeds" / "seed-1")["digest"]
+        != report(tmp_path / "seeds" / "seed-2")["digest"]
+        == straight["digest"]
+    )
