@@ -17,9 +17,13 @@ def with_section(page: str, title: str, body: str) -> str:
 def main() -> None:
     papers = sorted(path.stem.removeprefix("paper_") for path in Path(__file__).parent.glob("paper_*.py"))
     parser = argparse.ArgumentParser(prog="tools/reproduce", description="Repeat the published experiments.")
-    parser.add_argument("papers", nargs="*", metavar="PAPER", help=f"some of {', '.join(papers)}; default all")
+    parser.add_argument(
+        "papers", nargs="*", metavar="PAPER", help=f"some of {', '.join(papers)}; default all"
+    )
     parser.add_argument("--runs", type=Path, default=ROOT / "runs" / "reproduction", help="where to run")
-    parser.add_argument("--page", type=Path, default=ROOT / "docs" / "reproduction.md", help="what to rewrite")
+    parser.add_argument(
+        "--page", type=Path, default=ROOT / "docs" / "reproduction.md", help="what to rewrite"
+    )
     options = parser.parse_args()
     if unknown := set(options.papers) - set(papers):
         parser.error(f"unknown paper {unknown.pop()}; choose from {', '.join(papers)}")

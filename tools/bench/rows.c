@@ -1,0 +1,101 @@
+/* The yardstick: the benchmark network through a plain compressed-row loop, as a careful programmer would
+ * first write it. It draws its own wiring, and prints the spikes, the events and the seconds of its steps as
+ * JSON.
+ *
+ * Usage: rows PRIMITIVES STEPS */
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { CELLS = 150, CONNECTIONS = 24, STIMULUS_STEPS = 10 };
+
+typedef struct {
+    long cells, *starts;
+    int32_t *targets;
+    float *weights;
+} Network;
+
+static double uniform(void) {
+    static uint64_t state = 1;
+    state = state * 6364136223846793005U + 1442695040888963407U;
+    return (double)(state >> 11) * 0x1p-53;
+}
+
+static double seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static void *allocate(long count, size_t size) {
+    void *memory = calloc((size_t)count, size);
+    if (!memory)
+        abort();
+    return memory;
+}
+
+static Network wire(long primitives) {
+    const long cells = primitives * CELLS, room = cells * 5 * CONNECTIONS + 10000;
+    Network network = {cells, allocate(cells + 1, sizeof(long)), allocate(room, sizeof(int32_t)),
+                       allocate(room, sizeof(float))};
+    long count = 0;
+    for (long cell = 0; cell < cells; cell++) {
+        const long p = cell / CELLS, reach = 2 - p % 2;
+        const int excites = uniform() < 0.8;
+        for (long target = (p < reach ? 0 : p - reach) * CELLS;
+             target < cells && target < (p + reach + 1) * CELLS; target++) {
+            const int within = target / CELLS == p;
+            if (target == cell || uniform() * (CELLS - within) >= CONNECTIONS)
+                continue;
+            network.targets[count] = (int32_t)target;
+            network.weights[count++] = !excites ? -0.001F : within ? 0.246F : 0.038F;
+        }
+        network.starts[cell + 1] = count;
+    }
+    return network;
+}
+
+static float clamp(float value) {
+    return value < 0 ? 0 : value > 1 ? 1 : value;
+}
+
+int main(int count, char **arguments) {
+    if (count != 3)
+        return EXIT_FAILURE;
+    const Network network = wire(strtol(arguments[1], NULL, 10));
+    const long steps = strtol(arguments[2], NULL, 10), cells = network.cells;
+    float *activity = allocate(cells, sizeof(float)), *fatigue = allocate(cells, sizeof(float)),
+          *input = allocate(cells, sizeof(float));
+    long *fired = allocate(cells, sizeof(long)), spikes = 0, events = 0;
+    const double start = seconds();
+    for (long step = 0; step < steps; step++) {
+        long firing = 0;
+        for (long i = 0; i < cells; i++) {
+            if (step < STIMULUS_STEPS && uniform() < 0.4)
+                activity[i] = 1;
+            const int fires = activity[i] - fatigue[i] > 0.985F;
+            fired[firing] = i;
+            firing += fires;
+            activity[i] = fires ? 0 : activity[i];
+            fatigue[i] = clamp(fatigue[i] + (fires ? 0.531F : -0.324F));
+        }
+        for (long i = 0; i < firing; i++) {
+            const long first = network.starts[fired[i]], end = network.starts[fired[i] + 1];
+            for (long s = first; s < end; s++)
+                input[network.targets[s]] += network.weights[s];
+            events += end - first;
+        }
+        for (long i = 0; i < cells; i++) {
+            activity[i] = clamp(0.152F * activity[i] + input[i]);
+            input[i] = 0;
+        }
+        spikes += firing;
+    }
+    printf("{\"spikes\": %ld, \"events\": %ld, \"seconds\": %f}\n", spikes, events, seconds() - start);
+    void *const blocks[] = {activity,       fatigue,         input,          fired,
+                            network.starts, network.targets, network.weights};
+    for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)
+        free(blocks[i]);
+    return EXIT_SUCCESS;
+}
