@@ -168,6 +168,8 @@ static void wake_over_generated(HebbEngine *engine, const HebbFiring *firing,
 void hebb_wake_targets(HebbEngine *engine) {
     const HebbLinks *wakes = &engine->stored_wakes;
     int64_t woken_by[HEBB_RELATIONS] = {-1, -1, -1};
+    if (engine->pathway && engine->spikes.count > 0 && engine->plan->pathway->listen)
+        engine->plan->pathway->listen(engine);
     if (engine->pathway && engine->spikes.count > 0)
         hebb_awake_add_all(&engine->awake);
     for (int64_t i = 0; i < engine->spikes.count && engine->awake.count < engine->tiles; i++) {

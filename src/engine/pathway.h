@@ -14,6 +14,9 @@ struct HebbPathway {
     void *(*build)(HebbEngine *engine);                        /* collective */
     void (*release)(void *state);
 
+    /* Optional. Called once before the `gather`s of a step that had spikes, for the work that tiles share. */
+    void (*listen)(HebbEngine *engine);
+
     /* Adds the input from engine->spikes to a tile's cells. Many threads call it at once. */
     void (*gather)(const HebbEngine *engine, int64_t local_tile, int64_t *input);
 
