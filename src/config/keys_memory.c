@@ -45,7 +45,7 @@ static const HebbKey keys[] = {
     {"theory.capacity_step", HEBB_KEY_INT, "The capacity is found to this many patterns; 0 leaves it out.", "10", HEBB_RANGE(0, 1e9)},
     {"theory.interneuron", HEBB_KEY_GROUP, .help = "Also fits the four constants of the `interneuron` threshold."},
     {"theory.interneuron.usage", HEBB_KEY_SPAN, "The numbers of patterns for one cell over which to fit.", .required = true},
-    {"theory.interneuron.activity", HEBB_KEY_SPAN, "The numbers of active cells over which to fit.", .required = true},
+    {"theory.interneuron.activity", HEBB_KEY_SPAN, "The numbers of active cells over which to fit, at ten even steps.", .required = true},
     {"theory.interneuron.error", HEBB_KEY_REAL, "The chance that a spurious cell may have of firing.", "1e-4", HEBB_RANGE(1e-12, 0.5)},
 };
 // clang-format on

@@ -5,7 +5,7 @@
 enum { VECTORS = HEBB_STRIP_BYTES / HEBB_VECTOR_BYTES };
 
 HEBB_INLINE HebbWords load_part(const HebbStrip *strip, ptrdiff_t part) {
-    return (HebbWords)hebb_load_bytes((const char *)strip + part * HEBB_VECTOR_BYTES);
+    return (HebbWords)hebb_load_bytes(strip->bytes + part * HEBB_VECTOR_BYTES);
 }
 
 /* Bit b of every byte is counted in a byte of sums[b], so one vector serves eight times as many cells as it
@@ -21,16 +21,17 @@ static void count_part(const HebbStrip *strips, ptrdiff_t part, const int64_t *r
     }
     uint8_t bytes[8][HEBB_VECTOR_BYTES];
     memcpy(bytes, sums, sizeof bytes);
-    for (int i = 0; i < HEBB_VECTOR_BYTES; i++)
-        for (int b = 0; b < 8; b++)
-            counts[8 * i + b] += bytes[b][i];
+    for (ptrdiff_t b = 0; b < 8; b++) {
+        int32_t *to = counts + b * HEBB_STRIP_BYTES + part * HEBB_VECTOR_BYTES;
+        for (int i = 0; i < HEBB_VECTOR_BYTES; i += HEBB_LANES)
+            hebb_store_ints(to + i, hebb_load_ints(to + i) + hebb_widen_bytes(bytes[b] + i));
+    }
 }
 
 static void count(const HebbStrip *strips, const int64_t *rows, int64_t row_count, int32_t *counts) {
     for (int64_t done = 0; done < row_count; done += UINT8_MAX)
         for (ptrdiff_t part = 0; part < VECTORS; part++)
-            count_part(strips, part, rows + done, hebb_min(UINT8_MAX, row_count - done),
-                       counts + part * 8 * HEBB_VECTOR_BYTES);
+            count_part(strips, part, rows + done, hebb_min(UINT8_MAX, row_count - done), counts);
 }
 
 static void unite(const HebbStrip *strips, const int64_t *starts, const int32_t *items, int64_t union_count,

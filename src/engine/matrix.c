@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-#include "base/bits.h"
-
 /* The first entry of a sparse row that is at least `column`. */
 static const int32_t *seek(const HebbMatrix *matrix, int64_t row, int64_t column) {
     int64_t low = matrix->spans[row].first, high = matrix->spans[row].end;
@@ -49,7 +47,7 @@ int64_t hebb_matrix_row(const HebbMatrix *matrix, int64_t row, int64_t first, in
     int64_t count = 0;
     if (matrix->bits) {
         for (int64_t column = first; column < end; column++)
-            if (hebb_bit(matrix->bits[column / HEBB_STRIP * matrix->rows + row].words, column % HEBB_STRIP))
+            if (hebb_strip_has(&matrix->bits[column / HEBB_STRIP * matrix->rows + row], column))
                 columns[count++] = column;
         return count;
     }

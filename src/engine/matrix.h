@@ -8,10 +8,20 @@
 
 enum { HEBB_STRIP_BYTES = 64, HEBB_STRIP = 8 * HEBB_STRIP_BYTES };
 
-/* One bit for each of HEBB_STRIP neighbouring cells: a cache line. */
+/* One bit for each of HEBB_STRIP neighbouring cells: a cache line. Neighbours have the same bit of
+ * neighbouring bytes, so that a shift and a mask give a byte for each, in order. */
 typedef struct {
-    uint64_t words[HEBB_STRIP / 64];
+    uint8_t bytes[HEBB_STRIP_BYTES];
 } HebbStrip;
+
+static inline bool hebb_strip_has(const HebbStrip *strip, int64_t cell) {
+    return (strip->bytes[(uint64_t)cell % HEBB_STRIP_BYTES] >> ((uint64_t)cell / HEBB_STRIP_BYTES % 8)) & 1;
+}
+
+static inline void hebb_strip_add(HebbStrip *strip, int64_t cell) {
+    strip->bytes[(uint64_t)cell % HEBB_STRIP_BYTES] |=
+        (uint8_t)(1 << ((uint64_t)cell / HEBB_STRIP_BYTES % 8));
+}
 
 typedef struct {
     /* Adds to each of HEBB_STRIP counts the bits that it has in strips[rows[0]], strips[rows[1]] and so on.

@@ -5,7 +5,6 @@
  * target, over strips of bits, answers for all the senders at once. */
 #include <string.h>
 
-#include "base/bits.h"
 #include "engine/matrix.h"
 
 /* A list takes 32 bits for a synapse, but bits are so much faster that they are worth twice the room. */
@@ -59,7 +58,7 @@ static void find_partners(const Storing *storing, int64_t first, int64_t senders
     memset(storing->members, 0, (size_t)storing->memory->recall.patterns * sizeof *storing->members);
     for (int64_t i = 0; i < senders; i++)
         for (int64_t use = storing->starts[first + i]; use < storing->starts[first + i + 1]; use++)
-            hebb_set_bit(storing->members[storing->uses[use]].words, i);
+            hebb_strip_add(&storing->members[storing->uses[use]], i);
 #pragma omp parallel for num_threads(threads) if (threads > 1)
     for (int thread = 0; thread < threads; thread++) {
         const int64_t start = hebb_share(cells, thread, threads),
@@ -86,7 +85,7 @@ static void draw_rows(Storing *storing, int64_t first, int64_t senders) {
             for (int64_t j = 0; j < connections; j++) {
                 const int64_t target = draw.chosen[j] + (draw.chosen[j] >= first + i);
                 kept[count] = (int32_t)target;
-                count += hebb_bit(partners[target].words, i);
+                count += hebb_strip_has(&partners[target], i);
             }
             storing->kept_counts[i] = count;
         }
@@ -115,9 +114,9 @@ static void post_row(Storing *storing, int64_t sender, const int32_t *targets, i
 static void store_row(HebbMatrix *matrix, int64_t row, const int32_t *columns, int64_t count) {
     matrix->potentiated += count;
     if (matrix->bits) {
-        for (int64_t i = 0; i < count; i++)
-            hebb_set_bit(matrix->bits[columns[i] / HEBB_STRIP * matrix->rows + row].words,
-                         columns[i] % HEBB_STRIP);
+        HebbStrip *strips = matrix->bits + row;
+        for (int64_t i = 0, rows = matrix->rows; i < count; i++)
+            hebb_strip_add(&strips[columns[i] / HEBB_STRIP * rows], columns[i]);
         return;
     }
     const HebbRange span = {.first = matrix->target_count, .end = matrix->target_count + count};

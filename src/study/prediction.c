@@ -6,7 +6,7 @@
 #include "base/fixed.h"
 #include "base/memory.h"
 
-enum { MAX_FIT_POINTS = 200 }; /* along each axis */
+enum { FIT_ACTIVITIES = 10, FIT_USAGES = 200 }; /* the most that an interneuron is fitted at */
 
 static bool is_same(const HebbExpected *a, const HebbExpected *b) {
     return a->correct[0] == b->correct[0] && a->correct[1] == b->correct[1] &&
@@ -20,7 +20,7 @@ HebbExpected hebb_predict(const HebbTheory *theory, const HebbThreshold *thresho
     HebbExpected state = hebb_theory_cue(theory);
     for (int64_t step = 0; step < steps; step++) {
         const HebbExpected before = state;
-        const double active = state.correct[0] + state.spurious[0];
+        const double active = hebb_theory_active(theory, &state);
         const int64_t whole =
             (int64_t)(hebb_threshold_base(threshold, &theory->memory, step + 1, active) / HEBB_ONE);
         HebbForecast forecast = hebb_forecast_create(theory, &state);
@@ -166,16 +166,21 @@ static double fit_offset(const Fit *fit) {
     return fit->mean_y - fit_slope(fit) * fit->mean_x;
 }
 
-static int64_t stride(const int64_t span[2]) {
-    return (span[1] - span[0]) / MAX_FIT_POINTS + 1;
+/* Point `index` of `count` that are spread evenly over a span. */
+static int64_t spread(const int64_t span[2], int64_t index, int64_t count) {
+    return span[0] + (span[1] - span[0]) * index / (count - 1);
 }
 
 HebbInterneuron hebb_fit_interneuron(const HebbMemory *memory, const int64_t usage[2],
                                      const int64_t activity[2], double error) {
     Fit gains = {0}, bases = {0};
-    for (int64_t active = activity[0]; active <= activity[1]; active += stride(activity)) {
+    const int64_t activities = hebb_min(FIT_ACTIVITIES, activity[1] - activity[0] + 1),
+                  usages = hebb_min(FIT_USAGES, usage[1] - usage[0] + 1);
+    for (int64_t i = 0; i < activities; i++) {
+        const int64_t active = spread(activity, i, activities);
         Fit line = {0};
-        for (int64_t used = usage[0]; used <= usage[1]; used += stride(usage)) {
+        for (int64_t j = 0; j < usages; j++) {
+            const int64_t used = spread(usage, j, usages);
             const HebbDistribution input =
                 hebb_binomial(active, hebb_memory_density(memory) * hebb_memory_cell_loading(memory, used));
             fit_add(&line, (double)used, (double)hebb_distribution_cut(&input, error));

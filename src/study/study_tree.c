@@ -109,6 +109,15 @@ static void keep_if_best(const Search *search, const Child *node, int depth) {
         best[THRESHOLDS + i] = i < depth ? (double)search->path[i] : NAN;
 }
 
+static int64_t list_active(const Search *search, const int64_t *input, int64_t threshold) {
+    int64_t *active = search->active, count = 0;
+    for (int64_t cell = 0, cells = search->recall.cells; cell < cells; cell++) {
+        active[count] = cell;
+        count += (input[cell] > threshold) | (search->roles[cell] >= HELD);
+    }
+    return count;
+}
+
 static void expand(Search *search, int depth, int64_t active_count) {
     int64_t *input = search->inputs + depth * search->recall.cells;
     Child children[MAX_BRANCHES + 1];
@@ -119,11 +128,7 @@ static void expand(Search *search, int depth, int64_t active_count) {
         keep_if_best(search, child, depth + 1);
         if (depth + 1 == search->depth)
             continue;
-        int64_t fired = 0;
-        for (int64_t cell = 0; cell < search->recall.cells; cell++)
-            if (input[cell] > child->threshold || (search->roles[cell] & HELD))
-                search->active[fired++] = cell;
-        expand(search, depth + 1, fired);
+        expand(search, depth + 1, list_active(search, input, child->threshold));
     }
 }
 

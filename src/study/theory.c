@@ -28,6 +28,14 @@ HebbExpected hebb_theory_cue(const HebbTheory *theory) {
     return (HebbExpected){{correct, correct}, {spurious, spurious}};
 }
 
+/* A binomial needs whole cells. Under one spurious cell counts as none, which is what Gardner-Medwin's
+ * threshold takes for granted. */
+double hebb_theory_active(const HebbTheory *theory, const HebbExpected *state) {
+    if (theory->equations == HEBB_GIBSON_ROBINSON)
+        return state->correct[0] + state->spurious[0];
+    return round(state->correct[0]) + (state->spurious[0] < 1 ? 0 : round(state->spurious[0]));
+}
+
 /* The variance of the input from one class of active cells, each of which gets through with `chance`. */
 static double scatter(const double active[2], double chance) {
     return active[0] > 0 ? chance * active[1] * (1 - chance * active[1] / active[0]) : chance * active[1];
@@ -55,7 +63,8 @@ static HebbForecast forecast_gaussian(const HebbTheory *theory, const HebbExpect
 static HebbForecast forecast_binomial(const HebbTheory *theory, const HebbExpected *state) {
     const HebbMemory *memory = &theory->memory;
     const bool buckingham = theory->equations == HEBB_BUCKINGHAM;
-    const int64_t correct = llround(state->correct[0]), spurious = llround(state->spurious[0]);
+    const int64_t correct = llround(state->correct[0]),
+                  spurious = (int64_t)hebb_theory_active(theory, state) - correct;
     const HebbDistribution own = hebb_binomial(correct, hebb_memory_density(memory)),
                            stray = hebb_memory_noise(memory, spurious, buckingham);
     const HebbForecast forecast = {.signal = hebb_distribution_sum(&own, &stray),
