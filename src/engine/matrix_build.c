@@ -3,12 +3,25 @@
  *
  * To test each connection by itself would take a pass over a cell's patterns. Instead one such pass for each
  * target, over strips of bits, answers for all the senders at once. */
+#include <omp.h>
 #include <string.h>
 
 #include "engine/matrix.h"
 
 /* A list takes 32 bits for a synapse, but bits are so much faster that they are worth twice the room. */
 #define LEAST_DENSE_SHARE (1.0 / 64)
+
+enum {
+    PATCH = 4096, /* targets are sifted this many cells at a time, so that their strips stay in the cache */
+    LINE = 16,    /* targets in a cache line */
+    PREFETCHED = 128 /* of the next run: most are too short for the processor to see them coming */
+};
+
+/* One sender's targets in one patch. */
+typedef struct {
+    int32_t *targets;
+    int64_t count;
+} Run;
 
 typedef struct {
     const HebbEngine *engine;
@@ -18,10 +31,12 @@ typedef struct {
     int64_t *starts; /* cell i is in the patterns uses[starts[i]..starts[i + 1] - 1] */
     int32_t *uses;
 
+    /* Of the strip of senders that is being drawn. */
     HebbStrip *members;  /* by pattern: the senders in it */
-    HebbStrip *partners; /* by cell: the senders with which it shares a pattern */
-    int32_t *kept;       /* by sender: room for its targets */
-    int64_t kept_counts[HEBB_STRIP];
+    HebbStrip *partners; /* [thread][cell of its patch]: the senders with which the cell shares a pattern */
+    int32_t *targets;    /* [sender][connection] */
+    Run *runs;           /* [patch][sender] */
+    int64_t patches;
 
     HebbPost post;      /* a row goes as ~sender, and then its columns */
     int64_t *open_rows; /* by rank: the last sender that was posted to it, plus 1 */
@@ -52,48 +67,72 @@ static void index_patterns(Storing *storing) {
     free(cells);
 }
 
-static void find_partners(const Storing *storing, int64_t first, int64_t senders) {
-    const int64_t cells = storing->matrix->rows;
-    const int threads = storing->matrix->threads;
+/* These are the draws of wiring_fixed.c, without its call, sign and weight for each synapse. */
+static void draw_row(const Storing *storing, HebbDraw *draw, int64_t sender) {
+    const int64_t connections = storing->memory->connections, place = sender % HEBB_STRIP;
+    HebbRandom random = hebb_draw_stream(draw, sender);
+    hebb_random_subset(&random, storing->matrix->rows - 1, connections, draw->chosen);
+    int32_t *targets = storing->targets + place * connections;
+    for (int64_t i = 0; i < connections; i++)
+        targets[i] = (int32_t)(draw->chosen[i] + (draw->chosen[i] >= sender));
+    for (int64_t patch = 0, i = 0; patch < storing->patches; patch++) {
+        const int64_t first = i;
+        while (i < connections && targets[i] < (patch + 1) * PATCH)
+            i++;
+        storing->runs[patch * HEBB_STRIP + place] = (Run){targets + first, i - first};
+    }
+}
+
+/* Drops the targets that share no pattern with the sender, and returns how many are left. The look-ups go 64
+ * at a time with no store between them, so that they can overlap. */
+static int64_t sift_run(Run run, const HebbStrip *partners, int64_t place) {
+    int64_t kept = 0;
+    for (int64_t first = 0; first < run.count; first += 64) {
+        uint64_t shares = 0;
+        for (int64_t i = hebb_min(first + 64, run.count) - 1; i >= first; i--)
+            shares = 2 * shares + hebb_strip_has(&partners[(uint32_t)run.targets[i] % PATCH], place);
+        for (; shares; shares &= shares - 1)
+            run.targets[kept++] = run.targets[first + __builtin_ctzll(shares)];
+    }
+    return kept;
+}
+
+static void sift_patch(const Storing *storing, int64_t patch, int64_t senders, HebbStrip *partners) {
+    const int64_t first = patch * PATCH;
+    storing->matrix->kernel->unite(storing->members, storing->starts + first, storing->uses,
+                                   hebb_min(PATCH, storing->matrix->rows - first), partners);
+    Run *runs = storing->runs + patch * HEBB_STRIP;
+    for (int64_t place = 0; place < senders; place++) {
+        const Run run = runs[place], *next = &runs[hebb_min(place + 1, senders - 1)];
+        for (int64_t i = 0; i < hebb_min(next->count, PREFETCHED); i += LINE)
+            __builtin_prefetch(next->targets + i);
+        runs[place].count = sift_run(run, partners, place);
+    }
+}
+
+static void draw_strip(const Storing *storing, int64_t first, int64_t senders) {
     memset(storing->members, 0, (size_t)storing->memory->recall.patterns * sizeof *storing->members);
     for (int64_t i = 0; i < senders; i++)
         for (int64_t use = storing->starts[first + i]; use < storing->starts[first + i + 1]; use++)
             hebb_strip_add(&storing->members[storing->uses[use]], i);
-#pragma omp parallel for num_threads(threads) if (threads > 1)
-    for (int thread = 0; thread < threads; thread++) {
-        const int64_t start = hebb_share(cells, thread, threads),
-                      end = hebb_share(cells, thread + 1, threads);
-        storing->matrix->kernel->unite(storing->members, storing->starts + start, storing->uses, end - start,
-                                       storing->partners + start);
-    }
-}
-
-/* These are the draws of wiring_fixed.c, without its call, sign and weight for each synapse. */
-static void draw_rows(Storing *storing, int64_t first, int64_t senders) {
-    const HebbNetwork *network = storing->engine->network;
-    const HebbStrip *partners = storing->partners;
-    const int64_t connections = network->connections;
 #pragma omp parallel num_threads(storing->matrix->threads) if (storing->matrix->threads > 1)
     {
-        HebbDraw draw = hebb_draw_begin(network, storing->engine->wiring_seed, (HebbSink){0});
+        HebbDraw draw =
+            hebb_draw_begin(storing->engine->network, storing->engine->wiring_seed, (HebbSink){0});
+        HebbStrip *partners = storing->partners + (ptrdiff_t)omp_get_thread_num() * PATCH;
 #pragma omp for
-        for (int64_t i = 0; i < senders; i++) {
-            HebbRandom random = hebb_draw_stream(&draw, first + i);
-            hebb_random_subset(&random, network->total_cells - 1, connections, draw.chosen);
-            int32_t *kept = storing->kept + i * connections;
-            int64_t count = 0;
-            for (int64_t j = 0; j < connections; j++) {
-                const int64_t target = draw.chosen[j] + (draw.chosen[j] >= first + i);
-                kept[count] = (int32_t)target;
-                count += hebb_strip_has(&partners[target], i);
-            }
-            storing->kept_counts[i] = count;
-        }
+        for (int64_t sender = first; sender < first + senders; sender++)
+            draw_row(storing, &draw, sender);
+#pragma omp for
+        for (int64_t patch = 0; patch < storing->patches; patch++)
+            sift_patch(storing, patch, senders, partners);
         hebb_draw_end(&draw);
     }
 }
 
-static void post_row(Storing *storing, int64_t sender, const int32_t *targets, int64_t count) {
+static void post_run(Storing *storing, int64_t sender, const Run *run) {
+    const int32_t *targets = run->targets;
+    const int64_t count = run->count;
     const int64_t cells = storing->engine->network->cells;
     for (int64_t first = 0, end = 0; first < count; first = end) {
         const int64_t primitive = targets[first] / cells;
@@ -129,13 +168,11 @@ static void store_row(HebbMatrix *matrix, int64_t row, const int32_t *columns, i
 /* One round, in which this rank draws the strip of senders from `first` on, if there are any. Collective. */
 static void store_strip(Storing *storing, int64_t first) {
     const int64_t senders = hebb_min(HEBB_STRIP, storing->matrix->rows - first);
-    if (senders > 0) {
-        find_partners(storing, first, senders);
-        draw_rows(storing, first, senders);
-    }
+    if (senders > 0)
+        draw_strip(storing, first, senders);
     for (int64_t i = 0; i < senders; i++)
-        post_row(storing, first + i, storing->kept + i * storing->memory->connections,
-                 storing->kept_counts[i]);
+        for (int64_t patch = 0; patch < storing->patches; patch++)
+            post_run(storing, first + i, &storing->runs[patch * HEBB_STRIP + i]);
     hebb_post_deliver(&storing->post);
     const int32_t *items = storing->post.received;
     for (int64_t start = 0, end = 0; start < storing->post.received_count; start = end) {
@@ -166,13 +203,16 @@ static HebbMatrix create_empty(const HebbEngine *engine, const HebbMemory *memor
 HebbMatrix hebb_matrix_create(const HebbEngine *engine, const HebbMemory *memory) {
     const HebbTeam *team = &engine->team;
     HebbMatrix matrix = create_empty(engine, memory);
+    const int64_t patches = hebb_divide_up(matrix.rows, PATCH), partners = (int64_t)team->threads * PATCH;
     Storing storing = {
         .engine = engine,
         .memory = memory,
         .matrix = &matrix,
         .members = hebb_map(memory->recall.patterns, sizeof(HebbStrip)),
-        .partners = hebb_map(matrix.rows, sizeof(HebbStrip)),
-        .kept = hebb_allocate(HEBB_STRIP * memory->connections, sizeof(int32_t)),
+        .partners = hebb_map(partners, sizeof(HebbStrip)),
+        .targets = hebb_map(HEBB_STRIP * memory->connections, sizeof(int32_t)),
+        .runs = hebb_allocate(patches * HEBB_STRIP, sizeof(Run)),
+        .patches = patches,
         .post = hebb_post_open(team, sizeof(int32_t)),
         .open_rows = hebb_allocate(team->ranks, sizeof(int64_t)),
     };
@@ -187,9 +227,10 @@ HebbMatrix hebb_matrix_create(const HebbEngine *engine, const HebbMemory *memory
 
     hebb_post_close(&storing.post);
     hebb_unmap(storing.members, memory->recall.patterns, sizeof(HebbStrip));
-    hebb_unmap(storing.partners, matrix.rows, sizeof(HebbStrip));
+    hebb_unmap(storing.partners, partners, sizeof(HebbStrip));
+    hebb_unmap(storing.targets, HEBB_STRIP * memory->connections, sizeof(int32_t));
     free(storing.open_rows);
-    free(storing.kept);
+    free(storing.runs);
     free(storing.uses);
     free(storing.starts);
     return matrix;
@@ -212,7 +253,7 @@ double hebb_matrix_bytes(const HebbMemory *memory, int64_t columns) {
     /* A strip's synapses are held as they are drawn, posted, packed and received. */
     const double in_transit =
         (1 + 3 * hebb_memory_loading(memory)) * HEBB_STRIP * (double)memory->connections;
-    return (double)recall->cells * (row + sizeof(HebbStrip) + sizeof(int64_t)) +
+    return (double)recall->cells * (row + sizeof(int64_t) + (double)sizeof(Run) * HEBB_STRIP / PATCH) +
            (double)recall->patterns * (sizeof(HebbStrip) + (double)recall->size * sizeof(int32_t)) +
            (in_transit + (double)columns) * sizeof(int32_t);
 }
