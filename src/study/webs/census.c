@@ -118,7 +118,8 @@ void hebb_web_summarise(const HebbVariant *variant, HebbWebRows rows, const doub
     const HebbWebRows webs = hebb_web_distinct(rows);
     add_counts(rows, webs, totals, entry);
     hebb_add_mean(entry, "size", webs.values + HEBB_WEB_SIZE, webs.count, webs.width);
-    if (variant->setup.plan.network.total_cells <= HEBB_WEB_MASK_CELLS && webs.count <= MOST_LISTED)
+    if (variant->setup.plan.network.total_cells <= HEBB_WEB_MASK_CELLS && webs.count <= MOST_LISTED &&
+        hebb_get_int(variant->job->root, "trials.networks") == 1)
         list_members(webs, hebb_add_list(entry, "members"));
     free((double *)webs.values);
 }

@@ -37,7 +37,7 @@ static void sort_links(const HebbEngine *engine, int64_t *places, int32_t *targe
     }
 }
 
-static HebbWebNet *create_net(const HebbEngine *engine) {
+HebbWebNet *hebb_web_net_create(const HebbEngine *engine) {
     const int64_t cells = engine->network->total_cells;
     HebbWebNet *net = hebb_allocate(1, sizeof *net);
     *net = (HebbWebNet){
@@ -60,17 +60,13 @@ static HebbWebNet *create_net(const HebbEngine *engine) {
 
 bool hebb_web_net_reuse(const HebbTrial *trial, void **kept) {
     HebbWebNet *net = *kept;
-    if (!net || net->wiring_seed != trial->wiring_seed) {
-        hebb_web_net_free(net);
-        *kept = create_net(hebb_trial_engine(trial));
-        return true;
+    if (net && net->wiring_seed == trial->wiring_seed) {
+        hebb_web_clear(net);
+        return false;
     }
-    for (int32_t i = 0; i < net->size; i++)
-        net->marks[net->members[i]] = 0;
-    for (int32_t i = 0; i < net->touched_count; i++)
-        net->counts[net->touched[i]] = net->marks[net->touched[i]] = 0;
-    net->size = net->touched_count = 0;
-    return false;
+    hebb_web_net_free(net);
+    *kept = hebb_web_net_create(hebb_trial_engine(trial));
+    return true;
 }
 
 void hebb_web_net_free(void *kept) {
@@ -84,6 +80,14 @@ void hebb_web_net_free(void *kept) {
     free(net->touched);
     free(net->marks);
     free(net);
+}
+
+void hebb_web_clear(HebbWebNet *net) {
+    for (int32_t i = 0; i < net->size; i++)
+        net->marks[net->members[i]] = 0;
+    for (int32_t i = 0; i < net->touched_count; i++)
+        net->counts[net->touched[i]] = net->marks[net->touched[i]] = 0;
+    net->size = net->touched_count = 0;
 }
 
 void hebb_web_add(HebbWebNet *net, int32_t cell) {

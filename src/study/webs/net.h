@@ -24,11 +24,15 @@ typedef struct {
 /* Fails unless the variant's wiring can be read as a net of links. */
 HebbStatus hebb_web_net_check(const HebbVariant *variant);
 
+/* The engine's stored wiring, with an empty set. The engine must outlive it. */
+HebbWebNet *hebb_web_net_create(const HebbEngine *engine);
+
 /* Makes `*kept`, which is NULL at first, the trial's net with an empty set. Returns whether that is another
  * net than before. Collective. */
 bool hebb_web_net_reuse(const HebbTrial *trial, void **kept);
 void hebb_web_net_free(void *kept);
 
+void hebb_web_clear(HebbWebNet *net);
 void hebb_web_add(HebbWebNet *net, int32_t cell);
 void hebb_web_remove(HebbWebNet *net, int32_t cell);
 void hebb_web_add_all(HebbWebNet *net, const HebbRanges *cells);
