@@ -7,6 +7,7 @@
 #include "config/print.h"
 #include "io/checkpoint.h"
 #include "io/results.h"
+#include "study/timeline.h"
 
 static HebbShown count_of(const HebbNode *report, const char *path) {
     return hebb_show_count(hebb_get_int(report, path));
@@ -42,6 +43,7 @@ static char *print_run(const HebbNode *report) {
     hebb_text_format(&text, "\ndigest     %s\n", hebb_get_string(report, "digest"));
     if (hebb_find(report, "checkpoint_step"))
         hebb_text_format(&text, "checkpoint at step %s\n", count_of(report, "checkpoint_step").text);
+    hebb_timeline_print(&text, report);
     if (!hebb_find(report, "seconds"))
         return text.data;
     hebb_text_format(&text, "launch     %" PRId64 " ranks x %" PRId64 " threads; hebbsim %s, %s\n",
@@ -87,6 +89,8 @@ static HebbStatus report_run(const HebbFolder *folder, const HebbH5 *file, bool 
     HebbNode *report = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){0});
     HebbStatus status = file ? hebb_results_summarise(file, report) : HEBB_BAD_INPUT;
     char *problem = hebb_copy_string(hebb_last_error());
+    if (status == HEBB_OK)
+        hebb_timeline_add(file, report);
     HebbCheckpointHeader header;
     if (read_latest_header(folder, &header) && header.kind != HEBB_CHECKPOINT_OF_RUN)
         hebb_checkpoint_header_free(&header);
