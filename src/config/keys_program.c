@@ -47,6 +47,8 @@ static const HebbKey keys[] = {
     NAMES("program.loops[].body", "The stages of one pass, in order."),
     NAMES("program.loops[].until", "The assembly that ends the loop, if it is active at the end of a pass."),
     NAMES("program.loops[].then", "The assembly that then ignites."),
+    {"trials.cases[].expect", HEBB_KEY_PRIMITIVES, "The assemblies of a program that must be active on some step.", UNCLAMPED},
+    {"trials.cases[].never", HEBB_KEY_PRIMITIVES, "Those that must not.", UNCLAMPED},
 };
 // clang-format on
 

@@ -1,11 +1,11 @@
-"""Assembly programs. Nothing in them is random, so every figure of the independent check is matched exactly."""
+"""Assembly programs. They are not random, so the figures of the independent check are matched exactly."""
 
 import random
 
 import h5py
 import numpy as np
 import pytest
-from launch import JOBS, assert_same_results, check, datasets, hebbsim, report, run
+from launch import JOBS, assert_same_results, check, datasets, hebbsim, report, run, settings
 
 PROGRAMS = JOBS / "programs"
 
@@ -146,3 +146,16 @@ def test_an_unknown_assembly_is_refused_with_its_line(write_job, tmp_path):
     assert 'job.cfg:3: unknown assembly "STOPP"' in error
     assert 'did you mean "STOP"' in error
     assert not (tmp_path / "run").exists()
+
+
+def test_trials_find_where_noise_breaks_a_selection_on_any_ranks(tmp_path):
+    job = PROGRAMS / "noise.cfg"
+    few = settings(trials__count=5, steps=30, trials__sweep__values="[0.0, 0.2]")
+    cases = run(job, tmp_path / "one", *few, command="trials")["cases"]
+    assert [(case["success"], case["extraneous"]) for case in cases] == [(5, 0), (5, 0), (5, 0), (0, 5)]
+    assert cases[0]["ignition_step"] == 1
+    run(job, tmp_path / "three", *few, *settings(partition__share="network"), command="trials", ranks=3)
+    assert_same_results(tmp_path / "one", tmp_path / "three")
+    short = run(job, tmp_path / "short", *few, *settings(steps=1), command="trials")["cases"]
+    assert short[0]["missing"] == 5
+    assert '"Z" does not exist' in hebbsim("check", job, "--set", "trials.cases[0].expect=Z", status=2).stderr
