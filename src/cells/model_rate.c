@@ -6,9 +6,9 @@
  * `fire`. The cells that pad a tile are held at activity 0, and so neither send nor count. */
 #include "base/fixed.h"
 #include "base/memory.h"
+#include "base/noise.h"
 #include "base/random.h"
 #include "cells/model.h"
-#include "cells/noise.h"
 #include "cells/rate.h"
 #include "network/pairwise.h"
 

@@ -37,7 +37,7 @@ static const HebbKey keys[] = {
     {"cell.arousal", HEBB_KEY_GROUP, "Arousal control; off if left out.", RATE},
     {"cell.arousal.limit", HEBB_KEY_FIXED, "It acts when the network's mean activity exceeds this.", "0.4", SHARE},
     {"cell.arousal.level", HEBB_KEY_FIXED, "Every cell then loses the mean's excess over this.", "0.35", SHARE},
-    REGULATOR("cell.scaling", "Synaptic scaling: a cell that is too active lowers the gain of its input. Off if left out.", "0.01", "200"),
+    REGULATOR("cell.scaling", "Synaptic scaling: a cell that is too active lowers the gain of its input. Off if left out.", "0.002", "200"),
     REGULATOR("cell.homeostasis", "Homeostasis: a cell that is too active raises its excitatory threshold. Off if left out.", "0.002", "5"),
 
     {"network.wiring.rule", HEBB_KEY_CHOICE, "`loop` is a ring of assemblies, each of which excites the next and inhibits the one before.", .choices = "loop", .adds_choices = true},

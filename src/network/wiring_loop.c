@@ -3,12 +3,13 @@
 #include <inttypes.h>
 
 #include "base/fixed.h"
+#include "base/noise.h"
 #include "network/wiring.h"
 
 enum { LINK_CLASSES = 4 };
 
-/* hebb_random_normal never strays further from 0. */
-#define MOST_DEVIATIONS 13
+/* hebb_noise never strays further from 0. */
+#define MOST_DEVIATIONS 6
 
 static const struct {
     const char *name;
@@ -80,24 +81,27 @@ static void *begin(const HebbNetwork *network, uint64_t seed) {
     return hebb_duplicate(&loop, 1, sizeof loop);
 }
 
-static double draw_normal(HebbRandom *random, Normal normal) {
-    return normal.sd > 0 ? normal.mean + normal.sd * hebb_random_normal(random) : normal.mean;
+static double scale(Normal normal, float standard) {
+    return normal.mean + normal.sd * standard;
 }
 
 /* Each distribution has its own stream, so that a sweep over one leaves the draws of the others alone. */
 static void draw_class(HebbDraw *draw, int64_t cell, int c) {
     const Loop *loop = draw->shared;
-    HebbRandom counts = hebb_random(draw->seed, HEBB_PURPOSE('l', 'p', 'n', 'r'), c, cell);
-    const int64_t count = link_count(draw_normal(&counts, loop->of[c].links), loop->of[c].room);
+    const uint64_t count_key = hebb_random(draw->seed, HEBB_PURPOSE('l', 'p', 'n', 'r'), c, cell).state;
+    const int64_t count = link_count(scale(loop->of[c].links, hebb_noise(count_key, 0)[0]), loop->of[c].room);
     if (count == 0)
         return;
-    HebbRandom targets = hebb_random(draw->seed, HEBB_PURPOSE('l', 'p', 't', 'o'), c, cell),
-               strengths = hebb_random(draw->seed, HEBB_PURPOSE('l', 'p', 's', 't'), c, cell);
-    const int64_t assembly = (cell / loop->cells + loop->assemblies + classes[c].ahead) % loop->assemblies;
+    HebbRandom targets = hebb_random(draw->seed, HEBB_PURPOSE('l', 'p', 't', 'o'), c, cell);
     hebb_random_subset(&targets, loop->of[c].room, count, draw->chosen);
-    for (int64_t i = 0; i < count; i++) {
+    const uint64_t strength_key = hebb_random(draw->seed, HEBB_PURPOSE('l', 'p', 's', 't'), c, cell).state;
+    const int64_t assembly = (cell / loop->cells + loop->assemblies + classes[c].ahead) % loop->assemblies;
+    HebbFloats strengths = {0};
+    for (int i = 0; i < count; i++) {
+        if (i % HEBB_LANES == 0)
+            strengths = hebb_noise(strength_key, i);
         const int64_t target = assembly * loop->cells + draw->chosen[i];
-        const int32_t size = hebb_to_fixed(fmax(draw_normal(&strengths, loop->of[c].strength), 0));
+        const int32_t size = hebb_to_fixed(fmax(scale(loop->of[c].strength, strengths[i % HEBB_LANES]), 0));
         const HebbSynapse synapse = {cell, target + (classes[c].ahead == 0 && target >= cell),
                                      classes[c].inhibits ? -size : size, HEBB_KIND_WIRING,
                                      classes[c].inhibits};

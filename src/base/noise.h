@@ -1,4 +1,4 @@
-/* Standard normal draws, a vector at a time. Each is a pure function of a key and a cell's index, made from
+/* Standard normal draws, a vector at a time. Each is a pure function of a key and an index, made from
  * integer operations and from single-precision sums and products, which IEEE 754 fixes to the bit. So it is
  * the same at any vector width. Results depend on this file: it may not change once released. */
 #pragma once
@@ -60,7 +60,7 @@ HEBB_INLINE HebbFloats hebb_normal_quantiles(HebbWords bits) {
     return (HebbFloats)((HebbWords)size | (bits & 0x80000000U));
 }
 
-/* The draws for cells first..first+HEBB_LANES-1. The key is the state of a new HebbRandom. */
+/* Draws first..first+HEBB_LANES-1. The key is the state of a new HebbRandom. */
 HEBB_INLINE HebbFloats hebb_noise(uint64_t key, int first) {
     return hebb_normal_quantiles(hebb_noise_bits(key, first));
 }
