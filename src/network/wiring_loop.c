@@ -4,6 +4,7 @@
 
 #include "base/fixed.h"
 #include "base/noise.h"
+#include "config/keys.h"
 #include "network/wiring.h"
 
 enum { LINK_CLASSES = 4 };
@@ -54,6 +55,27 @@ static double expected_links(Normal links, int64_t most) {
     return sum;
 }
 
+/* These keys are common to the other rules, so the resolver lets them through. */
+static HebbStatus refuse_unused_keys(const HebbNetwork *network) {
+    static const char *const paths[] = {"network.excitatory_share",
+                                        "network.weights.within.excitatory",
+                                        "network.weights.within.inhibitory",
+                                        "network.weights.related.excitatory",
+                                        "network.weights.related.inhibitory",
+                                        "network.weights.unrelated.excitatory",
+                                        "network.weights.unrelated.inhibitory"};
+    for (size_t i = 0; i < HEBB_COUNT(paths); i++) {
+        const HebbNode *given = hebb_get(network->job->root, paths[i]);
+        if (given->kind != HEBB_NODE_NUMBER ||
+            given->number.real != strtod(hebb_key_find(paths[i])->fallback, NULL))
+            return hebb_fail_at(given->place,
+                                "%s has no effect on the rule \"loop\", which draws its own signs and "
+                                "weights; remove it, and see network.wiring.excitatory",
+                                paths[i]);
+    }
+    return HEBB_OK;
+}
+
 static HebbStatus prepare(HebbNetwork *network) {
     const Loop loop = read_loop(network);
     if (network->primitives % loop.assemblies != 0)
@@ -63,6 +85,7 @@ static HebbStatus prepare(HebbNetwork *network) {
                             "network.wiring.assemblies",
                             network->primitives, loop.assemblies);
     HebbFaults faults = {0};
+    hebb_faults_add(&faults, refuse_unused_keys(network));
     for (int c = 0; c < LINK_CLASSES; c++) {
         const Normal links = loop.of[c].links;
         const int64_t most = link_count(links.mean + MOST_DEVIATIONS * links.sd, loop.of[c].room);

@@ -88,6 +88,9 @@ static void bad_jobs_are_refused(void) {
     CU_ASSERT(
         test_refuses(RATE LOOP "stimuli = ( { primitives = 0; share = 0.001; } );", "less than one cell"));
     CU_ASSERT(test_refuses(RATE LOOP "stimuli = ( { primitives = 0; share = 2; } );", "share is 2"));
+    CU_ASSERT(test_refuses(
+        RATE NETWORK("primitives = 3; weights = { within = { excitatory = 0.2; }; };", "rule = \"loop\";"),
+        "has no effect"));
     CU_ASSERT(test_refuses(RATE LOOP "stimuli = ( 1 );", "stimuli is"));
 }
 
