@@ -1,19 +1,23 @@
 #include "study/genes.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "config/keys.h"
 #include "study/sweep.h"
 
-static HebbStatus read_gene(const HebbNode *given, HebbGene *gene) {
+static HebbStatus read_gene(const HebbNode *given, HebbNode *varied, HebbGene *gene) {
     const HebbNode *name = hebb_get(given, "key"), *also = hebb_find(given, "also"),
                    *step = hebb_find(given, "step");
-    HebbStatus status = hebb_check_varied_key(name);
+    HebbStatus status = hebb_claim_varied_key(name, varied);
     for (int64_t i = 0; i < hebb_item_count(also) && status == HEBB_OK; i++)
-        status = hebb_check_varied_key(hebb_item(also, i));
+        status = hebb_claim_varied_key(hebb_item(also, i), varied);
     if (status != HEBB_OK)
         return status;
+    if (strcmp(name->text, "seed") == 0)
+        return hebb_fail_at(name->place, "seed cannot be a gene, since each generation has its own; "
+                                         "to search over networks, use network.seed");
     const HebbKeyType type = hebb_key_find(name->text)->type;
     if (type != HEBB_KEY_INT && type != HEBB_KEY_REAL && type != HEBB_KEY_FIXED && type != HEBB_KEY_WEIGHT)
         return hebb_fail_at(name->place, "%s is not a number, so it cannot be a gene; sweep it instead",
@@ -38,8 +42,10 @@ HebbStatus hebb_genes_read(const HebbJob *job, HebbGenes *genes) {
     *genes = (HebbGenes){hebb_allocate(list->count, sizeof(HebbGene)), list->count};
     if (list->count == 0)
         return hebb_fail_at(list->place, "evolve.genes is empty; list at least one gene");
+    HebbNode *varied = hebb_node_new(HEBB_NODE_LIST, list->place);
     for (int64_t i = 0; i < list->count; i++)
-        hebb_faults_add(&faults, read_gene(list->children[i], &genes->genes[i]));
+        hebb_faults_add(&faults, read_gene(list->children[i], varied, &genes->genes[i]));
+    hebb_node_free(varied);
     return hebb_faults_finish(&faults);
 }
 

@@ -43,6 +43,15 @@ static HebbStatus read_curve(const HebbVariant *variant, Rules *rules) {
                                    "evolve.curve must be a list of numbers, with at most one for each step");
 }
 
+static bool has_fitness(const HebbNode *root, const char *kind) {
+    return hebb_find(root, "evolve") && strcmp(hebb_get_string(root, "evolve.fitness"), kind) == 0;
+}
+
+/* These two kinds of fitness count the spikes that follow a false ignition. */
+static bool needs_whole_trials(const HebbNode *root) {
+    return has_fitness(root, "firing") || has_fitness(root, "curve");
+}
+
 static HebbStatus prepare(HebbVariant *variant) {
     const HebbNode *root = variant->job->root, *trials = hebb_get(root, "trials");
     const HebbPlan *plan = &variant->setup.plan;
@@ -58,7 +67,7 @@ static HebbStatus prepare(HebbVariant *variant) {
     rules->steps = hebb_get_int(root, "steps");
     rules->ignition = hebb_get_int(trials, "ignition");
     rules->last_steps = hebb_min(hebb_get_int(trials, "last_steps"), rules->steps);
-    rules->ends_early = hebb_get_bool(trials, "end_early") && !hebb_find(root, "evolve");
+    rules->ends_early = hebb_get_bool(trials, "end_early") && !needs_whole_trials(root);
     /* The job's first stimulus gives the timing and the probability; failing that, the thesis does. */
     rules->stimulus = (HebbStimulus){
         .steps = {.first = 0, .end = 10}, .probability = 0.4, .strength = HEBB_ONE, .redraw = true};
@@ -178,7 +187,7 @@ static void judge(const Score *score, double *row) {
                 ignited_at = fmax(ignited_at, score->ignited_at[i]);
         }
         fits_none &= exceeds;
-        if (!lacks && !exceeds)
+        if (!lacks && !exceeds && !score->is_extraneous)
             row[ALTERNATIVE] = (double)a;
         if (score->drawn->alternatives[a].count > 0)
             row[IGNITION_STEP] = fmin(row[IGNITION_STEP], ignited_at);
@@ -237,22 +246,31 @@ static void summarise(const HebbVariant *variant, const double *rows, int64_t co
         hebb_add_int(survivors, NULL, count_rows(rows, count, ALTERNATIVE, a));
 }
 
-/* Firing is counted in spikes for each cell of a primitive and each step, so that fitness has one scale. */
+/* Firing breaks the ties between equal shares of successes, and leads the way while there are none. Even one
+ * stray spike weighs heavily: it shows a candidate that is close to a false ignition. */
+static double success_fitness(const HebbVariant *variant, const double *row) {
+    const double stray = row[SPIKES] - row[WANTED_SPIKES],
+                 most = (double)variant->setup.plan.network.total_cells *
+                        (double)((const Rules *)variant->data)->steps;
+    return (row[OUTCOME] == SUCCESS) + (row[WANTED_SPIKES] / most - fmax(stray, 0) / (fabs(stray) + 1)) / 100;
+}
+
+/* In spikes for each cell of a primitive and each step, so that fitness has one scale. */
+static double firing_fitness(const HebbVariant *variant, const double *row) {
+    return (2 * row[WANTED_SPIKES] - row[SPIKES]) /
+           (double)(variant->setup.plan.network.cells * ((const Rules *)variant->data)->steps);
+}
+
 static double fitness(const HebbVariant *cases, int64_t count, const double *rows) {
-    const char *kind = hebb_get_string(cases->job->root, "evolve.fitness");
-    const bool by_curve = strcmp(kind, "curve") == 0, by_success = strcmp(kind, "success") == 0,
-               is_strict = strcmp(kind, "strict") == 0;
+    const HebbNode *root = cases->job->root;
+    const bool by_curve = has_fitness(root, "curve"), by_success = has_fitness(root, "success"),
+               is_strict = has_fitness(root, "strict");
     double sum = 0, rejected = 0;
     for (const HebbVariant *variant = cases; variant < cases + count; variant++) {
-        const double scale =
-            (double)(variant->setup.plan.network.cells * ((const Rules *)variant->data)->steps);
         for (int64_t i = 0; i < variant->trials; i++, rows += WIDTH) {
-            const double firing = (2 * rows[WANTED_SPIKES] - rows[SPIKES]) / scale;
-            /* Firing breaks the ties between equal shares of successes, and leads the way while there are
-             * none. */
             sum += by_curve     ? -rows[CURVE_ERROR]
-                   : by_success ? (rows[OUTCOME] == SUCCESS) + firing / 100
-                                : firing;
+                   : by_success ? success_fitness(variant, rows)
+                                : firing_fitness(variant, rows);
             rejected += is_strict && rows[OUTCOME] == EXTRANEOUS;
         }
     }

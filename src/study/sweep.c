@@ -9,12 +9,16 @@
 
 enum { MAX_POINTS = 100000 };
 
-HebbStatus hebb_check_varied_key(const HebbNode *key) {
+HebbStatus hebb_claim_varied_key(const HebbNode *key, HebbNode *varied) {
     static const char *const fixed[] = {"trials.count", "trials.sweep", "evolve", "checkpoint", "record"};
     if (!key->text)
         return hebb_fail_at(key->place, "give a key's path in quotes, such as \"cell.threshold\"");
     if (!hebb_key_find(key->text))
         return hebb_fail_at(key->place, "unknown key \"%s\"; \"hebbsim keys\" lists the keys", key->text);
+    for (int64_t i = 0; i < varied->count; i++)
+        if (strcmp(varied->children[i]->text, key->text) == 0)
+            return hebb_fail_at(key->place, "%s is varied twice; keep one", key->text);
+    hebb_node_add(varied, NULL, hebb_node_copy(key));
     bool is_fixed = strcmp(key->text, "trials") == 0 || strcmp(key->text, "trials.cases") == 0;
     for (size_t i = 0; i < HEBB_COUNT(fixed); i++)
         is_fixed |= strncmp(key->text, fixed[i], strlen(fixed[i])) == 0;
@@ -36,7 +40,6 @@ static HebbStatus space_evenly(const HebbNode *given, HebbNode *values, int64_t 
                             MAX_POINTS);
     for (int64_t i = 0; (double)i < count; i++) {
         HebbNode *value = hebb_add_list(values, NULL);
-
         for (int64_t key = 0; key < keys; key++)
             hebb_add_real(value, NULL, hebb_evenly_spaced(from, step, i));
     }
@@ -57,13 +60,13 @@ static HebbStatus copy_values(const HebbNode *listed, HebbNode *values, int64_t 
     return HEBB_OK;
 }
 
-static HebbStatus read_axis(const HebbNode *given, HebbNode *axis) {
+static HebbStatus read_axis(const HebbNode *given, HebbNode *varied, HebbNode *axis) {
     const HebbNode *key = hebb_get(given, "key"), *listed = hebb_find(given, "values");
     const int range_keys = !!hebb_find(given, "from") + !!hebb_find(given, "to") + !!hebb_find(given, "step");
     HebbNode *keys = hebb_add_list(axis, "keys"), *values = hebb_add_list(axis, "values");
     HebbStatus status = HEBB_OK;
     for (int64_t i = 0; i < hebb_item_count(key) && status == HEBB_OK; i++)
-        status = hebb_check_varied_key(hebb_node_add(keys, NULL, hebb_node_copy(hebb_item(key, i))));
+        status = hebb_claim_varied_key(hebb_node_add(keys, NULL, hebb_node_copy(hebb_item(key, i))), varied);
     if (status != HEBB_OK)
         return status;
     if (range_keys != (listed ? 0 : 3))
@@ -81,11 +84,13 @@ HebbStatus hebb_sweep_read(const HebbJob *job, HebbSweep *sweep) {
     *sweep = (HebbSweep){hebb_node_new(HEBB_NODE_LIST, job->root->place), 1};
     if (list && list->count == 0)
         return hebb_fail_at(list->place, "the sweep is empty; give it a key and its values, or remove it");
+    HebbNode *varied = hebb_node_new(HEBB_NODE_LIST, job->root->place);
     for (int64_t i = 0; i < hebb_item_count(list); i++) {
         HebbNode *axis = hebb_add_group(sweep->axes, NULL);
-        if (hebb_faults_add(&faults, read_axis(list->children[i], axis)))
+        if (hebb_faults_add(&faults, read_axis(list->children[i], varied, axis)))
             sweep->points = hebb_min(sweep->points * hebb_length(axis, "values"), MAX_POINTS + 1);
     }
+    hebb_node_free(varied);
     if (list && sweep->points > MAX_POINTS)
         hebb_faults_add(
             &faults,

@@ -22,5 +22,5 @@ HebbStatus hebb_job_with_values(const HebbJob *job, const HebbNode *values, Hebb
 /* from + index * step, rounded so that 0.1 + 2 * 0.1 is 0.3. */
 double hebb_evenly_spaced(double from, double step, int64_t index);
 
-/* Fails unless the node is the path of a key that may differ from one trial to another. */
-HebbStatus hebb_check_varied_key(const HebbNode *key);
+/* Checks that a study may vary this key, and adds it to the list of those that it already varies. */
+HebbStatus hebb_claim_varied_key(const HebbNode *key, HebbNode *varied);
