@@ -93,6 +93,17 @@ target_link_libraries(hebbsim_internal PUBLIC hebbsim_settings)
 add_executable(hebbsim ${command_sources})
 target_link_libraries(hebbsim PRIVATE hebbsim_internal)
 
+# The public library, which exports just what include/hebbsim declares.
+add_library(hebbsim_library SHARED ${objects})
+target_include_directories(hebbsim_library INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(hebbsim_library PUBLIC MPI::MPI_C PRIVATE hebbsim_settings)
+target_link_options(hebbsim_library PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/tools/install/exports.map)
+set_target_properties(hebbsim_library PROPERTIES
+  OUTPUT_NAME hebbsim EXPORT_NAME hebbsim VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+include(tools/install/install.cmake)
+
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)

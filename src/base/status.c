@@ -1,3 +1,8 @@
+/* The shared library exports what the public header declares. */
+#pragma GCC visibility push(default)
+#include "hebbsim/status.h"
+#pragma GCC visibility pop
+
 #include "base/status.h"
 
 #include <mpi.h>

@@ -8,12 +8,13 @@
 #include "study/watch.h"
 
 extern const HebbCommand hebb_command_run, hebb_command_resume, hebb_command_trials, hebb_command_evolve,
-    hebb_command_replay, hebb_command_check, hebb_command_report, hebb_command_export, hebb_command_keys;
+    hebb_command_replay, hebb_command_check, hebb_command_report, hebb_command_diff, hebb_command_export,
+    hebb_command_keys;
 
 static const HebbCommand *const commands[] = {
-    &hebb_command_run,    &hebb_command_resume, &hebb_command_trials,
-    &hebb_command_evolve, &hebb_command_replay, &hebb_command_check,
-    &hebb_command_report, &hebb_command_export, &hebb_command_keys,
+    &hebb_command_run,    &hebb_command_resume, &hebb_command_trials, &hebb_command_evolve,
+    &hebb_command_replay, &hebb_command_check,  &hebb_command_report, &hebb_command_diff,
+    &hebb_command_export, &hebb_command_keys,
 };
 
 static void print_help(FILE *out) {
@@ -115,7 +116,7 @@ int main(int count, char **arguments) {
 
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == HEBB_OK)
         status = hebb_fail(HEBB_FAILED, "cannot write the output: %s", strerror(errno));
-    if (status != HEBB_OK)
+    if (status != HEBB_OK && *hebb_last_error())
         hebb_note("%s", hebb_last_error());
     hebb_options_free(&options);
     if (uses_mpi)

@@ -1,0 +1,191 @@
+"""Pictures of a run. Each adds up blocks of rows into bins, so its memory does not grow with the run."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ..events import BLOCK_ROWS
+from ..results import STEP_MS
+from ..table import Array, Table
+from .style import COLOURS, View, legend, plain
+
+# About a pixel each.
+STEP_BINS, ROW_BINS = 750, 300
+
+
+@dataclass(frozen=True)
+class Bins:
+    """A range cut into at most `most` equal parts, of which the last may be short."""
+
+    span: range
+    most: int
+
+    @property
+    def width(self) -> int:
+        return -(-len(self.span) // self.most)
+
+    @property
+    def firsts(self) -> Array:
+        return np.arange(self.span.start, self.span.stop, self.width)
+
+    @property
+    def sizes(self) -> Array:
+        return np.diff(self.firsts, append=self.span.stop)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.span.start - 0.5, float(self.firsts[-1]) + self.width - 0.5
+
+    def of(self, values: Array) -> Array:
+        return (values - self.span.start) // self.width
+
+
+def _add_up(rows: Bins, steps: Bins, blocks: Iterable[tuple[Array, Array, Array | None]]) -> Array:
+    """Blocks of (row, step, amount), as the mean amount for one row on one step in each bin."""
+    sizes = np.outer(rows.sizes, steps.sizes)
+    sums = np.zeros(sizes.size)
+    for row, step, amount in blocks:
+        sums += np.bincount(rows.of(row) * sizes.shape[1] + steps.of(step), amount, sizes.size)
+    means: Array = sums.reshape(sizes.shape) / sizes
+    return means
+
+
+def _extent(blocks: Iterable[Table]) -> range:
+    """From the first primitive in any block to the last."""
+    ends = [int(end(block["primitive"])) for block in blocks if block.rows for end in (np.min, np.max)]
+    return range(min(ends), max(ends) + 1) if ends else range(0)
+
+
+def _time_axis(axes: Axes, view: View, title: str) -> None:
+    axes.set(title=title, xlabel=f"Time (steps of {STEP_MS} ms)")
+    axes.set_xlim(view.steps.start - 0.5, view.steps.stop - 0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+
+
+def _say(axes: Axes, text: str) -> None:
+    axes.text(0.5, 0.5, text, ha="center", transform=axes.transAxes)
+    axes.set_yticks([])
+
+
+def activity(axes: Axes, view: View) -> None:
+    """A line for each of a few primitives, or one for many."""
+    results, steps = view.results, Bins(view.steps, STEP_BINS)
+    chosen = results.select_primitives(view.primitives)
+    has_few = len(chosen) <= len(COLOURS) and "activity" in results.recorded
+    blocks: Iterable[tuple[Array, Array, Array]]
+    if has_few or view.primitives is not None:
+        blocks = (
+            (np.searchsorted(chosen, block["primitive"]) * has_few, block["step"], block["count"])
+            for block in results.activity_blocks(view.primitives, view.steps)
+        )
+    else:
+        parts = (
+            results.totals(view.steps[at : at + BLOCK_ROWS]) for at in range(0, len(view.steps), BLOCK_ROWS)
+        )
+        blocks = ((np.zeros_like(part["step"]), part["step"], part["spikes"]) for part in parts)
+    lines = _add_up(Bins(range(len(chosen) if has_few else 1), len(COLOURS)), steps, blocks)
+    middles, marker = steps.firsts + (steps.sizes - 1) / 2, "o" if len(view.steps) <= 30 else ""
+    drawn = [
+        axes.plot(middles, line, color=COLOURS[i], linewidth=1.2, marker=marker, markersize=3)[0]
+        for i, line in enumerate(lines)
+    ]
+    if has_few:
+        labels = [results.label(p) if p < len(results.names) else f"Primitive {p}" for p in chosen]
+        legend(axes, list(zip(drawn, labels, strict=True)))
+    title = "Activity of each primitive" if has_few else f"Activity of {len(chosen):,} primitives together"
+    _time_axis(axes, view, title + (f", as means over {steps.width:,} steps" if steps.width > 1 else ""))
+    axes.set_ylabel("Firing (spikes per step)")
+    axes.set_ylim(0, max(1, 1.05 * lines.max()))
+
+
+def _show(axes: Axes, rows: Bins, steps: Bins, shares: Array, *, binary: bool = False) -> None:
+    """Bins in which nothing happened stay white, so that the faintest of the others can be seen."""
+    image = axes.imshow(
+        np.ma.masked_equal(100 * shares, 0),
+        cmap=matplotlib.colormaps["Greys" if binary else "viridis_r"],
+        vmin=0,
+        origin="lower",
+        aspect="auto",
+        extent=(*steps.limits, *rows.limits),
+    )
+    margin = len(rows.span) / 100  # keeps the first row clear of the axis
+    axes.set_ylim(rows.span.start - 0.5 - margin, rows.span.stop - 0.5 + margin)
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    if not binary and axes.figure:
+        axes.figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label="Cells firing (%)")
+
+
+def raster(axes: Axes, view: View) -> None:
+    results, each = view.results, view.results.cells_per_primitive
+    fired = _extent(results.spike_blocks(view.primitives, view.steps))
+    axes.set_ylabel("Cell (id)")
+    if not fired:
+        _say(axes, "No spikes")
+    else:
+        cells = Bins(range(fired.start * each, fired.stop * each), 2 * ROW_BINS)
+        steps = Bins(view.steps, STEP_BINS)
+        blocks = ((b["cell"], b["step"], None) for b in results.spike_blocks(view.primitives, view.steps))
+        is_exact = cells.width == steps.width == 1
+        _show(axes, cells, steps, _add_up(cells, steps, blocks), binary=is_exact)
+        for index, primitive in enumerate(fired if is_exact and len(fired) <= len(COLOURS) else ()):
+            side = axes.get_yaxis_transform()
+            axes.axhspan(
+                primitive * each - 0.5, (primitive + 1) * each - 0.5, color=COLOURS[index], alpha=0.15, lw=0
+            )
+            axes.text(
+                1.02, (primitive + 0.5) * each, plain(results.label(primitive)), va="center", transform=side
+            )
+    _time_axis(axes, view, "Spikes")
+
+
+def ignition_map(axes: Axes, view: View) -> None:
+    """Shows just the stretch of primitives in which any ignited: that may be three in a million."""
+    results, threshold = view.results, view.results.ignition_threshold
+
+    def ignited() -> Iterable[Table]:
+        blocks = results.activity_blocks(view.primitives, view.steps)
+        return (block.where(block["count"] >= threshold) for block in blocks)
+
+    span, title = _extent(ignited()), f"Ignition: {threshold} or more cells firing"
+    axes.set_ylabel("Primitive (number)")
+    if not span:
+        _say(axes, "No primitive ignited")
+    else:
+        rows, steps = Bins(span, ROW_BINS), Bins(view.steps, STEP_BINS)
+        spikes = _add_up(rows, steps, ((b["primitive"], b["step"], b["count"]) for b in ignited()))
+        _show(axes, rows, steps, spikes / results.cells_per_primitive)
+        if len(span) < results.primitives and view.primitives is None:
+            title += f"; none outside primitives {span.start:,} to {span[-1]:,} of {results.primitives:,}"
+    _time_axis(axes, view, title)
+
+
+def weights(axes: Axes, view: View) -> None:
+    table = view.results.weights(view.steps)
+    entries = []
+    for index, relation in enumerate(("within", "related", "unrelated")):
+        for sign, dashes in (("excitatory", "-"), ("inhibitory", "--")):
+            means, marker = table[f"{relation}.{sign}"], "o" if table.rows == 1 else ""
+            if np.isfinite(means).any():
+                (line,) = axes.plot(table["step"], means, dashes, color=COLOURS[index], marker=marker)
+                entries.append((line, f"{relation}, {sign}"))
+    legend(axes, entries)
+    _time_axis(axes, view, "Weights by class")
+    axes.set_ylabel("Mean weight (activity per spike)")
+
+
+def ranks(axes: Axes, view: View) -> None:
+    table = view.results.rank_seconds()
+    count = len(table.pop("rank"))
+    edges, below, entries = np.arange(count + 1) - 0.5, np.zeros(count), []
+    for (name, seconds), shade in zip(table.items(), COLOURS, strict=False):
+        entries.append((axes.stairs(below + seconds, edges, baseline=below, fill=True, color=shade), name))
+        below = below + seconds
+    for edge in edges[1:-1] if count <= 64 else ():
+        axes.axvline(edge, color="white", linewidth=2)
+    legend(axes, entries[::-1])
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set(title="Time on each rank", xlabel="Rank (number)", ylabel="Wall time (s)")
