@@ -66,6 +66,10 @@ static HebbNode *list_rows(const HebbNode *report) {
         if (cases->children[i]->kind != HEBB_NODE_GROUP)
             continue;
         HebbNode *row = hebb_add_group(rows, NULL);
+        const HebbNode *point = hebb_find(cases->children[i], "point");
+        hebb_add_string(row, "name", ""); /* these say which row it is, so they take the first columns */
+        if (point && point->kind == HEBB_NODE_GROUP)
+            flatten(row, "point.", point);
         flatten(row, "", cases->children[i]);
         const int64_t search = hebb_int_or(cases->children[i], "search", -1);
         if (searches && search >= 0 && search < searches->count &&

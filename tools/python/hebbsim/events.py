@@ -30,7 +30,7 @@ class Events:
         return (np.inf, 0) if row > 0 and key == (0, 0) else key
 
     def _find(self, step: int, least_id: int, rows: range) -> int:
-        return rows.start + bisect_left(rows, (step, least_id), key=self._key)
+        return rows.start + bisect_left(rows, (float(step), least_id), key=self._key)
 
     def _stretches(self, steps: range, ids: range | None) -> Iterator[range]:
         columns = (self.times, self.ids, self.counts)

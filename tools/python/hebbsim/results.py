@@ -308,7 +308,8 @@ class Results:
         """A row for each case at each point of a sweep, with the columns of `hebbsim report --csv`."""
         searches = self.summary.get("searches", [])
         return from_records(
-            case | (searches[case["search"]] if searches else {}) for case in self.summary["cases"]
+            {"name": None, "point": {}} | case | (searches[case["search"]] if searches else {})
+            for case in self.summary["cases"]
         )
 
     def trials(self) -> Table:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -13,8 +13,9 @@ from ..results import STEP_MS
 from ..table import Array, Table
 from .style import COLOURS, View, legend, plain
 
-# About a pixel each.
-STEP_BINS, ROW_BINS = 750, 300
+# A little over a pixel each, so that none is lost in drawing.
+STEP_BINS, ROW_BINS = 600, 220
+MOST_DOTS = 100_000
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,11 @@ def _add_up(rows: Bins, steps: Bins, blocks: Iterable[tuple[Array, Array, Array 
     return means
 
 
-def _extent(blocks: Iterable[Table]) -> range:
-    """From the first primitive in any block to the last."""
-    ends = [int(end(block["primitive"])) for block in blocks if block.rows for end in (np.min, np.max)]
-    return range(min(ends), max(ends) + 1) if ends else range(0)
+def _extent(blocks: Iterable[Table]) -> tuple[range, int]:
+    """From the first primitive in any block to the last, and the number of rows."""
+    found = [(b["primitive"].min(), b["primitive"].max(), b.rows) for b in blocks if b.rows]
+    firsts, lasts, rows = zip(*found, strict=True) if found else ((0,), (-1,), ())
+    return range(min(firsts), max(lasts) + 1), sum(rows)
 
 
 def _time_axis(axes: Axes, view: View, title: str) -> None:
@@ -102,43 +104,62 @@ def activity(axes: Axes, view: View) -> None:
     axes.set_ylim(0, max(1, 1.05 * lines.max()))
 
 
-def _show(axes: Axes, rows: Bins, steps: Bins, shares: Array, *, binary: bool = False) -> None:
+def _show(axes: Axes, rows: Bins, steps: Bins, shares: Array) -> None:
     """Bins in which nothing happened stay white, so that the faintest of the others can be seen."""
     image = axes.imshow(
-        np.ma.masked_equal(100 * shares, 0),
-        cmap=matplotlib.colormaps["Greys" if binary else "viridis_r"],
+        np.where(shares > 0, 100 * shares, np.nan),
+        cmap="viridis_r",
         vmin=0,
         origin="lower",
         aspect="auto",
+        interpolation="nearest",
         extent=(*steps.limits, *rows.limits),
     )
-    margin = len(rows.span) / 100  # keeps the first row clear of the axis
-    axes.set_ylim(rows.span.start - 0.5 - margin, rows.span.stop - 0.5 + margin)
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    if not binary and axes.figure:
+    _row_axis(axes, rows.span)
+    if axes.figure:
         axes.figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label="Cells firing (%)")
 
 
-def raster(axes: Axes, view: View) -> None:
+def _row_axis(axes: Axes, rows: range) -> None:
+    margin = len(rows) / 100  # keeps the first row clear of the axis
+    axes.set_ylim(rows.start - 0.5 - margin, rows.stop - 0.5 + margin)
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def _dots(axes: Axes, view: View, fired: range) -> None:
     results, each = view.results, view.results.cells_per_primitive
-    fired = _extent(results.spike_blocks(view.primitives, view.steps))
+    spikes, chosen = results.spikes(view.primitives, view.steps), results.select_primitives(view.primitives)
+    look: dict[str, Any] = {"markersize": 1.3, "markeredgewidth": 0, "rasterized": True}
+    _row_axis(axes, range(fired.start * each, fired.stop * each))
+    if len(chosen) > len(COLOURS):
+        axes.plot(spikes["step"], spikes["cell"], "s", color=COLOURS[0], **look)
+        return
+    for primitive, shade in zip(chosen, COLOURS, strict=False):
+        own = spikes.where(spikes["primitive"] == primitive)
+        axes.plot(own["step"], own["cell"], "s", color=shade, **look)
+        if own.rows:
+            place = (1.02, (primitive + 0.5) * each)
+            axes.text(
+                *place, plain(results.label(primitive)), va="center", transform=axes.get_yaxis_transform()
+            )
+
+
+def raster(axes: Axes, view: View) -> None:
+    """A dot for each spike; or, where they would merge, their density."""
+    results, each = view.results, view.results.cells_per_primitive
+    fired, count = _extent(results.spike_blocks(view.primitives, view.steps))
     axes.set_ylabel("Cell (id)")
     if not fired:
         _say(axes, "No spikes")
+    elif count <= MOST_DOTS:
+        _dots(axes, view, fired)
     else:
-        cells = Bins(range(fired.start * each, fired.stop * each), 2 * ROW_BINS)
-        steps = Bins(view.steps, STEP_BINS)
+        cells, steps = (
+            Bins(range(fired.start * each, fired.stop * each), ROW_BINS),
+            Bins(view.steps, STEP_BINS),
+        )
         blocks = ((b["cell"], b["step"], None) for b in results.spike_blocks(view.primitives, view.steps))
-        is_exact = cells.width == steps.width == 1
-        _show(axes, cells, steps, _add_up(cells, steps, blocks), binary=is_exact)
-        for index, primitive in enumerate(fired if is_exact and len(fired) <= len(COLOURS) else ()):
-            side = axes.get_yaxis_transform()
-            axes.axhspan(
-                primitive * each - 0.5, (primitive + 1) * each - 0.5, color=COLOURS[index], alpha=0.15, lw=0
-            )
-            axes.text(
-                1.02, (primitive + 0.5) * each, plain(results.label(primitive)), va="center", transform=side
-            )
+        _show(axes, cells, steps, _add_up(cells, steps, blocks))
     _time_axis(axes, view, "Spikes")
 
 
@@ -150,7 +171,8 @@ def ignition_map(axes: Axes, view: View) -> None:
         blocks = results.activity_blocks(view.primitives, view.steps)
         return (block.where(block["count"] >= threshold) for block in blocks)
 
-    span, title = _extent(ignited()), f"Ignition: {threshold} or more cells firing"
+    span, _ = _extent(ignited())
+    title = f"Ignition: {threshold} or more cells firing"
     axes.set_ylabel("Primitive (number)")
     if not span:
         _say(axes, "No primitive ignited")
