@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import shutil
 
 import h5py
@@ -139,12 +138,14 @@ def test_csv_of_a_run_is_one_row(base):
     assert hebbsim("--version").stdout == f"hebbsim {row['hebbsim_version']}\n"
 
 
+def quoted(name):
+    return '"' + "".join(f"\\x{ord(c):02x}" if c in '\t\n"\\' else c for c in name) + '"'
+
+
 def test_names_stay_text_in_csv_and_json(write_job, tmp_path):
     kept = ['a, "b"\nc', "back\\slash", "Zoë", "2 members"]
     guarded = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=A1", " =A1", "007", "1e5", "2-3"]
-    cases = ", ".join(
-        f"{{ name = {json.dumps(name, ensure_ascii=False)}; stimulate = 0; }}" for name in kept + guarded
-    )
+    cases = ", ".join(f"{{ name = {quoted(name)}; stimulate = 0; }}" for name in kept + guarded)
     sweep = '( { key = "network.weights.within.inhibitory"; values = [-0.5]; } )'
     job = write_job(f"{THREE.read_text()} trials = {{ count = 1; cases = ( {cases} ); sweep = {sweep}; }};")
     hebbsim("trials", job, "-o", tmp_path / "out")

@@ -69,7 +69,7 @@ def test_the_api_through_pkg_config(prefix, tmp_path):
     expected = [
         "2 MPI is not running",
         "2 .*MPI_COMM_NULL",
-        '2 job:1: .*"steps"',
+        'job:1: unknown key "stepz"',
         "0",
         "2 .*activity fatigue",
         "2 .*use 0 to 2",
@@ -91,7 +91,8 @@ def test_the_api_through_pkg_config(prefix, tmp_path):
 
 def test_the_man_page_and_the_completion_know_every_command_and_option(prefix):
     def complete(*words):
-        script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _hebbsim "$1" "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}"'
+        script = """source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))
+                    _hebbsim "$1" "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}" """
         source = prefix / "share" / "bash-completion" / "completions" / "hebbsim"
         return call("bash", "-c", script, source, prefix / "bin" / "hebbsim", *words).split()
 
@@ -130,7 +131,16 @@ def test_the_deb_and_the_wheel_run_a_job_and_plot_it(build, tmp_path):
     pip = (sys.executable, "-m", "pip", "--disable-pip-version-check")
     source, site, empty = shutil.copytree(PACKAGE, tmp_path / "source"), tmp_path / "site", tmp_path / "empty"
     call(*pip, "wheel", "--no-index", "--no-deps", "--no-build-isolation", "-w", tmp_path, source)
-    call(*pip, "install", "--no-index", "--no-deps", "--target", site, *tmp_path.glob("hebbsim-*.whl"))
+    call(
+        *pip,
+        "install",
+        "--no-index",
+        "--no-deps",
+        "--no-compile",
+        "--target",
+        site,
+        *tmp_path.glob("hebbsim-*.whl"),
+    )
     assert (site / "hebbsim" / "py.typed").exists()
 
     empty.mkdir()

@@ -102,7 +102,8 @@ def test_a_sweep_has_its_intervals(tmp_path):
 
 
 def test_a_sweep_of_words_and_numbers(write_job, tmp_path):
-    job = write_job(f"""{THREE.read_text()} trials = {{ count = 1; cases = ( {{ name = "a"; stimulate = 0; }} );
+    job = write_job(f"""{THREE.read_text()}
+        trials = {{ count = 1; cases = ( {{ name = "a"; stimulate = 0; }} );
         sweep = ( {{ key = "cell.threshold"; values = [0.9, 0.95]; }},
                   {{ key = "partition.method"; values = ["block", "cyclic", "graph"]; }} ); }};""")
     hebbsim("trials", job, "-o", tmp_path / "out")
@@ -115,7 +116,8 @@ def test_a_sweep_of_words_and_numbers(write_job, tmp_path):
 
 
 def test_a_search_shows_its_best(write_job, tmp_path):
-    job = write_job(f"""{THREE.read_text()} trials = {{ count = 1; cases = ( {{ name = "a"; stimulate = 0; }} ); }};
+    job = write_job(f"""{THREE.read_text()}
+        trials = {{ count = 1; cases = ( {{ name = "a"; stimulate = 0; }} ); }};
         evolve = {{ genes = ( {{ key = "cell.threshold"; from = 0.9; to = 1; }} );
                     population = 10; generations = 3; trials = 1; }};""")
     hebbsim("evolve", job, "-o", tmp_path / "out")

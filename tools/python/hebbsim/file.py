@@ -59,7 +59,8 @@ def open_file(given: Path) -> h5py.File:
         if not path.exists():
             raise ResultsError(f"{given}: found no run here; give the folder that followed -o")
         # No lock, so that a reader never hinders a run. No cache, so that a search reads values, not chunks.
-        file = h5py.File(path, "r", locking=False, rdcc_nbytes=0)
+        # HDF5 shares a file between handles of one driver, and would then refuse the user's own h5py.File.
+        file = h5py.File(path, "r", driver="stdio", locking=False, rdcc_nbytes=0)
         try:
             _check_format(file, path)
         except BaseException:

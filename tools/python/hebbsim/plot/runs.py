@@ -65,7 +65,9 @@ def _extent(blocks: Iterable[Table]) -> tuple[range, int]:
 def _time_axis(axes: Axes, view: View, title: str) -> None:
     axes.set(title=title, xlabel=f"Time (steps of {STEP_MS} ms)")
     axes.set_xlim(view.steps.start - 0.5, view.steps.stop - 0.5)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(lambda value, _: f"{round(value, 9) + 0:,.12g}")
 
 
 def _say(axes: Axes, text: str) -> None:
