@@ -18,10 +18,11 @@ HebbPartition hebb_partition_from_table(int64_t primitives, int ranks, int32_t *
         .primitives = primitives,
         .ranks = ranks,
         .starts = hebb_allocate(ranks + 1, sizeof(int64_t)),
-        .owners = owners,
+
         .members = hebb_allocate(primitives, sizeof(int32_t)),
         .indices = hebb_allocate(primitives, sizeof(int32_t)),
     };
+    partition.owners = owners;
     for (int64_t p = 0; p < primitives; p++)
         partition.indices[p] = (int32_t)partition.starts[owners[p] + 1]++;
     for (int rank = 0; rank < ranks; rank++)

@@ -46,8 +46,12 @@ static void prepare_mpi(void) {
     /* HDF5 needs no shared file pointer. The components for one leave files and a semaphore behind on a kill.
      */
     setenv("OMPI_MCA_sharedfp", "individual", 0);
-    if (!has_launcher())
-        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    if (has_launcher())
+        return;
+    /* A lone process needs no daemon and no session folder. All lone processes would share one, and the first
+     * to end would remove it from under any that was starting. */
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
 }
 
 static const HebbCommand *find_command(const char *name) {

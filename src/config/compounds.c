@@ -74,7 +74,7 @@ HebbStatus hebb_compounds_read_csv(const HebbJob *job, HebbCsv *csv, HebbTable *
     int64_t label = -1, *members = NULL, capacity = 0;
     HebbStatus status;
     while ((status = hebb_csv_next(csv)) == HEBB_OK && csv->field_count > 0) {
-        if (hebb_csv_field(csv, 0)[0] == '#')
+        if (strncmp(hebb_csv_field(csv, 0), "# ", 2) == 0)
             continue;
         if (table->rows == 0 && is_heading(job, csv)) {
             label = find_label_column(csv);
@@ -85,7 +85,7 @@ HebbStatus hebb_compounds_read_csv(const HebbJob *job, HebbCsv *csv, HebbTable *
         members = hebb_grow(members, &capacity, csv->field_count, sizeof *members);
         int64_t count = 0;
         for (int64_t i = 0; i < csv->field_count && status == HEBB_OK; i++)
-            if (i != label && *hebb_csv_field(csv, i))
+            if (i != label)
                 status = read_member(job, csv, i, &members[count++]);
         if (status == HEBB_OK)
             status = add_compound(table, members, count, csv->place);

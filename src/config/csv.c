@@ -137,7 +137,8 @@ HebbStatus hebb_csv_next(HebbCsv *csv) {
         const HebbStatus status = read_raw_row(csv, &ended);
         if (status != HEBB_OK)
             return status;
-        if (csv->raw.data[0] != '#' || csv->header_fields == 0)
+        /* A comment needs its space, or a spreadsheet's #DIV/0! would pass for one. It may be the header. */
+        if (strncmp(csv->raw.data, "# ", 2) != 0 || !csv->delimiter)
             split_row(csv);
     }
     if (csv->header_fields > 0 && csv->field_count > csv->header_fields)

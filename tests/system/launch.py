@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -28,6 +29,8 @@ QUIET_MPI = {
     "OMPI_MCA_mpi_yield_when_idle": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    # Two launchers that share a session folder can remove it from under each other.
+    "OMPI_MCA_orte_top_session_dir": f"{tempfile.gettempdir()}/hebbsim-test-mpi-{os.getpid()}",
     "OMP_WAIT_POLICY": "passive",
     "HWLOC_COMPONENTS": "-gl",
 }

@@ -6,7 +6,7 @@ import subprocess
 
 import h5py
 import pytest
-from launch import JOBS, PROGRAM, QUIET_MPI, ROOT, check, hebbsim, report, run, settings
+from launch import JOBS, PROGRAM, QUIET_MPI, ROOT, check, finish, hebbsim, report, run, settings, start
 from networks import ENDLESS, KINDS
 
 NETWORK = 'network = { primitives = 3; wiring = { rule = "fixed"; }; };\n'
@@ -150,3 +150,9 @@ def test_the_job_reference_is_made_from_the_table_of_keys():
 @pytest.mark.parametrize("job", sorted(JOBS.rglob("*.cfg")), ids=lambda job: str(job.relative_to(JOBS)))
 def test_every_shipped_job_is_valid(job):
     assert check(job)["cells"] > 0
+
+
+def test_lone_processes_do_not_disturb_each_other(write_job, tmp_path):
+    job = write_job(NETWORK)
+    for process in [start("run", job, "-o", tmp_path / str(number)) for number in range(8)]:
+        finish(process)

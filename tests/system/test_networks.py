@@ -253,6 +253,10 @@ def test_csv_as_spreadsheets_save_it(write_job, tmp_path, edges, spikes, encodin
         ("source,target\n0,1\n0,10\n", "edges.csv:3: the target 10 is out of range"),
         ("source,weight\n0,1\n", 'edges.csv:1: the column "target" is missing'),
         ("source,target,weight\n0,1,NaN\n", 'edges.csv:2: the weight "NaN" is not a finite number'),
+        (
+            "source,target\n# a comment\n#DIV/0!,1\n",
+            'edges.csv:3: the source "#DIV/0!" is not a finite number',
+        ),
         ("source,target,weight\n0,1,0,5\n", "edges.csv:2: this row has 4 fields"),
         ("source,target,weight\n7,1,0.5\n0,1,1\n7,8,-0.5\n", "edges.csv:4: cell 7 has weights of both signs"),
     ],
@@ -284,6 +288,15 @@ def test_compounds_from_csv_by_name(write_job, tmp_path):
         'wiring = { rule = "pairwise"; }; };'
     )
     assert check(job)["compounds"] == 2
+    for row, message in [
+        ("#REF!,1,2", 'primitive "#REF!" does not exist'),
+        (",1,2", "the primitive is empty"),
+    ]:
+        bad = write_job(f"2,3,4\n{row}\n", "bad.csv")
+        assert (
+            f"bad.csv:2: {message}"
+            in hebbsim("check", job, *settings(network__compounds=bad), status=2).stderr
+        )
     hebbsim("export", job, "-o", tmp_path / "listed.h5")
     hebbsim(
         "export",
