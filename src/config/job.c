@@ -206,7 +206,7 @@ static HebbStatus fail_primitive(const HebbJob *job, const HebbNode *node) {
 
 HebbStatus hebb_job_primitive(const HebbJob *job, const HebbNode *node, int64_t *primitive) {
     *primitive = -1;
-    if (node->kind == HEBB_NODE_STRING)
+    if (node->text)
         *primitive = hebb_job_find_name(job, node->text);
     else if (node->kind == HEBB_NODE_NUMBER && node->number.is_whole)
         *primitive = node->number.whole;

@@ -59,7 +59,7 @@ static HebbStatus parse_stream(FILE *file, const char *name, bool numbered, Hebb
     HebbStatus status = hebb_scan(file, name, numbered, &scanned);
     if (status == HEBB_OK)
         status = parse_scanned(&scanned, root);
-    if (status == HEBB_OK)
+    if (*root)
         (*root)->place = (HebbPlace){hebb_intern(name), 0};
     hebb_scanned_free(&scanned);
     fclose(file);

@@ -246,8 +246,7 @@ static void update_tiles(HebbEngine *engine, int phases) {
         for (int64_t i = 0; i < count; i++)
             update_tile(engine, engine->workers, i, phases, learns);
     } else {
-        const int chunk = (int)hebb_min(count / threads / 16 + 1, 2048);
-#pragma omp parallel for num_threads(threads) schedule(dynamic, chunk)
+#pragma omp parallel for num_threads(threads) schedule(dynamic, hebb_min(count / threads / 16 + 1, 2048))
         for (int64_t i = 0; i < count; i++)
             update_tile(engine, &engine->workers[omp_get_thread_num()], i, phases, learns);
     }
