@@ -83,6 +83,19 @@ def test_the_greedy_search_shares_one_net_and_finds_only_true_webs(tmp_path):
     assert (greedy["distinct"], every["estimate"]) == (len(found), len(known))
 
 
+def test_the_searches_take_the_binary_cell_too(tmp_path):
+    job = tmp_path / "job.cfg"
+    job.write_text(
+        'cell = { model = "binary"; }; trials = { count = 1000; }; webs = { search = "greedy"; cap = 25; };\n'
+        "network = { primitives = 1; cells_per_primitive = 50;"
+        ' wiring = { rule = "symmetric"; connections = 7; }; };\n'
+    )
+    found = run(job, tmp_path / "binary", command="trials")["webs"]
+    assert found == trials("greedy", tmp_path / "web")["webs"]
+    assert found["successes"] > 800
+    assert 50 < found["distinct"] <= found["estimate"] < 150
+
+
 def test_greedy_figures(tmp_path):
     found = trials("greedy", tmp_path / "symmetric", trials__count=10000, trials__networks=10)
     assert_near(found["successes_per_net"], 10, 950, 35)
@@ -181,6 +194,7 @@ def test_a_run_of_web_cells_resumes_with_its_sums_and_noise(tmp_path):
         ("greedy", {"webs__search": "exhaustive", "network__primitives": 2}, "at most 53 cells"),
         ("flat-ring", {"network__wiring__connections": 9}, "only 8 to choose from"),
         ("nine-completion", {"webs__cells": "[0, 9]"}, "from 0 to 8"),
+        ("chunking", {"cell__model": "binary"}, 'belongs to cell.model = "web"'),
         ("chunking", {"webs__window": 6}, "room for 36"),
         ("chunking", {"network__excitatory_share": 0.8}, "all have the weight 1"),
         ("chunking", {"cell__thresholds": "{ from = 3; value = 1; }"}, "rises from 0"),

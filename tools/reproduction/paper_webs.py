@@ -48,6 +48,10 @@ def urn_estimate(successes: int, webs: int) -> int:
     return total
 
 
+def shown(value: float, digits: int) -> str:
+    return f"{value:.0f}" if value >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+
+
 def spread_row(name: str, job: str, published: float | None, check: float, values: Sequence[Any]) -> Row:
     """The check is a mean over some 20 nets too, so both means are given the error of ours."""
     mean, deviation = float(np.mean(values)), float(np.std(values, ddof=1))
@@ -61,7 +65,7 @@ def spread_row(name: str, job: str, published: float | None, check: float, value
         name,
         job,
         "-" if published is None else f"{published:g}",
-        f"{mean:.3g} ± {deviation:.2g} ({min(values):.4g} to {max(values):.4g})",
+        f"{shown(mean, 3)} ± {shown(deviation, 2)} ({shown(min(values), 3)} to {shown(max(values), 3)})",
         f"{verdict}; {'agrees with' if agrees else '**differs from**'} the check's {check:g}",
     )
 
