@@ -123,7 +123,7 @@ def narrow_ranges(lab: Lab) -> Iterator[Row]:
     }
     widths = {name: relative_width(ideal(points)) for name, points in curves.items()}
     measured = "; ".join(
-        f"{name} {span(ideal(curves[name]))} ({width:.0%})" for name, width in widths.items()
+        f"{name} {span(ideal(curves[name]))} ({width:.1%})" for name, width in widths.items()
     )
     yield Row(
         "Ideal ranges, 10 networks",
@@ -169,20 +169,14 @@ def wide_ranges(lab: Lab) -> Iterator[Row]:
 
 def search(lab: Lab) -> Iterator[Row]:
     job = "loop/search.cfg"
-    small = (
-        "evolve.searches=3",
-        "evolve.population=20",
-        "evolve.generations=5",
-        "evolve.trials=5",
-        "trials.count=50",
-    )
+    small = "evolve.searches=2", "evolve.generations=5", "trials.count=50"
     report = lab.run("evolve", job, *small)
     scores = [entry["fitness"] for entry in report["searches"]]
     with h5py.File(report["folder"] / "results.h5") as file:
         number, fitness = file["evolve/search"][:], file["evolve/fitness"][:]
     passed = sum(fitness[number == i].max() >= 2.7 for i in range(len(scores)))
     measured = (
-        f"{passed} of {len(scores)} short ones; on 50 new networks the winners grow and fade in "
+        f"{passed} of {len(scores)} within 5 generations; on 50 new networks the winners grow and fade in "
         + ", ".join(
             f"{growth['success']} and {extinction['success']}" for growth, extinction in pairs(report)
         )
@@ -210,7 +204,7 @@ def arousal(lab: Lab) -> Iterator[Row]:
 def working_range(lab: Lab, name: str, job: str, *settings: str) -> tuple[float, float, str]:
     """The width of the range of thresholds in which most networks grow and most fade, and its error."""
     points = curve(
-        lab, name, axis(THRESHOLD, 0.34, 0.48, 0.02), f"trials.count={NETWORKS}", *settings, job=job
+        lab, name, axis(THRESHOLD, 0.32, 0.48, 0.02), f"trials.count={NETWORKS}", *settings, job=job
     )
     (high, high_error), (low, low_error) = edge(points, 0), edge(points, 1)
     error = float(np.hypot(low_error, high_error))
@@ -227,11 +221,10 @@ def stabilisers(lab: Lab) -> Iterator[Row]:
         finding = "wider" if gain > 1 else "no wider" if gain <= 1 else "the sweep misses an edge"
         outcome = verdict(finding == published) if name == "arousal" else finding
         yield Row(f"The same with {name}", job, published, measured, outcome)
-    for name in ("scaling", "homeostasis"):
-        job = f"loop/{name}.cfg"
+    for name, job in [("neither", ROBUSTNESS), *((n, f"loop/{n}.cfg") for n in ("scaling", "homeostasis"))]:
         longer = axis(THRESHOLD, 0.4, 0.4, 1), "steps=2000", "trials.count=10"
         lasting = lab.run("trials", job, *longer, name=f"long-{name}")["cases"][0]["oscillating"]
-        finding = "it lasts" if lasting > 5 else "it ends the oscillation"
+        finding = "it lasts" if lasting > 5 else "it stops"
         yield Row(f"2,000 steps with {name}", job, "-", f"{lasting} of 10 still oscillate", finding)
 
 
