@@ -100,7 +100,8 @@ def activity(axes: Axes, view: View) -> None:
     if has_few:
         labels = [results.label(p) if p < len(results.names) else f"Primitive {p}" for p in chosen]
         legend(axes, list(zip(drawn, labels, strict=True)))
-    title = "Activity of each primitive" if has_few else f"Activity of {len(chosen):,} primitives together"
+    whole = "the network" if len(chosen) == results.primitives else f"{len(chosen):,} primitives together"
+    title = f"Activity of {'each primitive' if has_few else whole}"
     _time_axis(axes, view, title + (f", as means over {steps.width:,} steps" if steps.width > 1 else ""))
     axes.set_ylabel("Firing (spikes per step)")
     axes.set_ylim(0, max(1, 1.05 * lines.max()))

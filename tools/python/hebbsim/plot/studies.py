@@ -56,7 +56,9 @@ def _label(measure: str) -> str:
 def _title(table: Table, measure: str) -> str:
     least, most = table["trials"].min(), table["trials"].max()
     count = f"{most:,}" if least == most else f"{least:,} to {most:,}"
-    return f"{count} trials for each point" + (", with 95% intervals" if f"{measure}_low" in table else "")
+    return f"Trials for each point: {count}" + (
+        "; bars are 95% intervals" if f"{measure}_low" in table else ""
+    )
 
 
 def _short(key: str) -> str:
@@ -81,7 +83,7 @@ def sweep(axes: Axes, view: View) -> None:
         x = np.array([ticks.index(point) for point in points])
         axes.set_xticks(range(len(ticks)), ticks)
     elif x.dtype.kind == "i":
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
 
     series: dict[str, list[int]] = {}
     for row in np.argsort(x, kind="stable"):
