@@ -67,8 +67,9 @@ static bool read_latest_header(const HebbFolder *folder, HebbCheckpointHeader *h
 static HebbStatus summarise_without_results(const HebbFolder *folder, const HebbCheckpointHeader *header,
                                             HebbNode *report) {
     HebbJob *job = NULL;
-    if (!header->job &&
-        hebb_job_load(&folder->team, folder->files[HEBB_FILE_JOB], (HebbSettings){0}, &job) != HEBB_OK)
+    if (!header->job)
+        hebb_job_load(&folder->team, folder->files[HEBB_FILE_JOB], (HebbSettings){0}, &job);
+    if (!header->job && !job)
         return HEBB_BAD_INPUT;
     char digest[17];
     snprintf(digest, sizeof digest, "%016" PRIx64, header->progress.digest);
