@@ -31,6 +31,7 @@ static void add_choices(const HebbKey *addition) {
         key->choices = hebb_format("%s %s", key->choices, addition->choices);
         key->adds_choices = true;
         free(before);
+        return;
     }
 }
 

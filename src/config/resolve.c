@@ -185,8 +185,9 @@ static void resolve_key(Resolver *resolver, Row *row, const char *name, const He
         hebb_find(group, name)->place = value ? value->place : group->place;
     } else if (key->required) {
         char *wanted = hebb_key_describe(key);
-        hebb_faults_add(&resolver->faults,
-                        hebb_fail_at(group->place, "%s is required; give %s", key->path, wanted));
+        hebb_faults_add(&resolver->faults, hebb_fail_at(group->place, "%s is required; give %s%s", key->path,
+                                                        key->type == HEBB_KEY_ANY ? "this: " : "",
+                                                        key->type == HEBB_KEY_ANY ? key->help : wanted));
         free(wanted);
     }
 }

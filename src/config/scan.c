@@ -122,7 +122,8 @@ static void check_string(Scanner *scanner, const char *at, const char *end) {
         if (length == 0)
             problem = "is not valid UTF-8; save the file as UTF-8";
         else if (*at == '\\' && !is_one_of(at[1], "\\\"") && !is_byte)
-            problem = "has a lone backslash; write paths with /, or a backslash as \\\\";
+            problem = "has a lone backslash, and escapes such as \\n are not read; write paths with /, or a "
+                      "backslash as \\\\";
         if (problem) {
             fault(scanner, hebb_fail_at(scanner->place, "this text %s", problem));
             return;

@@ -49,7 +49,7 @@ static void index_routes(HebbEngine *engine, int64_t *sources, int64_t count) {
 }
 
 void hebb_exchange_index_stored(HebbEngine *engine) {
-    int64_t *sources = NULL, count = 0, capacity = 0;
+    int64_t *sources = hebb_allocate(0, sizeof *sources), count = 0, capacity = 0;
     engine->stored_wakes.count = engine->stored_routes.count = 0;
     engine->stored_bytes = 0;
     for (int64_t tile = 0; engine->has_stored && tile < engine->tiles; tile++) {
@@ -61,7 +61,7 @@ void hebb_exchange_index_stored(HebbEngine *engine) {
             const int64_t source = hebb_block_source(&inbox->blocks[b]);
             if (can_disturb_rest(engine, inbox, &inbox->blocks[b]))
                 add_link(&engine->stored_wakes, source, tile);
-            if (sources)
+            if (engine->team.ranks > 1)
                 sources[count++] = source;
         }
     }

@@ -231,6 +231,7 @@ static void deliver(HebbTally *tally, HebbBlockView block, const uint64_t *fired
         first = block.rows[r] >> HEBB_ROW_END_SHIFT;
         count += hebb_bit(fired, block.rows[r] & 255);
     }
+    // NOLINTBEGIN(clang-analyzer-core.*): it cannot see that `count` grows by at most 1 for each entry filled
     for (uint32_t r = 0; r < count; r++) {
         __builtin_prefetch(block.synapses + firsts[r]);
         __builtin_prefetch(block.synapses + (rows[r] >> HEBB_ROW_END_SHIFT) - 1);
@@ -247,6 +248,7 @@ static void deliver(HebbTally *tally, HebbBlockView block, const uint64_t *fired
                 input[*at & 255] += (int32_t)*at >> 8;
         }
     }
+    // NOLINTEND(clang-analyzer-core.*)
 }
 
 /* ---- Learning ---- */

@@ -50,11 +50,11 @@ static double guess_rows(const char *path) {
     FILE *file = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? fopen(path, "rb") : NULL;
     if (!file)
         return 0;
-    double bytes = 0, lines = 1;
-    for (int byte; bytes < 1e6 && (byte = getc(file)) != EOF; bytes++)
+    int64_t bytes = 0, lines = 1;
+    for (int byte; bytes < 1 << 20 && (byte = getc(file)) != EOF; bytes++)
         lines += byte == '\n';
     fclose(file);
-    return bytes > 0 ? lines * (double)about.st_size / bytes : 0;
+    return bytes > 0 ? (double)lines * (double)about.st_size / (double)bytes : 0;
 }
 
 static HebbStatus open_csv(HebbRowReader *reader, const HebbTeam *team) {

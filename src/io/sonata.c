@@ -197,7 +197,9 @@ static int64_t measure_edges(const void *part, int64_t local_tile) {
 
 static int compare_edges(const void *a, const void *b) {
     const int order = hebb_compare_records(a, b);
-    return order ? order : memcmp(&((const Edge *)a)->weight, &((const Edge *)b)->weight, sizeof(double));
+    return order ? order
+                 : hebb_compare_int64(&((const Edge *)a)->weight,
+                                      &((const Edge *)b)->weight); /* any fixed order */
 }
 
 static void pack_edges(const void *part, int64_t local_tile, uint32_t *words) {

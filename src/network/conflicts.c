@@ -94,7 +94,7 @@ static void extend_clique(Search *search, int64_t size, uint64_t hash, const int
 /* Looks for false compounds of search->size primitives. */
 static void find_false_compounds(Search *search, int64_t *members) {
     const HebbLayout *layout = search->layout;
-    int64_t *firsts = NULL, first_count = 0, capacity = 0;
+    int64_t *firsts = hebb_allocate(0, sizeof *firsts), first_count = 0, capacity = 0;
     search->held_count = 0;
     for (int64_t c = 0; c < layout->compounds; c++) {
         const int64_t size = layout->rule->compound(layout, c, members);
@@ -127,7 +127,7 @@ static HebbNode *start_list(Search *search, HebbNode *report, const char *name) 
 
 void hebb_layout_report_faults(const HebbLayout *layout, HebbNode *report) {
     const bool searched = !layout->is_computed || layout->compounds <= SEARCHED_COMPUTED_COMPOUNDS;
-    Search search = {.layout = layout, .work_left = 100000000};
+    Search search = {.layout = layout, .work_left = 100000000, .held = hebb_allocate(0, sizeof(int64_t))};
     int64_t *members = hebb_allocate(layout->max_members, sizeof *members);
     HebbNode *group = start_list(&search, report, "conflicts");
     if (searched)

@@ -147,10 +147,7 @@ char *hebb_report_kind(const HebbFolder *folder, const HebbJob *job) {
         hebb_results_read(folder->files[HEBB_FILE_RESULTS], &file, &kind) != HEBB_OK) {
         const bool is_known =
             read_latest_header(folder, &header) && (uint64_t)header.kind < HEBB_COUNT(kinds);
-        kind = hebb_copy_string(
-            kinds[is_known                         ? header.kind
-                  : hebb_find(job->root, "evolve") ? 2
-                                                   : hebb_find(job->root, "trials") != NULL]);
+        kind = hebb_copy_string(is_known ? kinds[header.kind] : hebb_job_command(job));
     }
     hebb_checkpoint_header_free(&header);
     hebb_h5_close(&file);

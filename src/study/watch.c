@@ -42,9 +42,9 @@ static double slurm_time_left(void) {
     char answer[64] = "";
     const char *end = getenv("SLURM_JOB_END_TIME");
     if (!end && getenv("SLURM_JOB_ID")) {
-        // NOLINTNEXTLINE(cert-env33-c): a fixed command
-        FILE *squeue =
-            popen("SLURM_TIME_FORMAT=%s timeout 10 squeue -h -j \"$SLURM_JOB_ID\" -o %e 2>/dev/null", "r");
+        static const char command[] =
+            "SLURM_TIME_FORMAT=%s timeout 10 squeue -h -j \"$SLURM_JOB_ID\" -o %e 2>/dev/null";
+        FILE *squeue = popen(command, "r"); // NOLINT(cert-env33-c): a fixed command
         end = squeue ? fgets(answer, sizeof answer, squeue) : NULL;
         if (squeue)
             pclose(squeue);
