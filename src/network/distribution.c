@@ -63,7 +63,8 @@ double hebb_distribution_tail(const HebbDistribution *distribution, int64_t thre
 
 int64_t hebb_distribution_cut(const HebbDistribution *distribution, double chance) {
     int64_t i = distribution->count - 1;
-    for (double tail = distribution->chances[i]; i > 0 && tail < chance; tail += distribution->chances[i])
-        i--;
+    double tail = distribution->chances[i];
+    while (i > 0 && tail < chance)
+        tail += distribution->chances[--i];
     return distribution->first + i;
 }

@@ -1,4 +1,4 @@
-"""The associative memory: the figures of an independent implementation, one answer on any ranks, and bad input."""
+"""The associative memory: independently computed figures, one answer on any ranks, and bad input."""
 
 import h5py
 import numpy as np
@@ -22,6 +22,7 @@ SPARSE = settings(
     recall__seed_on="true",
     recall__threshold='{ rule = "gardner-medwin"; buckingham = true; }',
 )
+TREE = settings(steps=3, recall__tree="{}", network__primitives=2, network__cells_per_primitive=750)
 
 
 def trials(job, folder, *arguments, **options):
@@ -89,9 +90,7 @@ def test_a_tree_search_finds_thresholds_that_recall_can_repeat(tmp_path):
     assert trials(job, tmp_path / "again", *one, *keys)["mean_quality"] == found["best_quality"]
 
 
-@pytest.mark.parametrize(
-    "keys", [[], SPARSE, settings(steps=3, recall__tree="{}")], ids=["dense", "sparse", "tree"]
-)
+@pytest.mark.parametrize("keys", [[], SPARSE, TREE], ids=["dense", "sparse", "tree with an idle rank"])
 def test_three_ranks_share_one_net_and_give_the_same_trials(write_job, tmp_path, keys):
     job = write_job(TRIALS)
     assert trials(job, tmp_path / "one", *keys, env={"HEBBSIM_ISA": "portable"})["mean_quality"] > 0.5
@@ -138,7 +137,8 @@ def test_an_export_holds_the_synapses_that_recall_used(write_job, tmp_path):
 
 def test_binary_cells_need_no_memory(write_job, tmp_path):
     job = write_job("""steps = 3; cell = { model = "binary"; };
-        network = { primitives = 1; cells_per_primitive = 50; excitatory_share = 1; wiring = { connections = 7; }; };
+        network = { primitives = 1; cells_per_primitive = 50; excitatory_share = 1;
+                    wiring = { connections = 7; }; };
         stimuli = ( { primitives = [0]; cells = [0, 0]; steps = 1; probability = 1; } );""")
     run(job, tmp_path / "out")
     assert list(datasets(tmp_path / "out")["totals/spikes"][:2]) == [1, 7]
