@@ -21,7 +21,8 @@ evolve = {{
   population = 20; generations = 3; trials = 1; searches = 2; fitness = "success";
   genes = ( {{ key = "{RELATED}"; from = 0; to = 0.05; }},
             {{ key = "cell.retention"; from = 0.2; to = 0.5; step = 0.01; }},
-            {{ key = "network.wiring.within"; also = "network.wiring.related"; from = 40; to = 50; step = 1; }} );
+            {{ key = "network.wiring.within"; also = "network.wiring.related";
+               from = 40; to = 50; step = 1; }} );
 }};
 """
 RANGES = {RELATED: (0, 0.05), "cell.retention": (0.2, 0.5), "network.wiring.within": (40, 50)}

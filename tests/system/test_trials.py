@@ -19,7 +19,7 @@ trials = {
   cases = ( { name = "one"; members = 1; },
             { name = "two"; members = 2; expect = "compound"; set = ["steps=20"]; },
             { name = "generated"; situation = 2;
-              set = ["network.wiring={ rule = \\"pairwise\\"; within = 7; related = 7; unrelated = 7; }"]; } );
+              set = ["network.wiring={rule=\\"pairwise\\"; within=7; related=7; unrelated=7;}"]; } );
   sweep = ( { key = "cell.threshold"; values = [0.95, 0.9]; } );
 };
 """

@@ -1,4 +1,4 @@
-"""The experiments of Bowles (2006), beside the published figures and those of an independent implementation."""
+"""The experiments of Bowles (2006), beside the published figures and an independent check."""
 
 import math
 from dataclasses import dataclass
@@ -271,6 +271,11 @@ def capacity(thesis: Thesis) -> None:
     thesis.check_shares("Table 5.1: w = 0.5", [100, 100, 98.0, 94.0, 81.3], 150, quiet[:5])
     thesis.check_shares("Table 5.1: w = 0.44", [100] * 5, 150, quiet[5:])
 
+    widest = 'trials.sweep=({ key = "network.wiring.shared_cells"; values = [4]; })'
+    (case,) = thesis.launch("trials", "table-5-1", widest, "trials.count=1000", name="-widest")["cases"]
+    quiet = [Share(case["trials"] - case["extraneous"], case["trials"])]
+    thesis.check_shares("Table 5.1: w = 0.5, overlap 4, with 1,000 trials", [81.3], 150, quiet)
+
     (case,) = thesis.trials("section-5-2-2")
     thesis.add(
         "Section 5.2.2: one of 20 primitives", "95% or more", str(share(case)), share(case).is_near(95)
@@ -318,20 +323,19 @@ R. Bowles, *Investigating the Storage Capacity of a Network with Cell Assemblies
 University, 2006. Most of its tables do not follow from its own description of the model, and nothing here is
 tuned to meet them. Its claims do hold with other values: see [Capacity](capacity.md).
 
-Brackets hold 95% intervals. A published share counts as reproduced if it is within {MARGIN:.0%} of
-the interval. The thesis uses 10,000 trials for a figure; each job gives its own smaller count. The thesis leaves
-open the length of a trial or of training, the network of table 4.6, and the reach and first weights of the sheets
-of section 4.8. The jobs show what was chosen, and those verdicts hold only for these choices.
+Brackets hold 95% intervals. A published share counts as reproduced if it is within {MARGIN:.0%} of our
+interval. The thesis uses 10,000 trials for a figure; each job gives its own smaller count. The thesis leaves
+open the length of a trial or of training, the network of table 4.6, and the reach and first weights of the
+sheets of section 4.8. The jobs show what was chosen, and those verdicts hold only for these choices. On the
+sheets, no assembly forms that outlasts its stimulus, so there is none to ignite, forget or split.
 
 {table(thesis.rows)}
 
-An independent implementation of the same description, in double precision, gives the figures below. Two shares
-agree if they are within three standard errors, and two learned weights if they are within {WEIGHT_MARGIN}.
+An independent implementation of the same description, in double precision, gives the figures below. Two
+shares agree if they are within three standard errors, and two learned weights if within {WEIGHT_MARGIN}.
+Its figures for table 5.1 rest on only 150 trials.
 
 | Figure | Independent check | Measured | Agree |
 |---|---|---|---|
 {checks}
-
-Table 5.1 is the closest call: at an overlap of 4, a run of 1,000 trials gives 91%, which is above the independent
-check's 81.3% of 150 trials by more than three standard errors. A third implementation, in NumPy, gives 89.5% of 1,000.
 """
