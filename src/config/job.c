@@ -234,11 +234,12 @@ HebbStatus hebb_job_select(const HebbJob *job, const HebbNode *node, HebbRanges 
     return status;
 }
 
-HebbStatus hebb_job_check_resumable(const HebbJob *before, const HebbJob *now, const char *folder) {
+HebbStatus hebb_job_check_resumable(const HebbJob *before, const HebbJob *now, bool is_study,
+                                    const char *folder) {
     HebbNode *trees[2] = {hebb_node_copy(before->root), hebb_node_copy(now->root)};
     for (int i = 0; i < 2; i++) {
-        if (!hebb_find(trees[i], "trials"))
-            hebb_node_remove(trees[i], "steps"); /* there, it is a trial's length */
+        if (!is_study)
+            hebb_node_remove(trees[i], "steps");
         hebb_node_remove(trees[i], "partition");
         hebb_node_remove(trees[i], "checkpoint");
     }
@@ -247,9 +248,9 @@ HebbStatus hebb_job_check_resumable(const HebbJob *before, const HebbJob *now, c
     HebbStatus status = HEBB_OK;
     if (keys.length > 0)
         status = hebb_fail(HEBB_BAD_INPUT,
-                           "%s: the job differs from this run's in %s; a resume may change only steps, "
-                           "partition and checkpoint, so use another folder",
-                           folder, keys.data);
+                           "%s: the job differs from this run's in %s; a resume may change only %spartition "
+                           "and checkpoint, so use another folder",
+                           folder, keys.data, is_study ? "" : "steps, ");
     free(keys.data);
     hebb_node_free(trees[0]);
     hebb_node_free(trees[1]);

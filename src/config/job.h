@@ -52,5 +52,7 @@ int64_t hebb_job_find_name(const HebbJob *job, const char *name);
 /* The primitive's name, or else its number. A new string. */
 char *hebb_job_label(const HebbJob *job, int64_t primitive);
 
-/* Fails, naming the keys, unless two jobs differ only in what a resume may change. */
-HebbStatus hebb_job_check_resumable(const HebbJob *before, const HebbJob *now, const char *folder);
+/* Fails, naming the keys, unless two jobs differ only in what a resume may change. In a study that
+ * leaves out `steps`, which is then the length of each trial. */
+HebbStatus hebb_job_check_resumable(const HebbJob *before, const HebbJob *now, bool is_study,
+                                    const char *folder);

@@ -43,6 +43,9 @@ static HebbStatus check_network(const HebbPlan *plan) {
 
 static HebbStatus prepare(HebbPlan *plan) {
     HebbFaults faults = {0};
+    if (is_theory(plan))
+        plan->unbuildable =
+            "a job with a theory group is not simulated; use \"hebbsim trials\", or remove the group";
     hebb_faults_add(&faults, check_network(plan));
     hebb_faults_add(&faults, hebb_recall_check(plan->job->root));
     hebb_faults_add(&faults, hebb_threshold_check(plan->job->root));
@@ -58,8 +61,7 @@ static double bytes(const HebbPlan *plan, int64_t primitives) {
 }
 
 static void *build(HebbEngine *engine) {
-    if (is_theory(engine->plan))
-        hebb_fatal("a job with a theory group is not simulated; use \"hebbsim trials\", or remove the group");
+
     Pathway *pathway = hebb_allocate(1, sizeof *pathway);
     pathway->memory = hebb_plan_memory(engine->plan);
     pathway->threshold = hebb_threshold_read(engine->plan->job->root);

@@ -23,6 +23,7 @@ typedef struct {
     HebbIsa isa;
     const HebbCellModel *model;
     const HebbPathway *pathway; /* NULL for most models */
+    const char *unbuildable;    /* set by a pathway if the job is only to be reasoned about, to say so */
     int fields;
     int64_t stride; /* a primitive's cells, padded */
 

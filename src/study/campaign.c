@@ -106,7 +106,7 @@ static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHea
     Ledger *ledger = context;
     const HebbTeam *team = &ledger->folder->team;
     *is_damaged = true;
-    HebbStatus status = hebb_job_check_resumable(header->job, ledger->job, path);
+    HebbStatus status = hebb_job_check_resumable(header->job, ledger->job, true, path);
     if (status != HEBB_OK)
         return status;
     ledger->done = header->progress.step;
@@ -176,7 +176,7 @@ HebbStatus hebb_campaign_run(const HebbCampaign *campaign, const HebbJob *job, H
                      folder,   hebb_allocate(campaign->total * campaign->width, sizeof(double)),
                      0,        hebb_clock()};
     bool resumes, found = false;
-    HebbStatus status = hebb_claim_for_job(folder, job, mode, &resumes);
+    HebbStatus status = hebb_claim_for_job(folder, job, true, mode, &resumes);
     if (status == HEBB_OK && resumes)
         status = hebb_report_check_kind(folder, campaign->kind);
     if (status == HEBB_OK && resumes)

@@ -60,7 +60,7 @@ static HebbStatus load_source(void *context, const char *path, HebbCheckpointHea
     *is_damaged = header->kind == HEBB_CHECKPOINT_OF_RUN;
     if (!*is_damaged)
         return hebb_fail(HEBB_BAD_INPUT, "%s: a study has no one network; export its job file instead", path);
-    HebbStatus status = hebb_job_check_resumable(header->job, source->setup.plan.job, path);
+    HebbStatus status = hebb_job_check_resumable(header->job, source->setup.plan.job, false, path);
     if (status == HEBB_OK)
         status = hebb_load_engine(&source->setup, path, header, &source->engine);
     if (status != HEBB_OK || !hebb_plan_learns(&source->setup.plan))

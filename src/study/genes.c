@@ -95,5 +95,5 @@ double hebb_genome_r_squared(const HebbGenes *genes, const double *a, const doub
     }
     const double n = (double)genes->count, covariance = n * xy - x * y,
                  variances = (n * xx - x * x) * (n * yy - y * y);
-    return variances > 1e-18 ? covariance * covariance / variances : NAN;
+    return variances > 1e-18 ? fmin(1, covariance * covariance / variances) : NAN;
 }

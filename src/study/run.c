@@ -146,7 +146,7 @@ static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHea
     const double since = hebb_clock();
     HebbStatus status =
         header->kind == HEBB_CHECKPOINT_OF_RUN
-            ? hebb_job_check_resumable(header->job, run->job, path)
+            ? hebb_job_check_resumable(header->job, run->job, false, path)
             : hebb_fail(HEBB_BAD_INPUT, "%s: this is the checkpoint of a study, not of a run", path);
     if (status == HEBB_OK && header->progress.step > run->recording.steps) {
         *is_damaged = false;
@@ -204,7 +204,7 @@ HebbStatus hebb_run(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) 
     if (status == HEBB_OK)
         status = hebb_check_memory(&run.setup, &run.recording, &run.spare_bytes);
     if (status == HEBB_OK)
-        status = hebb_claim_for_job(folder, job, mode, &resumes);
+        status = hebb_claim_for_job(folder, job, false, mode, &resumes);
     if (status == HEBB_OK && resumes)
         status = hebb_report_check_kind(folder, "run");
     const int64_t completed = status == HEBB_OK && resumes ? hebb_report_completed_steps(folder) : 0;

@@ -93,6 +93,9 @@ static HebbStatus build_wiring(HebbEngine *engine) {
 
 HebbStatus hebb_start_engine(const HebbSetup *setup, HebbEngine **engine) {
     const HebbNode *from = hebb_find(setup->plan.job->root, "start_from");
+    *engine = NULL;
+    if (setup->plan.unbuildable)
+        return hebb_fail_at(setup->plan.job->root->place, "%s", setup->plan.unbuildable);
     *engine = create_engine(setup);
     HebbStatus status = hebb_import_spikes(*engine);
     if (status == HEBB_OK)
@@ -165,7 +168,8 @@ HebbStatus hebb_load_folder_job(const HebbFolder *folder, HebbSettings settings,
                              folder->path);
 }
 
-HebbStatus hebb_claim_for_job(HebbFolder *folder, const HebbJob *job, HebbStartMode mode, bool *resumes) {
+HebbStatus hebb_claim_for_job(HebbFolder *folder, const HebbJob *job, bool is_study, HebbStartMode mode,
+                              bool *resumes) {
     HebbStatus status = hebb_folder_claim(folder);
     *resumes = status == HEBB_OK && mode != HEBB_START_FORCE && hebb_folder_holds_run(folder);
     if (!*resumes)
@@ -178,7 +182,7 @@ HebbStatus hebb_claim_for_job(HebbFolder *folder, const HebbJob *job, HebbStartM
     HebbJob *before;
     status = hebb_load_folder_job(folder, (HebbSettings){0}, &before);
     if (before)
-        status = hebb_job_check_resumable(before, job, folder->path);
+        status = hebb_job_check_resumable(before, job, is_study, folder->path);
     hebb_job_free(before);
     return status;
 }

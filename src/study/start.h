@@ -37,7 +37,8 @@ typedef enum { HEBB_START_NEW, HEBB_START_RESUME, HEBB_START_FORCE } HebbStartMo
 
 /* Claims the folder. Fails if it holds a run that `mode` does not allow for, or, on a resume, another job's.
  */
-HebbStatus hebb_claim_for_job(HebbFolder *folder, const HebbJob *job, HebbStartMode mode, bool *resumes);
+HebbStatus hebb_claim_for_job(HebbFolder *folder, const HebbJob *job, bool is_study, HebbStartMode mode,
+                              bool *resumes);
 
 /* Call once nothing can be refused any more. Removes the folder's old run if `clears`, and writes the job. */
 HebbStatus hebb_begin_in_folder(const HebbFolder *folder, const HebbJob *job, bool clears);

@@ -99,7 +99,7 @@ def test_the_man_page_and_the_completion_know_every_command_and_option(prefix):
     page = (prefix / "share" / "man" / "man1" / "hebbsim.1").read_text().replace("\\-", "-")
     assert complete("re") == ["resume", "replay", "report"]
     assert complete("report", "--") == ["--json", "--csv", "--help"]
-    assert complete("run", "--set", "cell.thr") == ["cell.threshold="]
+    assert complete("run", "--set", "cell.ret") == ["cell.retention="]
     assert complete("run", "") == []
     for command in re.findall(r"^  (\w+)", hebbsim("--help").stdout, re.M):
         assert re.search(rf"^\.BI? {command}\b", page, re.M)

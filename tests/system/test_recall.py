@@ -73,6 +73,10 @@ def test_buckinghams_correction_lowers_the_prediction(tmp_path):
     assert found == approx([0.92, 0.18, 0.96, 0.85], abs=0.01)
 
 
+def test_a_theory_job_cannot_be_run(tmp_path):
+    assert "hebbsim trials" in hebbsim("run", MEMORY / "theory.cfg", "-o", tmp_path / "run", status=2).stderr
+
+
 def test_the_theory_needs_no_room_for_synapses(tmp_path):
     keys = settings(
         network="{ primitives = 100; cells_per_primitive = 100000; wiring = { connections = 5000000; }; }",

@@ -225,3 +225,10 @@ def test_full_wiring_in_a_checkpoint(write_job, tmp_path):
     hebbsim("export", job, "-o", tmp_path / "edges.h5")
     own = ("job", "results", "state", "fired", "synapses", "input")
     assert_same_datasets(tmp_path / "run" / "checkpoint.h5", tmp_path / "edges.h5", leave_out=own)
+
+
+def test_a_run_of_a_job_with_trials_can_be_extended(write_job, tmp_path):
+    job = write_job(ENDLESS + 'checkpoint = { }; trials = { cases = { name = "one"; members = 1; }; };')
+    run(job, tmp_path / "run", *settings(steps=5))
+    hebbsim("resume", tmp_path / "run", "--steps", 9)
+    assert report(tmp_path / "run")["steps"] == 9

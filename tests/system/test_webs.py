@@ -156,7 +156,7 @@ def test_three_ranks_that_share_a_net_give_the_same_results(tmp_path, job, value
 
 
 def test_a_stopped_study_resumes_on_other_ranks(tmp_path):
-    values = {"trials__count": 3000, "trials__networks": 2, "checkpoint__every_steps": 10}
+    values = {"trials__count": 3000, "trials__networks": 2, "checkpoint__every_steps": 300}
     folder = tmp_path / "stopped"
     arguments = ["trials", WEBS / "chunking.cfg", "-o", folder, *settings(**values)]
     process = start(*arguments)
