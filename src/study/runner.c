@@ -242,8 +242,7 @@ void hebb_runner_run(HebbRunner *runner, const HebbVariant *variants, int64_t fi
         if (team->rank != 0)
             memset(row, 0, (size_t)width * sizeof *row);
     }
-    const int chunk = (int)hebb_min(64, (end - first) / team->ranks / team->threads / 32 + 1);
-#pragma omp parallel for num_threads(team->threads) schedule(dynamic, chunk)
+#pragma omp parallel for num_threads(team->threads) schedule(dynamic)
     for (int64_t i = first + team->rank; i < end; i += team->ranks)
         if (variants[i / each].study && runs_alone(&variants[i / each]))
             run_trial(&runner->workers[omp_get_thread_num()], &variants[i / each], i % each,

@@ -34,9 +34,11 @@ typedef struct {
 
 static HebbStatus read_curve(const HebbVariant *variant, Rules *rules) {
     rules->curve = hebb_find(variant->job->root, "evolve.curve");
-    bool is_valid = !rules->curve || (rules->curve->kind == HEBB_NODE_LIST && rules->curve->count > 0 &&
-                                      rules->curve->count <= rules->steps);
-    for (int64_t i = 0; is_valid && i < hebb_item_count(rules->curve); i++)
+    if (!rules->curve)
+        return HEBB_OK;
+    bool is_valid = rules->curve->kind == HEBB_NODE_LIST && rules->curve->count > 0 &&
+                    rules->curve->count <= rules->steps;
+    for (int64_t i = 0; is_valid && i < rules->curve->count; i++)
         is_valid = rules->curve->children[i]->kind == HEBB_NODE_NUMBER;
     return is_valid ? HEBB_OK
                     : hebb_fail_at(rules->curve->place,

@@ -85,7 +85,7 @@ HebbStatus hebb_sweep_read(const HebbJob *job, HebbSweep *sweep) {
     if (list && list->count == 0)
         return hebb_fail_at(list->place, "the sweep is empty; give it a key and its values, or remove it");
     HebbNode *varied = hebb_node_new(HEBB_NODE_LIST, job->root->place);
-    for (int64_t i = 0; i < hebb_item_count(list); i++) {
+    for (int64_t i = 0; list && i < list->count; i++) {
         HebbNode *axis = hebb_add_group(sweep->axes, NULL);
         if (hebb_faults_add(&faults, read_axis(list->children[i], varied, axis)))
             sweep->points = hebb_min(sweep->points * hebb_length(axis, "values"), MAX_POINTS + 1);

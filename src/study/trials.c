@@ -162,29 +162,33 @@ HebbStatus hebb_trials_check(const HebbJob *job, HebbNode *report) {
     return status;
 }
 
+static HebbStatus derive_replay(const Trials *trials, int64_t row, HebbJob **replay) {
+    const int64_t rows = trials->variant_count * trials->each;
+    if (row >= rows)
+        return hebb_fail(HEBB_BAD_INPUT,
+                         "--trial %" PRId64 ": there is no such trial; use a row from 0 to %" PRId64, row,
+                         rows - 1);
+    const HebbVariant *variant = &trials->variants[row / trials->each];
+    if (!variant->study->replay)
+        return hebb_fail(HEBB_BAD_INPUT,
+                         "a trial of the study \"%s\" is not one run, so it cannot be replayed",
+                         variant->study->name);
+    const HebbTrial trial = hebb_trial_of(variant, row % trials->each);
+    HebbNode *root = hebb_node_copy(variant->job->root);
+    hebb_add_int(root, "seed", (int64_t)trial.seed);
+    hebb_add_int(hebb_find(root, "network"), "seed", (int64_t)trial.wiring_seed);
+    variant->study->replay(&trial, root);
+    hebb_node_remove(root, "trials");
+    hebb_node_remove(root, "evolve");
+    return hebb_job_derive(root, replay);
+}
+
 HebbStatus hebb_trials_replay(const HebbJob *job, const HebbTeam *team, int64_t row, HebbJob **replay) {
     Trials trials;
     HebbStatus status = open_trials(&trials, job, team);
     *replay = NULL;
-    if (status == HEBB_OK && row >= trials.variant_count * trials.each)
-        status = hebb_fail(HEBB_BAD_INPUT,
-                           "--trial %" PRId64 ": there is no such trial; use a row from 0 to %" PRId64, row,
-                           trials.variant_count * trials.each - 1);
-    if (status == HEBB_OK && !trials.variants[0].study->replay)
-        status =
-            hebb_fail(HEBB_BAD_INPUT, "a trial of the study \"%s\" is not one run, so it cannot be replayed",
-                      trials.variants[0].study->name);
-    if (status == HEBB_OK) {
-        const HebbVariant *variant = &trials.variants[row / trials.each];
-        const HebbTrial trial = hebb_trial_of(variant, row % trials.each);
-        HebbNode *root = hebb_node_copy(variant->job->root);
-        hebb_add_int(root, "seed", (int64_t)trial.seed);
-        hebb_add_int(hebb_find(root, "network"), "seed", (int64_t)trial.wiring_seed);
-        variant->study->replay(&trial, root);
-        hebb_node_remove(root, "trials");
-        hebb_node_remove(root, "evolve");
-        status = hebb_job_derive(root, replay);
-    }
+    if (status == HEBB_OK && trials.variants)
+        status = derive_replay(&trials, row, replay);
     close_trials(&trials);
     return status;
 }

@@ -86,6 +86,24 @@ def capacities(lab: Lab) -> list[Row]:
     ]
 
 
+def simple_capacities(lab: Lab) -> list[Row]:
+    """One update only, with the best whole threshold or with Gardner-Medwin's."""
+    one_step = ["steps=1", sweep("memory.pattern_size", 100, 150, 200)]
+    best = "slopes=1; max_slope=0; offsets=21; max_offset=20"
+    rule = 'recall={threshold={rule="gardner-medwin"; buckingham=true}}'
+    ways = {
+        "Gibson-Robinson": ([f"theory={{{best}}}"], [350, 270, 210]),
+        "Buckingham": ([f'theory={{{best}; equations="buckingham"}}'], [140, 160, 150]),
+        "Gardner-Medwin": (['theory={search="none"; equations="buckingham"}', rule], [40, 70, 70]),
+    }
+    rows = []
+    for name, (settings, independent) in ways.items():
+        found = run(lab, "theory", f"simple-{name}", *one_step, *settings)
+        what = f"Theory: simple recall capacity for patterns of 100 / 150 / 200, {name}"
+        rows.append(found.row(what, found.values("capacity"), [160, 50, 20], independent, 0))
+    return rows
+
+
 def thresholds(lab: Lab) -> list[Row]:
     quick, loads = "theory.capacity_step=0", sweep("memory.patterns", 600, 800, 1000, 1200)
     pairs = joint_sweep(["memory.pattern_size", "memory.patterns"], [100, 1850], [150, 1050], [200, 650])
@@ -126,7 +144,8 @@ def thresholds(lab: Lab) -> list[Row]:
 
 def linear_recall(lab: Lab) -> list[Row]:
     low = run(lab, "recall", "low", sweep("memory.patterns", 500, 900, 1000))
-    high = run(lab, "recall", "high", sweep("memory.patterns", 1100, 1150, 1200))
+    more = ["trials.count=1000", "trials.networks=20"]  # near capacity, nets differ widely
+    high = run(lab, "recall", "near-capacity", *more, sweep("memory.patterns", 1100, 1150, 1200))
     bare = run(lab, "recall", "bare", "recall.threshold.offset=0")
     noisy = run(lab, "recall", "noisy", NOISY_CUES)
     grid = run(lab, "grid", "grid")
@@ -139,7 +158,7 @@ def linear_recall(lab: Lab) -> list[Row]:
             0.01,
         ),
         high.row(
-            "Linear rule: quality at 1,100 / 1,150 / 1,200",
+            "Linear rule: quality at 1,100 / 1,150 / 1,200 (1,000 recalls on 20 nets)",
             high.values("mean_quality"),
             [],
             [0.86, 0.70, 0.48],
@@ -228,8 +247,12 @@ def trees(lab: Lab) -> list[Row]:
 
 
 def section(lab: Lab) -> str:
-    rows = [*capacities(lab), *thresholds(lab), *linear_recall(lab), *interneuron_recall(lab), *trees(lab)]
+    parts = [capacities, simple_capacities, thresholds, linear_recall, interneuron_recall, trees]
+    rows = [row for part in parts for row in part(lab)]
     return (
         "Figures in square brackets come from an independent implementation. A simulated figure is the\n"
-        "mean of 250 recalls on 5 nets, unless its row or job says otherwise.\n\n" + table(rows)
+        "mean of 250 recalls on 5 nets, unless its row or job says otherwise.\n\n"
+        + table(rows)
+        + "\n\nTwo of the working thresholds for 1,050 patterns follow an unstable course, on which\n"
+        "a difference in the twelfth digit grows until it decides whether they count."
     )
