@@ -169,8 +169,8 @@ const uint64_t *hebb_engine_traits(const HebbEngine *engine, const HebbTile *til
     const HebbChance *chance = &engine->network->chances[HEBB_WITHIN];
     const uint64_t block_key = hebb_block_key(engine->pairwise_key, tile->id, tile->id);
     memset(self_links, 0, (size_t)words * sizeof *self_links);
-    for (int i = 0; chance->probability > 0 && i < tile->cells; i++)
-        self_links[i / 64] |= (uint64_t)hebb_pairwise_connects(chance, block_key, i, i) << (i % 64);
+    if (chance->probability > 0)
+        hebb_pairwise_self_links(chance, block_key, tile->cells, self_links);
     return signs;
 }
 

@@ -243,12 +243,20 @@ HebbStatus hebb_shelf_read(HebbEngine *engine, const HebbH5 *file, const char *n
         begin_stretch(&shelf);
     is_valid = is_valid && shelf.total_words == words;
     HebbPost post = hebb_post_open(&engine->team, sizeof(uint32_t));
+    const off_t start = (off_t)H5Dget_offset(dataset), piece_bytes = PIECE_WORDS * sizeof(uint32_t);
+    const int descriptor = open(file->path, O_RDONLY | O_CLOEXEC);
     while (all_agree(engine, is_valid) && advance(&shelf)) {
+        /* Only a hint: the disk fetches the next pieces while this one is unpacked. */
+        for (off_t ahead = 1; ahead <= 4 && start > 0; ahead++)
+            posix_fadvise(descriptor, start + 4 * shelf.piece.first_word + ahead * piece_bytes, piece_bytes,
+                          POSIX_FADV_WILLNEED);
         is_valid = hebb_h5_read(file, dataset, H5T_NATIVE_UINT32, shelf.piece.first_word,
                                 shelf.piece.word_count, shelf.piece.words);
         checksum += hash_piece(&shelf);
         is_valid &= deal_piece(engine, &shelf, &post, unpack);
     }
+    if (descriptor >= 0)
+        close(descriptor);
     hebb_post_close(&post);
     H5Dclose(dataset);
     hebb_shelf_close(&shelf);

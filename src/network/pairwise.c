@@ -71,3 +71,16 @@ bool hebb_pairwise_connects(const HebbChance *chance, uint64_t block_key, int se
     }
     return chance->probability >= 1;
 }
+
+void hebb_pairwise_self_links(const HebbChance *chance, uint64_t block_key, int cells, uint64_t *mask) {
+    const uint32_t shift = hebb_window_shift(block_key);
+    for (int i = 0; i < cells; i++) {
+        /* The first digit decides, unless it equals the threshold's. */
+        const int draw = unsigned_draw(hebb_column_draw(block_key, i) ^
+                                       hebb_window_draw(hebb_pools.windows[i] ^ shift, i));
+        const bool is_close = chance->planes == 0 || draw == chance->digits[0];
+        const bool connects =
+            is_close ? hebb_pairwise_connects(chance, block_key, i, i) : draw < chance->digits[0];
+        mask[i / 64] |= (uint64_t)connects << (i % 64);
+    }
+}

@@ -96,3 +96,6 @@ static inline uint8_t hebb_window_draw(uint32_t windows, int target) {
 /* The definition: whether a sender connects to a target, both numbered within their tiles. The caller leaves
  * out a cell's link to itself. */
 bool hebb_pairwise_connects(const HebbChance *chance, uint64_t block_key, int sender, int target);
+
+/* Sets the bit of each of a tile's cells that the tile's own block would link to itself. */
+void hebb_pairwise_self_links(const HebbChance *chance, uint64_t block_key, int cells, uint64_t *mask);
