@@ -199,10 +199,6 @@ static void update_tile(HebbEngine *engine, HebbWorker *worker, int64_t index, i
     if (phases & INTEGRATE) {
         tile.step = engine->progress.step - 1;
         tile.added = worker->integrated_sums;
-        /* The state arrives from memory while the spikes are counted. */
-        for (int field = 0; field < engine->plan->fields; field++)
-            for (int i = 0; i < tile.padded; i += HEBB_CELL_PADDING)
-                __builtin_prefetch(tile.state + field * tile.stride + i, 1, 2);
         hebb_gather(engine, worker, &tile);
         engine->plan->model->integrate(&tile, worker->tally.input);
         if (learns)

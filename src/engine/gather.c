@@ -46,12 +46,12 @@ static void remove_self_links(const Gathering *gathering, const HebbFiring *firi
     HebbTally *tally = &gathering->worker->tally;
     const int words = tally->words;
     const uint64_t *self_links = hebb_engine_traits(gathering->engine, gathering->tile) + words;
+    uint64_t linked[2][HEBB_TILE_WORDS];
     for (int w = 0; w < words; w++) {
-        for (uint64_t rest = firing->masks[w] & self_links[w]; rest; rest &= rest - 1) {
-            const int cell = 64 * w + __builtin_ctzll(rest);
-            tally->input[cell] -= tally->weights[hebb_bit(firing->masks + words, cell)];
-        }
+        linked[1][w] = firing->masks[words + w] & self_links[w];
+        linked[0][w] = (firing->masks[w] & self_links[w]) ^ linked[1][w];
     }
+    gathering->engine->kernel->take_back(tally, linked[0], linked[1]);
 }
 
 static bool gather_generated(void *context, const HebbFiring *firing) {

@@ -64,10 +64,11 @@ HEBB_INLINE HebbBytes load_draws(const Block *block, int plane, uint32_t windows
 HEBB_INLINE HebbBytes connections(const Block *block, uint32_t sender_windows, int first) {
     const HebbChance *chance = block->chance;
     HebbBytes below = (HebbBytes){0} - (uint8_t)(chance->planes == 0);
-    for (int plane = chance->planes - 1; plane >= 0; plane--) {
+    for (int left = chance->planes; left > 0; left--) {
+        const int plane = left - 1;
         const HebbBytes draws = load_draws(block, plane, sender_windows ^ block->shifts[plane], first);
-        const HebbBytes digits = plane == chance->planes - 1 ? hebb_load_bytes(block->thresholds + first)
-                                                             : signed_digit(chance->digits[plane]);
+        const HebbBytes digits = left == chance->planes ? hebb_load_bytes(block->thresholds + first)
+                                                        : signed_digit(chance->digits[plane]);
         below = hebb_bytes_below(draws, digits) | ((HebbBytes)(draws == digits) & below);
     }
     return below;
@@ -115,63 +116,6 @@ HEBB_INLINE const HebbSenderList *list_senders(HebbTally *tally, const HebbFirin
     return list;
 }
 
-/* Stops the compiler from working out each address anew from its parts. */
-#define KEEP_IN_REGISTERS(a, b) __asm__("" : "+r"(a), "+r"(b))
-
-/* The innermost loop, for one plane. `vectors` is a constant wherever it is inlined, so that counts, columns
- * and thresholds stay in registers while all the senders go by. */
-HEBB_INLINE void count_vectors(const Block *block, const uint32_t *windows, int count, uint8_t *counts,
-                               int first, int vectors) {
-    HebbBytes sums[MOST_VECTORS], columns[MOST_VECTORS], thresholds[MOST_VECTORS];
-    for (int v = 0, at = first; v < vectors; v++, at += VECTOR) {
-        sums[v] = hebb_load_bytes(counts + at);
-        columns[v] = hebb_load_bytes(block->columns[0] + at);
-        thresholds[v] = hebb_load_bytes(block->thresholds + at);
-    }
-    const uint8_t *line_pool = hebb_pools.lines + first, *byte_pool = hebb_pools.bytes + first;
-    KEEP_IN_REGISTERS(line_pool, byte_pool);
-    const uint32_t shift = block->shifts[0];
-    for (const uint32_t *sender = windows; sender < windows + count; sender++) {
-        const uint8_t *line = line_pool + ((*sender ^ shift) & 0xffff),
-                      *bytes = byte_pool + ((*sender ^ shift) >> 16);
-        KEEP_IN_REGISTERS(line, bytes);
-        for (int v = 0, at = 0; v < vectors; v++, at += VECTOR)
-            sums[v] = hebb_count_below(
-                sums[v], hebb_xor_three(hebb_load_bytes(bytes + at), columns[v], hebb_load_bytes(line + at)),
-                thresholds[v]);
-    }
-    for (int v = 0, at = first; v < vectors; v++, at += VECTOR)
-        hebb_store_bytes(counts + at, sums[v]);
-}
-
-HEBB_INLINE void count_senders(const Block *block, const uint32_t *windows, int count, uint8_t *counts,
-                               int cells) {
-    for (int first = 0; block->chance->planes == 1 && first < cells; first += MOST_VECTORS * VECTOR) {
-        switch ((cells - first + VECTOR - 1) / VECTOR) {
-        case 1:
-            count_vectors(block, windows, count, counts, first, 1);
-            break;
-        case 2:
-            count_vectors(block, windows, count, counts, first, 2);
-            break;
-        case 3:
-            count_vectors(block, windows, count, counts, first, 3);
-            break;
-        case 4:
-            count_vectors(block, windows, count, counts, first, 4);
-            break;
-        default:
-            count_vectors(block, windows, count, counts, first, MOST_VECTORS);
-        }
-    }
-    for (int first = 0; block->chance->planes != 1 && first < cells; first += VECTOR) {
-        HebbBytes sums = hebb_load_bytes(counts + first);
-        for (int i = 0; i < count; i++)
-            sums -= connections(block, windows[i], first);
-        hebb_store_bytes(counts + first, sums);
-    }
-}
-
 static void flush(HebbTally *tally) {
     if (tally->counted[0] + tally->counted[1] == 0)
         return;
@@ -195,22 +139,104 @@ static void flush(HebbTally *tally) {
     tally->counted[0] = tally->counted[1] = 0;
 }
 
-static void count_spikes(HebbTally *tally, const HebbChance *chance, uint64_t block_key,
-                         const HebbFiring *firing) {
-    const int cells = tally->cells;
-    Block block;
-    prepare_block(&block, chance, block_key, cells);
-    const HebbSenderList *senders = list_senders(tally, firing);
+/* The innermost loop, for one plane. `vectors` is a constant wherever it is inlined, so that counts, columns
+ * and thresholds stay in registers while all the senders go by. */
+HEBB_INLINE void count_vectors(const HebbChance *chance, uint64_t block_key, const HebbSenderList *senders,
+                               int from, const int counts[2], HebbTally *tally, int first, int vectors) {
+    const uint64_t rounding = hebb_plane_key(block_key, HEBB_MAX_PLANES);
+    const uint8_t *lines = hebb_pools.lines + first, *bytes = hebb_pools.bytes + first;
+    HebbBytes sums[MOST_VECTORS], columns[MOST_VECTORS], thresholds[MOST_VECTORS];
+    for (int v = 0, at = first; v < vectors; v++, at += VECTOR) {
+        columns[v] = load_columns(block_key, at);
+        thresholds[v] = hebb_count_below(signed_digit(chance->digits[0]), load_columns(rounding, at),
+                                         signed_digit(chance->round_up));
+    }
+    __asm__("" : "+r"(lines), "+r"(bytes)); /* or the compiler works out each address anew from its parts */
+#pragma GCC unroll 2
     for (int sign = 0; sign < 2; sign++) {
-        for (int done = 0; tally->weights[sign] != 0 && done < senders->counts[sign];) {
-            if (tally->counted[sign] == COUNT_LIMIT)
-                flush(tally);
-            const int count = (int)hebb_min(senders->counts[sign] - done, COUNT_LIMIT - tally->counted[sign]);
-            count_senders(&block, senders->windows[sign] + done, count, tally->counts[sign], cells);
-            tally->counted[sign] += count;
-            done += count;
+        _Alignas(64) uint16_t starts[HEBB_TILE_CELLS + HEBB_LANES][2]; /* in `lines`, then in `bytes` */
+        int shifted = 0;
+        do {
+            hebb_store_ints(starts[shifted], hebb_load_ints(senders->windows[sign] + from + shifted) ^
+                                                 (int32_t)hebb_window_shift(block_key));
+            shifted += HEBB_LANES;
+        } while (shifted < (sign == 0 ? 64 : 16) ||
+                 shifted < counts[sign]); /* a steady length is predictable */
+        for (int v = 0, at = first; v < vectors; v++, at += VECTOR)
+            sums[v] = hebb_load_bytes(tally->counts[sign] + at);
+        for (uint16_t(*start)[2] = starts, (*const end)[2] = starts + counts[sign]; start < end; start++) {
+            const uint8_t *line = lines + (*start)[0], *window = bytes + (*start)[1];
+            __asm__("" : "+r"(line));
+            for (int v = 0, at = 0; v < vectors; v++, at += VECTOR)
+                sums[v] = hebb_count_below(
+                    sums[v],
+                    hebb_xor_three(hebb_load_bytes(window + at), columns[v], hebb_load_bytes(line + at)),
+                    thresholds[v]);
+        }
+        for (int v = 0, at = first; v < vectors; v++, at += VECTOR)
+            hebb_store_bytes(tally->counts[sign] + at, sums[v]);
+    }
+}
+
+/* The same for a probability that needs any other number of planes. */
+__attribute__((noinline)) static void count_planes(const HebbChance *chance, uint64_t block_key,
+                                                   const HebbSenderList *senders, int from,
+                                                   const int counts[2], HebbTally *tally) {
+    Block block;
+    prepare_block(&block, chance, block_key, tally->cells);
+    for (int sign = 0; sign < 2; sign++) {
+        for (int first = 0; first < tally->cells; first += VECTOR) {
+            HebbBytes sums = hebb_load_bytes(tally->counts[sign] + first);
+            for (int i = from; i < from + counts[sign]; i++)
+                sums -= connections(&block, senders->windows[sign][i], first);
+            hebb_store_bytes(tally->counts[sign] + first, sums);
         }
     }
+}
+
+static void count_spikes(HebbTally *tally, const HebbChance *chance, uint64_t block_key,
+                         const HebbFiring *firing) {
+    const HebbSenderList *senders = list_senders(tally, firing);
+    /* A second round is needed only when all 256 cells of a tile have one sign and fire. */
+    for (int done = 0; done == 0 || senders->counts[0] > done || senders->counts[1] > done;
+         done += COUNT_LIMIT) {
+        int counts[2];
+        for (int sign = 0; sign < 2; sign++)
+            counts[sign] = tally->weights[sign]
+                               ? (int)hebb_max(0, hebb_min(senders->counts[sign] - done, COUNT_LIMIT))
+                               : 0;
+        if (tally->counted[0] + counts[0] > COUNT_LIMIT || tally->counted[1] + counts[1] > COUNT_LIMIT)
+            flush(tally);
+        tally->counted[0] += counts[0];
+        tally->counted[1] += counts[1];
+        if (chance->planes != 1)
+            count_planes(chance, block_key, senders, done, counts, tally);
+        for (int first = 0; chance->planes == 1 && first < tally->cells; first += MOST_VECTORS * VECTOR) {
+            switch ((tally->cells - first + VECTOR - 1) / VECTOR) {
+            case 1:
+                count_vectors(chance, block_key, senders, done, counts, tally, first, 1);
+                break;
+            case 2:
+                count_vectors(chance, block_key, senders, done, counts, tally, first, 2);
+                break;
+            case 3:
+                count_vectors(chance, block_key, senders, done, counts, tally, first, 3);
+                break;
+            case 4:
+                count_vectors(chance, block_key, senders, done, counts, tally, first, 4);
+                break;
+            default:
+                count_vectors(chance, block_key, senders, done, counts, tally, first, MOST_VECTORS);
+            }
+        }
+    }
+}
+
+static void take_back(HebbTally *tally, const uint64_t *excited, const uint64_t *inhibited) {
+    const int32_t excitation = tally->weights[0], inhibition = tally->weights[1];
+    for (int i = 0, padded = tally->padded; i < padded; i += HEBB_LANES)
+        hebb_add_widened(tally->input + i, (hebb_bit_lanes(excited[i / 64] >> (i % 64)) & -excitation) |
+                                               (hebb_bit_lanes(inhibited[i / 64] >> (i % 64)) & -inhibition));
 }
 
 static bool is_floored(const HebbTally *tally) {
@@ -294,4 +320,5 @@ static void learn(HebbBlockView block, const HebbLesson *given) {
     hebb_store_ints(end, beyond);
 }
 
-const HebbKernel HEBB_PER_ISA(hebb_kernel) = {count_spikes, list_rows, flush, is_floored, deliver, learn};
+const HebbKernel HEBB_PER_ISA(hebb_kernel) = {count_spikes, list_rows, take_back, flush,
+                                              is_floored,   deliver,   learn};

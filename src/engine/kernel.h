@@ -11,8 +11,8 @@ enum { HEBB_SENDER_LISTS = 8 };
  */
 typedef struct {
     int64_t tile, pass;
-    int counts[2]; /* by whether the sender inhibits */
-    uint32_t windows[2][HEBB_TILE_CELLS + 16];
+    int counts[2];                             /* by whether the sender inhibits */
+    uint32_t windows[2][HEBB_TILE_CELLS + 64]; /* with room for vectors to overrun */
 } HebbSenderList;
 
 /* One tile's input, as it is summed. Spikes over generated wiring of one class are first counted in bytes,
@@ -42,6 +42,9 @@ typedef struct {
     /* The targets of each of the `senders` in a block, as masks. A cell's link to itself is left in. */
     void (*list_rows)(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,
                       uint64_t (*rows)[HEBB_TILE_WORDS]);
+
+    /* Takes one excitatory or one inhibitory weight off the input of each cell in the two masks. */
+    void (*take_back)(HebbTally *tally, const uint64_t *excited, const uint64_t *inhibited);
 
     /* Moves the counts, times the weights, into the input. */
     void (*flush)(HebbTally *tally);
