@@ -6,16 +6,29 @@ import pytest
 from launch import ROOT, assert_same_results, hebbsim, report, run
 
 DIGESTS = {1: {20: "db504ade67e8eedc", 40: "4569fff6bbd14ce1"}}
+TRIAL_DIGESTS = {1: "f5ed7e367f3d32a2"}
+
+
+def unpack(name, folder):
+    folder.mkdir()
+    subprocess.run(
+        ["tar", "-C", folder, "-xf", ROOT / f"tests/formats/{name}.tar.xz"], check=True, timeout=60
+    )
+    return folder
 
 
 @pytest.mark.parametrize("version", DIGESTS)
 def test_an_old_run_opens_and_resumes(tmp_path, version):
-    folder = tmp_path / "old"
-    folder.mkdir()
-    subprocess.run(
-        ["tar", "-C", folder, "-xf", ROOT / f"tests/formats/version-{version}.tar.xz"], check=True, timeout=60
-    )
+    folder = unpack(f"version-{version}", tmp_path / "old")
     assert report(folder)["digest"] == DIGESTS[version][20]
     hebbsim("resume", folder, "--steps", 40, ranks=2)
     assert run(folder / "resolved.cfg", tmp_path / "new")["digest"] == DIGESTS[version][40]
     assert_same_results(folder, tmp_path / "new")
+
+
+@pytest.mark.parametrize("version", TRIAL_DIGESTS)
+def test_an_old_study_opens_and_resumes(tmp_path, version):
+    folder = unpack(f"version-{version}-trials", tmp_path / "old")
+    assert report(folder)["digest"] == TRIAL_DIGESTS[version]
+    assert "resuming from trial 2" in hebbsim("resume", folder).stderr
+    assert report(folder)["digest"] == TRIAL_DIGESTS[version]
