@@ -93,6 +93,10 @@ target_link_libraries(hebbsim_internal PUBLIC hebbsim_settings)
 add_executable(hebbsim ${command_sources})
 target_link_libraries(hebbsim PRIVATE hebbsim_internal)
 
+# For tools/benchmark.
+add_executable(hebbsim_inner_loop tools/bench/inner_loop.c)
+target_link_libraries(hebbsim_inner_loop PRIVATE hebbsim_internal)
+
 # The public library, which exports just what include/hebbsim declares.
 add_library(hebbsim_library SHARED ${objects})
 target_include_directories(hebbsim_library INTERFACE

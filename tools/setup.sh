@@ -31,7 +31,7 @@ build_program() {
     install_build_packages
     echo "Building in $root/build" >&2
     cmake -S "$root" -B "$root/build" > /dev/null
-    cmake --build "$root/build" --target hebbsim --parallel "$(nproc)" > /dev/null
+    cmake --build "$root/build" --target hebbsim hebbsim_inner_loop --parallel "$(nproc)" > /dev/null
     export HEBBSIM=$root/build/hebbsim
 }
 

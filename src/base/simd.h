@@ -22,6 +22,7 @@ enum { HEBB_LANES = HEBB_VECTOR_BYTES / 4 };
 
 typedef uint8_t HebbBytes __attribute__((vector_size(HEBB_VECTOR_BYTES)));
 typedef int8_t HebbSignedBytes __attribute__((vector_size(HEBB_VECTOR_BYTES)));
+typedef uint16_t HebbShorts __attribute__((vector_size(HEBB_VECTOR_BYTES)));
 typedef int32_t HebbInts __attribute__((vector_size(HEBB_VECTOR_BYTES)));
 typedef uint32_t HebbWords __attribute__((vector_size(HEBB_VECTOR_BYTES)));
 typedef double HebbDoubles __attribute__((vector_size(2 * HEBB_VECTOR_BYTES)));
@@ -47,16 +48,6 @@ HEBB_INLINE void hebb_store_ints(void *to, HebbInts vector) {
     hebb_store_bytes(to, (HebbBytes)vector);
 }
 
-/* One instruction with AVX-512, which overwrites `spent`. Left to itself, GCC 12 copies another operand for
- * that. */
-HEBB_INLINE HebbBytes hebb_xor_three(HebbBytes spent, HebbBytes a, HebbBytes b) {
-#if HEBB_VECTOR_BYTES == 64
-    return (HebbBytes)_mm512_ternarylogic_epi32((__m512i)spent, (__m512i)a, (__m512i)b, 0x96);
-#else
-    return spent ^ a ^ b;
-#endif
-}
-
 /* All ones in each byte where a < b, both taken as signed. */
 HEBB_INLINE HebbBytes hebb_bytes_below(HebbBytes a, HebbBytes b) {
     return (HebbBytes)((HebbSignedBytes)a < (HebbSignedBytes)b);
@@ -66,9 +57,23 @@ HEBB_INLINE HebbBytes hebb_bytes_below(HebbBytes a, HebbBytes b) {
 HEBB_INLINE HebbBytes hebb_count_below(HebbBytes counts, HebbBytes a, HebbBytes b) {
 #if HEBB_VECTOR_BYTES == 64
     const __mmask64 below = _mm512_cmplt_epi8_mask((__m512i)a, (__m512i)b);
-    return (HebbBytes)_mm512_mask_sub_epi8((__m512i)counts, below, (__m512i)counts, _mm512_set1_epi8(-1));
+    /* With the intrinsic, GCC 12 copies the counts on every turn of a loop. */
+    __asm__("vpsubb %2, %0, %0%{%1%}" : "+v"(counts) : "Yk"(below), "v"(_mm512_set1_epi8(-1)));
+    return counts;
 #else
     return counts - hebb_bytes_below(a, b);
+#endif
+}
+
+/* Takes 1 from each byte of `counts` whose bit is set. */
+HEBB_INLINE HebbBytes hebb_uncount_bits(HebbBytes counts, uint64_t bits) {
+#if HEBB_VECTOR_BYTES == 64
+    return (HebbBytes)_mm512_mask_add_epi8((__m512i)counts, bits, (__m512i)counts, _mm512_set1_epi8(-1));
+#else
+    uint64_t spread[HEBB_VECTOR_BYTES / 8]; /* each byte keeps just its own bit */
+    for (int i = 0; i < HEBB_VECTOR_BYTES / 8; i++)
+        spread[i] = (bits >> 8 * i & 0xff) * UINT64_C(0x0101010101010101) & UINT64_C(0x8040201008040201);
+    return counts + (HebbBytes)(hebb_load_bytes(spread) != 0);
 #endif
 }
 

@@ -59,8 +59,10 @@ typedef struct {
      * each cell i that fires. Returns whether any state is now other than 0. */
     bool (*fire)(const HebbTile *tile, uint64_t *fired, int32_t *values);
 
-    /* `input` has tile->padded sums, of which the extra ones are 0. */
+    /* A model has one of these two. `input` has tile->padded sums, of which the extra ones are 0. The second
+     * is faster, and its sums are saturated to 32 bits. */
     void (*integrate)(const HebbTile *tile, const int64_t *input);
+    void (*integrate_narrow)(const HebbTile *tile, const int32_t *input);
 } HebbCellModel;
 
 const HebbCellModel *hebb_cell_model(const char *name, HebbIsa isa);

@@ -51,14 +51,13 @@ static bool fire(const HebbTile *tile, uint64_t *fired,
 }
 
 /* The leak is rounded down to a whole millionth, exactly (see hebb_scale), so activity reaches 0. */
-static void integrate(const HebbTile *tile, const int64_t *input) {
+static void integrate(const HebbTile *tile, const int32_t *input) {
     const double retention = ((const Parameters *)tile->parameters)->retention;
     const int padded = tile->padded;
     int32_t *activity = tile->state;
 #pragma omp simd
     for (int i = 0; i < padded; i++) {
-        const int32_t arriving =
-            (int32_t)hebb_max(hebb_min(input[i], HEBB_ONE), -HEBB_ONE); /* more could not matter */
+        const int32_t arriving = input[i] < HEBB_ONE ? input[i] : HEBB_ONE; /* more could not matter */
         const int32_t sum = (int32_t)(activity[i] * retention + 0.5e-6) + arriving,
                       floored = sum > 0 ? sum : 0;
         activity[i] = floored < HEBB_ONE ? floored : HEBB_ONE;
@@ -75,5 +74,5 @@ const HebbCellModel HEBB_PER_ISA(hebb_cell_flif) = {
     .configure = configure,
     .stimulate = stimulate,
     .fire = fire,
-    .integrate = integrate,
+    .integrate_narrow = integrate,
 };

@@ -7,13 +7,7 @@
 #include "base/machine.h"
 #include "engine/builder.h"
 #include "engine/exchange.h"
-#include "engine/gather.h"
 #include "engine/learning.h"
-
-enum { INTEGRATE = 1, FIRE = 2 };
-
-/* Marks that a pass leaves in the record of a tile that did not fire. */
-enum { SILENT = -1, RESTING = -2 };
 
 static void mark_variants(HebbEngine *engine) {
     const HebbPlan *plan = engine->plan;
@@ -97,29 +91,6 @@ void hebb_engine_free(HebbEngine *engine) {
     free(engine);
 }
 
-static HebbTile describe_tile(const HebbEngine *engine, int64_t local) {
-    const HebbPlan *plan = engine->plan;
-    const int64_t id = hebb_engine_tile(engine, local);
-    const int cells = hebb_tile_cells(engine->network, id);
-    const size_t variant =
-        engine->variants ? (size_t)engine->variants[hebb_tile_primitive(engine->network, local)] : 0;
-    return (HebbTile){
-        .parameters = plan->parameters + variant * plan->model->parameter_bytes,
-        .state = hebb_engine_state(engine, local),
-        .stride = plan->stride,
-        .cells = cells,
-        .padded = (cells + HEBB_CELL_PADDING - 1) & -HEBB_CELL_PADDING,
-        .id = id,
-        .local = local,
-        .first_cell = hebb_tile_first_cell(engine->network, id),
-        .step = engine->progress.step,
-        .seed = engine->seed,
-        .wiring_seed = engine->wiring_seed,
-        .sums = &engine->progress.sums,
-        .pathway = engine->pathway,
-    };
-}
-
 static void put_to_rest(HebbEngine *engine) {
     const HebbCellModel *model = engine->plan->model;
     if (!model->rests)
@@ -127,7 +98,7 @@ static void put_to_rest(HebbEngine *engine) {
     const int64_t count = hebb_awake_take(&engine->awake, engine->work);
 #pragma omp parallel for num_threads(engine->team.threads) if (engine->team.threads > 1 && count > 64)
     for (int64_t i = 0; i < count; i++) {
-        const HebbTile tile = describe_tile(engine, engine->work[i]);
+        const HebbTile tile = hebb_engine_describe(engine, engine->work[i]);
         for (int field = 0; field < engine->plan->fields; field++)
             memset(tile.state + field * tile.stride, 0, (size_t)tile.padded * sizeof(int32_t));
         if (model->start)
@@ -146,66 +117,14 @@ void hebb_engine_restart(HebbEngine *engine, uint64_t seed) {
     put_to_rest(engine);
 }
 
-static uint64_t hash_spikes(const HebbTile *tile, const HebbFiring *firing, int words, bool graded) {
-    const uint64_t place =
-        hebb_mix(hebb_mix((uint64_t)tile->step + HEBB_GOLDEN) + (uint64_t)tile->first_cell * HEBB_GOLDEN);
-    uint64_t hash = place;
-    for (int w = 0; w < words; w++)
-        hash = hebb_mix(hash ^ firing->masks[w]);
-    for (int i = graded ? hebb_next_bit(firing->masks, words, 0) : -1; i >= 0;
-         i = hebb_next_bit(firing->masks, words, i + 1))
-        hash = hebb_mix(hash ^ firing->masks[2 * words + i]);
-    return hash;
-}
-
-const uint64_t *hebb_engine_traits(const HebbEngine *engine, const HebbTile *tile) {
+void hebb_engine_draw_traits(const HebbEngine *engine, const HebbTile *tile, uint64_t *signs) {
     const int words = engine->network->words;
-    uint64_t *drawn_for = engine->traits + tile->local * (1 + 2 * words), *signs = drawn_for + 1,
-             *self_links = signs + words;
-    if (*drawn_for == engine->wiring_seed + 1)
-        return signs;
-    *drawn_for = engine->wiring_seed + 1;
+    uint64_t *self_links = memset(signs + words, 0, (size_t)words * sizeof *signs);
     hebb_network_signs(engine->network, engine->wiring_seed, tile->id, signs);
     const HebbChance *chance = &engine->network->chances[HEBB_WITHIN];
     const uint64_t block_key = hebb_block_key(engine->pairwise_key, tile->id, tile->id);
-    memset(self_links, 0, (size_t)words * sizeof *self_links);
     if (chance->probability > 0)
         hebb_pairwise_self_links(chance, block_key, tile->cells, self_links);
-    return signs;
-}
-
-static void fire_tile(HebbEngine *engine, HebbWorker *worker, HebbTile *tile, HebbFiring *firing) {
-    const HebbCellModel *model = engine->plan->model;
-    const int words = engine->network->words;
-    tile->step = engine->progress.step;
-    tile->added = worker->fired_sums;
-    hebb_input_apply(engine, tile);
-    memset(firing, 0, engine->next.record_bytes);
-    const bool is_stirring = model->fire(tile, firing->masks, hebb_firing_values(firing, words));
-    if (!hebb_any_bit(firing->masks, words)) {
-        firing->tile = is_stirring || !model->rests ? SILENT : RESTING;
-        return;
-    }
-    const uint64_t *signs = hebb_engine_traits(engine, tile);
-    for (int w = 0; w < words; w++)
-        firing->masks[words + w] = firing->masks[w] & signs[w];
-    firing->tile = tile->id;
-    worker->spikes += hebb_count_bits(firing->masks, words);
-    worker->digest += hash_spikes(tile, firing, words, model->graded);
-}
-
-static void update_tile(HebbEngine *engine, HebbWorker *worker, int64_t index, int phases, bool learns) {
-    HebbTile tile = describe_tile(engine, engine->work[index]);
-    if (phases & INTEGRATE) {
-        tile.step = engine->progress.step - 1;
-        tile.added = worker->integrated_sums;
-        hebb_gather(engine, worker, &tile);
-        engine->plan->model->integrate(&tile, worker->tally.input);
-        if (learns)
-            hebb_learn(engine, worker, &tile);
-    }
-    if (phases & FIRE)
-        fire_tile(engine, worker, &tile, hebb_spikes_at(&engine->next, index));
 }
 
 /* Keeps the records of the tiles that fired, and wakes all that are not at rest for the next step. */
@@ -214,7 +133,7 @@ static void collect_spikes(HebbEngine *engine, int64_t count) {
     fired.own = 0;
     for (int64_t i = 0; i < count; i++) {
         const HebbFiring *firing = hebb_spikes_at(&fired, i);
-        if (firing->tile != RESTING)
+        if (firing->tile != HEBB_RESTING)
             hebb_awake_add(&engine->awake, engine->work[i]);
         if (firing->tile >= 0 && fired.own++ != i)
             memcpy(hebb_spikes_at(&fired, fired.own - 1), firing, fired.record_bytes);
@@ -226,33 +145,36 @@ static void collect_spikes(HebbEngine *engine, int64_t count) {
 
 /* One pass over the awake tiles. Each is worked on by one thread, which only reads what is shared. */
 static void update_tiles(HebbEngine *engine, int phases) {
-    if (phases & INTEGRATE)
+    if (phases & HEBB_INTEGRATE)
         hebb_wake_targets(engine);
     if (engine->never_skips)
         hebb_awake_add_all(&engine->awake);
     const int64_t count = hebb_awake_take(&engine->awake, engine->work);
-    const bool learns =
-        (phases & INTEGRATE) && hebb_ranges_contain(&engine->plan->learning.steps, engine->progress.step - 1);
+    if ((phases & HEBB_INTEGRATE) &&
+        hebb_ranges_contain(&engine->plan->learning.steps, engine->progress.step - 1)) {
+        phases |= HEBB_LEARN;
+        engine->has_stored = true;
+    }
     const int threads = engine->team.threads;
-    engine->has_stored |= learns;
     engine->passes++;
-    if (phases & FIRE)
+    if (phases & HEBB_FIRE)
         hebb_spikes_reserve(&engine->next, count);
     if (threads == 1 || count < 2) {
-        for (int64_t i = 0; i < count; i++)
-            update_tile(engine, engine->workers, i, phases, learns);
+        engine->kernel->update(engine, engine->workers, 0, count, phases);
     } else {
-#pragma omp parallel for num_threads(threads) schedule(dynamic, hebb_min(count / threads / 16 + 1, 2048))
-        for (int64_t i = 0; i < count; i++)
-            update_tile(engine, &engine->workers[omp_get_thread_num()], i, phases, learns);
+        const int64_t chunk = hebb_min(count / threads / 16 + 1, 2048);
+#pragma omp parallel for num_threads(threads) schedule(dynamic)
+        for (int64_t first = 0; first < count; first += chunk)
+            engine->kernel->update(engine, &engine->workers[omp_get_thread_num()], first,
+                                   hebb_min(first + chunk, count), phases);
     }
     for (HebbWorker *worker = engine->workers; worker < engine->workers + threads; worker++) {
         engine->stored_bytes += worker->learned_bytes;
         worker->learned_bytes = 0;
     }
-    if (phases & FIRE)
+    if (phases & HEBB_FIRE)
         collect_spikes(engine, count);
-    for (int64_t i = 0; !(phases & FIRE) && i < count; i++)
+    for (int64_t i = 0; !(phases & HEBB_FIRE) && i < count; i++)
         hebb_awake_add(&engine->awake, engine->work[i]);
 }
 
@@ -267,7 +189,7 @@ void hebb_engine_settle(HebbEngine *engine) {
     if (!engine->progress.pending)
         return;
     double since = hebb_clock();
-    update_tiles(engine, INTEGRATE);
+    update_tiles(engine, HEBB_INTEGRATE);
     engine->progress.pending = false;
     charge(&engine->times.update, &since);
     if (!engine->plan->model->sums_before_firing)
@@ -317,7 +239,7 @@ void hebb_engine_step(HebbEngine *engine) {
     if (clears)
         put_to_rest(engine);
     hebb_input_prepare(engine);
-    update_tiles(engine, engine->progress.pending ? INTEGRATE | FIRE : FIRE);
+    update_tiles(engine, engine->progress.pending ? HEBB_INTEGRATE | HEBB_FIRE : HEBB_FIRE);
     charge(&engine->times.update, &since);
     reduce_step(engine);
     charge(&engine->times.waiting, &since);

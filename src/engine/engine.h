@@ -15,7 +15,7 @@
 enum { HEBB_VOTES = 4 };
 
 /* A thread's scratch space. */
-typedef struct {
+struct HebbWorker {
     HebbTally tally;
     int64_t *relatives;
     HebbStage stage;
@@ -26,7 +26,7 @@ typedef struct {
     int64_t spikes, fired_sums[HEBB_MODEL_SUMS], integrated_sums[HEBB_MODEL_SUMS];
     uint64_t digest;
     double learned_bytes;
-} HebbWorker;
+};
 
 /* Sorted pairs, from one tile to another tile or to a rank. */
 typedef struct {
@@ -145,9 +145,41 @@ static inline int32_t *hebb_engine_state(const HebbEngine *engine, int64_t local
            hebb_tile_offset(engine->network, local_tile);
 }
 
+static inline HebbTile hebb_engine_describe(const HebbEngine *engine, int64_t local) {
+    const HebbPlan *plan = engine->plan;
+    const int64_t id = hebb_engine_tile(engine, local);
+    const int cells = hebb_tile_cells(engine->network, id);
+    const size_t variant =
+        engine->variants ? (size_t)engine->variants[hebb_tile_primitive(engine->network, local)] : 0;
+    return (HebbTile){
+        .parameters = plan->parameters + variant * plan->model->parameter_bytes,
+        .state = hebb_engine_state(engine, local),
+        .stride = plan->stride,
+        .cells = cells,
+        .padded = (cells + HEBB_CELL_PADDING - 1) & -HEBB_CELL_PADDING,
+        .id = id,
+        .local = local,
+        .first_cell = hebb_tile_first_cell(engine->network, id),
+        .step = engine->progress.step,
+        .seed = engine->seed,
+        .wiring_seed = engine->wiring_seed,
+        .sums = &engine->progress.sums,
+        .pathway = engine->pathway,
+    };
+}
+
+void hebb_engine_draw_traits(const HebbEngine *engine, const HebbTile *tile, uint64_t *signs);
+
 /* Two masks for a tile of this rank: its inhibitory cells, and the cells that the generator would link to
  * themselves. They are drawn when first needed, so that resting tiles cost nothing. */
-const uint64_t *hebb_engine_traits(const HebbEngine *engine, const HebbTile *tile);
+static inline const uint64_t *hebb_engine_traits(const HebbEngine *engine, const HebbTile *tile) {
+    uint64_t *drawn_for = engine->traits + tile->local * (1 + 2 * engine->network->words);
+    if (*drawn_for != engine->wiring_seed + 1) {
+        *drawn_for = engine->wiring_seed + 1;
+        hebb_engine_draw_traits(engine, tile, drawn_for + 1);
+    }
+    return drawn_for + 1;
+}
 
 /* Lists a primitive's relatives in the worker's own array. */
 static inline int64_t hebb_worker_relatives(HebbWorker *worker, const HebbLayout *layout, int64_t primitive) {

@@ -1,31 +1,20 @@
-/* The hot loops: delivery of spikes and learning. kernel.c is built once for each instruction set. */
+/* The hot loops: all that is done for each tile on each step. The files kernel*.c are written once, and built
+ * for each instruction set. */
 #pragma once
 
 #include "base/isa.h"
 #include "engine/inbox.h"
 #include "engine/spikes.h"
+#include "engine/tally.h"
 
-enum { HEBB_SENDER_LISTS = 8 };
+typedef struct HebbEngine HebbEngine;
+typedef struct HebbWorker HebbWorker;
 
-/* A source tile's spikes, as their senders' entries in hebb_pools.windows. Its next few targets use it again.
- */
-typedef struct {
-    int64_t tile, pass;
-    int counts[2];                             /* by whether the sender inhibits */
-    uint32_t windows[2][HEBB_TILE_CELLS + 64]; /* with room for vectors to overrun */
-} HebbSenderList;
+/* What a pass does to each tile, in this order. */
+enum { HEBB_INTEGRATE = 1, HEBB_LEARN = 2, HEBB_FIRE = 4 };
 
-/* One tile's input, as it is summed. Spikes over generated wiring of one class are first counted in bytes,
- * and multiplied by the class's weights only once for each cell. */
-typedef struct {
-    _Alignas(64) int64_t input[HEBB_TILE_CELLS];
-    _Alignas(64) uint8_t counts[2][HEBB_TILE_CELLS]; /* by whether the sender inhibits */
-    int counted[2];                                  /* spikes since the counts were last flushed */
-    int32_t weights[2];
-    int cells, padded, words;
-    int64_t pass; /* changes whenever the spikes do */
-    HebbSenderList lists[HEBB_SENDER_LISTS];
-} HebbTally;
+/* Marks that a pass leaves in place of the tile's id, in the record of a tile that did not fire. */
+enum { HEBB_SILENT = -1, HEBB_RESTING = -2 };
 
 /* Rows are given their senders' states in `codes`, which has room for the block's synapses and 64 more. */
 typedef struct {
@@ -36,24 +25,16 @@ typedef struct {
 } HebbLesson;
 
 typedef struct {
-    /* Counts one source tile's spikes. A cell's link to itself is left in. */
-    void (*count)(HebbTally *tally, const HebbChance *chance, uint64_t block_key, const HebbFiring *firing);
+    /* Takes entries first..end-1 of engine->work through the phases. Their spikes go to the same places in
+     * engine->next. */
+    void (*update)(HebbEngine *engine, HebbWorker *worker, int64_t first, int64_t end, int phases);
+
+    /* The innermost loop: counts the queued spikes, adds them to the input, and empties the queue. */
+    void (*flush)(HebbTally *tally);
 
     /* The targets of each of the `senders` in a block, as masks. A cell's link to itself is left in. */
     void (*list_rows)(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,
                       uint64_t (*rows)[HEBB_TILE_WORDS]);
-
-    /* Takes one excitatory or one inhibitory weight off the input of each cell in the two masks. */
-    void (*take_back)(HebbTally *tally, const uint64_t *excited, const uint64_t *inhibited);
-
-    /* Moves the counts, times the weights, into the input. */
-    void (*flush)(HebbTally *tally);
-
-    /* Whether every cell's input is -1 or less. */
-    bool (*is_floored)(const HebbTally *tally);
-
-    /* Adds the weights of a stored block. `values` is NULL unless spikes are graded. */
-    void (*deliver)(HebbTally *tally, HebbBlockView block, const uint64_t *fired, const int32_t *values);
 
     void (*learn)(HebbBlockView block, const HebbLesson *lesson);
 } HebbKernel;

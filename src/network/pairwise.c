@@ -2,32 +2,41 @@
 
 #include <math.h>
 #include <pthread.h>
-#include <string.h>
 
+#include "base/bits.h"
 #include "base/memory.h"
 
 HebbPools hebb_pools;
 
-/* Shuffles 0..count-1 into `order`, and fills a pool with their low bytes. */
-static void fill_pool(HebbRandom *random, int64_t *order, int count, uint8_t *pool) {
-    for (int i = 0; i < count; i++)
-        order[i] = i;
-    hebb_random_shuffle(random, order, count);
-    for (int i = 0; i < count + HEBB_TILE_CELLS; i++)
-        pool[i] = (uint8_t)order[i % count];
+/* Two senders never read the same byte for one target, so a pool with 64 of each value would narrow
+ * in-degrees, and one of random bytes would be off by chance. Here each value comes 56 or 72 times, as a bent
+ * function of it says. That makes the XOR of two different bytes of the pool all but uniform, and so two
+ * draws independent. */
+static void fill_bytes(HebbRandom *random) {
+    int64_t *values = hebb_allocate(HEBB_POOL_BYTES, sizeof *values), count = 0;
+    for (unsigned value = 0; value < 256; value++)
+        for (int copies = __builtin_parity(value >> 4 & value) ? 72 : 56; copies > 0; copies--)
+            values[count++] = value;
+    for (unsigned value = 0; count < HEBB_POOL_BYTES; value++) /* the last 128, evenly */
+        values[count++] = value << 1 | (unsigned)__builtin_parity(value);
+    hebb_random_shuffle(random, values, HEBB_POOL_BYTES);
+    for (size_t i = 0; i < sizeof hebb_pools.bytes; i++)
+        hebb_pools.bytes[i] = (uint8_t)values[i % HEBB_POOL_BYTES];
+    free(values);
 }
 
 static void fill_pools(void) {
-    int64_t *order = hebb_allocate(INT64_C(64) * HEBB_POOL_LINES, sizeof *order);
     HebbRandom random = hebb_random(0, HEBB_PURPOSE('p', 'o', 'o', 'l'), 0, 0);
-    fill_pool(&random, order, 64 * HEBB_POOL_LINES, hebb_pools.lines);
-    fill_pool(&random, order, HEBB_POOL_BYTES, hebb_pools.bytes);
+    fill_bytes(&random);
     for (int i = 0; i < HEBB_TILE_CELLS / 4; i++)
         hebb_pools.columns[i] = (uint32_t)hebb_random_bits(&random);
-    hebb_random_shuffle(&random, order, HEBB_POOL_BYTES);
-    for (uint32_t i = 0; i < HEBB_TILE_CELLS; i++)
-        hebb_pools.windows[i] = (uint32_t)order[i] << 16 | 64 * i;
-    free(order);
+    uint64_t taken[HEBB_POOL_BYTES / 64] = {0};
+    for (int i = 0; i < HEBB_TILE_CELLS;) {
+        const int64_t entry = hebb_random_below(&random, HEBB_POOL_BYTES);
+        if (!hebb_bit(taken, entry))
+            hebb_pools.senders[i++] = (uint32_t)entry;
+        hebb_set_bit(taken, entry);
+    }
 }
 
 HebbChance hebb_chance(double probability, int senders) {
@@ -56,15 +65,17 @@ static int unsigned_draw(uint8_t bits) {
     return bits ^ 0x80;
 }
 
+static int draw_of(uint64_t plane_key, int sender, int target) {
+    const uint8_t *window = hebb_pools.bytes + HEBB_WINDOW_START(hebb_pools.senders[sender], plane_key);
+    return unsigned_draw(hebb_column_draw(plane_key, target) ^ window[target]);
+}
+
 bool hebb_pairwise_connects(const HebbChance *chance, uint64_t block_key, int sender, int target) {
     for (int plane = 0; plane < chance->planes; plane++) {
-        const uint64_t key = hebb_plane_key(block_key, plane);
-        const int draw =
-            unsigned_draw(hebb_column_draw(key, target) ^
-                          hebb_window_draw(hebb_pools.windows[sender] ^ hebb_window_shift(key), target));
+        const int draw = draw_of(hebb_plane_key(block_key, plane), sender, target);
         int digit = chance->digits[plane];
         if (plane == chance->planes - 1)
-            digit += unsigned_draw(hebb_column_draw(hebb_plane_key(block_key, HEBB_MAX_PLANES), target)) <
+            digit += unsigned_draw(hebb_rounding_window(block_key)[target] ^ hebb_rounding_salt(block_key)) <
                      chance->round_up;
         if (draw != digit)
             return draw < digit;
@@ -73,11 +84,9 @@ bool hebb_pairwise_connects(const HebbChance *chance, uint64_t block_key, int se
 }
 
 void hebb_pairwise_self_links(const HebbChance *chance, uint64_t block_key, int cells, uint64_t *mask) {
-    const uint32_t shift = hebb_window_shift(block_key);
     for (int i = 0; i < cells; i++) {
         /* The first digit decides, unless it equals the threshold's. */
-        const int draw = unsigned_draw(hebb_column_draw(block_key, i) ^
-                                       hebb_window_draw(hebb_pools.windows[i] ^ shift, i));
+        const int draw = draw_of(block_key, i, i);
         const bool is_close = chance->planes == 0 || draw == chance->digits[0];
         const bool connects =
             is_close ? hebb_pairwise_connects(chance, block_key, i, i) : draw < chance->digits[0];

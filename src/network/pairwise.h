@@ -1,15 +1,14 @@
 /* The generator of pairwise wiring, which is computed whenever a spike needs it and never stored.
  *
- * A block is the wiring from one tile to another. It has a random byte for each sender and target, which is
- * compared with the connection probability. That byte is found by tabulation, as the XOR of three others:
- *   - the target's own, which a hash of (seed, source tile, target tile) picks, and which stays in a
- * register;
- *   - one from the sender's window into a fixed pool of random cache lines;
- *   - one from the sender's window into a fixed pool of random bytes.
- * The same hash moves both windows, and no two senders of a block share either. So 64 draws cost two loads
- * from the first-level cache. Every byte value fills 1/256 of each pool, so each draw is exactly uniform; and
- * the biases of the pools multiply, so that two given draws are correlated by about 2^-10 at most, with
- * either sign.
+ * A block is the wiring from one tile to another, and its key is a hash of (seed, source tile, target tile).
+ * It has a random byte for each sender and target, which is compared with the connection probability. That
+ * byte is found by tabulation, as the XOR of two others:
+ *   - the target's own, which is a hash of the key and stays in a register;
+ *   - one from the sender's window into a fixed pool of random bytes, which fits the first-level cache.
+ * So 64 draws cost one load. The key deals the windows out in one of 2^27 ways, and no two senders of a block
+ * start at the same place. The target's byte makes each draw exactly uniform, and hides any overlap of two
+ * windows. An overlap takes four draws to show: it correlates the in-degrees of two targets in one block by
+ * about 0.4%, with either sign, so that the mean over blocks is 0.
  *
  * One byte cannot hit the probability exactly. So the last digit of the threshold is rounded up or down for
  * each target cell of each block, at random and with the right mean. Where that would add more than 0.5% to
@@ -26,9 +25,7 @@ enum {
     HEBB_GENERATOR_VERSION = 1,
     HEBB_TILE_CELLS = 256, /* primitives are cut into tiles of at most this many cells */
     HEBB_TILE_WORDS = HEBB_TILE_CELLS / 64,
-    HEBB_POOL_BITS = 12,
-    HEBB_POOL_BYTES = 1 << HEBB_POOL_BITS,
-    HEBB_POOL_LINES = HEBB_TILE_CELLS,
+    HEBB_POOL_BYTES = 1 << 14,
     HEBB_MAX_PLANES = 4
 };
 
@@ -40,11 +37,9 @@ typedef struct {
     uint8_t round_up; /* the chance, in 256ths, that the last digit is one more */
 } HebbChance;
 
-/* Each pool wraps around at its end. */
 typedef struct {
-    _Alignas(64) uint8_t lines[64 * HEBB_POOL_LINES + HEBB_TILE_CELLS];
-    uint8_t bytes[HEBB_POOL_BYTES + HEBB_TILE_CELLS];
-    uint32_t windows[HEBB_TILE_CELLS]; /* of each sender: its start in `bytes` << 16 | its start in `lines` */
+    _Alignas(64) uint8_t bytes[HEBB_POOL_BYTES + HEBB_TILE_CELLS]; /* wraps around at its end */
+    uint32_t senders[HEBB_TILE_CELLS];     /* distinct numbers below HEBB_POOL_BYTES */
     uint32_t columns[HEBB_TILE_CELLS / 4]; /* random words, which the key is mixed into */
 } HebbPools;
 
@@ -58,12 +53,19 @@ static inline uint64_t hebb_pairwise_key(uint64_t seed) {
     return hebb_random(seed, HEBB_PURPOSE('p', 'a', 'i', 'r'), 0, 0).state;
 }
 
-static inline uint64_t hebb_block_key(uint64_t pairwise_key, int64_t source_tile, int64_t target_tile) {
-    return hebb_mix(hebb_mix(pairwise_key + (uint64_t)source_tile * HEBB_GOLDEN) +
-                    (uint64_t)target_tile * HEBB_GOLDEN);
+/* A block's key is made in two steps, so that a source's targets can share the first. */
+static inline uint64_t hebb_source_key(uint64_t pairwise_key, int64_t source_tile) {
+    return hebb_mix(pairwise_key + (uint64_t)source_tile * HEBB_GOLDEN);
 }
 
-/* Plane HEBB_MAX_PLANES is the one whose columns round the threshold. */
+static inline uint64_t hebb_target_key(uint64_t source_key, int64_t target_tile) {
+    return hebb_mix(source_key + (uint64_t)target_tile * HEBB_GOLDEN);
+}
+
+static inline uint64_t hebb_block_key(uint64_t pairwise_key, int64_t source_tile, int64_t target_tile) {
+    return hebb_target_key(hebb_source_key(pairwise_key, source_tile), target_tile);
+}
+
 static inline uint64_t hebb_plane_key(uint64_t block_key, int plane) {
     return plane == 0 ? block_key : hebb_mix(block_key + (uint64_t)plane * HEBB_GOLDEN);
 }
@@ -83,14 +85,17 @@ static inline uint8_t hebb_column_draw(uint64_t plane_key, int target) {
     return (uint8_t)(word >> 8 * (target % 4));
 }
 
-/* What the key's low 28 bits XOR into each sender's windows. */
-static inline uint32_t hebb_window_shift(uint64_t plane_key) {
-    return (uint32_t)plane_key & ((HEBB_POOL_BYTES - 1U) << 16 | (HEBB_POOL_LINES - 1U) * 64);
+/* Where a sender's window starts, from its entry in hebb_pools.senders. This too serves for vectors. */
+#define HEBB_WINDOW_START(entry, plane_key)                                                                  \
+    (((entry) * (uint16_t)((plane_key) | 1) ^ (uint16_t)((plane_key) >> 16)) & (HEBB_POOL_BYTES - 1))
+
+/* A target's threshold is rounded by its byte of this window, XORed with this salt. */
+static inline const uint8_t *hebb_rounding_window(uint64_t block_key) {
+    return hebb_pools.bytes + (block_key >> 32 & (HEBB_POOL_BYTES - 1));
 }
 
-static inline uint8_t hebb_window_draw(uint32_t windows, int target) {
-    return hebb_pools.lines[(windows & 0xffff) + (uint32_t)target] ^
-           hebb_pools.bytes[(windows >> 16) + (uint32_t)target];
+static inline uint8_t hebb_rounding_salt(uint64_t block_key) {
+    return (uint8_t)(block_key >> 56);
 }
 
 /* The definition: whether a sender connects to a target, both numbered within their tiles. The caller leaves

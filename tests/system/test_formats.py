@@ -5,7 +5,7 @@ import subprocess
 import pytest
 from launch import ROOT, assert_same_results, hebbsim, report, run
 
-DIGESTS = {1: {20: "db504ade67e8eedc", 40: "4569fff6bbd14ce1"}}
+DIGESTS = {1: {20: "4fc4034c804e934e", 40: "f298c61aae0bf5ed"}}
 TRIAL_DIGESTS = {1: "f5ed7e367f3d32a2"}
 
 

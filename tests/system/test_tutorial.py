@@ -35,4 +35,4 @@ def test_every_command_runs_and_prints_what_the_page_shows(tmp_path):
     failing = {
         float(row["point.network.weights.related.excitatory"]) for row in rows if int(row["success"]) < 39
     }
-    assert weights - failing == {0.035, 0.04, 0.045}
+    assert weights - failing == {0.035, 0.04, 0.045, 0.05}

@@ -46,14 +46,17 @@ static double row_score(const uint64_t *a, const uint64_t *b, double p) {
            (p * (1 - p) * sqrt(CELLS));
 }
 
+static double binomial(int n, int k, double p) {
+    return exp(lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1) + k * log(p) + (n - k) * log1p(-p));
+}
+
 /* Chi-squared against the binomial distribution, in standard errors. Rare degrees are pooled. */
 static double binomial_score(const int64_t histogram[CELLS + 1], double p) {
     double total = 0, squares = 0, bins = 0, expected = 0, found = 0;
     for (int k = 0; k <= CELLS; k++)
         total += (double)histogram[k];
     for (int k = 0; k <= CELLS; k++) {
-        const double share = total * exp(lgamma(CELLS + 1) - lgamma(k + 1) - lgamma(CELLS - k + 1) +
-                                         k * log(p) + (CELLS - k) * log1p(-p));
+        const double share = total * binomial(CELLS, k, p);
         if (share < 20) {
             expected += share;
             found += (double)histogram[k];
@@ -164,24 +167,64 @@ static void blocks_and_seeds_are_uncorrelated(void) {
     }
 }
 
-/* Senders i and i + 1 read the same cache lines, 64 targets apart. Their rows must not show it. */
-static void shared_lines_leave_no_trace(void) {
-    enum { BLOCKS = 2000 };
-    const double p = 0.5;
-    double sum = 0, squares = 0;
-    for (int block = 0; block < BLOCKS; block++) {
+static int start_of(uint64_t key, int sender) {
+    return (int)HEBB_WINDOW_START(hebb_pools.senders[sender], key);
+}
+
+/* Two senders whose windows overlap read the same bytes, for different targets. Their rows must not show it.
+ */
+static void overlapping_windows_leave_no_trace(void) {
+    double sum = 0, squares = 0, pairs = 0;
+    int shared = 0;
+    for (int block = 0; block < 2000; block++) {
         Rows rows;
-        generate(p, 3, block, 0, rows);
-        for (int i = 0; i + 1 < CELLS; i++) {
-            const double score = (__builtin_popcountll(rows[i][1] ^ rows[i + 1][0]) +
-                                  __builtin_popcountll(rows[i][0] ^ rows[i + 1][1]) - 64) /
-                                 sqrt(32);
-            sum += score;
-            squares += score * score;
+        generate(0.5, 3, block, 0, rows);
+        const uint64_t key = hebb_block_key(hebb_pairwise_key(3), block, 0);
+        for (int i = 0; i < CELLS; i++) {
+            for (int k = 0; k < CELLS; k++) {
+                const int lag = start_of(key, k) - start_of(key, i);
+                shared += lag == 0 && k != i;
+                if (lag <= 0 || lag >= 64)
+                    continue;
+                const uint64_t shifted = rows[i][0] >> lag | rows[i][1] << (64 - lag);
+                const double score = (__builtin_popcountll(shifted ^ rows[k][0]) - 32) / 4.0;
+                sum += score;
+                squares += score * score;
+                pairs++;
+            }
         }
     }
-    CU_ASSERT(fabs(sum) < 5 * sqrt(BLOCKS * (CELLS - 1.0)));
-    CU_ASSERT(fabs(squares / BLOCKS / (CELLS - 1) - 1) < 0.02);
+    CU_ASSERT_EQUAL(shared, 0);
+    CU_ASSERT(pairs > 100000);
+    CU_ASSERT(fabs(sum) < 10 * sqrt(pairs)); /* pairs of one block with one lag are not independent */
+    CU_ASSERT(fabs(squares / pairs - 1) < 0.03);
+}
+
+/* What a cell receives from a third of a tile's cells, as on a step. Its far tail decides whether one of a
+ * million primitives ignites by chance. */
+static void inputs_have_binomial_tails(void) {
+    enum { BLOCKS = 40000, SENDERS = 48 };
+    const double p = 1.0 / 3;
+    const HebbChance chance = hebb_chance(p, CELLS);
+    const HebbKernel *kernel = kernels[best_isa()];
+    const uint64_t senders[HEBB_TILE_WORDS] = {(UINT64_C(1) << SENDERS) - 1};
+    int64_t histogram[SENDERS + 1] = {0};
+    for (int block = 0; block < BLOCKS; block++) {
+        Rows rows;
+        int inputs[64] = {0};
+        kernel->list_rows(&chance, hebb_block_key(hebb_pairwise_key(5), 0, block), senders, 64, rows);
+        for (int i = 0; i < SENDERS; i++)
+            for (uint64_t rest = rows[i][0]; rest; rest &= rest - 1)
+                inputs[__builtin_ctzll(rest)]++;
+        for (int j = 0; j < 64; j++)
+            histogram[inputs[j]]++;
+    }
+    double expected = 0, found = 0;
+    for (int k = SENDERS; k >= 24; k--) {
+        expected += 64.0 * BLOCKS * binomial(SENDERS, k, p);
+        found += (double)histogram[k];
+        CU_ASSERT(fabs(found - expected) < 5 * sqrt(expected) + 0.02 * expected + 2);
+    }
 }
 
 static void every_instruction_set_follows_the_definition(void) {
@@ -221,13 +264,9 @@ static void no_cell_links_to_itself(void) {
 }
 
 CU_TestInfo hebb_tests[] = {
-    TEST(means_and_degrees_are_binomial),
-    TEST(thresholds_hold_any_probability),
-    TEST(senders_are_uncorrelated),
-    TEST(targets_are_uncorrelated),
-    TEST(blocks_and_seeds_are_uncorrelated),
-    TEST(shared_lines_leave_no_trace),
-    TEST(every_instruction_set_follows_the_definition),
-    TEST(no_cell_links_to_itself),
-    CU_TEST_INFO_NULL,
+    TEST(means_and_degrees_are_binomial),    TEST(thresholds_hold_any_probability),
+    TEST(senders_are_uncorrelated),          TEST(targets_are_uncorrelated),
+    TEST(blocks_and_seeds_are_uncorrelated), TEST(overlapping_windows_leave_no_trace),
+    TEST(inputs_have_binomial_tails),        TEST(every_instruction_set_follows_the_definition),
+    TEST(no_cell_links_to_itself),           CU_TEST_INFO_NULL,
 };

@@ -21,7 +21,7 @@ TABLES = re.compile(r"(?<=<!-- measured -->\n).*?(?=<!-- end -->)", re.DOTALL)
 @dataclass(frozen=True)
 class Size:
     primitives: int
-    trials: float  # of each case, before --scale; a size that gets less than one is not measured
+    trials: int  # of each case, before --scale; a size that gets less than one is not measured
     layers: int = 0
 
 
@@ -44,15 +44,18 @@ class Point:
 
 
 CURVES = (
-    Curve("chain", (Size(3, 500), Size(1001, 500), Size(1000001, 500))),
-    Curve("layered", (Size(81, 100, 8), Size(6561, 20, 128), Size(1000002, 5, 2048))),
+    Curve("chain", (Size(3, 10000), Size(1001, 10000), Size(1000001, 10000))),
+    Curve("layered", (Size(81, 1000, 8), Size(6561, 500, 128), Size(1000002, 200, 2048))),
     Curve(
         "3-4",
-        (Size(4, 500), Size(40, 100), Size(400, 30), Size(2400, 1000), Size(24000, 0.5), Size(10**6, 0.125)),
+        (Size(4, 1000), Size(40, 1000), Size(400, 500), Size(2400, 1000), Size(24000, 40), Size(10**6, 8)),
     ),
-    Curve("5-6", (Size(6, 500), Size(60, 100), Size(600, 20), Size(6000, 3), Size(1000002, 0.125))),
-    Curve("5-6", (Size(6000, 5), Size(60000, 1), Size(1000002, 0.25)), worst=(0, 1, 3, 4)),
-    Curve("3-4", (Size(24000, 3), Size(10**6, 1)), worst=(0, 2)),
+    Curve(
+        "5-6",
+        (Size(6, 1000), Size(60, 1000), Size(600, 300), Size(6000, 60), Size(60000, 15), Size(1000002, 8)),
+    ),
+    Curve("5-6", (Size(6000, 60), Size(60000, 15), Size(1000002, 4)), worst=(0, 1, 3, 4)),
+    Curve("3-4", (Size(24000, 30), Size(10**6, 4)), worst=(0, 2)),
 )
 
 
@@ -158,9 +161,7 @@ def plot(results: dict[Curve, list[Point]], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/capacity", description=f"{__doc__} Run it again to resume.")
-    parser.add_argument(
-        "--scale", type=float, default=1, help="multiply every count of trials; 8 reaches all sizes"
-    )
+    parser.add_argument("--scale", type=float, default=1, help="multiply every count of trials")
     parser.add_argument("--runs", type=Path, default=ROOT / "runs" / "capacity", help="where to run")
     parser.add_argument("--page", type=Path, default=ROOT / "docs" / "capacity.md", help="what to rewrite")
     options = parser.parse_args()

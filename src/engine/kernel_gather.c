@@ -1,0 +1,209 @@
+/* Sums a tile's input, from stored wiring, a pathway and generated wiring. */
+#include "base/fixed.h"
+#include "engine/kernel_parts.h"
+#include "engine/sources.h"
+
+typedef struct {
+    const HebbEngine *engine;
+    HebbWorker *worker;
+    const HebbTile *tile;
+    const HebbInbox *inbox; /* NULL if nothing is stored */
+    HebbClass relation;
+    bool is_drawn;    /* the class's weights come from a range, so counting spikes will not do */
+    bool only_lowers; /* all that is still to come is inhibition, of activity that has a floor */
+} Gathering;
+
+static void deliver_block(const Gathering *gathering, const HebbBlock *block, const HebbFiring *firing) {
+    const HebbEngine *engine = gathering->engine;
+    const int32_t *values =
+        engine->plan->model->graded ? hebb_firing_values(firing, engine->network->words) : NULL;
+    hebb_deliver(hebb_tally_wide(&gathering->worker->tally), hebb_block_view(gathering->inbox, block),
+                 firing->masks, values);
+}
+
+static void gather_stored(const Gathering *gathering) {
+    const HebbSpikes *spikes = &gathering->engine->spikes;
+    const HebbInbox *inbox = gathering->inbox;
+    const HebbBlock *const end = inbox->blocks + inbox->block_count;
+    if (inbox->block_count <= 8 * spikes->count) {
+        for (const HebbBlock *block = inbox->blocks; block < end; block++) {
+            const HebbFiring *firing = hebb_spikes_find(spikes, hebb_block_source(block));
+            if (firing)
+                deliver_block(gathering, block, firing);
+        }
+        return;
+    }
+    for (int64_t i = 0; i < spikes->count; i++) {
+        const HebbFiring *firing = hebb_spikes_at(spikes, i);
+        for (const HebbBlock *block = hebb_inbox_seek(inbox, hebb_block_key_of(firing->tile, 0));
+             block < end && hebb_block_source(block) == firing->tile; block++)
+            deliver_block(gathering, block, firing);
+    }
+}
+
+/* Lists the entries of the cells in one word of a mask. No branch depends on the bits: none could be
+ * predicted. */
+HEBB_INLINE int list_entries(uint64_t mask, int word, uint32_t *entries) {
+    int count = 0;
+#pragma GCC unroll 16
+    for (int i = 0; i < 64; i += HEBB_LANES) {
+        const unsigned bits = (unsigned)(mask >> i) & ((1U << HEBB_LANES) - 1);
+        hebb_store_chosen(entries + count, hebb_load_ints(&hebb_pools.senders[64 * word + i]), bits);
+        count += __builtin_popcount(bits);
+    }
+    return count;
+}
+
+HEBB_INLINE const HebbSenderList *list_senders(const HebbEngine *engine, HebbTally *tally,
+                                               const HebbFiring *firing) {
+    HebbSenderList *list = &tally->lists[(uint64_t)firing->tile % HEBB_SENDER_LISTS];
+    if (list->tile == firing->tile && list->pass == tally->pass)
+        return list;
+    int counts[2] = {0, 0};
+    for (int w = 0, words = tally->words; w < words; w++) {
+        const uint64_t inhibitory = firing->masks[words + w];
+        counts[0] += list_entries(firing->masks[w] & ~inhibitory, w, list->entries[0] + counts[0]);
+        counts[1] += list_entries(inhibitory, w, list->entries[1] + counts[1]);
+    }
+    list->counts[0] = counts[0];
+    list->counts[1] = counts[1];
+    list->key = hebb_source_key(engine->pairwise_key, firing->tile);
+    list->tile = firing->tile;
+    list->pass = tally->pass;
+    return list;
+}
+
+/* Queues `counts` senders of each sign, from entry `from` of their lists. */
+HEBB_INLINE void queue_block(HebbTally *tally, uint64_t key, const HebbSenderList *list, int from,
+                             const int counts[2]) {
+    HebbQueue *queue = &tally->queue;
+    if (queue->blocks == HEBB_QUEUE_BLOCKS || queue->senders[0] + counts[0] > HEBB_QUEUE_SENDERS ||
+        queue->senders[1] + counts[1] > HEBB_QUEUE_SENDERS)
+        hebb_flush(tally);
+    const int block = queue->blocks++;
+    const uint64_t dealer = queue->chance->planes == 1 ? key : 0; /* 0 leaves the entries as they are */
+    queue->keys[block] = key;
+#pragma GCC unroll 2
+    for (int sign = 0; sign < 2; sign++) {
+        uint32_t *starts = queue->starts[sign] + queue->senders[sign];
+        const uint32_t *entries = list->entries[sign] + from;
+        queue->ends[sign][block] = queue->senders[sign] += counts[sign];
+        /* In long strides, so that the number of them is steady and can be predicted. */
+        const int stride = sign == 0 ? HEBB_LIST_OVERRUN : HEBB_LIST_OVERRUN / 2;
+        for (int done = 0; done < counts[sign]; done += stride)
+            for (int i = 0; i < stride; i += HEBB_LANES)
+                hebb_store_ints(
+                    starts + done + i,
+                    (HebbInts)HEBB_WINDOW_START((HebbShorts)hebb_load_ints(entries + done + i), dealer) &
+                        0xffff);
+    }
+}
+
+/* The generator knows nothing of self-links, so those of the cells in words first..end-1 are taken back.
+ * A sign whose weight is 0 was not counted; its counts then wrap, and are multiplied by that 0. */
+HEBB_INLINE void queue_self_links(const Gathering *gathering, const HebbFiring *firing, int first, int end) {
+    HebbTally *tally = &gathering->worker->tally;
+    HebbQueue *queue = &tally->queue;
+    const uint64_t *linked = hebb_engine_traits(gathering->engine, gathering->tile) + tally->words;
+    for (int w = first; w < end; w++) {
+        const uint64_t inhibitory = firing->masks[tally->words + w];
+        queue->self_links[0][w] = firing->masks[w] & ~inhibitory & linked[w];
+        queue->self_links[1][w] = inhibitory & linked[w];
+    }
+}
+
+/* All 256 cells of a tile have one sign and have fired, which is one more than a byte can count. */
+static void queue_halves(const Gathering *gathering, const HebbFiring *firing, uint64_t key,
+                         const HebbSenderList *list) {
+    for (int half = 0; half < 2; half++) {
+        queue_block(&gathering->worker->tally, key, list, half * HEBB_TILE_CELLS / 2,
+                    (int[]){list->counts[0] / 2, list->counts[1] / 2});
+        if (firing->tile == gathering->tile->id)
+            queue_self_links(gathering, firing, half * HEBB_TILE_WORDS / 2, (half + 1) * HEBB_TILE_WORDS / 2);
+    }
+}
+
+HEBB_INLINE void queue_spikes(const Gathering *gathering, const HebbFiring *firing) {
+    HebbTally *tally = &gathering->worker->tally;
+    const HebbSenderList *list = list_senders(gathering->engine, tally, firing);
+    const uint64_t key = hebb_target_key(list->key, gathering->tile->id);
+    const int32_t *weights = tally->queue.weights;
+    const int counts[2] = {weights[0] ? list->counts[0] : 0, weights[1] ? list->counts[1] : 0};
+    if (counts[0] > HEBB_QUEUE_SENDERS || counts[1] > HEBB_QUEUE_SENDERS) {
+        queue_halves(gathering, firing, key, list);
+    } else if (counts[0] + counts[1] > 0) {
+        queue_block(tally, key, list, 0, counts);
+        if (firing->tile == gathering->tile->id)
+            queue_self_links(gathering, firing, 0, tally->words);
+    }
+}
+
+static void add_drawn(const Gathering *gathering, const HebbFiring *firing) {
+    HebbStage *stage = &gathering->worker->stage;
+    int64_t *input = hebb_tally_wide(&gathering->worker->tally);
+    hebb_stage_generated(gathering->engine, firing->tile, gathering->tile->id, gathering->relation,
+                         firing->masks, stage);
+    for (int64_t i = 0; i < stage->count; i++)
+        input[stage->synapses[i].key & 255] += stage->synapses[i].weight;
+    stage->count = 0;
+}
+
+static bool is_floored(HebbTally *tally) {
+    hebb_flush(tally);
+    const int32_t *input = hebb_tally_narrow(tally);
+    int32_t highest = INT32_MIN;
+    for (int i = 0; i < tally->cells; i++)
+        highest = input[i] > highest ? input[i] : highest;
+    return highest <= -HEBB_ONE;
+}
+
+HEBB_INLINE bool gather_generated(void *context, const HebbFiring *firing) {
+    const Gathering *gathering = context;
+    HebbTally *tally = &gathering->worker->tally;
+    if (gathering->inbox && hebb_inbox_has_wiring(gathering->inbox, firing->tile))
+        return true;
+    if (gathering->is_drawn)
+        add_drawn(gathering, firing);
+    else
+        queue_spikes(gathering, firing);
+    /* Once every cell is pressed to the floor, the rest cannot matter. That keeps all-to-all inhibition
+     * cheap. */
+    return !gathering->only_lowers || tally->queue.senders[1] < 32 || !is_floored(tally);
+}
+
+void hebb_gather(const HebbEngine *engine, HebbWorker *worker, const HebbTile *tile) {
+    const HebbPlan *plan = engine->plan;
+    HebbTally *tally = &worker->tally;
+    Gathering gathering = {.engine = engine, .worker = worker, .tile = tile};
+    tally->pass = engine->passes;
+    tally->cells = tile->cells;
+    tally->padded = tile->padded;
+    tally->words = engine->network->words;
+    tally->has_narrow = tally->has_wide = false;
+    tally->reach = 0;
+    if (engine->spikes.count == 0)
+        return;
+
+    if (engine->has_stored && engine->inboxes[tile->local].block_count > 0) {
+        gathering.inbox = &engine->inboxes[tile->local];
+        gather_stored(&gathering);
+    }
+    if (engine->pathway)
+        plan->pathway->gather(engine, tile->local, hebb_tally_wide(tally));
+    for (HebbClass c = HEBB_WITHIN; c < HEBB_PROJECTED; c++) {
+        if (!plan->acts[c])
+            continue;
+        const HebbWeight *weights = engine->network->weights[c];
+        gathering.relation = c;
+        gathering.is_drawn = weights[0].low != weights[0].high || weights[1].low != weights[1].high;
+        gathering.only_lowers =
+            c == HEBB_UNRELATED && weights[0].high == 0 && plan->model->floored && !engine->never_skips;
+        tally->queue.chance = &engine->network->chances[c];
+        tally->queue.weights[0] = weights[0].low;
+        tally->queue.weights[1] = weights[1].low;
+        hebb_visit_firings(engine, worker, hebb_tile_primitive(engine->network, tile->id), c,
+                           gather_generated, &gathering);
+        if (tally->queue.blocks > 0)
+            hebb_flush(tally);
+    }
+}

@@ -1,0 +1,42 @@
+/* The kernel's limit: its innermost loop with nothing around it. One queue of the benchmark network's blocks
+ * is counted again and again, with no spikes to find or list and no cells to update. Prints JSON. */
+#include <stdio.h>
+
+#include "base/machine.h"
+#include "engine/kernel.h"
+
+/* As many excitatory blocks as byte counters can take between two flushes. */
+enum { CELLS = 150, PADDED = 160, CONNECTIONS = 24, BLOCKS = 5, SENDERS = 50, ROUNDS = 500000 };
+
+int main(void) {
+    static const HebbKernel *const kernels[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_kernel);
+    HebbIsa isa;
+    if (hebb_isa_choose(&isa) != HEBB_OK) {
+        fprintf(stderr, "%s\n", hebb_last_error());
+        return EXIT_FAILURE;
+    }
+    const HebbChance chance = hebb_chance((double)CONNECTIONS / CELLS, CELLS);
+    static HebbTally tally = {.cells = CELLS, .padded = PADDED, .queue.weights = {1, -1}};
+    HebbQueue *queue = &tally.queue;
+    queue->chance = &chance;
+    for (int b = 0; b < BLOCKS; b++) {
+        queue->keys[b] = hebb_block_key(hebb_pairwise_key(1), b, 0);
+        queue->ends[0][b] = (b + 1) * SENDERS;
+        for (int i = 0; i < SENDERS; i++)
+            queue->starts[0][b * SENDERS + i] = HEBB_WINDOW_START(hebb_pools.senders[i], queue->keys[b]);
+    }
+    const double start = hebb_clock();
+    for (int round = 0; round < ROUNDS; round++) {
+        queue->blocks = BLOCKS;
+        queue->senders[0] = BLOCKS * SENDERS;
+        tally.reach = 0;
+        tally.has_narrow = false;
+        kernels[isa]->flush(&tally);
+    }
+    const double seconds = hebb_clock() - start;
+    double events = 0;
+    for (int i = 0; i < CELLS; i++)
+        events += tally.narrow[i];
+    printf("{\"events\": %.0f, \"seconds\": %f}\n", events * ROUNDS, seconds);
+    return EXIT_SUCCESS;
+}
