@@ -4,6 +4,7 @@ project(hebbsim VERSION 1.0.0 LANGUAGES C
 
 option(HEBBSIM_WERROR "Treat warnings as errors" OFF)
 option(HEBBSIM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(HEBBSIM_FUZZ "Build the targets of tests/fuzz for libFuzzer, with the sanitizers; needs Clang" OFF)
 option(BUILD_TESTING "Build the unit tests, if CUnit is installed" ON)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -41,8 +42,9 @@ target_compile_options(hebbsim_settings INTERFACE
   -ffp-contract=off $<$<BOOL:${HEBBSIM_WERROR}>:-Werror>)
 target_link_libraries(hebbsim_settings INTERFACE
   MPI::MPI_C OpenMP::OpenMP_C Threads::Threads HDF5::HDF5 PkgConfig::LIBCONFIG PkgConfig::XXHASH ${METIS_LIBRARY} m)
-if(HEBBSIM_SANITIZE)
-  set(sanitize -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+if(HEBBSIM_SANITIZE OR HEBBSIM_FUZZ)
+  set(sanitize -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer
+      $<$<BOOL:${HEBBSIM_FUZZ}>:-fsanitize=fuzzer-no-link>)
   target_compile_options(hebbsim_settings INTERFACE ${sanitize})
   target_link_options(hebbsim_settings INTERFACE ${sanitize})
 endif()

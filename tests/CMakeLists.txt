@@ -1,3 +1,5 @@
+add_subdirectory(fuzz)
+
 # Each unit/test_*.c is one CUnit program. The system tests, which launch real ranks, are run by tools/check.
 pkg_check_modules(CUNIT IMPORTED_TARGET cunit)
 if(NOT CUNIT_FOUND)

@@ -109,9 +109,10 @@ static void stimulate(const HebbTile *tile, const uint64_t *cells, int32_t stren
 static void control_arousal(const HebbTile *tile) {
     const Parameters *given = tile->parameters;
     const int64_t total = tile->sums->integrated[TOTAL_ACTIVITY], cells = tile->sums->integrated[TOTAL_CELLS];
-    if (total <= given->arousal_limit * cells)
+    /* Whether total / cells, unrounded, exceeds the limit. A product could overflow. */
+    if (cells <= 0 || total <= 0 || (total - 1) / cells < given->arousal_limit)
         return;
-    const int32_t excess = (int32_t)(total / cells) - given->arousal_level;
+    const int32_t excess = (int32_t)hebb_min(total / cells, HEBB_ONE) - given->arousal_level;
     int32_t *activities = field(tile, HEBB_RATE_ACTIVITY);
     for (int i = 0; i < tile->padded; i += HEBB_LANES)
         hebb_store_ints(activities + i, as_activity(hebb_load_ints(activities + i) - excess, i, tile->cells));

@@ -1,10 +1,12 @@
 #include "config/compounds.h"
 
+#include <ctype.h>
+#include <inttypes.h>
 #include <string.h>
-#include <strings.h>
 
 #include "base/files.h"
 #include "base/memory.h"
+#include "config/limits.h"
 
 /* Members are sorted, so that one compound has one spelling. */
 static HebbStatus add_compound(HebbTable *table, int64_t *members, int64_t count, HebbPlace place) {
@@ -33,70 +35,162 @@ static HebbStatus read_list(const HebbJob *job, const HebbNode *list, HebbTable 
     return hebb_faults_finish(&faults);
 }
 
-static HebbStatus read_member(const HebbJob *job, const HebbCsv *csv, int64_t column, int64_t *member) {
+/* ---- CSV ---- */
+
+#define LABEL_HEADINGS                                                                                       \
+    "compound compound_id compound_name id index name label note notes comment comments description size "   \
+    "unnamed:0"
+#define MEMBER_HEADINGS "member members primitive primitives first second third fourth fifth sixth"
+
+/* What a column holds. If its heading does not say, its first filled field does. */
+typedef enum { MEMBERS, LABELS, UNDECIDED, TEXT } Role;
+
+typedef struct {
+    Role role;
+    HebbPlace first_text;
+} Column;
+
+typedef struct {
+    const HebbJob *job;
+    HebbCsv *csv;
+    Column *columns; /* those of the header, if there is one */
+    int64_t column_count, member_headings;
+    int64_t *members, member_capacity;
+} Sheet;
+
+/* A name, or a number of any size, with either decimal mark. */
+static bool may_be_member(const HebbJob *job, const char *field) {
+    char text[64];
+    snprintf(text, sizeof text, "%s", field);
+    char *comma = strchr(text, ',');
+    if (comma)
+        *comma = '.';
+    return hebb_job_find_name(job, field) >= 0 || hebb_number_parse(text, &(HebbNumber){0}) == HEBB_NUMBER_OK;
+}
+
+/* A title or a header. After a label's heading, the members' may be numbers. */
+static bool is_heading(const Sheet *sheet) {
+    const char *first = hebb_csv_field(sheet->csv, 0);
+    if (hebb_csv_is_named(first, LABEL_HEADINGS) && !may_be_member(sheet->job, first))
+        return true;
+    for (int64_t i = 0; i < sheet->csv->field_count; i++)
+        if (may_be_member(sheet->job, hebb_csv_field(sheet->csv, i)))
+            return false;
+    return true;
+}
+
+static void read_header(Sheet *sheet) {
+    const HebbCsv *csv = sheet->csv;
+    sheet->column_count = csv->field_count > 1 ? csv->field_count : 0; /* a lone field is a title */
+    sheet->columns = hebb_reallocate(sheet->columns, sheet->column_count, sizeof *sheet->columns);
+    sheet->member_headings = 0;
+    for (int64_t i = 0; i < sheet->column_count; i++) {
+        const char *heading = hebb_csv_field(csv, i);
+        Role role = UNDECIDED;
+        if (*heading ? hebb_csv_is_named(heading, LABEL_HEADINGS) : i == 0) /* pandas and R leave it empty */
+            role = LABELS;
+        else if (hebb_csv_is_named(heading, MEMBER_HEADINGS) ||
+                 (*heading && isdigit((unsigned char)heading[strlen(heading) - 1])))
+            role = MEMBERS;
+        sheet->columns[i] = (Column){.role = role};
+        sheet->member_headings += role == MEMBERS;
+    }
+}
+
+/* Whether a filled field is meant as a member. */
+static HebbStatus classify(Sheet *sheet, int64_t index, bool *is_member) {
+    Column beyond = {.role = sheet->member_headings > 1 ? UNDECIDED : MEMBERS};
+    Column *column = index < sheet->column_count ? &sheet->columns[index] : &beyond;
+    *is_member = column->role == MEMBERS;
+    if (column->role == MEMBERS || column->role == LABELS)
+        return HEBB_OK;
+    *is_member = may_be_member(sheet->job, hebb_csv_field(sheet->csv, index));
+    if (*is_member && column->role == TEXT)
+        return hebb_fail_at(column->first_text,
+                            "column %" PRId64 " has no primitive here, but has one on line %" PRId64
+                            "; correct it, or head the column \"note\"",
+                            index + 1, sheet->csv->place.line);
+    if (*is_member && sheet->member_headings > 1)
+        return hebb_fail_at(sheet->csv->place,
+                            "column %" PRId64 " may or may not hold members; head it \"member\" or \"note\"",
+                            index + 1);
+    if (column->role == UNDECIDED)
+        *column = (Column){*is_member ? MEMBERS : TEXT, sheet->csv->place};
+    return HEBB_OK;
+}
+
+static HebbStatus read_member(const Sheet *sheet, int64_t column, int64_t *member) {
+    HebbCsv *csv = sheet->csv;
     HebbNode node = {
         .kind = HEBB_NODE_STRING, .place = csv->place, .text = (char *)hebb_csv_field(csv, column)};
-    if (hebb_job_find_name(job, node.text) < 0 && strchr("0123456789+-", node.text[0])) {
+    if (hebb_job_find_name(sheet->job, node.text) < 0 && strchr("0123456789+-", node.text[0])) {
         const HebbStatus status = hebb_csv_number(csv, column, "primitive", &node.number);
         if (status != HEBB_OK)
             return status;
         node.kind = HEBB_NODE_NUMBER;
         node.text = NULL;
     }
-    return hebb_job_primitive(job, &node, member);
+    const HebbStatus status = hebb_job_primitive(sheet->job, &node, member);
+    if (status != HEBB_OK && node.text && sheet->column_count == 0)
+        return hebb_fail(status, "%s; a column of labels needs a header, with \"name\" above it",
+                         hebb_last_error());
+    return status;
 }
 
-/* A title or a header: no field is a number or a primitive's name. */
-static bool is_heading(const HebbJob *job, const HebbCsv *csv) {
-    HebbNumber number;
-    for (int64_t i = 0; i < csv->field_count; i++) {
+/* A short compound leaves its last members' fields empty, or R fills them with NA. */
+static HebbStatus read_row(Sheet *sheet, HebbTable *table) {
+    const HebbCsv *csv = sheet->csv;
+    sheet->members =
+        hebb_grow(sheet->members, &sheet->member_capacity, csv->field_count, sizeof *sheet->members);
+    int64_t count = 0, gap = -1;
+    HebbStatus status = HEBB_OK;
+    for (int64_t i = 0; i < csv->field_count && status == HEBB_OK; i++) {
         const char *field = hebb_csv_field(csv, i);
-        if (hebb_job_find_name(job, field) >= 0 || hebb_number_parse(field, &number) == HEBB_NUMBER_OK)
-            return false;
+        bool is_member = false;
+        if (*field && (strcmp(field, "NA") != 0 || may_be_member(sheet->job, field)))
+            status = classify(sheet, i, &is_member);
+        else if (i >= sheet->column_count || sheet->columns[i].role == MEMBERS ||
+                 sheet->columns[i].role == UNDECIDED)
+            gap = i;
+        if (status == HEBB_OK && is_member && gap >= 0)
+            status =
+                hebb_fail_at(csv->place, "the primitive is empty in column %" PRId64 "; fill it in", gap + 1);
+        else if (status == HEBB_OK && is_member)
+            status = read_member(sheet, i, &sheet->members[count++]);
     }
-    return true;
-}
-
-/* The header's column that labels the compounds and holds no member, or -1. pandas and R leave its name
- * empty. */
-static int64_t find_label_column(const HebbCsv *csv) {
-    static const char *const labels[] = {"compound", "compound_id", "id", "index", "name", "label"};
-    if (csv->field_count < 3)
-        return -1;
-    for (int64_t i = 0; i < csv->field_count; i++)
-        for (size_t j = 0; j < HEBB_COUNT(labels); j++)
-            if (strcasecmp(hebb_csv_field(csv, i), labels[j]) == 0)
-                return i;
-    return *hebb_csv_field(csv, 0) ? -1 : 0;
+    if (status == HEBB_OK && (double)(table->value_count + count) > HEBB_MAX_MEMBERS)
+        return hebb_fail_at(
+            csv->place,
+            "the compounds have more than %s members in all, which is the limit; use network.layout",
+            hebb_show_count((int64_t)HEBB_MAX_MEMBERS).text);
+    return status == HEBB_OK ? add_compound(table, sheet->members, count, csv->place) : status;
 }
 
 HebbStatus hebb_compounds_read_csv(const HebbJob *job, HebbCsv *csv, HebbTable *table) {
-    int64_t label = -1, *members = NULL, capacity = 0;
-    HebbStatus status;
-    while ((status = hebb_csv_next(csv)) == HEBB_OK && csv->field_count > 0) {
+    Sheet sheet = {.job = job, .csv = csv};
+    HebbStatus status = HEBB_OK;
+    while (status == HEBB_OK && (status = hebb_csv_next(csv)) == HEBB_OK && csv->field_count > 0) {
         if (strncmp(hebb_csv_field(csv, 0), "# ", 2) == 0)
             continue;
-        if (table->rows == 0 && is_heading(job, csv)) {
-            label = find_label_column(csv);
+        if (table->rows == 0 && is_heading(&sheet)) {
+            read_header(&sheet);
             continue;
         }
-        if (table->rows == 0)
-            hebb_csv_fix_delimiter(csv);
-        members = hebb_grow(members, &capacity, csv->field_count, sizeof *members);
-        int64_t count = 0;
-        for (int64_t i = 0; i < csv->field_count && status == HEBB_OK; i++)
-            if (i != label)
-                status = read_member(job, csv, i, &members[count++]);
-        if (status == HEBB_OK)
-            status = add_compound(table, members, count, csv->place);
-        if (status != HEBB_OK)
-            break;
+        hebb_csv_fix_delimiter(csv);
+        status = read_row(&sheet, table);
     }
-    free(members);
+    for (int64_t i = 0; i < sheet.column_count && status == HEBB_OK; i++)
+        if (sheet.columns[i].role == TEXT)
+            hebb_warn("%s: column %" PRId64
+                      " names no primitive, so it is left out; head it \"note\" if that is right",
+                      csv->place.file, i + 1);
+    free(sheet.columns);
+    free(sheet.members);
     if (status == HEBB_OK && table->rows == 0)
         return hebb_fail_at(
             (HebbPlace){csv->place.file, 0},
-            "found no compounds; list one on each row, by number or by a name from network.names");
+            "found no compounds; list one on each row, by number or by a name from network.names, "
+            "with commas between the members");
     return status;
 }
 

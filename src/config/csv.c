@@ -121,8 +121,11 @@ static const char *copy_field(HebbText *fields, const char *at, char delimiter) 
 static void split_row(HebbCsv *csv) {
     const char delimiter = (char)(csv->delimiter ? csv->delimiter : guess_delimiter(csv->raw.data));
     const char *at = csv->raw.data;
+    if (delimiter == ' ' && strncmp(at, "# ", 2) == 0)
+        at++;
     csv->fields.length = csv->field_count = 0;
     for (int64_t field = 0; field == 0 || *at++; field++) {
+        at += delimiter == ' ' ? strspn(at, " ") : 0;
         csv->starts = hebb_grow(csv->starts, &csv->start_capacity, field + 1, sizeof *csv->starts);
         csv->starts[field] = csv->fields.length;
         at = copy_field(&csv->fields, at, delimiter);
@@ -150,18 +153,19 @@ HebbStatus hebb_csv_next(HebbCsv *csv) {
 }
 
 void hebb_csv_fix_delimiter(HebbCsv *csv) {
-    csv->delimiter = guess_delimiter(csv->raw.data);
+    if (!csv->delimiter)
+        csv->delimiter = guess_delimiter(csv->raw.data);
 }
 
 const char *hebb_csv_field(const HebbCsv *csv, int64_t column) {
     return column >= 0 && column < csv->field_count ? csv->fields.data + csv->starts[column] : "";
 }
 
-static bool has_spelling(const char *field, const char *names) {
+bool hebb_csv_is_named(const char *heading, const char *names) {
     for (const char *name = names; *name; name += strspn(name, " ")) {
-        const char *end = name + strcspn(name, " "), *at = field;
+        const char *end = name + strcspn(name, " "), *at = heading;
         for (;; at++, name++) {
-            at += strspn(at, " _-()#");
+            at += strspn(at, " _-()[]#");
             name += strspn(name, "_");
             if (name == end || tolower((unsigned char)*at) != *name)
                 break;
@@ -179,7 +183,7 @@ static HebbStatus match_header(const HebbCsv *csv, HebbCsvColumn *columns, int c
     for (int i = 0; i < count; i++) {
         columns[i].index = -1;
         for (int64_t field = 0; field < csv->field_count; field++) {
-            if (!has_spelling(hebb_csv_field(csv, field), columns[i].names))
+            if (!hebb_csv_is_named(hebb_csv_field(csv, field), columns[i].names))
                 continue;
             if (columns[i].index >= 0)
                 return hebb_fail_at(csv->place, "two columns both mean \"%s\"; remove one",
@@ -191,11 +195,31 @@ static HebbStatus match_header(const HebbCsv *csv, HebbCsvColumn *columns, int c
     return HEBB_OK;
 }
 
+/* A title has spaces too, so they are the delimiter only if every word names a column, and all are there. */
+static void try_spaces(HebbCsv *csv, const HebbCsvColumn *columns, int count) {
+    csv->delimiter = ' ';
+    split_row(csv);
+    int64_t named = 0;
+    bool has_all = true;
+    for (int i = 0; i < count; i++) {
+        const int64_t before = named;
+        for (int64_t field = 0; field < csv->field_count; field++)
+            named += hebb_csv_is_named(hebb_csv_field(csv, field), columns[i].names);
+        has_all &= named > before || columns[i].optional;
+    }
+    if (has_all && named == csv->field_count)
+        return;
+    csv->delimiter = 0;
+    split_row(csv);
+}
+
 HebbStatus hebb_csv_find_header(HebbCsv *csv, HebbCsvColumn *columns, int count) {
     HebbPlace nearest = {csv->place.file, 1};
     const char *lacking = columns[0].names;
     for (int row = 0, most = 0, found; row < TITLE_ROWS; row++) {
         HebbStatus status = hebb_csv_next(csv);
+        if (status == HEBB_OK && csv->field_count == 1)
+            try_spaces(csv, columns, count);
         if (status == HEBB_OK)
             status = match_header(csv, columns, count, &found);
         if (status != HEBB_OK)
@@ -218,14 +242,14 @@ HebbStatus hebb_csv_find_header(HebbCsv *csv, HebbCsvColumn *columns, int count)
                         (int)strcspn(lacking, " "), lacking);
 }
 
-/* Whether a comma could as well be a thousands separator, as in 1,234. */
+/* Whether a mark could as well be a thousands separator, as in 1,234. */
 static bool may_group_thousands(const char *text, const char *mark) {
     const char *digits = text + (*text == '-' || *text == '+');
     return *digits != '0' && mark > digits && mark - digits <= 3 && strspn(mark + 1, "0123456789") == 3 &&
            !mark[4];
 }
 
-HebbStatus hebb_csv_number(const HebbCsv *csv, int64_t column, const char *what, HebbNumber *number) {
+HebbStatus hebb_csv_number(HebbCsv *csv, int64_t column, const char *what, HebbNumber *number) {
     const char *field = hebb_csv_field(csv, column);
     if (!*field)
         return hebb_fail_at(csv->place, "the %s is empty; fill it in", what);
@@ -233,16 +257,18 @@ HebbStatus hebb_csv_number(const HebbCsv *csv, int64_t column, const char *what,
     const bool unicode_minus = strncmp(field, "\u2212", 3) == 0;
     const int length =
         snprintf(text, sizeof text, "%s%s", unicode_minus ? "-" : "", field + (unicode_minus ? 3 : 0));
-    /* Semicolons go with decimal commas, and then it is a point that may group thousands. */
-    char *comma = strchr(text, ',');
-    const char *doubtful = csv->delimiter == ';' ? strchr(text, '.') : comma;
-    if (doubtful && may_group_thousands(text, doubtful))
+    /* Until the file shows its decimal mark, semicolons are taken to go with a comma. */
+    char *mark = strpbrk(text, ".,");
+    const int expected = csv->decimal_mark ? csv->decimal_mark : csv->delimiter == ';' ? ',' : '.';
+    if (mark && *mark != expected && may_group_thousands(text, mark))
         return hebb_fail_at(
             csv->place,
             "the %s \"%s\" is ambiguous; leave out thousands separators, and write decimals with a %s", what,
-            text, csv->delimiter == ';' ? "comma" : "point");
-    if (comma)
-        *comma = '.';
+            text, expected == ',' ? "comma" : "point");
+    if (mark) {
+        csv->decimal_mark = *mark;
+        *mark = '.';
+    }
     if (length >= (int)sizeof text || hebb_number_parse(text, number) != HEBB_NUMBER_OK)
         return hebb_fail_at(csv->place, "the %s \"%.60s\" is not a finite number; correct it", what, field);
     return HEBB_OK;

@@ -1,5 +1,6 @@
 /* Reads CSV a row at a time, as spreadsheets save it: with commas, tabs, or semicolons and decimal commas;
- * with quotes, empty rows, and a title above the header; in any encoding of decode.h. */
+ * with quotes, empty rows, and a title above the header; in any encoding of decode.h. Under a header, spaces
+ * may part the fields too, as NumPy and SONATA write them. */
 #pragma once
 
 #include "config/decode.h"
@@ -8,7 +9,8 @@
 typedef struct {
     HebbPlace place; /* of the current row */
     int64_t field_count;
-    char delimiter; /* until it is known, each row is cut at whichever suits it best */
+    char delimiter;    /* until it is known, each row is cut at whichever suits it best */
+    char decimal_mark; /* once a number has shown it beyond doubt */
 
     HebbDecoder decoder;
     int64_t next_line, header_fields;
@@ -33,6 +35,9 @@ HebbStatus hebb_csv_next(HebbCsv *csv);
 /* Moves to the first row that names all the required columns. */
 HebbStatus hebb_csv_find_header(HebbCsv *csv, HebbCsvColumn *columns, int count);
 
+/* Whether a heading is one of `names`, which are as in HebbCsvColumn. */
+bool hebb_csv_is_named(const char *heading, const char *names);
+
 /* Keeps the delimiter of the current row for the rest of the file. */
 void hebb_csv_fix_delimiter(HebbCsv *csv);
 
@@ -40,4 +45,4 @@ void hebb_csv_fix_delimiter(HebbCsv *csv);
 const char *hebb_csv_field(const HebbCsv *csv, int64_t column);
 
 /* A finite number. `what` names the column in the error. */
-HebbStatus hebb_csv_number(const HebbCsv *csv, int64_t column, const char *what, HebbNumber *number);
+HebbStatus hebb_csv_number(HebbCsv *csv, int64_t column, const char *what, HebbNumber *number);

@@ -195,11 +195,24 @@ char *hebb_job_label(const HebbJob *job, int64_t primitive) {
     return hebb_copy_string(hebb_get(job->root, "network.names")->children[primitive]->text);
 }
 
+/* Why a name may look right and yet not be found. */
+static const char *spelling_hint(const char *name) {
+    const char *hint = "";
+    for (int length; name && *name; name += length) {
+        length = hebb_utf8_length(name);
+        if (length == 0)
+            return " (it is not valid UTF-8; save the file as UTF-8)";
+        if (length > 1)
+            hint = " (an accent may be one character or two; copy the name from network.names)";
+    }
+    return hint;
+}
+
 static HebbStatus fail_primitive(const HebbJob *job, const HebbNode *node) {
     char *written = hebb_print_value(node);
-    const HebbStatus status =
-        hebb_fail_at(node->place, "primitive %.60s does not exist; use a number from 0 to %" PRId64 "%s",
-                     written, job->primitives - 1, node->text ? ", or a name from network.names" : "");
+    const HebbStatus status = hebb_fail_at(
+        node->place, "primitive %.60s does not exist%s; use a number from 0 to %" PRId64 "%s", written,
+        spelling_hint(node->text), job->primitives - 1, node->text ? ", or a name from network.names" : "");
     free(written);
     return status;
 }

@@ -1,6 +1,7 @@
 #include "config/node.h"
 
 #include <inttypes.h>
+#include <search.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -10,21 +11,22 @@
 
 enum { FAULTS_SHOWN = 20 };
 
+static int compare_names(const void *a, const void *b) {
+    return strcmp(a, b);
+}
+
 const char *hebb_intern(const char *name) {
-    static char **names;
-    static int64_t count, capacity;
-    const char *found = NULL;
+    static void *names;
+    const char *const *found;
 #pragma omp critical(hebb_intern)
     {
-        for (int64_t i = count - 1; i >= 0 && !found; i--)
-            if (strcmp(names[i], name) == 0)
-                found = names[i];
-        if (!found) {
-            names = hebb_grow(names, &capacity, count + 1, sizeof *names);
-            found = names[count++] = hebb_copy_string(name);
-        }
+        found = tfind(name, &names, compare_names);
+        if (!found)
+            found = tsearch(hebb_copy_string(name), &names, compare_names);
     }
-    return found;
+    if (!found)
+        hebb_fatal("out of memory");
+    return *found;
 }
 
 HebbNode *hebb_node_new(HebbNodeKind kind, HebbPlace place) {

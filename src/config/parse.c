@@ -145,8 +145,10 @@ static bool is_bare_text(const char *text) {
         return false;
     if (hebb_number_parse(text, &number) != HEBB_NUMBER_MALFORMED || !text[strspn(text, "0123456789+,.; ")])
         return false;
-    const bool is_general_punctuation = strncmp(text, "\xe2\x80", 2) == 0; /* curly quotes and dashes */
-    return !is_general_punctuation && strncmp(text, "\u2212", 3) != 0 && strncmp(text, "\u00a0", 2) != 0 &&
+    const char *rest = text + strspn(text, "0123456789+,.");
+    const bool is_general_punctuation =
+        strncmp(rest, "\xe2\x80", 2) == 0; /* curly quotes, dashes and spaces */
+    return !is_general_punctuation && strncmp(text, "\u2212", 3) != 0 && strncmp(rest, "\u00a0", 2) != 0 &&
            *text != '-';
 }
 
@@ -162,6 +164,9 @@ HebbStatus hebb_apply_setting(HebbNode *root, const char *setting) {
     const char *equals = strchr(setting, '=');
     if (!equals)
         return hebb_fail(HEBB_BAD_INPUT, "--set %s: there is no value; write path.to.key=value", setting);
+    if (memmem(setting, (size_t)(equals - setting), "\u00a0", 2))
+        return hebb_fail(HEBB_BAD_INPUT, "--set %.100s: found a no-break space; use an ordinary space",
+                         setting);
     char *path = trimmed(setting, (size_t)(equals - setting)),
          *text = trimmed(equals + 1, strlen(equals + 1));
     char *name = hebb_format("--set %.100s", path);

@@ -5,6 +5,7 @@
 #include <xxhash.h>
 
 #include "base/files.h"
+#include "config/limits.h"
 #include "config/print.h"
 #include "engine/builder.h"
 #include "engine/exchange.h"
@@ -88,6 +89,13 @@ HebbStatus hebb_checkpoint_write(const HebbFolder *folder, const HebbCheckpointH
     return status;
 }
 
+/* A checksum shows that a header is as it was written, but not that hebbsim wrote it. */
+static bool is_possible(const HebbProgress *progress) {
+    return progress->step >= 0 && progress->step <= (int64_t)HEBB_MAX_STEPS && progress->pending >= 0 &&
+           progress->pending <= hebb_min(progress->step, 1) && progress->sums.spikes >= 0 &&
+           progress->sums.spikes <= progress->spikes && progress->spikes < INT64_MAX / 2;
+}
+
 static HebbStatus get_header(const HebbH5 *file, HebbCheckpointHeader *header, char **job_text) {
     HebbProgress *progress = &header->progress;
     int64_t generator = 0, checksum = 0;
@@ -104,6 +112,8 @@ static HebbStatus get_header(const HebbH5 *file, HebbCheckpointHeader *header, c
                          hebb_h5_get(file, "header_checksum", H5T_NATIVE_INT64, 1, &checksum);
     if (!is_read || checksum != hash_header(header, *job_text))
         return hebb_fail(HEBB_BAD_INPUT, "%s: damaged: its header fails its checksum", file->path);
+    if (!is_possible(progress))
+        return hebb_fail(HEBB_BAD_INPUT, "%s: damaged: its header holds impossible counts", file->path);
     if (generator != HEBB_GENERATOR_VERSION)
         return hebb_fail(HEBB_BAD_INPUT,
                          "%s: its wiring needs the newer generator version %" PRId64 "; upgrade hebbsim",

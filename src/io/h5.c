@@ -292,6 +292,29 @@ bool hebb_h5_read(const HebbH5 *file, hid_t dataset, hid_t type, int64_t first, 
     return is_read;
 }
 
+bool hebb_h5_pick(const HebbH5 *file, hid_t dataset, hid_t type, const int64_t *indices, int64_t count,
+                  void *values) {
+    const int64_t length = hebb_h5_length(dataset);
+    for (int64_t i = 0; i < count; i++)
+        if (indices[i] < 0 || indices[i] >= length)
+            return false;
+    const hid_t space = H5Dget_space(dataset), memory = memory_space(count);
+    hsize_t size[2] = {1, 1}, *points = hebb_allocate(2 * count + 1, sizeof *points);
+    const int dimensions = H5Sget_simple_extent_dims(space, size, NULL);
+    for (int64_t i = 0; i < count; i++) {
+        points[i * dimensions] = (hsize_t)indices[i] / size[1];
+        points[i * dimensions + 1] =
+            (hsize_t)indices[i] % size[1]; /* overwritten if there is one dimension */
+    }
+    const bool is_read =
+        (dimensions == 0 || H5Sselect_elements(space, H5S_SELECT_SET, (size_t)count, points) >= 0) &&
+        H5Dread(dataset, type, memory, space, file->transfer, values) >= 0;
+    free(points);
+    H5Sclose(memory);
+    H5Sclose(space);
+    return is_read;
+}
+
 void hebb_h5_put_array(const HebbH5 *file, const char *path, hid_t type, int64_t rows, int64_t width,
                        const void *values) {
     const int64_t count = rows * hebb_max(width, 1);

@@ -52,6 +52,10 @@ void hebb_h5_write(const HebbH5 *file, hid_t dataset, hid_t type, int64_t first,
                    const void *values);
 bool hebb_h5_read(const HebbH5 *file, hid_t dataset, hid_t type, int64_t first, int64_t count, void *values);
 
+/* The values at `count` indices, at least one, taken row by row. Rising indices are much the quickest. */
+bool hebb_h5_pick(const HebbH5 *file, hid_t dataset, hid_t type, const int64_t *indices, int64_t count,
+                  void *values);
+
 /* The number of values in a dataset; -1 if it is not one, or has more than two dimensions. */
 int64_t hebb_h5_length(hid_t dataset);
 

@@ -180,6 +180,8 @@ static HebbStatus import_edges(Importer *importer) {
     if (status == HEBB_OK && rounded > 0)
         hebb_warn("%s: %" PRId64 " weights are below half a millionth, and become 0", importer->reader.path,
                   rounded);
+    if (status == HEBB_OK && hebb_team_total(team, importer->count) == 0)
+        hebb_warn("%s: this file holds no synapses", importer->reader.path);
     free(importer->zeros);
     free(importer->signs);
     hebb_post_close(&importer->post);

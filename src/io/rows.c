@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 
 #include "base/memory.h"
+#include "base/order.h"
 
 enum { WEIGHT = 2, GROUP_ID, GROUP_INDEX, DATASETS, PIECE = 1 << 16 };
 
@@ -154,7 +155,8 @@ static HebbStatus open_sonata(HebbRowReader *reader, const HebbTeam *team, const
     reader->expected_rows = (double)rows;
     reader->next = hebb_share(rows, team->rank, team->ranks);
     reader->end = hebb_share(rows, team->rank + 1, team->ranks);
-    reader->piece = hebb_allocate((int64_t)DATASETS * PIECE, sizeof *reader->piece);
+    reader->piece_capacity = hebb_min(PIECE, reader->end - reader->next);
+    reader->piece = hebb_allocate(DATASETS * reader->piece_capacity, sizeof *reader->piece);
     return reader->kind == HEBB_ROWS_OF_SPIKES ? read_time_unit(reader) : HEBB_OK;
 }
 
@@ -187,12 +189,71 @@ static HebbStatus next_from_csv(HebbRowReader *reader, HebbRow *row) {
     return status;
 }
 
+static double *piece_column(const HebbRowReader *reader, int64_t dataset) {
+    return reader->piece + dataset * reader->piece_capacity;
+}
+
+/* Where a weight is kept, and the row of the piece that wants it. */
+typedef struct {
+    int64_t group, index, row;
+} Errand;
+
+/* -1, which no group or index has, unless the value is a whole number from 0. */
+static int64_t as_index(double value) {
+    return value >= 0 && value < 0x1p53 && value == floor(value) ? (int64_t)value : -1;
+}
+
+static HebbStatus fetch_from_group(const HebbRowReader *reader, const Errand *errands, int64_t count) {
+    char *name = hebb_format("%" PRId64 "/syn_weight", errands->group);
+    const hid_t dataset = open_member(reader, name);
+    int64_t *indices = hebb_allocate(count, sizeof *indices);
+    double *weights = hebb_allocate(count, sizeof *weights);
+    for (int64_t i = 0; i < count; i++)
+        indices[i] = errands[i].index;
+    const bool is_read = hebb_h5_pick(&reader->file, dataset, H5T_NATIVE_DOUBLE, indices, count, weights);
+    for (int64_t i = 0; i < count; i++)
+        piece_column(reader, WEIGHT)[errands[i].row] = weights[i];
+    const int64_t culprit =
+        errands[indices[0] >= 0 && indices[0] < hebb_h5_length(dataset) ? count - 1 : 0].row;
+    H5Dclose(dataset);
+    free(weights);
+    free(indices);
+    free(name);
+    return is_read ? HEBB_OK
+                   : hebb_rows_fail(reader, reader->piece_first + culprit,
+                                    "group %.15g has no syn_weight at index %.15g; correct the file",
+                                    piece_column(reader, GROUP_ID)[culprit],
+                                    piece_column(reader, GROUP_INDEX)[culprit]);
+}
+
+/* An edge's weight is usually in the same row of group 0, but SONATA lets it be in any row of any group, and
+ * a file whose edges were sorted has nearly all of them elsewhere. So each group is visited once, in order.
+ */
+static HebbStatus fetch_weights(const HebbRowReader *reader) {
+    Errand *errands = hebb_allocate(reader->piece_count, sizeof *errands);
+    int64_t count = 0;
+    for (int64_t row = 0; row < reader->piece_count; row++) {
+        const double group = piece_column(reader, GROUP_ID)[row],
+                     index = piece_column(reader, GROUP_INDEX)[row];
+        if (group != 0 || index != (double)(reader->piece_first + row))
+            errands[count++] = (Errand){as_index(group), as_index(index), row};
+    }
+    qsort(errands, (size_t)count, sizeof *errands, hebb_compare_records);
+    HebbStatus status = HEBB_OK;
+    for (int64_t first = 0, end; first < count && status == HEBB_OK; first = end) {
+        end = hebb_lower_bound(errands, count, sizeof *errands, errands[first].group + 1);
+        status = fetch_from_group(reader, errands + first, end - first);
+    }
+    free(errands);
+    return status;
+}
+
 /* Ids are read as doubles too, which hold any that can be valid exactly. */
 static HebbStatus read_piece(HebbRowReader *reader) {
     reader->piece_first = reader->next;
     reader->piece_count = hebb_min(PIECE, reader->end - reader->next);
     for (int64_t i = 0; i < DATASETS; i++) {
-        double *values = reader->piece + i * PIECE;
+        double *values = piece_column(reader, i);
         const int64_t present =
             reader->datasets[i] > 0
                 ? hebb_max(0,
@@ -205,22 +266,7 @@ static HebbStatus read_piece(HebbRowReader *reader) {
         for (int64_t j = present; j < reader->piece_count; j++)
             values[j] = i == WEIGHT ? NAN : i == GROUP_INDEX ? (double)(reader->next + j) : 0;
     }
-    return HEBB_OK;
-}
-
-/* An edge's weight is usually in the same row of group 0, but SONATA lets it be in any row of any group. */
-static HebbStatus fetch_weight(const HebbRowReader *reader, double group, double index, HebbRow *row) {
-    char *name = hebb_format("%.0f/syn_weight", group);
-    const hid_t dataset = open_member(reader, name);
-    const bool is_read =
-        index >= 0 && index < (double)hebb_h5_length(dataset) &&
-        hebb_h5_read(&reader->file, dataset, H5T_NATIVE_DOUBLE, (int64_t)index, 1, &row->values[WEIGHT]);
-    H5Dclose(dataset);
-    free(name);
-    return is_read
-               ? HEBB_OK
-               : hebb_rows_fail(reader, row->number,
-                                "group %.0f has no syn_weight at index %.0f; correct the file", group, index);
+    return reader->has_weights ? fetch_weights(reader) : HEBB_OK;
 }
 
 HebbStatus hebb_rows_next(HebbRowReader *reader, HebbRow *row) {
@@ -234,14 +280,10 @@ HebbStatus hebb_rows_next(HebbRowReader *reader, HebbRow *row) {
                                   : HEBB_OK;
     if (reader->ended || status != HEBB_OK)
         return status;
-    const double *at = reader->piece + (reader->next - reader->piece_first);
-    row->number = reader->next++;
     for (int64_t i = 0; i < HEBB_ROW_COLUMNS; i++)
-        row->values[i] = at[i * PIECE];
+        row->values[i] = piece_column(reader, i)[reader->next - reader->piece_first];
+    row->number = reader->next++;
     if (reader->kind == HEBB_ROWS_OF_SPIKES)
         row->values[1] *= reader->time_unit;
-    const double group = at[(int64_t)GROUP_ID * PIECE], index = at[(int64_t)GROUP_INDEX * PIECE];
-    return reader->has_weights && (group != 0 || index != (double)row->number)
-               ? fetch_weight(reader, group, index, row)
-               : HEBB_OK;
+    return HEBB_OK;
 }

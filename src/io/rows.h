@@ -28,7 +28,7 @@ typedef struct {
     char *population; /* its path */
     hid_t datasets[HEBB_ROW_COLUMNS + 2];
     double *piece, time_unit;
-    int64_t next, end, piece_first, piece_count;
+    int64_t next, end, piece_first, piece_count, piece_capacity;
 } HebbRowReader;
 
 /* `population` may be NULL. Call hebb_rows_close even after a failure. */

@@ -159,6 +159,12 @@ static void forget(HebbTrialWorker *worker) {
     *worker = (HebbTrialWorker){0};
 }
 
+static void wire(HebbEngine *engine, uint64_t wiring_seed) {
+    hebb_engine_wire(engine, wiring_seed);
+    if (hebb_check_graded_input(engine) != HEBB_OK)
+        hebb_fatal("%s", hebb_last_error());
+}
+
 static void start_engine(HebbTrialWorker *worker, const HebbTrial *trial) {
     const HebbSetup *setup = &trial->variant->setup;
     HebbStatus status;
@@ -167,7 +173,7 @@ static void start_engine(HebbTrialWorker *worker, const HebbTrial *trial) {
         status = hebb_start_engine(setup, &worker->engine);
     } else {
         worker->engine = hebb_engine_create(&setup->plan, &setup->partition, &setup->team);
-        hebb_engine_wire(worker->engine, trial->wiring_seed);
+        wire(worker->engine, trial->wiring_seed);
 #pragma omp critical(hebb_hdf5)
         status = hebb_import_spikes(worker->engine);
     }
@@ -192,7 +198,7 @@ HebbEngine *hebb_trial_engine(const HebbTrial *trial) {
             engine->inboxes[tile] = hebb_inbox_copy(&worker->pristine[tile]);
         }
     } else if (engine->wiring_seed != trial->wiring_seed || hebb_plan_learns(engine->plan)) {
-        hebb_engine_wire(engine, trial->wiring_seed);
+        wire(engine, trial->wiring_seed);
     }
     hebb_engine_restart(engine, trial->seed);
     engine->input.follows_schedule = true;

@@ -1,7 +1,10 @@
 #include "study/start.h"
 
+#include <inttypes.h>
 #include <string.h>
 
+#include "base/fixed.h"
+#include "config/limits.h"
 #include "config/print.h"
 #include "io/import.h"
 
@@ -27,7 +30,38 @@ static HebbEngine *create_engine(const HebbSetup *setup) {
     return engine;
 }
 
+/* A graded spike carries at most 1, in millionths, so within the limit an input stays below 2^63. */
+static HebbStatus check_graded_tile(const HebbEngine *engine, int64_t tile) {
+    const HebbInbox *inbox = &engine->inboxes[tile];
+    int64_t sums[HEBB_TILE_CELLS] = {0}; /* an inbox has under 2^32 weights, each of at most 2^31 */
+    for (uint32_t b = 0; b < inbox->block_count; b++) {
+        const HebbBlockView view = hebb_block_view(inbox, &inbox->blocks[b]);
+        for (uint32_t i = 0; i < view.synapse_count; i++)
+            sums[view.synapses[i] & 255] += llabs(hebb_block_weight(view, i));
+    }
+    for (int i = 0; i < HEBB_TILE_CELLS; i++)
+        if (sums[i] > (int64_t)HEBB_MAX_GRADED_INPUT * HEBB_ONE)
+            return hebb_fail_at(
+                hebb_get(engine->plan->job->root, "network")->place,
+                "the sizes of the weights into cell %" PRId64
+                " add up to %.0f, and the limit for the %s model is %.0f; use smaller weights",
+                hebb_tile_first_cell(engine->network, hebb_engine_tile(engine, tile)) + i,
+                hebb_from_fixed(sums[i]), engine->plan->model->name, HEBB_MAX_GRADED_INPUT);
+    return HEBB_OK;
+}
+
+HebbStatus hebb_check_graded_input(const HebbEngine *engine) {
+    if (!engine->plan->model->graded)
+        return HEBB_OK;
+    HebbStatus status = HEBB_OK;
+    for (int64_t tile = 0; engine->has_stored && tile < engine->tiles && status == HEBB_OK; tile++)
+        status = check_graded_tile(engine, tile);
+    return hebb_team_agree(&engine->team, status);
+}
+
 static HebbStatus keep_if_ok(HebbStatus status, HebbEngine **engine) {
+    if (status == HEBB_OK)
+        status = hebb_check_graded_input(*engine);
     if (status == HEBB_OK)
         return status;
     hebb_engine_free(*engine);

@@ -18,6 +18,10 @@ void hebb_setup_free(HebbSetup *setup);
 /* An engine at step 0, with its wiring drawn, imported or taken from a trained run, and its input spikes. */
 HebbStatus hebb_start_engine(const HebbSetup *setup, HebbEngine **engine);
 
+/* Fails as bad input if the engine's cells are graded, and the input of one could overflow. The calls that
+ * make an engine here do this themselves; call it after wiring one anew. */
+HebbStatus hebb_check_graded_input(const HebbEngine *engine);
+
 /* An engine as a checkpoint left it. */
 HebbStatus hebb_load_engine(const HebbSetup *setup, const char *path, const HebbCheckpointHeader *header,
                             HebbEngine **engine);

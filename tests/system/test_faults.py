@@ -57,6 +57,8 @@ def test_a_folder_that_has_gone(write_job, tmp_path):
     wait_until((tmp_path / "run" / "checkpoint.h5").exists, process)
     (tmp_path / "run").rename(tmp_path / "elsewhere")
     assert str(tmp_path / "run") in finish(process, 1).stderr
+    steps = report(tmp_path / "elsewhere")["checkpoint_step"] + 1
+    assert "warning" not in hebbsim("resume", tmp_path / "elsewhere", "--steps", steps).stderr
 
 
 def test_a_job_too_large_for_memory(tmp_path):
@@ -70,6 +72,43 @@ def test_a_job_too_large_for_memory(tmp_path):
         in hebbsim("run", job, "-o", tmp_path / "run", env={"SLURM_MEM_PER_NODE": "500"}, status=2).stderr
     )
     assert not (tmp_path / "run").exists()
+
+
+@pytest.mark.parametrize(
+    ("membership", "limit_file"),
+    [("0::/slurm/job/step", "slurm/memory.max"), ("4:memory:/job/step", "memory/job/memory.limit_in_bytes")],
+)
+def test_a_job_too_large_for_its_cgroup(write_job, tmp_path, membership, limit_file):
+    """The process is shown a made-up tree of cgroups, with the limit on an ancestor of its own."""
+    limit = tmp_path / "cgroups" / limit_file
+    limit.parent.mkdir(parents=True)
+    limit.write_text("500000000\n")
+    show = 'mount --bind "$1" /sys/fs/cgroup; mount --bind "$2" /proc/$$/cgroup; shift 2; exec "$@"'
+    files = [tmp_path / "cgroups", write_job(membership + "\n", "membership")]
+    inside = ["unshare", "--mount", "sh", "-ec", show, "sh", *files]
+    job = JOBS / "million" / "chain.cfg"
+    assert "they have 500 MB" in hebbsim("run", job, "-o", tmp_path / "run", prefix=inside, status=2).stderr
+    assert "this machine has 500 MB" in hebbsim("check", job, prefix=inside).stderr
+
+
+def test_slurm_memory_for_each_cpu_is_shared_by_the_ranks(tmp_path):
+    job, granted = JOBS / "million" / "chain.cfg", {"SLURM_MEM_PER_CPU": "100", "SLURM_CPUS_ON_NODE": "4"}
+    assert "they have 210 MB" in hebbsim("run", job, "-o", tmp_path, ranks=2, env=granted, status=2).stderr
+
+
+def test_a_failed_allocation_on_one_rank(write_job, tmp_path):
+    """Learning starts after the first checkpoint, and takes the second rank past a limit that the kernel holds."""
+    job = write_job(
+        ENDLESS + "learning = { periods = { start = 12; }; }; checkpoint = { every_steps = 10; };"
+    )
+    size, folder = settings(network__primitives=4001), tmp_path / "run"
+    limit = '[ "$OMPI_COMM_WORLD_RANK" = 0 ] || ulimit -d 100000; exec "$@"'
+    failed = hebbsim("run", job, "-o", folder, *size, ranks=2, wrapper=["sh", "-c", limit, "sh"], status=1)
+    assert "out of memory" in failed.stderr
+    assert not report(folder)["complete"]
+    assert "resuming from step 10\n" in hebbsim("resume", folder, "--steps", 12).stderr
+    run(job, tmp_path / "straight", *size, *settings(steps=12))
+    assert_same_results(folder, tmp_path / "straight")
 
 
 def test_an_export_too_large_for_the_disk(small_disk):

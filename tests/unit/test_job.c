@@ -25,6 +25,7 @@ static void spellings_mean_the_same(void) {
         {NETWORK "steps = 300;", NETWORK "steps = 300.0 # no newline"},
         {NETWORK "steps = 1000000;", "\xef\xbb\xbf" NETWORK "steps : 1e6,\r\n// caf\xe9"},
         {NETWORK "seed = 5000000000L;", NETWORK "seed = 5000000000;"},
+        {NETWORK "steps = 9;\nseed = 2;", NETWORK "steps\t= 9 # old Mac\rseed = +2 /* \xe9 */\r\x1a"},
         {NETWORK "seed = 4294967295;", NETWORK "seed = 0xFFFFFFFF;"},
         {NETWORK "cell = { threshold = 1.0; };", NETWORK "cell = { threshold = 1; model = \"FLIF\" }"},
         {NETWORK "stimuli = ( { primitives = [1, 2]; } );", NETWORK "stimuli = { primitives = [1, 2.0,]; };"},
@@ -61,6 +62,9 @@ static void slips_get_their_line_and_cause(void) {
         {"trials = { sweep = { key = \"steps\"; values = [0,5, 1,5]; }; };",
          "2: this list may hold a decimal comma"},
         {"a = ((((((((((((((((((1))))))))))))))))));", "2: brackets are nested more than 16 deep"},
+        {"steps = 1,000;\nseed = 5s;", "2: 1,000 has a comma"},
+        {"steps = 1,000;\nseed = 5s;", "3: 5s is not a number"},
+        {"start_from = \"caf\xe9\";", "2: this text is not valid UTF-8"},
         {"steps = 0;\nseed = -1;", "2: steps is 0"},
         {"steps = 0;\nseed = -1;", "3: seed is -1"},
     };
@@ -101,7 +105,17 @@ static void settings_follow_the_same_rules(void) {
     CU_ASSERT(
         same_jobs(with_setting("stimuli[0].steps=5e0"), with_setting("stimuli=({primitives=0; steps=5})")));
     CU_ASSERT(same_jobs(with_setting("network.layout=3-4"), with_setting("network.layout=\"3-4\"")));
+    CU_ASSERT(same_jobs(with_setting("seed = 5000000000"), with_setting("seed=5000000000L")));
+    CU_ASSERT(same_jobs(with_setting("stimuli[0].cells=[1, 2.0,]"), with_setting("stimuli[0].cells=[1,2]")));
     static const char *const refused[][2] = {{"steps", "there is no value"},
+                                             {"cell.model=\u201cflif\u201d", "a curly quote"},
+                                             {"cell.model=\"flif", "unclosed quote"},
+                                             {"steps=\u22125", "a Unicode minus"},
+                                             {"steps=\u00a05", "a no-break space"},
+                                             {"steps=5\u00a0000", "a no-break space"},
+                                             {"steps\u00a0=5", "a no-break space"},
+                                             {"steps=1e999", "is too large"},
+                                             {"cell={threshold=1; threshold=0}", "duplicate key"},
                                              {"cell.threshold=0,9", "has a comma"},
                                              {"stimuli[1].steps=5", "no item \"1\""},
                                              {"stepz=5", "did you mean \"steps\""},

@@ -1,0 +1,61 @@
+"""For random jobs of every model and wiring rule, ranks, threads, partition and a resume change nothing.
+
+HEBBSIM_ROUNDS=10 tries ten times as many jobs. A case's name gives all that is needed to draw it again."""
+
+import os
+import re
+
+import pytest
+from launch import assert_same_datasets, hebbsim, report, settings
+from random_jobs import GENERAL_MODELS, MODELS_OF_RULE, STORED_RULES, RandomJob
+from reference import read_spikes
+
+
+def cases(seed):
+    """Every rule, with the models taking turns from round to round; and generated wiring for all that can."""
+    for number, rule in enumerate(STORED_RULES):
+        yield GENERAL_MODELS[(number + seed) % len(GENERAL_MODELS)], rule, seed
+    for rule in sorted(MODELS_OF_RULE.keys() - STORED_RULES):
+        yield from ((model, rule, seed) for model in MODELS_OF_RULE[rule])
+    yield "memory", "fixed", seed
+
+
+CASES = [case for seed in range(int(os.environ.get("HEBBSIM_ROUNDS", "1"))) for case in cases(seed)]
+
+
+@pytest.mark.parametrize(("model", "rule", "seed"), CASES)
+def test_the_launch_changes_nothing(tmp_path, model, rule, seed):
+    drawn = RandomJob(model, rule, seed, tmp_path)
+    job, straight, split, random = drawn.write(), tmp_path / "straight", tmp_path / "split", drawn.random
+    hebbsim("run", job, "-o", straight, *settings(checkpoint="{}"))
+
+    # The resume starts from an earlier checkpoint than the last, so it finds spikes in flight and results to undo.
+    stop = random.randint(4, drawn.steps // 2)
+    methods = random.sample(["block", "cyclic", "graph"], 2)
+    ranks, threads = random.sample([2, 3, 4], 2), random.sample([1, 2, 3], 2)
+    first = settings(steps=stop + 2, checkpoint__every_steps=stop, partition__method=methods[0])
+    hebbsim("run", job, "-o", split, *first, ranks=ranks[0], threads=threads[0])
+    (split / "checkpoint.h5").unlink()
+    second = ["--steps", drawn.steps, *settings(partition__method=methods[1], checkpoint="{}")]
+    resumed = hebbsim("resume", split, *second, ranks=ranks[1], threads=threads[1])
+    assert f"resuming from step {stop}\n" in resumed.stderr
+
+    assert report(straight)["digest"] == report(split)["digest"]
+    assert_same_datasets(straight, split)
+    assert_same_datasets(straight / "checkpoint.h5", split / "checkpoint.h5", leave_out=("job", "results"))
+    steps, cells = read_spikes(straight).T
+    owned = report(straight)["cells"] // drawn.primitives
+    unstimulated = cells >= owned if rule == "program" else cells % owned >= drawn.cells // 2
+    assert (
+        unstimulated & (steps > stop)
+    ).sum() >= 10, "the synapses should still be at work after the resume"
+
+
+def test_no_model_or_rule_is_left_out():
+    reference = hebbsim("keys").stdout
+
+    def choices(key):
+        return set(re.findall(r'"([^"]+)"', re.search(rf"\| `{key}` \|([^|]*)", reference)[1]))
+
+    assert {model for model, _, _ in CASES} == choices("cell.model") | {"memory"}
+    assert {rule for _, rule, _ in CASES} == choices("network.wiring.rule")
