@@ -1,5 +1,6 @@
 """The shipped scripts, under a real one-node SLURM on loopback."""
 
+import json
 import os
 import socket
 import subprocess
@@ -7,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from benchmark_tool import benchmark
 from launch import JOBS, PROGRAM, QUIET_MPI, assert_same_results, report, run, settings, wait_until
 from networks import ENDLESS
 
@@ -151,3 +153,20 @@ def test_an_array_of_seeds_and_a_study(slurm, write_job, tmp_path):
         != report(tmp_path / "seeds" / "seed-2")["digest"]
         == straight["digest"]
     )
+
+
+def test_measured_scaling_is_laid_over_the_projection(slurm, tmp_path):
+    folder, log = tmp_path / "my scaling", tmp_path / "log"
+    script = JOBS / "slurm" / "scaling.sbatch"
+    number = slurm.submit("-n", "3", "-o", log, script, folder, "11", "4", "20", cwd=JOBS.parent)
+    assert slurm.outcome(number) == {"COMPLETED"}, log.read_text()
+    found = {path.stem: json.loads(path.read_text()) for path in folder.iterdir()}
+    assert {name: (each["ranks"], each["primitives"], each["steps"]) for name, each in found.items()} == {
+        **{f"strong-{ranks}": (ranks, 11, 20) for ranks in (1, 2, 3)},
+        **{f"weak-{ranks}": (ranks, 4 * ranks + 1, 20) for ranks in (1, 2, 3)},
+    }
+    assert found["strong-1"]["digest"] == found["strong-3"]["digest"]
+    printed = benchmark("--cluster", folder).stdout
+    assert "| strong | 11 | 3 |" in printed
+    assert "| weak | 13 | 3 |" in printed
+    assert (folder / "scaling.png").read_bytes().startswith(b"\x89PNG")

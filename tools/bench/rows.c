@@ -1,12 +1,11 @@
 /* The yardstick: the benchmark network through a plain compressed-row loop, as a careful programmer would
- * first write it. It draws its own wiring, and prints the spikes, the events and the seconds of its steps as
- * JSON.
+ * first write it. It draws its own wiring.
  *
  * Usage: rows PRIMITIVES STEPS */
 #include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
+
+#include "probe.h"
 
 enum { CELLS = 150, CONNECTIONS = 24, STIMULUS_STEPS = 10 };
 
@@ -20,12 +19,6 @@ static double uniform(void) {
     static uint64_t state = 1;
     state = state * 6364136223846793005U + 1442695040888963407U;
     return (double)(state >> 11) * 0x1p-53;
-}
-
-static double seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
 static void *allocate(long count, size_t size) {
@@ -67,8 +60,8 @@ int main(int count, char **arguments) {
     const long steps = strtol(arguments[2], NULL, 10), cells = network.cells;
     float *activity = allocate(cells, sizeof(float)), *fatigue = allocate(cells, sizeof(float)),
           *input = allocate(cells, sizeof(float));
-    long *fired = allocate(cells, sizeof(long)), spikes = 0, events = 0;
-    const double start = seconds();
+    long *fired = allocate(cells, sizeof(long)), spikes = 0;
+    const double start = probe_seconds();
     for (long step = 0; step < steps; step++) {
         long firing = 0;
         for (long i = 0; i < cells; i++) {
@@ -84,7 +77,6 @@ int main(int count, char **arguments) {
             const long first = network.starts[fired[i]], end = network.starts[fired[i] + 1];
             for (long s = first; s < end; s++)
                 input[network.targets[s]] += network.weights[s];
-            events += end - first;
         }
         for (long i = 0; i < cells; i++) {
             activity[i] = clamp(0.152F * activity[i] + input[i]);
@@ -92,7 +84,7 @@ int main(int count, char **arguments) {
         }
         spikes += firing;
     }
-    printf("{\"spikes\": %ld, \"events\": %ld, \"seconds\": %f}\n", spikes, events, seconds() - start);
+    probe_report(cells, network.starts[cells], spikes, start);
     void *const blocks[] = {activity,       fatigue,         input,          fired,
                             network.starts, network.targets, network.weights};
     for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)

@@ -1,0 +1,107 @@
+"""The logic of tools/benchmark. Nothing here depends on how long anything takes."""
+
+import json
+import sys
+from dataclasses import replace
+
+import pytest
+from benchmark_tool import benchmark
+from launch import ROOT
+
+sys.path.insert(0, str(ROOT / "tools"))
+from bench import Bench, page, peers, projection, rivals, spread, tables
+from bench.figures import Figures
+from bench.limits import Beside, Limit
+from bench.model import Compute, Fabric, Split, communication_seconds, efficiency, step_seconds
+from bench.workloads import Turn, chain_run
+
+COMPUTE = Compute(synapses=[100, 300], seconds=[2, 4])
+
+
+def test_compute_is_that_of_the_busiest_rank():
+    assert COMPUTE.of(Split(0, ranks=4, synapses=640, balance=1.25, traffic_bytes_per_step=0)) == 3
+    assert COMPUTE.of(Split(0, ranks=1, synapses=3000, balance=1, traffic_bytes_per_step=0)) == 40
+    assert COMPUTE.through(Split(0, 1, 200, 1, 0), seconds=30).seconds == [20, 40]
+
+
+def test_each_term_of_communication():
+    eight = Split(0, ranks=8, synapses=800, balance=1, traffic_bytes_per_step=7 * 200)
+    assert communication_seconds(Fabric(1, 1e99, 0), eight) == 3 + 2 * 2
+    assert communication_seconds(Fabric(0, 1, 0), eight) == 3 * 88 + 2 * 100
+    assert communication_seconds(Fabric(0, 1e99, 1), eight) == pytest.approx(8)
+    assert communication_seconds(Fabric(1, 1e99, 0).with_empty_messages(), eight) == 7 + 8
+    assert communication_seconds(Fabric(1, 1e99, 0), replace(eight, ranks=2)) == 1 + 2
+    assert communication_seconds(Fabric(), replace(eight, ranks=1)) == 0
+    assert step_seconds(COMPUTE, Fabric(1, 1e99, 0), eight) == 2 + 7
+    assert efficiency(COMPUTE, Fabric(1, 1e99, 0), eight) == 2 / 9
+
+
+def test_the_real_partition_gives_each_cut_the_same_traffic():
+    """The model depends on it. A cut is crossed by the spikes of two or three primitives."""
+    few, many = projection.split(1001, 2), projection.split(100_001, 1024)
+    assert 2 / 3 <= many.traffic_bytes_per_step / 1023 / few.traffic_bytes_per_step <= 3 / 2
+
+
+def test_rivals_take_turns_and_ratios_are_paired(tmp_path):
+    bench, clock = Bench(tmp_path, turns=3, part="part"), iter(range(1, 7))
+    bench.ratio("a over b", lambda: next(clock), lambda: next(clock))
+    assert bench.figures.series("part", "a over b") == pytest.approx([1 / 2, 4 / 3, 5 / 6], rel=1e-4)
+    assert spread([1.234e9, 999.9, 0.05]) == "1,000 (0.0500 to 1.23e9)"
+
+
+def test_the_row_loop_agrees_and_another_model_is_refused(tmp_path):
+    bench, limit = Bench(tmp_path, turns=1, part="part"), Limit("limit", lambda: 1, lambda _: 1)
+    rows = {"Row loop": rivals.row_loop(bench, 51, 30)}
+    found = peers.compare(bench, Beside(chain_run(bench, 51, "steps=30"), limit), rows, 1)
+    assert found["Row loop"][0].firing_rate == pytest.approx(1 / 3, rel=0.01)
+    slower = chain_run(bench, 51, "steps=30", "cell.recovery_rate=0.2")
+    with pytest.raises(SystemExit, match="Row loop does not run the same model: its firing rate is 0.33"):
+        peers.compare(bench, Beside(slower, limit), rows, 1)
+
+
+def test_a_peer_with_fewer_synapses_is_refused():
+    ours = Turn(0.3, 96, cell_steps=1, seconds=1, seconds_to_start=1, peak_bytes=1)
+    with pytest.raises(SystemExit, match="its synapses per cell is 94, and hebbsim's 96"):
+        rivals.check_agreement("Peer", replace(ours, synapses_per_cell=94), ours)
+
+
+def test_a_target_is_judged_by_its_median():
+    found = {
+        "two ranks over one": [1, 1.85, 1.9],
+        "two threads over one": [1.7, 1.7, 3],
+        "cost of recording, %": [11],
+    }
+    text = tables.targets(Figures({"scaling": found}))
+    assert "| Two ranks over one | 1.85 (1.00 to 1.90) | at least 1.8 | yes |" in text
+    assert "| Two threads over one | 1.70 (1.70 to 3.00) | at least 1.8 | **no** |" in text
+    assert "| 11.0 | at most 10 | **no** |" in text
+
+
+def test_the_manual_shows_the_saved_figures():
+    text, figures = page.PAGE.read_text(), Figures.load(page.PAGE.with_suffix(".json"))
+    assert page.rewrite(text, figures) == text, "run tools/benchmark --redraw"
+    emptied = page.rewrite(text, Figures())
+    assert emptied != text
+    assert page.rewrite(emptied, figures) == text
+    with pytest.raises(SystemExit, match="see to facts"):
+        page.rewrite(text.replace("<!-- end -->", "", 1), figures)
+
+
+def test_a_part_replaces_only_its_own_figures(tmp_path):
+    saved = json.loads(page.PAGE.with_suffix(".json").read_text())
+    saved["parts"]["trials"] = {"stale": [1]}
+    (tmp_path / "performance.json").write_text(json.dumps(saved))
+    benchmark("trials", "--shrink", 1000, "--turns", 1, "--output", tmp_path, "--folder", tmp_path / "runs")
+    parts = json.loads((tmp_path / "performance.json").read_text())["parts"]
+    assert "stale" not in parts["trials"]
+    assert {**parts, "trials": {"stale": [1]}} == saved["parts"]
+    rate = spread(parts["trials"]["trials a second on one core"])
+    assert f"| `trials` | {rate} |" in (tmp_path / "performance.md").read_text()
+    assert (tmp_path / "images" / "scaling.png").exists()
+    assert not any((tmp_path / "runs").iterdir())
+
+
+def test_bad_requests_are_explained(tmp_path):
+    assert 'unknown part "peer"' in benchmark("peer", status=2).stderr
+    assert "give --output too" in benchmark("--shrink", 10, status=2).stderr
+    assert "has no strong-*.json" in benchmark("--cluster", tmp_path, status=1).stderr

@@ -1,0 +1,117 @@
+"""The pictures of docs/performance.md, and that of a user's cluster."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bench import projection
+from bench.figures import Figures
+from bench.model import Compute, Fabric, Split, step_seconds
+from bench.tables import SIMULATORS, WORKLOADS
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#E69F00", "#009E73", "#CC79A7")
+DPI = 110
+
+
+@dataclass(frozen=True)
+class Overlay:
+    kind: str
+    compute: Compute
+    splits: Sequence[Split]
+    measured: Sequence[float]  # the seconds of a step, for the first so many splits
+
+
+def median_and_range(values: Sequence[float]) -> tuple[float, list[list[float]]]:
+    """As errorbar wants them."""
+    middle = statistics.median(values)
+    return middle, [[middle - min(values)], [max(values) - middle]]
+
+
+def peers(figures: Figures, path: Path) -> None:
+    rows = [
+        (part, name)
+        for part in WORKLOADS
+        for name in SIMULATORS
+        if part.startswith("peers/") and figures.series(part, f"{name}: events a second")
+    ]
+    if not rows:
+        return
+    figure = Figure(figsize=(10, 1 + 0.25 * len(rows)), layout="constrained")
+    for index, quantity in enumerate(("events a second", "seconds to the first step", "peak MB")):
+        panel = figure.add_subplot(
+            1, 3, index + 1, xscale="log", xlabel=quantity, ylim=(len(rows) - 0.5, -0.5)
+        )
+        for row, (part, name) in enumerate(rows):
+            if name == "hebbsim":
+                panel.axhline(row - 0.5, color="0.6", linewidth=0.6)
+            if values := figures.series(part, f"{name}: {quantity}"):
+                middle, errors = median_and_range(values)
+                panel.errorbar(middle, row, xerr=errors, fmt="o", color=COLOURS[SIMULATORS.index(name)])
+        labels = [f"{WORKLOADS[part]}: {name}" if name == "hebbsim" else name for part, name in rows]
+        panel.set_yticks(range(len(rows)), labels if index == 0 else [""] * len(rows))
+        panel.grid(alpha=0.3)
+    figure.savefig(path, dpi=DPI)
+
+
+def draw_projection(
+    panel: Axes, compute: Compute, fabric: Fabric, splits: Sequence[Split], label: str, colour: str
+) -> None:
+    ranks = [split.ranks for split in splits]
+    for costs, style, name in ((fabric, "--", label), (fabric.with_empty_messages(), ":", None)):
+        seconds = [step_seconds(compute, costs, split) for split in splits]
+        panel.loglog(ranks, seconds, style, color=colour, label=name)
+
+
+def finish_projection(panel: Axes, title: str) -> None:
+    panel.plot([], [], ":", color="0.4", label="with empty messages")
+    panel.set(title=title, xlabel="ranks", ylabel="seconds a step")
+    panel.set_xticks(projection.RANKS[1::2], [f"{ranks:,}" for ranks in projection.RANKS[1::2]])
+    panel.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
+    panel.legend(fontsize="small")
+    panel.grid(alpha=0.3)
+
+
+def draw_check(panel: Axes, figures: Figures) -> None:
+    for ranks, colour in zip((1, 2), COLOURS, strict=False):
+        for primitives in projection.CHECKED:
+            label = f"{projection.run_label(primitives, ranks)}: measured over model"
+            middle, errors = median_and_range(figures.series(projection.PART, label))
+            panel.errorbar(
+                primitives * 1.2 ** (ranks - 1), middle, errors, fmt="o", color=colour
+            )  # side by side
+        panel.plot([], [], "o", color=colour, label="1 rank" if ranks == 1 else "2 ranks")
+    panel.axhline(1, color="0.4", linewidth=0.8)
+    panel.set(title="Measured here", xscale="log", xlabel="primitives", ylabel="time over the model's")
+    panel.set_ylim(bottom=0)
+    panel.legend(fontsize="small")
+    panel.grid(alpha=0.3)
+
+
+def scaling(figures: Figures, path: Path) -> None:
+    figure, compute = Figure(figsize=(11, 3.4), layout="constrained"), projection.saved_compute(figures)
+    draw_check(figure.add_subplot(1, 3, 1), figures)
+    for index, kind in enumerate(("Strong", "Weak")):
+        panel = figure.add_subplot(1, 3, index + 2)
+        curves = {
+            name: each for name, each in projection.saved_curves(figures).items() if name.startswith(kind)
+        }
+        for (name, splits), colour in zip(curves.items(), COLOURS[2:], strict=False):
+            draw_projection(panel, compute, Fabric(), splits, name.removeprefix(f"{kind}, "), colour)
+        finish_projection(panel, f"Projected: {kind.lower()} scaling")
+    figure.savefig(path, dpi=DPI)
+
+
+def cluster(overlays: Sequence[Overlay], fabric: Fabric, path: Path) -> None:
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    for index, each in enumerate(overlays):
+        panel = figure.add_subplot(1, len(overlays), index + 1)
+        draw_projection(panel, each.compute, fabric, each.splits, "projected", COLOURS[0])
+        ranks = [split.ranks for split in each.splits[: len(each.measured)]]
+        panel.plot(ranks, each.measured, "o", color=COLOURS[1], label="measured")
+        finish_projection(panel, f"{each.kind.capitalize()} scaling")
+    figure.savefig(path, dpi=DPI)

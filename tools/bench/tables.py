@@ -1,0 +1,194 @@
+"""The tables of docs/performance.md, from the figures."""
+
+import statistics
+from collections.abc import Callable, Iterable, Sequence
+
+from bench import projection
+from bench.figures import Figures, show
+from bench.limits import INNER_LOOP, READING, UPDATING
+from bench.model import Fabric, efficiency, step_seconds
+
+WORKLOADS = {
+    "peers/generated": "Benchmark network",
+    "peers/stored": "Stored wiring",
+    "peers/learning": "Learning",
+    "peers/trials": "Trials",
+    "recall": "Recall",
+    "size": "A million, busy",
+    "sparse": "A million, mostly at rest",
+}
+SIMULATORS = ("hebbsim", "Brian2", "Brian2, rescaled", "Row loop", "NEST")
+OVER = "hebbsim's speed over its"
+
+# What is compared, where its figure is, and the bound on its median.
+AT_LEAST, AT_MOST = "at least", "at most"
+TARGETS = (
+    ("Benchmark network: speed over Brian2's", "peers/generated", f"Brian2: {OVER}", AT_LEAST, 20),
+    (
+        "Brian2's memory over ours, less MPI's own",
+        "peers/generated",
+        "Brian2's memory over that",
+        AT_LEAST,
+        20,
+    ),
+    ("Stored wiring: speed over Brian2's", "peers/stored", f"Brian2: {OVER}", AT_LEAST, 4),
+    ("Learning: speed over Brian2's", "peers/learning", f"Brian2: {OVER}", AT_LEAST, 4),
+    ("The same, with Brian2's weights rescaled", "peers/learning", f"Brian2, rescaled: {OVER}", AT_LEAST, 4),
+    ("Two threads over one", "scaling", "two threads over one", AT_LEAST, 1.8),
+    ("Two ranks over one", "scaling", "two ranks over one", AT_LEAST, 1.8),
+    (
+        "An event's cost, 10,001 to 1,000,001 primitives: growth in %",
+        "size",
+        "growth of an event's cost, %",
+        AT_MOST,
+        25,
+    ),
+    ("Cost of recording activity, in %", "scaling", "cost of recording, %", AT_MOST, 10),
+)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [f"| {' | '.join(row)} |\n" for row in (header, *rows)]
+    return "".join([lines[0], "|---" * len(header) + "|\n", *lines[1:]])
+
+
+def listing(figures: Figures, *rows: tuple[str, str, str]) -> str:
+    """Each row is a description, a part and a label."""
+    cells = [(what, f"`{part}`", figures.cell(part, label)) for what, part, label in rows]
+    return table(["What", "Part", "Figure"], cells)
+
+
+def facts(figures: Figures) -> str:
+    return table(list(figures.facts), [list(figures.facts.values())])
+
+
+def targets(figures: Figures) -> str:
+    rows = []
+    for what, part, label, side, bound in TARGETS:
+        verdict = ""
+        if values := figures.series(part, label):
+            middle = statistics.median(values)
+            verdict = "yes" if (middle >= bound if side == AT_LEAST else middle <= bound) else "**no**"
+        rows.append([what, figures.cell(part, label), f"{side} {bound}", verdict])
+    return table(["What", "Figure", "Target", "Met"], rows)
+
+
+def peers(figures: Figures) -> str:
+    columns = ("cells firing, %", "events a second", OVER, "seconds to the first step", "peak MB")
+    rows = []
+    for part, workload in WORKLOADS.items():
+        for name in SIMULATORS:
+            if figures.series(part, f"{name}: {columns[0]}"):
+                cells = [figures.cell(part, f"{name}: {column}", missing="") for column in columns]
+                if name == "hebbsim" and cells[-1]:
+                    cells[-1] += "; less MPI's, " + figures.cell(part, "hebbsim: peak MB less MPI's")
+                rows.append([workload if name == "hebbsim" else "", name, *cells])
+    header = ["Firing, %", "Events a second", "Our speed over it", "Seconds to the first step", "Peak MB"]
+    return table(["Workload", "Simulator", *header], rows)
+
+
+def limits(figures: Figures) -> str:
+    rows = [
+        [
+            workload,
+            figures.cell(part, "hebbsim: events a second"),
+            limit.capitalize(),
+            figures.cell(part, limit),
+            figures.cell(part, "share of the limit, %"),
+        ]
+        for part, workload in WORKLOADS.items()
+        for limit in (INNER_LOOP, READING, UPDATING)
+        if figures.series(part, limit)
+    ]
+    return table(["Workload", "Events a second", "Limit", "Its figure", "Share, %"], rows)
+
+
+def others(figures: Figures) -> str:
+    return listing(
+        figures,
+        ("Events a second over all 300 steps of the benchmark network", "kernel", "hebbsim: events a second"),
+        ("Trials a second, on one core", "trials", "trials a second on one core"),
+        ("Trials: two threads over one", "trials", "two threads over one"),
+        ("A step with one compound firing among 1,000,001 primitives, in µs", "rest", "microseconds a step"),
+        ("The same over a step among 1,001", "rest", "over a step among 1,001"),
+    )
+
+
+def memory(figures: Figures) -> str:
+    def cells(template: str, values: Iterable[int]) -> str:
+        return "; ".join(figures.cell("memory", template.format(value)) for value in values)
+
+    million, ranks = "a million on {}, MB a rank", (1, 2, 4)
+    rows = [
+        ["A million busy primitives: MB on each of 1, 2 and 4 ranks", cells(million, ranks)],
+        ["The same as `check` foretells it", cells(million + " by check", ranks)],
+        [
+            "Recording every spike of 4,001 primitives for 50 and for 250 steps, MB",
+            cells("recording spikes for {} steps, MB", (50, 250)),
+        ],
+        ["Training 100 compounds among a million, MB", figures.cell("memory", "training 100 compounds, MB")],
+        ["A learned synapse with its index, bytes", figures.cell("memory", "bytes of a learned synapse")],
+    ]
+    return table(["What (`memory`)", "Peak"], rows)
+
+
+def checkpoint(figures: Figures) -> str:
+    rows = [
+        [
+            what,
+            *(figures.cell("checkpoint", f"{name}, {of}") for of in ("seconds", "share of the disk's speed")),
+        ]
+        for what, name in (("Writing on 2 ranks", "writing"), ("Reading on 3 ranks", "reading"))
+    ]
+    title = f"{figures.cell('checkpoint', 'GB')} GB (`checkpoint`)"
+    return table([title, "Seconds", "Share of the disk's plain speed"], rows)
+
+
+def fabric(figures: Figures) -> str:
+    assumed = Fabric()
+    here = (
+        figures.cell("model", label)
+        for label in ("latency here, microseconds", "bandwidth here, GB a second")
+    )
+    scan = show(1e9 * assumed.scan)
+    rows = [
+        ["Between two ranks here, measured (but for s)", *here, scan],
+        ["On a cluster, assumed", show(1e6 * assumed.latency), show(assumed.bandwidth / 1e9), scan],
+    ]
+    return table(["Where", "L, µs", "B, GB a second for a rank", "s, ns"], rows)
+
+
+def check(figures: Figures) -> str:
+    rows = [
+        [f"{primitives:,}"]
+        + [
+            figures.cell("model", f"{projection.run_label(primitives, ranks)}: {what}")
+            for ranks in (1, 2)
+            for what in ("seconds", "measured over model")
+        ]
+        for primitives in projection.CHECKED
+    ]
+    return table(
+        ["Primitives", "Seconds a step, 1 rank", "Over the model's", "2 ranks", "Over the model's"], rows
+    )
+
+
+def projected(figures: Figures) -> str:
+    rows = []
+    for name, curve in projection.saved_curves(figures).items() if figures.splits else ():
+        compute = projection.saved_compute(figures)
+        for split in (curve[-3], curve[-1]):
+            row = [name, f"{split.primitives:,}", f"{split.ranks:,}"]
+            for costs in (Fabric(), Fabric().with_empty_messages()):
+                row.append(
+                    f"{show(step_seconds(compute, costs, split))} ({efficiency(compute, costs, split):.0%})"
+                )
+            rows.append(row)
+    header = ["Projection", "Primitives", "Ranks", "Seconds a step (efficiency)", "With empty messages"]
+    return table(header, rows)
+
+
+TABLES: dict[str, Callable[[Figures], str]] = {
+    each.__name__: each
+    for each in (facts, targets, peers, limits, others, memory, checkpoint, fabric, check, projected)
+}
