@@ -25,7 +25,6 @@ typedef int8_t HebbSignedBytes __attribute__((vector_size(HEBB_VECTOR_BYTES)));
 typedef uint16_t HebbShorts __attribute__((vector_size(HEBB_VECTOR_BYTES)));
 typedef int32_t HebbInts __attribute__((vector_size(HEBB_VECTOR_BYTES)));
 typedef uint32_t HebbWords __attribute__((vector_size(HEBB_VECTOR_BYTES)));
-typedef double HebbDoubles __attribute__((vector_size(2 * HEBB_VECTOR_BYTES)));
 
 /* For each byte, the places of its set bits, one to a byte. */
 extern const uint64_t hebb_bit_places[256];
@@ -69,11 +68,18 @@ HEBB_INLINE HebbBytes hebb_count_below(HebbBytes counts, HebbBytes a, HebbBytes 
 HEBB_INLINE HebbBytes hebb_uncount_bits(HebbBytes counts, uint64_t bits) {
 #if HEBB_VECTOR_BYTES == 64
     return (HebbBytes)_mm512_mask_add_epi8((__m512i)counts, bits, (__m512i)counts, _mm512_set1_epi8(-1));
+#elif HEBB_VECTOR_BYTES == 32
+    const int64_t each_byte = 0x0101010101010101;
+    const __m256i own = _mm256_set1_epi64x((int64_t)UINT64_C(0x8040201008040201)),
+                  spread =
+                      _mm256_shuffle_epi8(_mm256_set1_epi32((int32_t)bits),
+                                          _mm256_setr_epi64x(0, each_byte, 2 * each_byte, 3 * each_byte));
+    return counts + (HebbBytes)_mm256_cmpeq_epi8(spread & own, own);
 #else
-    uint64_t spread[HEBB_VECTOR_BYTES / 8]; /* each byte keeps just its own bit */
-    for (int i = 0; i < HEBB_VECTOR_BYTES / 8; i++)
-        spread[i] = (bits >> 8 * i & 0xff) * UINT64_C(0x0101010101010101) & UINT64_C(0x8040201008040201);
-    return counts + (HebbBytes)(hebb_load_bytes(spread) != 0);
+    typedef uint64_t Longs __attribute__((vector_size(16)));
+    const Longs spread = {(bits & 0xff) * UINT64_C(0x0101010101010101),
+                          (bits >> 8 & 0xff) * UINT64_C(0x0101010101010101)};
+    return counts + (HebbBytes)((HebbBytes)(spread & UINT64_C(0x8040201008040201)) != 0);
 #endif
 }
 
@@ -101,21 +107,66 @@ HEBB_INLINE HebbInts hebb_bit_lanes(uint64_t bits) {
     return (hebb_load_ints(powers) & (int32_t)(bits & 0xffff)) != 0;
 }
 
-/* All ones in each lane whose index, 0..255, is set in a mask of 256 bits. */
-HEBB_INLINE HebbInts hebb_look_up_bits(const uint64_t mask[4], HebbInts index) {
+/* 0, 1, 2, ... */
+HEBB_INLINE HebbInts hebb_lane_numbers(void) {
+    static const int32_t numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return hebb_load_ints(numbers);
+}
+
+/* The last lane of `before`, and then all but the last of `values`. */
+HEBB_INLINE HebbWords hebb_shift_in(HebbWords before, HebbWords values) {
+#if HEBB_VECTOR_BYTES == 64
+    return (HebbWords)_mm512_alignr_epi32((__m512i)values, (__m512i)before, 15);
+#elif HEBB_VECTOR_BYTES == 32
+    return (HebbWords)_mm256_alignr_epi8(
+        (__m256i)values, _mm256_permute2x128_si256((__m256i)before, (__m256i)values, 0x21), 12);
+#else
+    return (HebbWords){before[3], values[0], values[1], values[2]};
+#endif
+}
+
+/* Negative in each lane whose lowest byte is the number of a set bit, in a mask of 256 bits. */
+HEBB_INLINE HebbInts hebb_look_up_signs(const uint64_t mask[4], HebbInts index) {
 #if HEBB_VECTOR_BYTES == 64
     const __m512i table = _mm512_broadcast_i64x4(_mm256_loadu_si256((const __m256i *)mask));
-    const HebbInts word = (HebbInts)_mm512_permutexvar_epi32((__m512i)(index >> 5), table);
-    return -((word >> (index & 31)) & 1);
+    return (HebbInts)_mm512_sllv_epi32(_mm512_permutexvar_epi32((__m512i)(index >> 5), table),
+                                       (__m512i)(~index & 31));
 #elif HEBB_VECTOR_BYTES == 32
     const __m256i table = _mm256_loadu_si256((const __m256i *)mask);
-    const HebbInts word = (HebbInts)_mm256_permutevar8x32_epi32(table, (__m256i)(index >> 5));
-    return -((word >> (index & 31)) & 1);
+    return (HebbInts)_mm256_sllv_epi32(_mm256_permutevar8x32_epi32(table, (__m256i)(index >> 5)),
+                                       (__m256i)(~index & 31));
 #else
     HebbInts found = {0};
     for (int lane = 0; lane < HEBB_LANES; lane++)
-        found[lane] = -(int32_t)((mask[index[lane] >> 6] >> (index[lane] & 63)) & 1);
+        found[lane] = -(int32_t)((mask[index[lane] >> 6 & 3] >> (index[lane] & 63)) & 1);
     return found;
+#endif
+}
+
+/* The same, as the result of a comparison. */
+HEBB_INLINE HebbInts hebb_look_up_bits(const uint64_t mask[4], HebbInts index) {
+    return hebb_look_up_signs(mask, index) >> 31;
+}
+
+/* `yes` in the lanes where `signs` is negative; `no` in the others. */
+HEBB_INLINE HebbInts hebb_select_by_sign(HebbInts signs, HebbInts yes, HebbInts no) {
+#if HEBB_VECTOR_BYTES == 32
+    return (HebbInts)_mm256_blendv_ps((__m256)no, (__m256)yes, (__m256)signs);
+#else
+    return hebb_select(signs >> 31, yes, no);
+#endif
+}
+
+/* For each lane, the entry that its lowest two bits number. */
+HEBB_INLINE HebbInts hebb_pick(const int32_t table[4], HebbInts index) {
+#if HEBB_VECTOR_BYTES == 64
+    return (HebbInts)_mm512_permutevar_ps(
+        (__m512)_mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)table)), (__m512i)index);
+#elif HEBB_VECTOR_BYTES == 32
+    return (HebbInts)_mm256_permutevar_ps(
+        (__m256)_mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)table)), (__m256i)index);
+#else
+    return (HebbInts){table[index[0] & 3], table[index[1] & 3], table[index[2] & 3], table[index[3] & 3]};
 #endif
 }
 
@@ -177,11 +228,32 @@ HEBB_INLINE void hebb_add_widened(int64_t *sums, HebbInts values) {
 #endif
 }
 
-/* floor(value * factor + offset) for values >= 0, where `factor` and `offset` are whole numbers of
- * millionths. The true result is then a whole number of millionths too, so the half millionth added here
- * outweighs any rounding of the doubles: the answer is that of exact integer arithmetic, on every instruction
- * set. */
-HEBB_INLINE HebbInts hebb_scale(HebbInts value, double factor, double offset) {
-    return __builtin_convertvector(__builtin_convertvector(value, HebbDoubles) * factor + (offset + 0.5e-6),
+/* Each lane times `factor` in single precision, rounded to the nearest whole number, which is below 2^22. */
+HEBB_INLINE HebbInts hebb_round_singles(HebbInts values, float factor) {
+    typedef float Singles __attribute__((vector_size(HEBB_VECTOR_BYTES)));
+    const Singles products = __builtin_convertvector(values, Singles) * factor;
+#if HEBB_VECTOR_BYTES == 32
+    return (HebbInts)_mm256_cvtps_epi32(products);
+#else
+    const Singles rounder = (Singles){0} + 0x1.8p23F; /* at this size, the last bit is worth 1 */
+    return (HebbInts)(products + rounder) - (HebbInts)rounder;
+#endif
+}
+
+/* The same in double precision, for any result that fits a lane. */
+HEBB_INLINE HebbInts hebb_round_doubles(HebbInts values, double factor) {
+    const double rounder = 0x1.8p52; /* the low word of a sum with this is the answer */
+#if HEBB_VECTOR_BYTES == 32
+    /* Within each half of the vector, where shuffles are cheap. A lane becomes the low word of 2^52. */
+    const __m256i unsigned_values = (__m256i)(values ^ INT32_MIN), high = _mm256_set1_epi32(0x43300000);
+    const __m256d first = (__m256d)_mm256_unpacklo_epi32(unsigned_values, high) - (0x1p52 + 0x1p31),
+                  second = (__m256d)_mm256_unpackhi_epi32(unsigned_values, high) - (0x1p52 + 0x1p31);
+    return (HebbInts)_mm256_shuffle_ps((__m256)(first * factor + rounder),
+                                       (__m256)(second * factor + rounder), 0x88);
+#else
+    typedef double Doubles __attribute__((vector_size(2 * HEBB_VECTOR_BYTES)));
+    typedef int64_t Longs __attribute__((vector_size(2 * HEBB_VECTOR_BYTES)));
+    return __builtin_convertvector((Longs)(__builtin_convertvector(values, Doubles) * factor + rounder),
                                    HebbInts);
+#endif
 }

@@ -50,7 +50,9 @@ static bool fire(const HebbTile *tile, uint64_t *fired,
     return hebb_lane_bits(any != zero) != 0;
 }
 
-/* The leak is rounded down to a whole millionth, exactly (see hebb_scale), so activity reaches 0. */
+/* The leak is rounded down to a whole millionth, so activity reaches 0. The true product is a whole number of
+ * millionths of that, so the half that is added outweighs any rounding of the doubles: the answer is exact.
+ */
 static void integrate(const HebbTile *tile, const int32_t *input) {
     const double retention = ((const Parameters *)tile->parameters)->retention;
     const int padded = tile->padded;

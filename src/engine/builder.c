@@ -46,10 +46,10 @@ static void stage_synapse(HebbBuilder *builder, const HebbSynapse *synapse) {
         hebb_engine_locate(
             engine, find_tile(engine->network, synapse->target, &builder->target_first, &builder->target_end),
             &builder->target_local);
-    hebb_stage_add(&builder->stages[builder->target_local],
-                   hebb_block_key_of(builder->source_tile, synapse->kind),
-                   (int)(synapse->source - builder->source_first), synapse->inhibitory,
-                   (int)(synapse->target - builder->target_first), synapse->weight);
+    const int64_t row = hebb_staged_row(hebb_block_key_of(builder->source_tile, synapse->kind),
+                                        (int)(synapse->source - builder->source_first), synapse->inhibitory);
+    *hebb_stage_extend(&builder->stages[builder->target_local], 1) =
+        (HebbStaged){row | (synapse->target - builder->target_first), synapse->weight};
 }
 
 /* One round of delivery. Returns whether any rank has more to add. */
@@ -110,6 +110,7 @@ void hebb_builder_finish(HebbBuilder *builder) {
     engine->has_stored = tiles > 0;
 #pragma omp parallel for num_threads(engine->team.threads) schedule(dynamic, 4) if (engine->team.threads > 1)
     for (int64_t tile = 0; tile < tiles; tile++) {
+        hebb_stage_sort(&builder->stages[tile]);
         hebb_inbox_add(&engine->inboxes[tile], engine->network, hebb_engine_tile(engine, tile),
                        &builder->stages[tile]);
         free(builder->stages[tile].synapses);

@@ -58,7 +58,7 @@ HebbEngine *hebb_engine_create(const HebbPlan *plan, const HebbPartition *partit
         .reach = hebb_allocate(primitives, 1),
         .sent_mark = hebb_allocate(team->ranks, sizeof(int64_t)),
     };
-    engine->post = hebb_post_open(team, engine->spikes.record_bytes);
+    engine->post = hebb_neighbours_open(team, engine->spikes.record_bytes);
     mark_variants(engine);
     return engine;
 }
@@ -75,7 +75,7 @@ void hebb_engine_free(HebbEngine *engine) {
     hebb_unmap(engine->workers, engine->team.threads, sizeof(HebbWorker));
     hebb_unmap(engine->state, engine->primitives * engine->plan->fields * engine->plan->stride,
                sizeof(int32_t));
-    hebb_post_close(&engine->post);
+    hebb_neighbours_close(&engine->post);
     hebb_input_free(&engine->input);
     hebb_spikes_free(&engine->spikes);
     hebb_spikes_free(&engine->next);
@@ -204,10 +204,10 @@ void hebb_engine_settle(HebbEngine *engine) {
     charge(&engine->times.waiting, &since);
 }
 
-/* The step's one reduction. Ranks that finish early wait here. */
-static void reduce_step(HebbEngine *engine) {
-    enum { SPIKES, DIGEST, CROWDED, SUMS, VOTES = SUMS + HEBB_MODEL_SUMS, COUNT = VOTES + HEBB_VOTES };
-    int64_t totals[COUNT] = {0};
+/* The step's one reduction. Ranks that finish early wait here. Returns whether any has far spikes. */
+static bool reduce_step(HebbEngine *engine, bool has_far_spikes) {
+    enum { SPIKES, DIGEST, CROWDED, FAR, SUMS, VOTES = SUMS + HEBB_MODEL_SUMS, COUNT = VOTES + HEBB_VOTES };
+    int64_t totals[COUNT] = {[FAR] = has_far_spikes};
     engine->wanted_bytes = engine->stored_bytes + hebb_learning_demand(engine);
     totals[CROWDED] =
         engine->wanted_bytes > engine->stored_bytes && engine->wanted_bytes > engine->storage_limit;
@@ -228,6 +228,7 @@ static void reduce_step(HebbEngine *engine) {
     engine->crowded = totals[CROWDED] > 0;
     memcpy(progress->sums.fired, totals + SUMS, sizeof progress->sums.fired);
     memcpy(engine->votes, totals + VOTES, sizeof engine->votes);
+    return totals[FAR] > 0;
 }
 
 void hebb_engine_step(HebbEngine *engine) {
@@ -241,9 +242,11 @@ void hebb_engine_step(HebbEngine *engine) {
     hebb_input_prepare(engine);
     update_tiles(engine, engine->progress.pending ? HEBB_INTEGRATE | HEBB_FIRE : HEBB_FIRE);
     charge(&engine->times.update, &since);
-    reduce_step(engine);
+    const bool has_far_spikes = hebb_exchange_begin(engine);
+    charge(&engine->times.exchange, &since);
+    const bool any_far_spikes = reduce_step(engine, has_far_spikes);
     charge(&engine->times.waiting, &since);
-    hebb_exchange_spikes(engine);
+    hebb_exchange_finish(engine, any_far_spikes);
     charge(&engine->times.exchange, &since);
     engine->progress.pending = true;
     engine->progress.step++;

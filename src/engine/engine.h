@@ -6,7 +6,7 @@
  * A rank's tiles are numbered locally: tile t of its primitive number i is i * tiles + t. */
 #pragma once
 
-#include "base/post.h"
+#include "base/neighbours.h"
 #include "engine/awake.h"
 #include "engine/kernel.h"
 #include "engine/pathway.h"
@@ -21,6 +21,7 @@ struct HebbWorker {
     HebbStage stage;
     uint8_t *codes;
     int64_t code_capacity;
+    HebbAhead ahead;
 
     /* What it found in one pass. */
     int64_t spikes, fired_sums[HEBB_MODEL_SUMS], integrated_sums[HEBB_MODEL_SUMS];
@@ -88,7 +89,7 @@ struct HebbEngine {
     HebbInput input;
     HebbWorker *workers;
 
-    HebbPost post;
+    HebbNeighbours post;
     HebbLinks stored_wakes;  /* from a source tile to each local tile that its stored synapses can disturb */
     HebbLinks stored_routes; /* from a tile of this rank to each other rank that stores synapses from it */
     uint8_t *reach;          /* of each primitive: whether its relatives are all on this rank, once known */

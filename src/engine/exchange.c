@@ -76,7 +76,7 @@ static void send_to(HebbEngine *engine, const HebbFiring *firing, int rank) {
     if (rank == engine->team.rank || engine->sent_mark[rank] == engine->sent_count)
         return;
     engine->sent_mark[rank] = engine->sent_count;
-    memcpy(hebb_post_add(&engine->post, rank, 1), firing, engine->spikes.record_bytes);
+    memcpy(hebb_neighbours_add(&engine->post, rank), firing, engine->spikes.record_bytes);
 }
 
 static void send_to_relatives(HebbEngine *engine, const HebbFiring *firing) {
@@ -116,19 +116,27 @@ static void post_spikes(HebbEngine *engine) {
     }
 }
 
-void hebb_exchange_spikes(HebbEngine *engine) {
-    HebbSpikes *spikes = &engine->spikes;
+bool hebb_exchange_begin(HebbEngine *engine) {
     if (engine->team.ranks > 1) {
         post_spikes(engine);
-        hebb_post_deliver(&engine->post);
-        const int64_t arrived = engine->post.received_count;
-        spikes->count = spikes->own + arrived;
-        hebb_spikes_reserve(spikes, spikes->count);
-        if (arrived > 0)
-            memcpy(hebb_spikes_at(spikes, spikes->own), engine->post.received,
-                   (size_t)arrived * spikes->record_bytes);
+        hebb_neighbours_send(&engine->post);
     }
-    hebb_spikes_index(spikes);
+    hebb_spikes_index(&engine->spikes, 0);
+    return engine->post.has_far_items;
+}
+
+static void *room_for_spikes(void *context, int64_t count) {
+    HebbSpikes *spikes = context;
+    spikes->count += count;
+    hebb_spikes_reserve(spikes, spikes->count);
+    return hebb_spikes_at(spikes, spikes->count - count);
+}
+
+void hebb_exchange_finish(HebbEngine *engine, bool any_far_spikes) {
+    HebbSpikes *spikes = &engine->spikes;
+    hebb_neighbours_receive(&engine->post, any_far_spikes, room_for_spikes, spikes);
+    if (spikes->count > spikes->own)
+        hebb_spikes_index(spikes, spikes->own);
 }
 
 static void wake_primitive(HebbEngine *engine, int64_t primitive) {

@@ -1,46 +1,40 @@
 /* The stored synapses into one tile, in one block for each source tile and kind.
  *
  * A block is a word for each sender that has synapses here (a row), then a word for each synapse:
- *     row:     end << 9 | inhibitory << 8 | sender, where `end` counts the block's synapses up to this row's
- * last synapse: weight << 8 | target, with the weight signed and in millionths A wide block, one with a
- * weight beyond 8.388607, has a further word for each synapse: its weight.
+ *   - a row is end << 9 | inhibitory << 8 | sender, where `end` counts the synapses up to this row's last;
+ *   - a synapse is weight << 8 | target, with the weight signed and in millionths.
+ * A wide block, one with a weight beyond 8.388607, has a further word for each synapse: its weight.
  *
  * Under generated wiring, a block of HEBB_KIND_WIRING holds learned weights, and stands in for the generated
  * one. Checkpoints hold blocks in this form. */
 #pragma once
 
+#include "engine/stage.h"
 #include "network/wiring.h"
 
-enum { HEBB_ROW_END_SHIFT = 9, HEBB_ROW_INHIBITORY = 1 << 8, HEBB_INBOX_PADDING = 16 };
+enum {
+    HEBB_ROW_END_SHIFT = 9,
+    HEBB_ROW_INHIBITORY = 1 << 8,
+    HEBB_BLOCK_ROWS = 2 * HEBB_TILE_CELLS, /* at most: an imported sender may have a row of each sign */
+    HEBB_ROW_STRIDE = 32                   /* words that vectors take from a row, however short it is */
+};
 
 typedef struct {
     int64_t key; /* source tile * HEBB_KIND_COUNT + kind */
     uint32_t offset;
     uint16_t rows;
     uint8_t weight_class;
-    bool wide;
+    bool wide : 1;
+    bool is_within_one : 1; /* no weight is beyond -1..1, and so none ever will be */
 } HebbBlock;
 
 /* Starts zeroed. */
 typedef struct {
     HebbBlock *blocks; /* sorted by key */
-    uint32_t *words;   /* with HEBB_INBOX_PADDING more at the end, so that vectors may overrun */
+    uint32_t *words;   /* with HEBB_ROW_STRIDE more at the end, so that vectors may overrun */
     uint32_t block_count, word_count;
     bool all_learning_stored; /* every generated block that learns is here */
 } HebbInbox;
-
-/* Synapses on their way into an inbox. */
-typedef struct __attribute__((packed, aligned(4))) {
-    int64_t key; /* block key << 17 | sender << 9 | inhibitory << 8 | target */
-    int32_t weight;
-} HebbStaged;
-
-typedef struct {
-    HebbStaged *synapses;
-    int64_t count, capacity;
-} HebbStage;
-
-enum { HEBB_STAGED_BLOCK_SHIFT = 17 };
 
 static inline int64_t hebb_block_key_of(int64_t source_tile, int kind) {
     return source_tile * HEBB_KIND_COUNT + kind;
@@ -54,15 +48,8 @@ static inline int hebb_block_kind(const HebbBlock *block) {
     return (int)(block->key % HEBB_KIND_COUNT);
 }
 
-static inline void hebb_stage_add(HebbStage *stage, int64_t block_key, int sender, bool inhibitory,
-                                  int target, int32_t weight) {
-    if (stage->count == stage->capacity)
-        stage->synapses = hebb_grow(stage->synapses, &stage->capacity, stage->count + 1, sizeof(HebbStaged));
-    stage->synapses[stage->count++] =
-        (HebbStaged){block_key << HEBB_STAGED_BLOCK_SHIFT | sender << 9 | inhibitory << 8 | target, weight};
-}
-
-/* Moves staged synapses, whose blocks the inbox does not have yet, into the inbox of `tile`. */
+/* Moves staged synapses, whose blocks the inbox does not have yet, into the inbox of `tile`. Those of a block
+ * must lie together, and in order. */
 void hebb_inbox_add(HebbInbox *inbox, const HebbNetwork *network, int64_t tile, HebbStage *stage);
 
 /* Adds a block as another inbox held it. Blocks must come in order of their keys. Fails if the words are not
@@ -107,6 +94,21 @@ static inline int64_t hebb_block_words(HebbBlockView view) {
 
 static inline int32_t hebb_block_weight(HebbBlockView view, uint32_t synapse) {
     return view.wide_weights ? view.wide_weights[synapse] : (int32_t)view.synapses[synapse] >> 8;
+}
+
+/* What is left to fetch of the next tile's inbox, which the loops over this one's bring in as they go. */
+typedef struct {
+    uintptr_t at, end;
+} HebbAhead;
+
+static inline HebbAhead hebb_inbox_ahead(const HebbInbox *inbox) {
+    return (HebbAhead){(uintptr_t)inbox->words,
+                       (uintptr_t)inbox->words + sizeof(uint32_t) * inbox->word_count};
+}
+
+static inline __attribute__((always_inline)) void hebb_fetch_ahead(HebbAhead *ahead, int lines) {
+    for (int line = ahead->at < ahead->end ? 0 : lines; line < lines; line++, ahead->at += 64)
+        __builtin_prefetch((const void *)ahead->at, 0, 2); // NOLINT(performance-no-int-to-ptr): may overrun
 }
 
 static inline double hebb_inbox_bytes(const HebbInbox *inbox) {

@@ -69,6 +69,8 @@ static void update(HebbEngine *engine, HebbWorker *worker, int64_t first, int64_
     for (int64_t i = first; i < end; i++) {
         HebbTile tile = hebb_engine_describe(engine, engine->work[i]);
         prefetch_state(&tile, engine->plan->fields);
+        if (engine->has_stored)
+            worker->ahead = hebb_inbox_ahead(&engine->inboxes[engine->work[hebb_min(i + 1, end - 1)]]);
         if (phases & HEBB_INTEGRATE)
             integrate(engine, worker, &tile);
         if (phases & HEBB_LEARN)
@@ -78,4 +80,17 @@ static void update(HebbEngine *engine, HebbWorker *worker, int64_t first, int64_
     }
 }
 
-const HebbKernel HEBB_PER_ISA(hebb_kernel) = {update, hebb_flush, hebb_list_rows, hebb_learn_block};
+static int list_bits(const uint64_t *mask, int words, uint32_t *numbers) {
+    int count = 0;
+    for (int w = 0; w < words; w++) {
+        for (int i = 0; i < 64; i += HEBB_LANES) {
+            const unsigned bits = (unsigned)(mask[w] >> i) & ((1U << HEBB_LANES) - 1);
+            hebb_store_chosen(numbers + count, hebb_lane_numbers() + (64 * w + i), bits);
+            count += __builtin_popcount(bits);
+        }
+    }
+    return count;
+}
+
+const HebbKernel HEBB_PER_ISA(hebb_kernel) = {update, hebb_flush, hebb_list_rows, list_bits,
+                                              hebb_learn_block};

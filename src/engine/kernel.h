@@ -16,12 +16,13 @@ enum { HEBB_INTEGRATE = 1, HEBB_LEARN = 2, HEBB_FIRE = 4 };
 /* Marks that a pass leaves in place of the tile's id, in the record of a tile that did not fire. */
 enum { HEBB_SILENT = -1, HEBB_RESTING = -2 };
 
-/* Rows are given their senders' states in `codes`, which has room for the block's synapses and 64 more. */
 typedef struct {
     HebbLearningRule rule;
-    double rate;
+    int32_t rate;                                         /* in millionths */
     uint64_t pre[HEBB_TILE_WORDS], post[HEBB_TILE_WORDS]; /* the cells that fired */
-    uint8_t *codes;
+    bool is_within_one;                                   /* see HebbBlock */
+    uint8_t *codes; /* scratch space: a byte for each of the block's synapses, and 64 more */
+    HebbAhead *ahead;
 } HebbLesson;
 
 typedef struct {
@@ -35,6 +36,9 @@ typedef struct {
     /* The targets of each of the `senders` in a block, as masks. A cell's link to itself is left in. */
     void (*list_rows)(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,
                       uint64_t (*rows)[HEBB_TILE_WORDS]);
+
+    /* Lists the numbers of a mask's set bits, and may overwrite a vector after them. Returns their count. */
+    int (*list_bits)(const uint64_t *mask, int words, uint32_t *numbers);
 
     void (*learn)(HebbBlockView block, const HebbLesson *lesson);
 } HebbKernel;

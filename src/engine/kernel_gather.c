@@ -13,34 +13,6 @@ typedef struct {
     bool only_lowers; /* all that is still to come is inhibition, of activity that has a floor */
 } Gathering;
 
-static void deliver_block(const Gathering *gathering, const HebbBlock *block, const HebbFiring *firing) {
-    const HebbEngine *engine = gathering->engine;
-    const int32_t *values =
-        engine->plan->model->graded ? hebb_firing_values(firing, engine->network->words) : NULL;
-    hebb_deliver(hebb_tally_wide(&gathering->worker->tally), hebb_block_view(gathering->inbox, block),
-                 firing->masks, values);
-}
-
-static void gather_stored(const Gathering *gathering) {
-    const HebbSpikes *spikes = &gathering->engine->spikes;
-    const HebbInbox *inbox = gathering->inbox;
-    const HebbBlock *const end = inbox->blocks + inbox->block_count;
-    if (inbox->block_count <= 8 * spikes->count) {
-        for (const HebbBlock *block = inbox->blocks; block < end; block++) {
-            const HebbFiring *firing = hebb_spikes_find(spikes, hebb_block_source(block));
-            if (firing)
-                deliver_block(gathering, block, firing);
-        }
-        return;
-    }
-    for (int64_t i = 0; i < spikes->count; i++) {
-        const HebbFiring *firing = hebb_spikes_at(spikes, i);
-        for (const HebbBlock *block = hebb_inbox_seek(inbox, hebb_block_key_of(firing->tile, 0));
-             block < end && hebb_block_source(block) == firing->tile; block++)
-            deliver_block(gathering, block, firing);
-    }
-}
-
 /* Lists the entries of the cells in one word of a mask. No branch depends on the bits: none could be
  * predicted. */
 HEBB_INLINE int list_entries(uint64_t mask, int word, uint32_t *entries) {
@@ -186,7 +158,7 @@ void hebb_gather(const HebbEngine *engine, HebbWorker *worker, const HebbTile *t
 
     if (engine->has_stored && engine->inboxes[tile->local].block_count > 0) {
         gathering.inbox = &engine->inboxes[tile->local];
-        gather_stored(&gathering);
+        hebb_gather_stored(engine, worker, gathering.inbox);
     }
     if (engine->pathway)
         plan->pathway->gather(engine, tile->local, hebb_tally_wide(tally));

@@ -7,21 +7,21 @@
 #define hebb_gather HEBB_PER_ISA(hebb_gather)
 #define hebb_flush HEBB_PER_ISA(hebb_flush)
 #define hebb_list_rows HEBB_PER_ISA(hebb_list_rows)
-#define hebb_deliver HEBB_PER_ISA(hebb_deliver)
+#define hebb_gather_stored HEBB_PER_ISA(hebb_gather_stored)
 #define hebb_learn_block HEBB_PER_ISA(hebb_learn_block)
 
 /* Leaves the summed weights of engine->spikes in worker->tally. The receiver does the work, so threads need
  * no atomics. */
 void hebb_gather(const HebbEngine *engine, HebbWorker *worker, const HebbTile *tile);
 
-/* Adds the weights of a stored block. `values` is NULL unless spikes are graded. */
-void hebb_deliver(int64_t *input, HebbBlockView block, const uint64_t *fired, const int32_t *values);
+/* The part of that which comes over stored wiring. */
+void hebb_gather_stored(const HebbEngine *engine, HebbWorker *worker, const HebbInbox *inbox);
 
 /* See HebbKernel for these. */
 void hebb_flush(HebbTally *tally);
 void hebb_list_rows(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,
                     uint64_t (*rows)[HEBB_TILE_WORDS]);
-void hebb_learn_block(HebbBlockView block, const HebbLesson *given);
+void hebb_learn_block(HebbBlockView block, const HebbLesson *lesson);
 
 /* The whole input in 64 bits, to read or to add to. */
 static inline int64_t *hebb_tally_wide(HebbTally *tally) {

@@ -1,74 +1,136 @@
-/* Stored wiring: delivering spikes over a block, and changing its weights. */
-#include "base/fixed.h"
+/* Delivers spikes over stored wiring.
+ *
+ * Rows are short and of uneven length, so a loop over each would end on a mispredicted branch, and would
+ * wait for memory. Instead the rows that fired are listed, fetched well ahead, and laid end to end. */
 #include "engine/kernel_parts.h"
 
-enum { VECTOR = HEBB_VECTOR_BYTES, CODE_FIRED = 1, CODE_INHIBITORY = 2 };
+enum {
+    BATCH_ROWS = 8,
+    ROWS_AHEAD = 24,
+    ROWS_TO_DELIVER = 1024,
+    MOST_ROWS = ROWS_TO_DELIVER + HEBB_BLOCK_ROWS + ROWS_AHEAD + HEBB_LANES,
+    UNROLLED = 8
+};
 
-void hebb_deliver(int64_t *input, HebbBlockView block, const uint64_t *fired, const int32_t *values) {
-    /* Rows are picked without a branch, and then fetched all at once. */
-    uint32_t firsts[2 * HEBB_TILE_CELLS + 1], rows[2 * HEBB_TILE_CELLS + 1], count = 0;
-    for (uint32_t r = 0, first = 0; r < block.row_count; r++) {
-        firsts[count] = first;
-        rows[count] = block.rows[r];
-        first = block.rows[r] >> HEBB_ROW_END_SHIFT;
-        count += hebb_bit(fired, block.rows[r] & 255);
-    }
-    // NOLINTBEGIN(clang-analyzer-core.*): it cannot see that `count` grows by at most 1 for each entry filled
-    for (uint32_t r = 0; r < count; r++) {
-        __builtin_prefetch(block.synapses + firsts[r]);
-        __builtin_prefetch(block.synapses + (rows[r] >> HEBB_ROW_END_SHIFT) - 1);
-    }
-    for (uint32_t r = 0; r < count; r++) {
-        const uint32_t end = rows[r] >> HEBB_ROW_END_SHIFT;
-        if (values || block.wide_weights) {
-            const int64_t value = values ? values[2 * (rows[r] & 255) + (rows[r] >> 8 & 1)] : 1;
-            for (uint32_t i = firsts[r]; i < end; i++)
-                input[block.synapses[i] & 255] += value * hebb_block_weight(block, i);
-        } else {
-            for (const uint32_t *at = block.synapses + firsts[r]; at < block.synapses + end; at++)
-                input[*at & 255] += (int32_t)*at >> 8;
-        }
-    }
-    // NOLINTEND(clang-analyzer-core.*)
+/* Rows that have fired, as places in the inbox's words. */
+typedef struct {
+    const uint32_t *words;
+    int64_t *input;
+    HebbAhead *ahead;
+    int count;
+    uint32_t firsts[MOST_ROWS], ends[MOST_ROWS];
+} Rows;
+
+HEBB_INLINE void add_synapse(int64_t *input, uint32_t synapse) {
+    int64_t word = (int32_t)synapse;
+    __asm__("" : "+r"(word)); /* or the compiler widens it after the shift, and not for free as it loads */
+    input[word & 255] += word >> 8;
 }
 
-/* All four rules of the thesis move a weight by `rate` of the way to a goal: 1 if both cells fired and 0 if
- * only one did, less 1 for an inhibitory sender. The move is rounded to the nearest millionth, halves away
- * from 0. */
-HEBB_INLINE HebbInts learned(HebbInts weights, HebbInts targets, HebbInts codes, const HebbLesson *lesson) {
-    const HebbInts pre = -(codes & CODE_FIRED), post = hebb_look_up_bits(lesson->post, targets);
-    const HebbInts goal = (pre & post & HEBB_ONE) - (-(codes >> 1) & HEBB_ONE);
-    const HebbInts gap = goal - weights, negative = gap >> 31;
-    const HebbInts move = (hebb_scale((gap ^ negative) - negative, lesson->rate, 0.5) ^ negative) - negative;
-    return weights + (move & (lesson->rule == HEBB_POST_NOT_PRE ? post : pre));
+HEBB_INLINE void prefetch_row(const Rows *rows, int r) {
+    __builtin_prefetch(rows->words + rows->firsts[r]);
+    __builtin_prefetch(rows->words + rows->firsts[r] + HEBB_ROW_STRIDE / 2);
+    __builtin_prefetch(rows->words + rows->firsts[r] + HEBB_ROW_STRIDE - 1);
 }
 
-void hebb_learn_block(HebbBlockView block, const HebbLesson *given) {
-    const HebbLesson lesson = *given;
-    for (uint32_t r = 0, first = 0; r < block.row_count; r++) {
-        const uint32_t row = block.rows[r], end = row >> HEBB_ROW_END_SHIFT;
-        const HebbBytes code = (HebbBytes){0} + (uint8_t)(hebb_bit(lesson.pre, row & 255) * CODE_FIRED |
-                                                          (row >> 8 & 1) * CODE_INHIBITORY);
-        for (; first < end; first += VECTOR)
-            hebb_store_bytes(lesson.codes + first, code);
-        first = end;
-    }
-    /* The last vector runs over the block's end, so what lies there is put back afterwards. */
-    uint32_t *const end =
-        (block.wide_weights ? (uint32_t *)block.wide_weights : block.synapses) + block.synapse_count;
-    const HebbInts beyond = hebb_load_ints(end);
-    for (uint32_t i = 0; i < block.synapse_count; i += HEBB_LANES) {
-        const HebbInts words = hebb_load_ints(block.synapses + i), targets = words & 255,
-                       codes = hebb_widen_bytes(lesson.codes + i);
-        if (block.wide_weights) {
-            const HebbInts inside = hebb_bit_lanes(hebb_span_word(0, 0, block.synapse_count - i));
-            hebb_store_ints(block.wide_weights + i, learned(hebb_load_ints(block.wide_weights + i) & inside,
-                                                            targets, codes & inside, &lesson));
-        } else {
-            hebb_store_ints(block.synapses + i,
-                            (HebbInts)((HebbWords)learned(words >> 8, targets, codes, &lesson) << 8) |
-                                targets);
+static void deliver_rows(Rows *rows) {
+    const uint32_t *words = rows->words;
+    int64_t *input = rows->input;
+    const int count = rows->count;
+    HebbAhead ahead = *rows->ahead;
+    memset(rows->firsts + count, 0, ROWS_AHEAD * sizeof *rows->firsts);
+    for (int r = 0; r < ROWS_AHEAD; r++)
+        prefetch_row(rows, r);
+    for (int r = 0; r < count;) {
+        uint32_t line[BATCH_ROWS * HEBB_ROW_STRIDE + UNROLLED], *end = line;
+        for (const int stop = r + BATCH_ROWS < count ? r + BATCH_ROWS : count; r < stop; r++) {
+            const uint32_t *row = words + rows->firsts[r];
+            uint32_t length = rows->ends[r] - rows->firsts[r];
+            prefetch_row(rows, r + ROWS_AHEAD);
+            for (int i = 0; i < HEBB_ROW_STRIDE; i += HEBB_LANES)
+                hebb_store_ints(end + i, hebb_load_ints(row + i));
+            while (__builtin_expect(length > HEBB_ROW_STRIDE, 0))
+                add_synapse(input, row[--length]);
+            end += length;
+        }
+        memset(end, 0, UNROLLED * sizeof *end); /* synapses of no weight */
+        for (const uint32_t *at = line; at < end; at += UNROLLED) {
+            hebb_fetch_ahead(&ahead, 1);
+            for (int i = 0; i < UNROLLED; i++)
+                add_synapse(input, at[i]);
         }
     }
-    hebb_store_ints(end, beyond);
+    *rows->ahead = ahead;
+    rows->count = 0;
+}
+
+HEBB_INLINE void list_rows(Rows *rows, const HebbBlock *block, const uint64_t *fired) {
+    const uint32_t *heads = rows->words + block->offset, first_synapse = block->offset + block->rows;
+    const int row_count = block->rows;
+    int count = rows->count;
+    HebbWords before = {0};
+    for (int r = 0; r < row_count; r += HEBB_LANES) {
+        const HebbInts head = hebb_load_ints(heads + r);
+        const HebbWords ends = (HebbWords)head >> HEBB_ROW_END_SHIFT;
+        const unsigned inside = (1U << (row_count - r < HEBB_LANES ? row_count - r : HEBB_LANES)) - 1,
+                       bits = (unsigned)hebb_lane_bits(hebb_look_up_bits(fired, head)) & inside;
+        hebb_store_chosen(rows->firsts + count, (HebbInts)(hebb_shift_in(before, ends) + first_synapse),
+                          bits);
+        hebb_store_chosen(rows->ends + count, (HebbInts)(ends + first_synapse), bits);
+        count += __builtin_popcount(bits);
+        before = ends;
+    }
+    rows->count = count;
+}
+
+/* For wide weights, and for graded spikes, which have `values`. */
+static void deliver_plainly(int64_t *input, HebbBlockView block, const uint64_t *fired,
+                            const int32_t *values) {
+    for (uint32_t r = 0, i = 0; r < block.row_count; i = block.rows[r++] >> HEBB_ROW_END_SHIFT) {
+        const uint32_t row = block.rows[r];
+        if (!hebb_bit(fired, row & 255))
+            continue;
+        const int64_t value = values ? values[2 * (row & 255) + (row >> 8 & 1)] : 1;
+        for (; i < row >> HEBB_ROW_END_SHIFT; i++)
+            input[block.synapses[i] & 255] += value * hebb_block_weight(block, i);
+    }
+}
+
+HEBB_INLINE void take_block(const HebbEngine *engine, const HebbInbox *inbox, const HebbBlock *block,
+                            const HebbFiring *firing, Rows *rows) {
+    const bool is_graded = engine->plan->model->graded;
+    if (is_graded || block->wide) {
+        deliver_plainly(rows->input, hebb_block_view(inbox, block), firing->masks,
+                        is_graded ? hebb_firing_values(firing, engine->network->words) : NULL);
+        return;
+    }
+    list_rows(rows, block, firing->masks);
+    if (rows->count >= ROWS_TO_DELIVER)
+        deliver_rows(rows);
+}
+
+void hebb_gather_stored(const HebbEngine *engine, HebbWorker *worker, const HebbInbox *inbox) {
+    const HebbSpikes *spikes = &engine->spikes;
+    const HebbBlock *const end = inbox->blocks + inbox->block_count;
+    Rows rows;
+    rows.words = inbox->words;
+    rows.input = hebb_tally_wide(&worker->tally);
+    rows.ahead = &worker->ahead;
+    rows.count = 0;
+    if (inbox->block_count <= 8 * spikes->count) {
+        for (const HebbBlock *block = inbox->blocks; block < end; block++) {
+            const HebbFiring *firing = hebb_spikes_find(spikes, hebb_block_source(block));
+            if (firing)
+                take_block(engine, inbox, block, firing, &rows);
+        }
+    } else {
+        for (int64_t i = 0; i < spikes->count; i++) {
+            const HebbFiring *firing = hebb_spikes_at(spikes, i);
+            for (const HebbBlock *block = hebb_inbox_seek(inbox, hebb_block_key_of(firing->tile, 0));
+                 block < end && hebb_block_source(block) == firing->tile; block++)
+                take_block(engine, inbox, block, firing, &rows);
+        }
+    }
+    if (rows.count > 0)
+        deliver_rows(&rows);
 }

@@ -66,7 +66,7 @@ void hebb_learn(const HebbEngine *engine, HebbWorker *worker, const HebbTile *ti
     if (hebb_network_is_generated(engine->network))
         store_changing_blocks(
             &(Learner){.engine = engine, .worker = worker, .inbox = inbox, .tile = tile->id}, post);
-    HebbLesson lesson = {.rate = engine->plan->learning.rate};
+    HebbLesson lesson = {.rate = engine->plan->learning.rate, .ahead = &worker->ahead};
     if (post)
         memcpy(lesson.post, post->masks, mask_bytes);
     for (uint32_t b = 0; b < inbox->block_count; b++) {
@@ -83,6 +83,7 @@ void hebb_learn(const HebbEngine *engine, HebbWorker *worker, const HebbTile *ti
         const HebbBlockView view = hebb_block_view(inbox, block);
         lesson.codes = worker->codes =
             hebb_grow(worker->codes, &worker->code_capacity, view.synapse_count + 64, 1);
+        lesson.is_within_one = block->is_within_one;
         engine->kernel->learn(view, &lesson);
     }
 }

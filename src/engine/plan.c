@@ -64,7 +64,7 @@ static HebbStatus read_learning(HebbPlan *plan) {
     if (!given)
         return HEBB_OK;
     learning->rule = hebb_learning_rule(hebb_get_string(given, "rule"));
-    learning->rate = hebb_get_real(given, "rate");
+    learning->rate = hebb_get_fixed(given, "rate");
     for (int64_t i = 0; i < (periods ? periods->count : 1); i++) {
         const HebbRange steps = hebb_schedule_steps(periods ? periods->children[i] : NULL);
         hebb_ranges_add(&learning->steps, steps.first, steps.end);

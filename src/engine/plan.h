@@ -10,7 +10,7 @@ typedef struct HebbPathway HebbPathway;
 
 typedef struct {
     HebbLearningRule rule; /* of the wiring. Projections have their own. */
-    double rate;
+    int32_t rate;          /* in millionths */
     bool classes[HEBB_RELATIONS];
     HebbRanges steps; /* on which learning is on */
 } HebbLearning;

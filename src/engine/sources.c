@@ -45,14 +45,14 @@ void hebb_stage_generated(const HebbEngine *engine, int64_t source_tile, int64_t
         uint64_t *row = rows[i];
         if (source_tile == target_tile)
             row[i / 64] &= ~(UINT64_C(1) << (i % 64));
-        for (int w = 0; w < network->words; w++) {
-            for (uint64_t rest = row[w]; rest; rest &= rest - 1) {
-                const int j = 64 * w + __builtin_ctzll(rest);
-                hebb_stage_add(
-                    stage, key, i, inhibitory, j,
-                    hebb_weight_draw(weight, engine->weight_key, first_source + i, first_target + j));
-            }
-        }
+        uint32_t targets[HEBB_TILE_CELLS + HEBB_LIST_OVERRUN];
+        const int count = engine->kernel->list_bits(row, network->words, targets);
+        const int64_t row_key = hebb_staged_row(key, i, inhibitory);
+        HebbStaged *staged = hebb_stage_extend(stage, count);
+        for (int n = 0; n < count; n++)
+            staged[n] = (HebbStaged){
+                row_key | targets[n],
+                hebb_weight_draw(weight, engine->weight_key, first_source + i, first_target + targets[n])};
     }
 }
 

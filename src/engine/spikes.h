@@ -36,8 +36,8 @@ void hebb_spikes_free(HebbSpikes *spikes);
 /* Makes room for `count` records in all, keeping those that are there. */
 void hebb_spikes_reserve(HebbSpikes *spikes, int64_t count);
 
-/* Prepares hebb_spikes_find, once all the records are in. */
-void hebb_spikes_index(HebbSpikes *spikes);
+/* Prepares hebb_spikes_find. The records before `from` are those of the last call. */
+void hebb_spikes_index(HebbSpikes *spikes, int64_t from);
 
 static inline HebbFiring *hebb_spikes_at(const HebbSpikes *spikes, int64_t index) {
     return (HebbFiring *)(void *)(spikes->records + (size_t)index * spikes->record_bytes);

@@ -172,7 +172,7 @@ HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *he
     engine->progress = header->progress;
     hebb_input_sort_spikes(&engine->input);
     qsort(spikes->records, (size_t)spikes->own, spikes->record_bytes, hebb_compare_int64);
-    hebb_exchange_spikes(engine);
+    hebb_exchange_finish(engine, hebb_team_total(&engine->team, hebb_exchange_begin(engine)) > 0);
     return HEBB_OK;
 }
 

@@ -94,7 +94,7 @@ def test_a_part_replaces_only_its_own_figures(tmp_path):
     benchmark("trials", "--shrink", 1000, "--turns", 1, "--output", tmp_path, "--folder", tmp_path / "runs")
     parts = json.loads((tmp_path / "performance.json").read_text())["parts"]
     assert "stale" not in parts["trials"]
-    assert {**parts, "trials": {"stale": [1]}} == saved["parts"]
+    assert saved["parts"] == {**parts, "trials": {"stale": [1]}}
     rate = spread(parts["trials"]["trials a second on one core"])
     assert f"| `trials` | {rate} |" in (tmp_path / "performance.md").read_text()
     assert (tmp_path / "images" / "scaling.png").exists()

@@ -97,7 +97,7 @@ def test_slurm_memory_for_each_cpu_is_shared_by_the_ranks(tmp_path):
 
 
 def test_a_failed_allocation_on_one_rank(write_job, tmp_path):
-    """Learning starts after the first checkpoint, and takes the second rank past a limit that the kernel holds."""
+    """Learning starts after the first checkpoint, and takes the second rank past its ulimit."""
     job = write_job(
         ENDLESS + "learning = { periods = { start = 12; }; }; checkpoint = { every_steps = 10; };"
     )

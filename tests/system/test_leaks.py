@@ -12,7 +12,7 @@ SANITIZER = "liblsan.so.0"
 
 @pytest.fixture
 def leaks_of(tmp_path):
-    """Open MPI leaks some kilobytes inside its own calls and threads. Any other leak under our code is ours."""
+    """Open MPI leaks some kilobytes inside its own calls and threads. Any other leak is ours."""
 
     def launch(*arguments, preload=""):
         options = f"log_path={tmp_path}/leaks:verbosity=1:exitcode=0:symbolize=0"

@@ -29,7 +29,7 @@ def test_the_launch_changes_nothing(tmp_path, model, rule, seed):
     job, straight, split, random = drawn.write(), tmp_path / "straight", tmp_path / "split", drawn.random
     hebbsim("run", job, "-o", straight, *settings(checkpoint="{}"))
 
-    # The resume starts from an earlier checkpoint than the last, so it finds spikes in flight and results to undo.
+    # The resume starts from the checkpoint before last, so it finds spikes in flight and results to undo.
     stop = random.randint(4, drawn.steps // 2)
     methods = random.sample(["block", "cyclic", "graph"], 2)
     ranks, threads = random.sample([2, 3, 4], 2), random.sample([1, 2, 3], 2)

@@ -1,0 +1,95 @@
+/* Stored wiring: the sort that builds it, and the floating-point rounding with which it learns. */
+#include <string.h>
+
+#include "base/fixed.h"
+#include "support.h"
+
+enum { SYNAPSES = 4099, ROW = 41, ROWS = (SYNAPSES + ROW - 1) / ROW };
+
+static HebbRandom stream(int64_t id) {
+    return hebb_random(1, HEBB_PURPOSE('t', 'e', 's', 't'), 0, id);
+}
+
+static void a_stage_is_sorted_by_key_and_then_weight(void) {
+    for (int round = 0; round < 60; round++) {
+        HebbRandom random = stream(round);
+        HebbStage stage = {0};
+        const int64_t count = (int64_t)round * round, keys = INT64_C(1) << round;
+        uint64_t hash = 0;
+        for (HebbStaged *at = hebb_stage_extend(&stage, count); at < stage.synapses + count; at++) {
+            *at = (HebbStaged){hebb_random_below(&random, keys) & ~INT64_C(0x7fc00),
+                               (int32_t)hebb_random_below(&random, 9) - 4};
+            hash += hebb_mix(hebb_mix((uint64_t)at->key) + (uint64_t)at->weight);
+        }
+        hebb_stage_sort(&stage);
+        int64_t disorder = 0;
+        for (const HebbStaged *at = stage.synapses; at < stage.synapses + count; at++) {
+            hash -= hebb_mix(hebb_mix((uint64_t)at->key) + (uint64_t)at->weight);
+            disorder += at > stage.synapses &&
+                        (at[-1].key > at->key || (at[-1].key == at->key && at[-1].weight > at->weight));
+        }
+        CU_ASSERT(disorder == 0 && hash == 0 && stage.count == count);
+        free(stage.synapses);
+    }
+}
+
+static int32_t learned_exactly(const HebbLesson *lesson, uint32_t row, uint32_t synapse) {
+    const bool pre = hebb_bit(lesson->pre, row & 255), post = hebb_bit(lesson->post, synapse & 255);
+    const int64_t weight = (int32_t)synapse >> 8,
+                  gap = (pre && post ? HEBB_ONE : 0) - (row & HEBB_ROW_INHIBITORY ? HEBB_ONE : 0) - weight,
+                  move = (llabs(gap) * lesson->rate + HEBB_ONE / 2) / HEBB_ONE;
+    if (!(lesson->rule == HEBB_POST_NOT_PRE ? post : pre))
+        return (int32_t)weight;
+    return (int32_t)(gap < 0 ? weight - move : weight + move);
+}
+
+/* Most weights are put on or beside a half, where rounding is hardest. Returns the number of wrong words. */
+static int try_block(const HebbKernel *kernel, HebbLesson lesson, HebbRandom *random) {
+    static uint32_t words[ROWS + SYNAPSES + HEBB_ROW_STRIDE], before[HEBB_COUNT(words)];
+    static uint8_t codes[SYNAPSES + 64];
+    const int64_t most = lesson.is_within_one ? HEBB_ONE : (1 << 23) - 1,
+                  period = HEBB_ONE / hebb_max(lesson.rate, 1);
+    for (uint32_t r = 0; r < ROWS; r++)
+        words[r] = (uint32_t)hebb_min((r + 1) * ROW, SYNAPSES) << HEBB_ROW_END_SHIFT |
+                   (uint32_t)hebb_random_below(random, 512);
+    for (size_t i = ROWS; i < HEBB_COUNT(words); i++) {
+        int64_t weight = hebb_random_below(random, 2 * most + 1) - most;
+        if (i % 4 > 0)
+            weight = weight / period * period + period / 2 + (int64_t)i % 4 - 2;
+        words[i] =
+            (uint32_t)hebb_max(-most, hebb_min(weight, most)) << 8 | (uint32_t)hebb_random_below(random, 256);
+    }
+    hebb_random_mask(random, 0.6, HEBB_TILE_CELLS, lesson.pre);
+    hebb_random_mask(random, 0.6, HEBB_TILE_CELLS, lesson.post);
+    memcpy(before, words, sizeof words);
+    lesson.codes = codes;
+    lesson.ahead = &(HebbAhead){0};
+    kernel->learn((HebbBlockView){words, words + ROWS, NULL, ROWS, SYNAPSES}, &lesson);
+    for (int i = 0; i < SYNAPSES; i++)
+        before[ROWS + i] = (uint32_t)learned_exactly(&lesson, before[i / ROW], before[ROWS + i]) << 8 |
+                           (before[ROWS + i] & 255);
+    int wrong = 0;
+    for (size_t i = 0; i < HEBB_COUNT(words); i++)
+        wrong += words[i] != before[i];
+    return wrong;
+}
+
+static void learning_rounds_as_integers_do(void) {
+    static const HebbKernel *const kernels[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_kernel);
+    HebbRandom random = stream(0);
+    HebbIsa best;
+    CU_ASSERT_FATAL(hebb_isa_choose(&best) == HEBB_OK);
+    for (int32_t rate = 0; rate <= HEBB_ONE; rate++) {
+        if (rate > 0 && HEBB_ONE % rate != 0 && rate % 50000 != 0 && rate % 49999 != 0)
+            continue;
+        for (int form = 0; form < 4 * ((int)best + 1); form++) {
+            const HebbLesson lesson = {.rule = form & 1 ? HEBB_POST_NOT_PRE : HEBB_PRE_NOT_POST,
+                                       .rate = rate,
+                                       .is_within_one = form & 2};
+            CU_ASSERT_EQUAL(try_block(kernels[form / 4], lesson, &random), 0);
+        }
+    }
+}
+
+CU_TestInfo hebb_tests[] = {TEST(a_stage_is_sorted_by_key_and_then_weight),
+                            TEST(learning_rounds_as_integers_do), CU_TEST_INFO_NULL};
