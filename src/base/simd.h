@@ -88,6 +88,14 @@ HEBB_INLINE HebbInts hebb_select(HebbInts condition, HebbInts yes, HebbInts no) 
     return (condition & yes) | (~condition & no);
 }
 
+HEBB_INLINE HebbInts hebb_lesser(HebbInts a, HebbInts b) {
+#if HEBB_VECTOR_BYTES == 32
+    return (HebbInts)_mm256_min_epi32((__m256i)a, (__m256i)b);
+#else
+    return hebb_select(a < b, a, b);
+#endif
+}
+
 /* One bit for each lane of a comparison's result. */
 HEBB_INLINE uint64_t hebb_lane_bits(HebbInts condition) {
 #if HEBB_VECTOR_BYTES == 64

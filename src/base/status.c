@@ -76,6 +76,10 @@ void hebb_note(const char *format, ...) {
     fprintf(stderr, "%s\n", message);
 }
 
+static void exit_at_once(void) {
+    _Exit(HEBB_FAILED);
+}
+
 void hebb_fatal(const char *format, ...) {
     char message[HEBB_MESSAGE_BYTES];
     va_list arguments;
@@ -88,6 +92,7 @@ void hebb_fatal(const char *format, ...) {
     int started = 0, ended = 0;
     MPI_Initialized(&started);
     MPI_Finalized(&ended);
+    atexit(exit_at_once); /* with no memory left, MPI_Abort itself calls exit, with another status */
     if (started && !ended)
         MPI_Abort(MPI_COMM_WORLD, HEBB_FAILED);
     _Exit(HEBB_FAILED);

@@ -64,6 +64,12 @@ HebbShown hebb_show_seconds(double seconds) {
     return shown;
 }
 
+HebbShown hebb_show_digest(uint64_t digest) {
+    HebbShown shown;
+    snprintf(shown.text, sizeof shown.text, "%016" PRIx64, digest);
+    return shown;
+}
+
 HebbShown hebb_show_count(int64_t count) {
     char digits[24];
     const int length = snprintf(digits, sizeof digits, "%" PRId64, count);

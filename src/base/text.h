@@ -26,6 +26,7 @@ typedef struct {
 HebbShown hebb_show_bytes(double bytes);     /* 1.28 GB */
 HebbShown hebb_show_seconds(double seconds); /* 3 min 20 s */
 HebbShown hebb_show_count(int64_t count);    /* 1,000,001 */
+HebbShown hebb_show_digest(uint64_t digest); /* 16 hexadecimal digits */
 HebbShown hebb_show_real(double value);      /* the shortest text that reads back the same, in any locale */
 
 /* The length of the well-formed UTF-8 character at the start of a C string, or 0. */

@@ -1,22 +1,17 @@
 /* The fatiguing leaky integrate-and-fire cell of Bowles (2006), with activity and fatigue held in 0..1. */
 #include "base/fixed.h"
 #include "base/memory.h"
-#include "base/simd.h"
-#include "cells/model.h"
+#include "cells/fatigue.h"
 
 typedef struct {
-    int32_t threshold, fatigue_rate, recovery_rate;
+    HebbFatigue fatigue;
     double retention;
 } Parameters;
 
 static HebbStatus configure(const HebbNode *cell, const HebbNode *root, void *parameters) {
     (void)root;
-    *(Parameters *)parameters = (Parameters){
-        .threshold = hebb_get_fixed(cell, "threshold"),
-        .fatigue_rate = hebb_get_fixed(cell, "fatigue_rate"),
-        .recovery_rate = hebb_get_fixed(cell, "recovery_rate"),
-        .retention = hebb_get_real(cell, "retention"),
-    };
+    *(Parameters *)parameters =
+        (Parameters){hebb_fatigue_read(cell, HEBB_ONE), hebb_get_real(cell, "retention")};
     return HEBB_OK;
 }
 
@@ -27,27 +22,6 @@ static void stimulate(const HebbTile *tile, const uint64_t *cells, int32_t stren
         hebb_store_ints(activity + i,
                         hebb_select(chosen, (HebbInts){0} + strength, hebb_load_ints(activity + i)));
     }
-}
-
-static bool fire(const HebbTile *tile, uint64_t *fired,
-                 int32_t *values) { // NOLINT(readability-non-const-parameter)
-    (void)values;
-    const Parameters given = *(const Parameters *)tile->parameters;
-    const HebbInts zero = {0}, one = zero + HEBB_ONE;
-    int32_t *activities = tile->state, *fatigues = tile->state + tile->stride;
-    HebbInts any = zero;
-    for (int i = 0, padded = tile->padded; i < padded; i += HEBB_LANES) {
-        const HebbInts activity = hebb_load_ints(activities + i), fatigue = hebb_load_ints(fatigues + i);
-        const HebbInts fires = activity - fatigue > given.threshold;
-        const HebbInts moved =
-            fatigue + hebb_select(fires, zero + given.fatigue_rate, zero - given.recovery_rate);
-        const HebbInts held = hebb_select(moved > one, one, moved) & (moved > zero);
-        hebb_store_ints(activities + i, activity & ~fires);
-        hebb_store_ints(fatigues + i, held);
-        fired[i / 64] |= hebb_lane_bits(fires) << (i % 64);
-        any |= (activity & ~fires) | held;
-    }
-    return hebb_lane_bits(any != zero) != 0;
 }
 
 /* The leak is rounded down to a whole millionth, so activity reaches 0. The true product is a whole number of
@@ -75,6 +49,6 @@ const HebbCellModel HEBB_PER_ISA(hebb_cell_flif) = {
     .floored = true,
     .configure = configure,
     .stimulate = stimulate,
-    .fire = fire,
+    .fire = hebb_fatigue_fire,
     .integrate_narrow = integrate,
 };

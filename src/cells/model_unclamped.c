@@ -1,25 +1,21 @@
 /* The fatiguing leaky integrate-and-fire cell of Byrne and Huyck (2010). Unlike `flif`, its activity may be
  * negative or above 1, its fatigue has no ceiling, and it fires on reaching its threshold. */
 #include "base/fixed.h"
-#include "base/simd.h"
-#include "cells/model.h"
+#include "cells/fatigue.h"
 
 /* State saturates here, so that it fits 32 bits. */
 enum { LIMIT = HEBB_MAX_WEIGHT * HEBB_ONE };
 
 typedef struct {
-    int32_t threshold, fatigue_rate, recovery_rate;
+    HebbFatigue fatigue;
     double leak_divisor;
 } Parameters;
 
 static HebbStatus configure(const HebbNode *cell, const HebbNode *root, void *parameters) {
     (void)root;
-    *(Parameters *)parameters = (Parameters){
-        .threshold = hebb_get_fixed(cell, "threshold"),
-        .fatigue_rate = hebb_get_fixed(cell, "fatigue_rate"),
-        .recovery_rate = hebb_get_fixed(cell, "recovery_rate"),
-        .leak_divisor = hebb_get_real(cell, "leak_divisor"),
-    };
+    Parameters read = {hebb_fatigue_read(cell, LIMIT), hebb_get_real(cell, "leak_divisor")};
+    read.fatigue.threshold--; /* to reach one is to exceed the millionth below it */
+    *(Parameters *)parameters = read;
     return HEBB_OK;
 }
 
@@ -31,28 +27,6 @@ static void stimulate(const HebbTile *tile, const uint64_t *cells, int32_t stren
     for (int i = 0; i < tile->cells; i++)
         if (cells[i / 64] >> (i % 64) & 1)
             tile->state[i] = saturate((int64_t)tile->state[i] + strength);
-}
-
-static bool fire(const HebbTile *tile, uint64_t *fired,
-                 int32_t *values) { // NOLINT(readability-non-const-parameter)
-    (void)values;
-    const Parameters given = *(const Parameters *)tile->parameters;
-    const HebbInts zero = {0}, limit = zero + LIMIT;
-    int32_t *activities = tile->state, *fatigues = tile->state + tile->stride;
-    HebbInts any = zero;
-    /* The keys' ranges keep the threshold and the rates within the room that LIMIT leaves. */
-    for (int i = 0, padded = tile->padded; i < padded; i += HEBB_LANES) {
-        const HebbInts activity = hebb_load_ints(activities + i), fatigue = hebb_load_ints(fatigues + i);
-        const HebbInts fires = activity >= fatigue + given.threshold;
-        const HebbInts moved =
-            fatigue + hebb_select(fires, zero + given.fatigue_rate, zero - given.recovery_rate);
-        const HebbInts held = hebb_select(moved > limit, limit, moved) & (moved > zero);
-        hebb_store_ints(activities + i, activity & ~fires);
-        hebb_store_ints(fatigues + i, held);
-        fired[i / 64] |= hebb_lane_bits(fires) << (i % 64);
-        any |= (activity & ~fires) | held;
-    }
-    return hebb_lane_bits(any != zero) != 0;
 }
 
 /* The leak is rounded towards 0, so that activity of either sign reaches it and the tile comes to rest. */
@@ -73,6 +47,6 @@ const HebbCellModel HEBB_PER_ISA(hebb_cell_unclamped) = {
     .rests = true,
     .configure = configure,
     .stimulate = stimulate,
-    .fire = fire,
+    .fire = hebb_fatigue_fire,
     .integrate = integrate,
 };

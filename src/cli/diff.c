@@ -57,8 +57,8 @@ static bool print_verdict(const HebbCompared pair[2], const HebbDifference *firs
         printf("differ: in their digests, but in nothing that both recorded%s\n",
                is_run(pair) ? "; to find where, run both with --set record.spikes=true" : "");
     } else {
-        printf("agree: %" PRId64 " %ss, digest %016" PRIx64 "\n", pair[0].length, unit_of(pair),
-               pair[0].digest);
+        printf("agree: %" PRId64 " %ss, digest %s\n", pair[0].length, unit_of(pair),
+               hebb_show_digest(pair[0].digest).text);
         return true;
     }
     print_job_differences(pair);

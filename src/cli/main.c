@@ -5,6 +5,7 @@
 
 #include "base/machine.h"
 #include "cli/command.h"
+#include "io/h5.h"
 #include "study/watch.h"
 
 extern const HebbCommand hebb_command_run, hebb_command_resume, hebb_command_trials, hebb_command_evolve,
@@ -103,6 +104,7 @@ int main(int count, char **arguments) {
     if (will_run && command->stops_cleanly)
         hebb_watch_signals();
     signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size is an error like a full disk */
+    hebb_h5_leave_open_at_exit();
 
     const bool uses_mpi = has_launcher() || (will_run && command->is_parallel);
     if (uses_mpi) {

@@ -9,9 +9,7 @@
 #define HEBB_MAX_PRIMITIVES 1e11
 #define HEBB_MAX_PRIMITIVE_CELLS 1e8
 #define HEBB_MAX_CELLS 1e14
-#define HEBB_MAX_MEMBERS                                                                                     \
-    1e7 /* of all the compounds in a CSV file, so that the resolved job can hold them                        \
-         */
+#define HEBB_MAX_MEMBERS 1e7      /* of all compounds in a CSV file: the resolved job must hold them */
 #define HEBB_MAX_GRADED_INPUT 9e6 /* the sizes of all the weights into one graded cell */
 #define HEBB_MAX_STEPS 1e12
 #define HEBB_MAX_PRESENTATIONS 1e7

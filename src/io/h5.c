@@ -36,6 +36,10 @@ hid_t hebb_h5_check(const HebbH5 *file, hid_t result) {
     return result;
 }
 
+void hebb_h5_leave_open_at_exit(void) {
+    H5dont_atexit();
+}
+
 static hid_t start_access(const HebbTeam *team, const char *path, HebbH5 *file) {
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     *file = (HebbH5){.id = H5I_INVALID_HID, .path = hebb_copy_string(path), .rank = team ? team->rank : 0};
@@ -203,13 +207,18 @@ void hebb_h5_put_format(const HebbH5 *file, const char *format, int64_t version)
     hebb_h5_put_int(file, "format_version", version);
 }
 
-HebbStatus hebb_h5_check_format(const HebbH5 *file, const char *format, int64_t version, const char *what) {
+int64_t hebb_h5_format_version(const HebbH5 *file, const char *format) {
     char *found = hebb_h5_get_string(file, "/", "format");
-    int64_t found_version = 0;
+    int64_t version = 0;
     const bool is_ours = found && strcmp(found, format) == 0 &&
-                         hebb_h5_get(file, "format_version", H5T_NATIVE_INT64, 1, &found_version);
+                         hebb_h5_get(file, "format_version", H5T_NATIVE_INT64, 1, &version);
     free(found);
-    if (!is_ours || found_version < 1)
+    return is_ours ? version : 0;
+}
+
+HebbStatus hebb_h5_check_format(const HebbH5 *file, const char *format, int64_t version, const char *what) {
+    const int64_t found_version = hebb_h5_format_version(file, format);
+    if (found_version < 1)
         return hebb_fail(HEBB_BAD_INPUT, "%s: damaged, or not a hebbsim %s", file->path, what);
     if (found_version <= version)
         return HEBB_OK;

@@ -15,6 +15,10 @@ typedef struct {
     int rank;
 } HebbH5;
 
+/* For a program, before any other call. HDF5 otherwise closes files at exit, which is collective: a rank that
+ * a failing library ends would wait for the others for ever. */
+void hebb_h5_leave_open_at_exit(void);
+
 /* With a NULL team, this process alone uses the file. */
 HebbStatus hebb_h5_create(const HebbTeam *team, const char *path, HebbH5 *file);
 HebbStatus hebb_h5_open(const HebbTeam *team, const char *path, bool writable, HebbH5 *file);
@@ -40,6 +44,7 @@ char *hebb_h5_get_string(const HebbH5 *file, const char *path, const char *name)
 
 /* The root's `format` and `format_version`. `what` names the kind of file in errors, which are bad input. */
 void hebb_h5_put_format(const HebbH5 *file, const char *format, int64_t version);
+int64_t hebb_h5_format_version(const HebbH5 *file, const char *format); /* 0 if it has another format */
 HebbStatus hebb_h5_check_format(const HebbH5 *file, const char *format, int64_t version, const char *what);
 
 /* A dataset of `rows` values, or of rows of `width` values if that is not 0. With `chunk_rows` it can grow.

@@ -136,6 +136,14 @@ HebbStatus hebb_results_read(const char *path, HebbH5 *file, char **kind) {
     return status;
 }
 
+bool hebb_results_are_newer(const char *path) {
+    HebbH5 file = {0};
+    const bool is_newer = hebb_h5_is_hdf5(path) && hebb_h5_open(NULL, path, false, &file) == HEBB_OK &&
+                          hebb_h5_format_version(&file, HEBB_RESULTS_FORMAT) > HEBB_RESULTS_VERSION;
+    hebb_h5_close(&file);
+    return is_newer;
+}
+
 static bool copy_ints(const HebbH5 *file, const char *const *names, HebbNode *report) {
     for (int64_t value; *names; names++) {
         if (!hebb_h5_get(file, *names, H5T_NATIVE_INT64, 1, &value))
@@ -157,9 +165,7 @@ HebbStatus hebb_results_summarise(const HebbH5 *file, HebbNode *report) {
         !copy_ints(file, costs, report))
         return hebb_fail(HEBB_BAD_INPUT, "%s: damaged; resume the run to mend it", file->path);
     hebb_add_bool(report, "complete", hebb_get_bool(report, "complete"));
-    char text[17];
-    snprintf(text, sizeof text, "%016" PRIx64, digest);
-    hebb_add_string(report, "digest", text);
+    hebb_add_string(report, "digest", hebb_show_digest(digest).text);
     HebbNode *times = hebb_add_group(report, "seconds");
     for (int t = 0; t < HEBB_TIME_COUNT; t++)
         hebb_add_real(times, time_names[t], seconds[t]);

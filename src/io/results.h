@@ -50,5 +50,8 @@ void hebb_results_describe(const HebbH5 *file, const char *kind, const HebbJob *
 /* Opens a results file of any kind, for this process alone. `*kind` is a new string. */
 HebbStatus hebb_results_read(const char *path, HebbH5 *file, char **kind);
 
+/* Whether that fails because a later release wrote the file. Otherwise a resume can mend it. */
+bool hebb_results_are_newer(const char *path);
+
 /* Adds the summary of a run to a report. */
 HebbStatus hebb_results_summarise(const HebbH5 *file, HebbNode *report);

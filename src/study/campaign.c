@@ -52,9 +52,7 @@ static HebbStatus write_results(const Ledger *ledger, const HebbH5 *file) {
         memcpy(&bits, &ledger->rows[i], sizeof bits);
         digest = hebb_mix(digest + HEBB_GOLDEN + (isnan(ledger->rows[i]) ? 1 : bits));
     }
-    char digits[17];
-    snprintf(digits, sizeof digits, "%016llx", (unsigned long long)digest);
-    hebb_add_string(report, "digest", digits);
+    hebb_add_string(report, "digest", hebb_show_digest(digest).text);
     hebb_add_real(report, "launch_seconds", hebb_clock() - ledger->started);
     char *json = hebb_print_json(report), *text = hebb_print_summary(report);
     hebb_h5_put(file, "/", "digest", H5T_NATIVE_UINT64, 1, &digest);

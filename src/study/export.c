@@ -28,8 +28,8 @@ static HebbStatus read_part(const HebbJob *job, const char *text, HebbRange *par
 
 static bool is_export(const char *path) {
     HebbH5 file;
-    const bool is_ours = hebb_h5_open(NULL, path, false, &file) == HEBB_OK &&
-                         hebb_h5_check_format(&file, EXPORT_FORMAT, INT64_MAX, "export") == HEBB_OK;
+    const bool is_ours =
+        hebb_h5_open(NULL, path, false, &file) == HEBB_OK && hebb_h5_format_version(&file, EXPORT_FORMAT) > 0;
     hebb_h5_close(&file);
     return is_ours;
 }

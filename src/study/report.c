@@ -71,19 +71,13 @@ static HebbStatus summarise_without_results(const HebbFolder *folder, const Hebb
         hebb_job_load(&folder->team, folder->files[HEBB_FILE_JOB], (HebbSettings){0}, &job);
     if (!header->job && !job)
         return HEBB_BAD_INPUT;
-    char digest[17];
-    snprintf(digest, sizeof digest, "%016" PRIx64, header->progress.digest);
     hebb_add_bool(report, "complete", false);
     hebb_add_int(report, "steps", header->progress.step);
     hebb_add_int(report, "planned_steps", hebb_get_int((job ? job : header->job)->root, "steps"));
     hebb_add_int(report, "spikes", header->progress.spikes);
-    hebb_add_string(report, "digest", digest);
+    hebb_add_string(report, "digest", hebb_show_digest(header->progress.digest).text);
     hebb_job_free(job);
     return HEBB_OK;
-}
-
-static bool is_newer_format(HebbStatus status) {
-    return status != HEBB_OK && strstr(hebb_last_error(), "newer format");
 }
 
 static HebbStatus report_run(const HebbFolder *folder, const HebbH5 *file, bool json, char **text) {
@@ -121,7 +115,8 @@ HebbStatus hebb_report(const char *path, bool json, char **text) {
     const bool is_file = hebb_h5_is_hdf5(path); /* a finished results.h5 stands alone */
     HebbH5 file = {0};
     char *kind = NULL;
-    HebbStatus status = hebb_results_read(is_file ? path : folder.files[HEBB_FILE_RESULTS], &file, &kind);
+    const char *results = is_file ? path : folder.files[HEBB_FILE_RESULTS];
+    HebbStatus status = hebb_results_read(results, &file, &kind);
     *text = NULL;
     if (!is_file && !hebb_folder_holds_run(&folder)) {
         status = hebb_fail(HEBB_BAD_INPUT, "%s: found no run here; give the folder that followed -o", path);
@@ -129,7 +124,7 @@ HebbStatus hebb_report(const char *path, bool json, char **text) {
         *text = hebb_h5_get_text(&file, json ? "/summary/json" : "/summary/text");
         if (!*text)
             status = hebb_fail(HEBB_BAD_INPUT, "%s: damaged; resume the study to mend it", file.path);
-    } else if (!is_newer_format(status)) {
+    } else if (kind || !hebb_results_are_newer(results)) {
         status = report_run(&folder, kind ? &file : NULL, json, text);
     }
     free(kind);
@@ -166,7 +161,7 @@ HebbStatus hebb_report_check_kind(const HebbFolder *folder, const char *kind) {
             HEBB_BAD_INPUT,
             "%s: this folder is from \"hebbsim %s\"; go on with that command, or choose another folder",
             folder->path, found);
-    else if (!is_newer_format(status))
+    else if (status != HEBB_OK && !hebb_results_are_newer(folder->files[HEBB_FILE_RESULTS]))
         status = HEBB_OK;
     free(found);
     hebb_h5_close(&file);

@@ -30,9 +30,9 @@ static HebbEngine *create_engine(const HebbSetup *setup) {
     return engine;
 }
 
-/* A graded spike carries at most 1, in millionths, so within the limit an input stays below 2^63. */
-static HebbStatus check_graded_tile(const HebbEngine *engine, int64_t tile) {
-    const HebbInbox *inbox = &engine->inboxes[tile];
+/* The first cell of a tile whose weights add up to more than the limit, or -1. A graded spike carries at most
+ * 1, in millionths, so within the limit an input stays below 2^63. */
+static int find_overloaded(const HebbInbox *inbox, int64_t *sum) {
     int64_t sums[HEBB_TILE_CELLS] = {0}; /* an inbox has under 2^32 weights, each of at most 2^31 */
     for (uint32_t b = 0; b < inbox->block_count; b++) {
         const HebbBlockView view = hebb_block_view(inbox, &inbox->blocks[b]);
@@ -40,23 +40,29 @@ static HebbStatus check_graded_tile(const HebbEngine *engine, int64_t tile) {
             sums[view.synapses[i] & 255] += llabs(hebb_block_weight(view, i));
     }
     for (int i = 0; i < HEBB_TILE_CELLS; i++)
-        if (sums[i] > (int64_t)HEBB_MAX_GRADED_INPUT * HEBB_ONE)
-            return hebb_fail_at(
-                hebb_get(engine->plan->job->root, "network")->place,
-                "the sizes of the weights into cell %" PRId64
-                " add up to %.0f, and the limit for the %s model is %.0f; use smaller weights",
-                hebb_tile_first_cell(engine->network, hebb_engine_tile(engine, tile)) + i,
-                hebb_from_fixed(sums[i]), engine->plan->model->name, HEBB_MAX_GRADED_INPUT);
-    return HEBB_OK;
+        if ((*sum = sums[i]) > (int64_t)HEBB_MAX_GRADED_INPUT * HEBB_ONE)
+            return i;
+    return -1;
 }
 
 HebbStatus hebb_check_graded_input(const HebbEngine *engine) {
     if (!engine->plan->model->graded)
         return HEBB_OK;
-    HebbStatus status = HEBB_OK;
-    for (int64_t tile = 0; engine->has_stored && tile < engine->tiles && status == HEBB_OK; tile++)
-        status = check_graded_tile(engine, tile);
-    return hebb_team_agree(&engine->team, status);
+    int64_t own = INT64_MAX, sum = 0;
+    for (int64_t tile = 0; engine->has_stored && tile < engine->tiles && own == INT64_MAX; tile++) {
+        const int index = find_overloaded(&engine->inboxes[tile], &sum);
+        if (index >= 0)
+            own = hebb_tile_first_cell(engine->network, hebb_engine_tile(engine, tile)) + index;
+    }
+    /* Every rank fails, since only rank 0 knows the job's own lines. */
+    const int64_t cell = -hebb_team_max(&engine->team, -own);
+    if (cell == INT64_MAX)
+        return HEBB_OK;
+    return hebb_fail_at(hebb_get(engine->plan->job->root, "network")->place,
+                        "the sizes of the weights into cell %" PRId64
+                        " add up to %.0f, and the limit for the %s model is %.0f; use smaller weights",
+                        cell, hebb_from_fixed(hebb_team_max(&engine->team, own == cell ? sum : 0)),
+                        engine->plan->model->name, HEBB_MAX_GRADED_INPUT);
 }
 
 static HebbStatus keep_if_ok(HebbStatus status, HebbEngine **engine) {

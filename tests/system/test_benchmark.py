@@ -9,8 +9,9 @@ from benchmark_tool import benchmark
 from launch import ROOT
 
 sys.path.insert(0, str(ROOT / "tools"))
-from bench import Bench, page, peers, projection, rivals, spread, tables
-from bench.figures import Figures
+from bench import page, peers, projection, reading, rivals, tables
+from bench.figures import Figures, spread
+from bench.harness import Bench
 from bench.limits import Beside, Limit
 from bench.model import Compute, Fabric, Split, communication_seconds, efficiency, step_seconds
 from bench.workloads import Turn, chain_run
@@ -26,14 +27,12 @@ def test_compute_is_that_of_the_busiest_rank():
 
 def test_each_term_of_communication():
     eight = Split(0, ranks=8, synapses=800, balance=1, traffic_bytes_per_step=7 * 200)
-    assert communication_seconds(Fabric(1, 1e99, 0), eight) == 3 + 2 * 2
-    assert communication_seconds(Fabric(0, 1, 0), eight) == 3 * 88 + 2 * 100
-    assert communication_seconds(Fabric(0, 1e99, 1), eight) == pytest.approx(8)
-    assert communication_seconds(Fabric(1, 1e99, 0).with_empty_messages(), eight) == 7 + 8
-    assert communication_seconds(Fabric(1, 1e99, 0), replace(eight, ranks=2)) == 1 + 2
+    assert communication_seconds(Fabric(1, 1e99), eight) == 3 + 2
+    assert communication_seconds(Fabric(0, 1), eight) == 3 * 96 + 2 * 100
+    assert communication_seconds(Fabric(1, 1e99), replace(eight, ranks=4)) == 2 + 2 * 3
     assert communication_seconds(Fabric(), replace(eight, ranks=1)) == 0
-    assert step_seconds(COMPUTE, Fabric(1, 1e99, 0), eight) == 2 + 7
-    assert efficiency(COMPUTE, Fabric(1, 1e99, 0), eight) == 2 / 9
+    assert step_seconds(COMPUTE, Fabric(1, 1e99), eight) == 2 + 5
+    assert efficiency(COMPUTE, Fabric(1, 1e99), eight) == 2 / 7
 
 
 def test_the_real_partition_gives_each_cut_the_same_traffic():
@@ -57,6 +56,12 @@ def test_the_row_loop_agrees_and_another_model_is_refused(tmp_path):
     slower = chain_run(bench, 51, "steps=30", "cell.recovery_rate=0.2")
     with pytest.raises(SystemExit, match="Row loop does not run the same model: its firing rate is 0.33"):
         peers.compare(bench, Beside(slower, limit), rows, 1)
+
+
+def test_every_input_of_the_reading_part_is_valid(tmp_path):
+    bench = Bench(tmp_path, turns=1, shrink=10_000, part="reading")
+    reading.reading(bench)
+    assert "not measured" not in tables.reading(bench.figures)
 
 
 def test_a_peer_with_fewer_synapses_is_refused():

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import bench as package
-from bench import checkpoint, cluster, limits, memory, page, peers, projection, scaling
+from bench import checkpoint, cluster, limits, memory, page, peers, projection, reading, scaling
 from bench.figures import Figures
 from bench.harness import ROOT, Bench
 from bench.model import Fabric
@@ -30,6 +30,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "rest": scaling.rest,
     "memory": memory.memory,
     "checkpoint": checkpoint.checkpoint,
+    "reading": reading.reading,
     "model": projection.model,
 }
 

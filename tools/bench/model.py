@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-REDUCED_BYTES = 11 * 8
+REDUCED_BYTES = 12 * 8
+MOST_WITHOUT_NEIGHBOURS = 4  # ranks, on a chain: see src/base/neighbours.h
 
 
 @dataclass(frozen=True)
@@ -15,11 +16,6 @@ class Fabric:
 
     latency: float = 2e-6  # of a message
     bandwidth: float = 1e9  # in bytes a second, of one of the ranks that share a node's link
-    scan: float = 1e-8  # for each rank of the job, to pass over its entries in the arrays of counts
-
-    def with_empty_messages(self) -> "Fabric":
-        """Under an MPI_Alltoallv that sends to every rank, even with nothing to send."""
-        return replace(self, scan=self.scan + self.latency)
 
 
 @dataclass(frozen=True)
@@ -57,8 +53,8 @@ def communication_seconds(fabric: Fabric, split: Split) -> float:
     reduction = math.ceil(math.log2(split.ranks)) * (fabric.latency + REDUCED_BYTES / fabric.bandwidth)
     # A rank holds one stretch of the chain. The traffic crosses ranks - 1 cuts, half of it in each direction.
     neighbours, each_way = min(2, split.ranks - 1), split.traffic_bytes_per_step / (split.ranks - 1) / 2
-    counts_and_spikes = neighbours * (2 * fabric.latency + each_way / fabric.bandwidth)
-    return reduction + counts_and_spikes + split.ranks * fabric.scan
+    messages = neighbours if split.ranks > MOST_WITHOUT_NEIGHBOURS else 2 * (split.ranks - 1)
+    return reduction + messages * fabric.latency + neighbours * each_way / fabric.bandwidth
 
 
 def step_seconds(compute: Compute, fabric: Fabric, split: Split) -> float:

@@ -61,14 +61,11 @@ def peers(figures: Figures, path: Path) -> None:
 def draw_projection(
     panel: Axes, compute: Compute, fabric: Fabric, splits: Sequence[Split], label: str, colour: str
 ) -> None:
-    ranks = [split.ranks for split in splits]
-    for costs, style, name in ((fabric, "--", label), (fabric.with_empty_messages(), ":", None)):
-        seconds = [step_seconds(compute, costs, split) for split in splits]
-        panel.loglog(ranks, seconds, style, color=colour, label=name)
+    seconds = [step_seconds(compute, fabric, split) for split in splits]
+    panel.loglog([split.ranks for split in splits], seconds, "--", color=colour, label=label)
 
 
 def finish_projection(panel: Axes, title: str) -> None:
-    panel.plot([], [], ":", color="0.4", label="with empty messages")
     panel.set(title=title, xlabel="ranks", ylabel="seconds a step")
     panel.set_xticks(projection.RANKS[1::2], [f"{ranks:,}" for ranks in projection.RANKS[1::2]])
     panel.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)

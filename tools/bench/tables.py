@@ -7,6 +7,7 @@ from bench import projection
 from bench.figures import Figures, show
 from bench.limits import INNER_LOOP, READING, UPDATING
 from bench.model import Fabric, efficiency, step_seconds
+from bench.reading import GROWTH, INPUTS
 
 WORKLOADS = {
     "peers/generated": "Benchmark network",
@@ -23,6 +24,7 @@ OVER = "hebbsim's speed over its"
 # What is compared, where its figure is, and the bound on its median.
 AT_LEAST, AT_MOST = "at least", "at most"
 TARGETS = (
+    ("Benchmark network: speed over the row loop's", "kernel", f"Row loop: {OVER}", AT_LEAST, 8),
     ("Benchmark network: speed over Brian2's", "peers/generated", f"Brian2: {OVER}", AT_LEAST, 20),
     (
         "Brian2's memory over ours, less MPI's own",
@@ -33,7 +35,6 @@ TARGETS = (
     ),
     ("Stored wiring: speed over Brian2's", "peers/stored", f"Brian2: {OVER}", AT_LEAST, 4),
     ("Learning: speed over Brian2's", "peers/learning", f"Brian2: {OVER}", AT_LEAST, 4),
-    ("The same, with Brian2's weights rescaled", "peers/learning", f"Brian2, rescaled: {OVER}", AT_LEAST, 4),
     ("Two threads over one", "scaling", "two threads over one", AT_LEAST, 1.8),
     ("Two ranks over one", "scaling", "two ranks over one", AT_LEAST, 1.8),
     (
@@ -150,12 +151,11 @@ def fabric(figures: Figures) -> str:
         figures.cell("model", label)
         for label in ("latency here, microseconds", "bandwidth here, GB a second")
     )
-    scan = show(1e9 * assumed.scan)
     rows = [
-        ["Between two ranks here, measured (but for s)", *here, scan],
-        ["On a cluster, assumed", show(1e6 * assumed.latency), show(assumed.bandwidth / 1e9), scan],
+        ["Between two ranks here, measured", *here],
+        ["On a cluster, assumed", show(1e6 * assumed.latency), show(assumed.bandwidth / 1e9)],
     ]
-    return table(["Where", "L, µs", "B, GB a second for a rank", "s, ns"], rows)
+    return table(["Where", "L, µs", "B, GB a second for a rank"], rows)
 
 
 def check(figures: Figures) -> str:
@@ -178,17 +178,20 @@ def projected(figures: Figures) -> str:
     for name, curve in projection.saved_curves(figures).items() if figures.splits else ():
         compute = projection.saved_compute(figures)
         for split in (curve[-3], curve[-1]):
-            row = [name, f"{split.primitives:,}", f"{split.ranks:,}"]
-            for costs in (Fabric(), Fabric().with_empty_messages()):
-                row.append(
-                    f"{show(step_seconds(compute, costs, split))} ({efficiency(compute, costs, split):.0%})"
-                )
-            rows.append(row)
-    header = ["Projection", "Primitives", "Ranks", "Seconds a step (efficiency)", "With empty messages"]
-    return table(header, rows)
+            seconds, share = step_seconds(compute, Fabric(), split), efficiency(compute, Fabric(), split)
+            rows.append([name, f"{split.primitives:,}", f"{split.ranks:,}", show(seconds), f"{share:.0%}"])
+    return table(["Projection", "Primitives", "Ranks", "Seconds a step", "Efficiency"], rows)
+
+
+def reading(figures: Figures) -> str:
+    rows = [
+        [name, f"{count:,}", *(figures.cell("reading", f"{name}: {GROWTH}{end}") for end in (", below", ""))]
+        for name, (_, count) in INPUTS.items()
+    ]
+    return table(["Input (`reading`)", "Rows", "Seconds", "Ten times the rows, over that"], rows)
 
 
 TABLES: dict[str, Callable[[Figures], str]] = {
     each.__name__: each
-    for each in (facts, targets, peers, limits, others, memory, checkpoint, fabric, check, projected)
+    for each in (facts, targets, peers, limits, others, memory, checkpoint, fabric, check, projected, reading)
 }
