@@ -55,6 +55,7 @@ typedef struct {
     HebbCsv *csv;
     Column *columns; /* those of the header, if there is one */
     int64_t column_count, member_headings;
+    char delimiter; /* of a header with some headings that are known; else 0 */
     int64_t *members, member_capacity;
 } Sheet;
 
@@ -68,7 +69,22 @@ static bool may_be_member(const HebbJob *job, const char *field) {
     return hebb_job_find_name(job, field) >= 0 || hebb_number_parse(text, &(HebbNumber){0}) == HEBB_NUMBER_OK;
 }
 
-/* A title or a header. After a label's heading, the members' may be numbers. */
+static Role role_of(const char *heading, int64_t column) {
+    if (*heading ? hebb_csv_is_named(heading, LABEL_HEADINGS) : column == 0) /* pandas and R leave it empty */
+        return LABELS;
+    const bool is_numbered = *heading && isdigit((unsigned char)heading[strlen(heading) - 1]);
+    return is_numbered || hebb_csv_is_named(heading, MEMBER_HEADINGS) ? MEMBERS : UNDECIDED;
+}
+
+static int64_t count_known_headings(const HebbCsv *csv) {
+    int64_t known = 0;
+    for (int64_t i = 0; csv->field_count > 1 && i < csv->field_count; i++)
+        known += role_of(hebb_csv_field(csv, i), i) != UNDECIDED;
+    return known;
+}
+
+/* A title or a header. After a label's heading, the members' may be numbers. Below what seemed a header, only
+ * a clear one will do: the row may be a compound whose every name is wrong. */
 static bool is_heading(const Sheet *sheet) {
     const char *first = hebb_csv_field(sheet->csv, 0);
     if (hebb_csv_is_named(first, LABEL_HEADINGS) && !may_be_member(sheet->job, first))
@@ -76,7 +92,7 @@ static bool is_heading(const Sheet *sheet) {
     for (int64_t i = 0; i < sheet->csv->field_count; i++)
         if (may_be_member(sheet->job, hebb_csv_field(sheet->csv, i)))
             return false;
-    return true;
+    return !sheet->delimiter || count_known_headings(sheet->csv) == sheet->csv->field_count;
 }
 
 static void read_header(Sheet *sheet) {
@@ -85,16 +101,19 @@ static void read_header(Sheet *sheet) {
     sheet->columns = hebb_reallocate(sheet->columns, sheet->column_count, sizeof *sheet->columns);
     sheet->member_headings = 0;
     for (int64_t i = 0; i < sheet->column_count; i++) {
-        const char *heading = hebb_csv_field(csv, i);
-        Role role = UNDECIDED;
-        if (*heading ? hebb_csv_is_named(heading, LABEL_HEADINGS) : i == 0) /* pandas and R leave it empty */
-            role = LABELS;
-        else if (hebb_csv_is_named(heading, MEMBER_HEADINGS) ||
-                 (*heading && isdigit((unsigned char)heading[strlen(heading) - 1])))
-            role = MEMBERS;
-        sheet->columns[i] = (Column){.role = role};
-        sheet->member_headings += role == MEMBERS;
+        sheet->columns[i] = (Column){.role = role_of(hebb_csv_field(csv, i), i)};
+        sheet->member_headings += sheet->columns[i].role == MEMBERS;
     }
+    const int64_t known = count_known_headings(csv);
+    sheet->delimiter = (char)(known > 1 ? csv->row_delimiter : 0);
+    /* Names such as A1 look like numbered headings. */
+    const bool may_be_names = sheet->job->name_count > 0 && sheet->column_count > 0 &&
+                              !hebb_csv_is_named(hebb_csv_field(csv, 1), MEMBER_HEADINGS) &&
+                              sheet->columns[0].role != LABELS;
+    if (may_be_names || (sheet->column_count > 0 && known == 0))
+        hebb_warn("%s:%" PRId64 ": this row names no primitive, so it is taken as a header; head the columns "
+                  "\"member\" if that is right",
+                  csv->place.file, csv->place.line);
 }
 
 /* Whether a filled field is meant as a member. */
@@ -176,7 +195,7 @@ HebbStatus hebb_compounds_read_csv(const HebbJob *job, HebbCsv *csv, HebbTable *
             read_header(&sheet);
             continue;
         }
-        hebb_csv_fix_delimiter(csv);
+        hebb_csv_fix_delimiter(csv, (char)(sheet.delimiter ? sheet.delimiter : csv->row_delimiter));
         status = read_row(&sheet, table);
     }
     for (int64_t i = 0; i < sheet.column_count && status == HEBB_OK; i++)

@@ -121,6 +121,7 @@ static const char *copy_field(HebbText *fields, const char *at, char delimiter) 
 static void split_row(HebbCsv *csv) {
     const char delimiter = (char)(csv->delimiter ? csv->delimiter : guess_delimiter(csv->raw.data));
     const char *at = csv->raw.data;
+    csv->row_delimiter = delimiter;
     if (delimiter == ' ' && strncmp(at, "# ", 2) == 0)
         at++;
     csv->fields.length = csv->field_count = 0;
@@ -152,9 +153,10 @@ HebbStatus hebb_csv_next(HebbCsv *csv) {
     return HEBB_OK;
 }
 
-void hebb_csv_fix_delimiter(HebbCsv *csv) {
-    if (!csv->delimiter)
-        csv->delimiter = guess_delimiter(csv->raw.data);
+void hebb_csv_fix_delimiter(HebbCsv *csv, char delimiter) {
+    csv->delimiter = delimiter;
+    if (csv->row_delimiter != delimiter)
+        split_row(csv);
 }
 
 const char *hebb_csv_field(const HebbCsv *csv, int64_t column) {
@@ -228,7 +230,7 @@ HebbStatus hebb_csv_find_header(HebbCsv *csv, HebbCsvColumn *columns, int count)
         while (missing < count && (columns[missing].optional || columns[missing].index >= 0))
             missing++;
         if (missing == count) {
-            hebb_csv_fix_delimiter(csv);
+            hebb_csv_fix_delimiter(csv, csv->row_delimiter);
             csv->header_fields = csv->field_count;
             return HEBB_OK;
         }

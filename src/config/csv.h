@@ -9,7 +9,8 @@
 typedef struct {
     HebbPlace place; /* of the current row */
     int64_t field_count;
-    char delimiter;    /* until it is known, each row is cut at whichever suits it best */
+    char delimiter; /* until it is known, each row is cut at whichever suits it best */
+    char row_delimiter;
     char decimal_mark; /* once a number has shown it beyond doubt */
 
     HebbDecoder decoder;
@@ -38,8 +39,8 @@ HebbStatus hebb_csv_find_header(HebbCsv *csv, HebbCsvColumn *columns, int count)
 /* Whether a heading is one of `names`, which are as in HebbCsvColumn. */
 bool hebb_csv_is_named(const char *heading, const char *names);
 
-/* Keeps the delimiter of the current row for the rest of the file. */
-void hebb_csv_fix_delimiter(HebbCsv *csv);
+/* Cuts the current row, and the rest of the file, at this delimiter. */
+void hebb_csv_fix_delimiter(HebbCsv *csv, char delimiter);
 
 /* "" for a column beyond the row's end. */
 const char *hebb_csv_field(const HebbCsv *csv, int64_t column);

@@ -199,8 +199,8 @@ HebbStatus hebb_import_wiring(HebbBuilder *builder) {
 
 /* Posts each spike to the rank that owns its cell, unless `engine` is NULL. */
 static HebbStatus read_spike_batch(HebbRowReader *reader, const HebbNetwork *network, int64_t start,
-                                   const HebbEngine *engine, HebbPost *post) {
-    for (int64_t i = 0; i < BATCH_ROWS; i++) {
+                                   const HebbEngine *engine, HebbPost *post, int64_t *count) {
+    for (int64_t i = 0; i < BATCH_ROWS; i++, ++*count) {
         HebbRow row;
         HebbInputSpike spike = {0};
         HebbStatus status = hebb_rows_next(reader, &row);
@@ -230,14 +230,17 @@ static HebbStatus import_spikes(const HebbNetwork *network, const HebbTeam *team
         if (!hebb_find(stimulus, "spikes"))
             continue;
         HebbRowReader reader;
+        int64_t count = 0;
         status = open_rows(&reader, team, stimulus, "spikes", HEBB_ROWS_OF_SPIKES);
         while (status == HEBB_OK && hebb_team_total(team, !reader.ended) > 0) {
-            status = hebb_team_agree(
-                team, read_spike_batch(&reader, network, hebb_get_int(stimulus, "start"), engine, &post));
+            status = hebb_team_agree(team, read_spike_batch(&reader, network, hebb_get_int(stimulus, "start"),
+                                                            engine, &post, &count));
             hebb_post_deliver(&post);
             for (int64_t j = 0; engine && j < post.received_count; j++)
                 hebb_input_add_spike(&engine->input, ((const HebbInputSpike *)post.received)[j]);
         }
+        if (status == HEBB_OK && hebb_team_total(team, count) == 0)
+            hebb_warn("%s: this file holds no spikes", reader.path);
         hebb_rows_close(&reader);
     }
     hebb_post_close(&post);

@@ -40,6 +40,8 @@ def read_compounds(write_job, tmp_path):
         ("first,second,third,état\n0,1,2,vérifié\n2,1200,,à voir\n", "cp1252", True),
         ("remarque;un;deux;trois\nbon;A;Café;2\n;2;1200\n", "utf-8-sig", True),
         ("compound,members\n5,0,1,2\n6,2,1200\n", "utf-8", False),
+        ("Chain 1, run 2\nfirst;second;third\n0;1;2\n2;1200\n", "utf-8", False),
+        ("first,second,third,note\n0,1,2,so; and so\n2,1200\n", "utf-8", False),
         ("compound,1,2,3\n5,0,1,2\n6,2,1200,\n", "utf-8", False),
         ('"","V1","V2","V3"\n"5",0,1,2\n"6",2,1200,NA\n', "utf-8", False),
     ],
@@ -58,6 +60,8 @@ def test_compounds_with_labels_and_notes(read_compounds, tmp_path, text, encodin
         ("x,y,z\n0,1,#REF!\n2,3,4\n", "utf-8", "2: column 3 has no primitive here, but has one on line 3"),
         ("x,y,z\n0,1,2\n2,3,#REF!\n", "utf-8", '3: primitive "#REF!" does not exist'),
         ("x,y,z\n0,,2\n", "utf-8", "2: the primitive is empty in column 2"),
+        ("first,second\nB,C\n0,1\n", "utf-8", '2: primitive "B" does not exist'),
+        ("first,second\nA&nbsp;,Café\n0,1\n", "utf-8", '2: primitive "A&nbsp;" does not exist'),
         ("left,0,1\n", "utf-8", "a column of labels needs a header"),
         ("compound,primitive\n0,4\n0,5\n", "utf-8", "2: a compound needs a list of at least two"),
         ("0 1 2\n", "utf-8", "with commas between the members"),
@@ -67,6 +71,18 @@ def test_compounds_with_labels_and_notes(read_compounds, tmp_path, text, encodin
 )
 def test_doubtful_compounds_are_refused(read_compounds, text, encoding, message):
     assert message in read_compounds(text, encoding, "check", 2)
+
+
+@pytest.mark.parametrize(("first", "warns"), [("B,C", True), ("B1,C1", True), ("member,member", False)])
+def test_a_first_row_of_wrong_names_is_not_dropped_in_silence(read_compounds, first, warns):
+    printed = read_compounds(f"{first}\n0,1\n", command="check")
+    assert ("in.csv:1: this row names no primitive, so it is taken as a header" in printed) == warns
+
+
+def test_a_file_of_no_spikes_gets_a_warning(write_job):
+    write_job("time,cell\n", "in.csv")
+    job = write_job(NAMED + 'stimuli = { spikes = "in.csv"; };')
+    assert "in.csv: this file holds no spikes" in hebbsim("check", job).stderr
 
 
 IMPORTING = (

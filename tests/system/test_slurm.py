@@ -11,6 +11,7 @@ import pytest
 from benchmark_tool import benchmark
 from launch import JOBS, PROGRAM, QUIET_MPI, assert_same_results, report, run, settings, wait_until
 from networks import ENDLESS
+from test_evolve import JOB as SEARCH
 
 pytestmark = pytest.mark.xdist_group("slurm")
 
@@ -120,6 +121,25 @@ def test_a_signalled_job_requeues_itself_and_ends_as_a_straight_run(slurm, write
     assert (found["complete"], found["ranks"], found["threads"]) == (True, 2, 2)
     run(job, tmp_path / "straight")
     assert_same_results(folder, tmp_path / "straight")
+
+
+def test_studies_that_run_out_of_time_are_requeued_and_resumed(slurm, write_job, tmp_path):
+    texts = {
+        "evolve": SEARCH,
+        "trials": SEARCH[: SEARCH.index("evolve")].replace("count = 10;", "count = 300;"),
+    }
+    limit = "checkpoint = { stop_after_minutes = 0.0001; every_steps = 1; };"
+    jobs = {kind: write_job(text + limit, f"{kind}.cfg") for kind, text in texts.items()}
+    script = JOBS / "slurm" / "run.sbatch"
+    numbers = {kind: slurm.submit("-n", "2", script, jobs[kind], kind, cwd=tmp_path) for kind in jobs}
+    for kind, job in jobs.items():
+        wait_until((tmp_path / kind / "stopped").exists)
+        job.write_text(texts[kind])
+    for kind, number in numbers.items():
+        assert slurm.outcome(number) == {"COMPLETED"}
+        assert "resuming" in (tmp_path / f"hebbsim-{number}.out").read_text()
+        run(jobs[kind], tmp_path / f"straight-{kind}", command=kind)
+        assert_same_results(tmp_path / kind, tmp_path / f"straight-{kind}")
 
 
 def test_a_job_that_fails_is_not_requeued(slurm, write_job, tmp_path):
