@@ -53,6 +53,9 @@ static void prepare_mpi(void) {
      * to end would remove it from under any that was starting. */
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+    /* Nor does it need the search for a network, which takes a fifth of a second. */
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
 }
 
 static const HebbCommand *find_command(const char *name) {

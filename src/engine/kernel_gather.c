@@ -129,7 +129,7 @@ static bool is_floored(HebbTally *tally) {
     return highest <= -HEBB_ONE;
 }
 
-HEBB_INLINE bool gather_generated(void *context, const HebbFiring *firing) {
+static inline bool gather_generated(void *context, const HebbFiring *firing) {
     const Gathering *gathering = context;
     HebbTally *tally = &gathering->worker->tally;
     if (gathering->inbox && hebb_inbox_has_wiring(gathering->inbox, firing->tile))
@@ -143,7 +143,9 @@ HEBB_INLINE bool gather_generated(void *context, const HebbFiring *firing) {
     return !gathering->only_lowers || tally->queue.senders[1] < 32 || !is_floored(tally);
 }
 
-void hebb_gather(const HebbEngine *engine, HebbWorker *worker, const HebbTile *tile) {
+/* Flattened, so that the visitor is inlined although it is passed by a pointer. */
+__attribute__((flatten)) void hebb_gather(const HebbEngine *engine, HebbWorker *worker,
+                                          const HebbTile *tile) {
     const HebbPlan *plan = engine->plan;
     HebbTally *tally = &worker->tally;
     Gathering gathering = {.engine = engine, .worker = worker, .tile = tile};

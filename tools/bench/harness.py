@@ -18,17 +18,14 @@ PROGRAM = os.environ.get("HEBBSIM", str(ROOT / "build" / "hebbsim"))
 BENCHMARK, MILLION = "benchmark/chain.cfg", "million/chain.cfg"
 TIMEOUT = 1800
 
-# Spares a command that is not timed the search for a network, which takes longer than its work.
-QUICK_MPI = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
-
 Report = dict[str, Any]
 Result = TypeVar("Result")
 
 
-def capture(*command: object, threads: int = 1, environment: Mapping[str, str] | None = None) -> str:
+def capture(*command: object, threads: int = 1) -> str:
     """The output of a command, which must succeed."""
     words = list(map(str, command))
-    variables = {**os.environ, "OMP_NUM_THREADS": str(threads), **(environment or {})}
+    variables = {**os.environ, "OMP_NUM_THREADS": str(threads)}
     try:
         done = subprocess.run(words, env=variables, capture_output=True, text=True, timeout=TIMEOUT)
     except (OSError, subprocess.TimeoutExpired) as error:
@@ -39,7 +36,7 @@ def capture(*command: object, threads: int = 1, environment: Mapping[str, str] |
 
 
 def ask(*arguments: object) -> Report:
-    return dict(json.loads(capture(PROGRAM, *arguments, "--json", environment=QUICK_MPI)))
+    return dict(json.loads(capture(PROGRAM, *arguments, "--json")))
 
 
 def options_for(settings: Sequence[str]) -> list[str]:

@@ -14,6 +14,9 @@ from bench.workloads import PRIMITIVES, Runner, Turn, chain_run, compound_trials
 # Whole cycles of the network's rhythm, which has a period of three steps.
 STEPS, NEST_STEPS = 90, 6
 
+# The job's own length. Our first steps store the wiring, which the peers do before theirs.
+LEARNING_STEPS = 300
+
 
 def resolve(bench: Bench, steps: int, *settings: str) -> Report:
     """The benchmark job with its defaults filled in, so that the peers take every parameter from it."""
@@ -87,10 +90,10 @@ def stored(bench: Bench) -> None:
 
 def learning(bench: Bench) -> None:
     """The same network with every weight learning, beside two formulations in Brian2."""
-    job = resolve(bench, STEPS, bench.sized(PRIMITIVES), "learning={}")
+    job = resolve(bench, LEARNING_STEPS, bench.sized(PRIMITIVES), "learning={}")
     # For each synapse that delivers a spike, one other is read and written because its receiver fired.
     limit = bandwidth(bench, UPDATING, lambda turn: 3 * turn.bytes_per_synapse)
-    ours = Beside(chain_run(bench, PRIMITIVES, f"steps={STEPS}", "learning={}"), limit)
+    ours = Beside(chain_run(bench, PRIMITIVES, f"steps={LEARNING_STEPS}", "learning={}"), limit)
     peers = {
         "Brian2": rivals.brian2(bench, job, "learning"),
         "Brian2, rescaled": rivals.brian2(bench, job, "rescaled"),
