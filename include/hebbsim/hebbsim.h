@@ -2,7 +2,8 @@
  *
  * Start MPI first, with at least MPI_THREAD_FUNNELED, and call from its main thread. Every rank of the
  * communicator must make a collective call, with the same arguments; all then get the same status and the
- * same hebb_last_error(). A job gives the same spikes here as under `hebbsim run`. No file is written. */
+ * same hebb_last_error(). A job gives the same spikes here as under `hebbsim run`. No file is written.
+ * Reading an HDF5 file turns off HDF5's own printing of errors, for the whole process. */
 #ifndef HEBBSIM_HEBBSIM_H
 #define HEBBSIM_HEBBSIM_H
 

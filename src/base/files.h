@@ -8,6 +8,7 @@
 
 bool hebb_exists(const char *path);
 bool hebb_is_folder(const char *path);
+bool hebb_is_same_file(const char *one, const char *other); /* false unless both exist */
 
 /* New strings. hebb_path_beside gives `path` as an absolute one, taking it as relative to the folder of
  * `file`, or to the working folder if that is NULL. */

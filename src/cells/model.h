@@ -30,10 +30,16 @@ typedef struct {
     const void *pathway; /* the state of the engine's pathway, if it has one */
 } HebbTile;
 
+/* The values that a field can have. If both are 0, any will do. */
+typedef struct {
+    int32_t least, most;
+} HebbBounds;
+
 typedef struct {
     const char *name;
     const char *fields[HEBB_MAX_FIELDS]; /* the names of a cell's state variables, in millionths; NULL after
                                             the last */
+    HebbBounds bounds[HEBB_MAX_FIELDS];  /* where arithmetic relies on them; a checkpoint is checked */
     size_t parameter_bytes;
     double default_strength; /* of a stimulus */
 

@@ -43,6 +43,7 @@ static void integrate(const HebbTile *tile, const int32_t *input) {
 const HebbCellModel HEBB_PER_ISA(hebb_cell_flif) = {
     .name = "flif",
     .fields = {"activity", "fatigue"},
+    .bounds = {{0, HEBB_ONE}, {0, HEBB_ONE}},
     .parameter_bytes = sizeof(Parameters),
     .default_strength = 1,
     .rests = true,

@@ -212,6 +212,15 @@ const HebbCellModel HEBB_PER_ISA(hebb_cell_rate) = {
             [HEBB_RATE_SCALING_AVERAGE] = "scaling_average",
             [HEBB_RATE_HOMEOSTASIS_AVERAGE] = "homeostasis_average",
         },
+    .bounds =
+        {
+            [HEBB_RATE_ACTIVITY] = {0, HEBB_ONE},
+            [HEBB_RATE_STIMULUS] = {-MOST_INPUT, MOST_INPUT},
+            [HEBB_RATE_EXCITATORY_THRESHOLD] = {-10 * MOST_THRESHOLD, 10 * MOST_THRESHOLD},
+            [HEBB_RATE_GAIN] = {0, MOST_GAIN},
+            [HEBB_RATE_SCALING_AVERAGE] = {0, HEBB_ONE},
+            [HEBB_RATE_HOMEOSTASIS_AVERAGE] = {0, HEBB_ONE},
+        },
     .parameter_bytes = sizeof(Parameters),
     .default_strength = 0.25,
     .graded = true,

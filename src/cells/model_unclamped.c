@@ -42,6 +42,7 @@ static void integrate(const HebbTile *tile, const int64_t *input) {
 const HebbCellModel HEBB_PER_ISA(hebb_cell_unclamped) = {
     .name = "unclamped",
     .fields = {"activity", "fatigue"},
+    .bounds = {{-LIMIT, LIMIT}, {0, LIMIT}},
     .parameter_bytes = sizeof(Parameters),
     .default_strength = 8,
     .rests = true,

@@ -91,7 +91,8 @@ static bool fire(const HebbTile *tile, uint64_t *fired,
         int32_t *state = tile->state + i;
         const HebbInts exists = hebb_bit_lanes(hebb_span_word(0, 0, tile->cells - i));
         const HebbInts apical = hebb_load_ints(state + APICAL * stride), faded = apical - decay;
-        const HebbInts reaches = (hebb_load_ints(state + BASAL * stride) + apical >= threshold) & exists;
+        const HebbWords sum = (HebbWords)hebb_load_ints(state + BASAL * stride) + (HebbWords)apical;
+        const HebbInts reaches = ((HebbInts)sum >= threshold) & exists;
         const HebbInts active = reaches | (hebb_load_ints(state + REACHED * stride) != zero);
         tile->added[HEBB_WEB_STILL_ACTIVE] +=
             __builtin_popcountll(hebb_lane_bits(active & (hebb_load_ints(state + ACTIVE * stride) != zero)));
@@ -114,6 +115,7 @@ static void integrate(const HebbTile *tile, const int64_t *input) {
 const HebbCellModel HEBB_PER_ISA(hebb_cell_web) = {
     .name = "web",
     .fields = {"basal", "apical", "reached", "active"},
+    .bounds = {[APICAL] = {0, INT32_MAX}},
     .parameter_bytes = sizeof(Parameters),
     .default_strength = 1,
     .configure = configure,

@@ -1,3 +1,4 @@
+#include "base/files.h"
 #include "cli/command.h"
 #include "study/run.h"
 #include "study/trials.h"
@@ -5,10 +6,16 @@
 static HebbStatus replay(const HebbOptions *options) {
     HebbFolder study = hebb_folder_at(&options->team, options->operands[0]),
                folder = hebb_folder_at(&options->team, options->output);
-    HebbJob *job, *trial = NULL;
-    HebbStatus status = hebb_load_folder_job(&study, options->settings, &job);
+    HebbJob *job = NULL, *trial = NULL;
+    HebbStatus status = hebb_team_agree(
+        &options->team,
+        hebb_is_same_file(study.path, folder.path)
+            ? hebb_fail(HEBB_BAD_INPUT, "%s: this is the study's own folder; give -o another", folder.path)
+            : HEBB_OK);
     if (status == HEBB_OK)
-        status = hebb_trials_replay(job, &options->team, options->trial, &trial);
+        status = hebb_load_folder_job(&study, (HebbSettings){0}, &job);
+    if (status == HEBB_OK)
+        status = hebb_trials_replay(job, &options->team, options->trial, options->settings, &trial);
     if (status == HEBB_OK)
         status = hebb_report_outcome(&folder, hebb_run(trial, &folder, options->mode));
     hebb_job_free(trial);

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/files.h"
 #include "base/memory.h"
@@ -39,7 +40,8 @@ static HebbStatus read_list(const HebbJob *job, const HebbNode *list, HebbTable 
 
 #define LABEL_HEADINGS                                                                                       \
     "compound compound_id compound_name id index name label note notes comment comments description size "   \
-    "unnamed:0"
+    "unnamed:0 unnamed:0.1 level_0"
+#define DIGITS "0123456789"
 #define MEMBER_HEADINGS "member members primitive primitives first second third fourth fifth sixth"
 
 /* What a column holds. If its heading does not say, its first filled field does. */
@@ -55,7 +57,8 @@ typedef struct {
     HebbCsv *csv;
     Column *columns; /* those of the header, if there is one */
     int64_t column_count, member_headings;
-    char delimiter; /* of a header with some headings that are known; else 0 */
+    bool has_labels;
+    char delimiter; /* of a header that has member headings; else 0 */
     int64_t *members, member_capacity;
 } Sheet;
 
@@ -69,18 +72,35 @@ static bool may_be_member(const HebbJob *job, const char *field) {
     return hebb_job_find_name(job, field) >= 0 || hebb_number_parse(text, &(HebbNumber){0}) == HEBB_NUMBER_OK;
 }
 
-static Role role_of(const char *heading, int64_t column) {
-    if (*heading ? hebb_csv_is_named(heading, LABEL_HEADINGS) : column == 0) /* pandas and R leave it empty */
-        return LABELS;
-    const bool is_numbered = *heading && isdigit((unsigned char)heading[strlen(heading) - 1]);
-    return is_numbered || hebb_csv_is_named(heading, MEMBER_HEADINGS) ? MEMBERS : UNDECIDED;
+static bool is_in_series(const HebbCsv *csv, int64_t column) {
+    const char *heading = hebb_csv_field(csv, column) + strspn(hebb_csv_field(csv, column), "# ");
+    size_t stem = strlen(heading);
+    while (stem > 0 && isdigit((unsigned char)heading[stem - 1]))
+        stem--;
+    for (int64_t i = column - 1; i <= column + 1 && heading[stem]; i += 2) {
+        const char *other = hebb_csv_field(csv, i) + strspn(hebb_csv_field(csv, i), "# ");
+        if (strncmp(other, heading, stem) == 0 && other[stem] && !other[stem + strspn(other + stem, DIGITS)])
+            return true;
+    }
+    return false;
 }
 
-static int64_t count_known_headings(const HebbCsv *csv) {
-    int64_t known = 0;
-    for (int64_t i = 0; csv->field_count > 1 && i < csv->field_count; i++)
-        known += role_of(hebb_csv_field(csv, i), i) != UNDECIDED;
-    return known;
+static Role role_of(const HebbCsv *csv, int64_t column) {
+    const char *heading = hebb_csv_field(csv, column);
+    if (*heading ? hebb_csv_is_named(heading, LABEL_HEADINGS) : column == 0) /* pandas and R leave it empty */
+        return LABELS;
+    return hebb_csv_is_named(heading, MEMBER_HEADINGS) || is_in_series(csv, column) ? MEMBERS : UNDECIDED;
+}
+
+static int64_t count_role(const HebbCsv *csv, Role role) {
+    int64_t count = 0;
+    for (int64_t i = 0; i < csv->field_count; i++)
+        count += role_of(csv, i) == role;
+    return count;
+}
+
+static bool is_clear_header(const HebbCsv *csv) {
+    return csv->field_count > 1 && count_role(csv, UNDECIDED) == 0;
 }
 
 /* A title or a header. After a label's heading, the members' may be numbers. Below what seemed a header, only
@@ -92,33 +112,42 @@ static bool is_heading(const Sheet *sheet) {
     for (int64_t i = 0; i < sheet->csv->field_count; i++)
         if (may_be_member(sheet->job, hebb_csv_field(sheet->csv, i)))
             return false;
-    return !sheet->delimiter || count_known_headings(sheet->csv) == sheet->csv->field_count;
+    return !sheet->delimiter || is_clear_header(sheet->csv);
 }
 
-static void read_header(Sheet *sheet) {
+static HebbStatus read_header(Sheet *sheet) {
     const HebbCsv *csv = sheet->csv;
-    sheet->column_count = csv->field_count > 1 ? csv->field_count : 0; /* a lone field is a title */
+    const char *last = hebb_csv_field(csv, csv->field_count - 1);
+    int64_t filled = 0;
+    for (int64_t i = 0; i < csv->field_count; i++)
+        filled += *hebb_csv_field(csv, i) != '\0';
+    if (filled == 1 && !last[strspn(last, DIGITS " ")])
+        return hebb_fail_at(
+            csv->place,
+            "this row has only spaces between its numbers; write it with commas between the members");
+    sheet->member_headings = csv->field_count > 1 ? count_role(csv, MEMBERS) : 0;
+    sheet->column_count = filled > 1 || sheet->member_headings > 0 ? csv->field_count : 0; /* or a title */
     sheet->columns = hebb_reallocate(sheet->columns, sheet->column_count, sizeof *sheet->columns);
-    sheet->member_headings = 0;
-    for (int64_t i = 0; i < sheet->column_count; i++) {
-        sheet->columns[i] = (Column){.role = role_of(hebb_csv_field(csv, i), i)};
-        sheet->member_headings += sheet->columns[i].role == MEMBERS;
-    }
-    const int64_t known = count_known_headings(csv);
-    sheet->delimiter = (char)(known > 1 ? csv->row_delimiter : 0);
-    /* Names such as A1 look like numbered headings. */
-    const bool may_be_names = sheet->job->name_count > 0 && sheet->column_count > 0 &&
-                              !hebb_csv_is_named(hebb_csv_field(csv, 1), MEMBER_HEADINGS) &&
-                              sheet->columns[0].role != LABELS;
-    if (may_be_names || (sheet->column_count > 0 && known == 0))
-        hebb_warn("%s:%" PRId64 ": this row names no primitive, so it is taken as a header; head the columns "
-                  "\"member\" if that is right",
+    for (int64_t i = 0; i < sheet->column_count; i++)
+        sheet->columns[i] = (Column){.role = role_of(csv, i)};
+    sheet->delimiter = (char)(sheet->member_headings > 0 ? csv->row_delimiter : 0);
+    sheet->has_labels = sheet->column_count > 0 && count_role(csv, LABELS) > 0;
+    /* Names such as A1 and A2 look like a series of headings. */
+    const bool may_be_names = sheet->job->name_count > 0 && !sheet->has_labels && is_in_series(csv, 0) &&
+                              strncasecmp(hebb_csv_field(csv, 0), "member", strlen("member")) != 0;
+    if (sheet->column_count > 0 && (sheet->member_headings == 0 || may_be_names))
+        hebb_warn("%s:%" PRId64
+                  ": this row names no primitive, so it is taken as a header, and its columns as "
+                  "members unless headed \"name\" or \"note\"; head them \"member\" if that is right",
                   csv->place.file, csv->place.line);
+    return HEBB_OK;
 }
 
 /* Whether a filled field is meant as a member. */
 static HebbStatus classify(Sheet *sheet, int64_t index, bool *is_member) {
-    Column beyond = {.role = sheet->member_headings > 1 ? UNDECIDED : MEMBERS};
+    /* One heading may stand for all the members. But "Note,pilot run" is a title, if it is too short. */
+    const bool is_open = sheet->member_headings == 1 || (sheet->member_headings == 0 && !sheet->has_labels);
+    Column beyond = {.role = is_open ? MEMBERS : UNDECIDED};
     Column *column = index < sheet->column_count ? &sheet->columns[index] : &beyond;
     *is_member = column->role == MEMBERS;
     if (column->role == MEMBERS || column->role == LABELS)
@@ -129,7 +158,7 @@ static HebbStatus classify(Sheet *sheet, int64_t index, bool *is_member) {
                             "column %" PRId64 " has no primitive here, but has one on line %" PRId64
                             "; correct it, or head the column \"note\"",
                             index + 1, sheet->csv->place.line);
-    if (*is_member && sheet->member_headings > 1)
+    if (*is_member && (sheet->member_headings > 0 || column == &beyond))
         return hebb_fail_at(sheet->csv->place,
                             "column %" PRId64 " may or may not hold members; head it \"member\" or \"note\"",
                             index + 1);
@@ -143,7 +172,7 @@ static HebbStatus read_member(const Sheet *sheet, int64_t column, int64_t *membe
     HebbNode node = {
         .kind = HEBB_NODE_STRING, .place = csv->place, .text = (char *)hebb_csv_field(csv, column)};
     if (hebb_job_find_name(sheet->job, node.text) < 0 && strchr("0123456789+-", node.text[0])) {
-        const HebbStatus status = hebb_csv_number(csv, column, "primitive", &node.number);
+        const HebbStatus status = hebb_csv_number(csv, column, "primitive", true, &node.number);
         if (status != HEBB_OK)
             return status;
         node.kind = HEBB_NODE_NUMBER;
@@ -189,10 +218,10 @@ HebbStatus hebb_compounds_read_csv(const HebbJob *job, HebbCsv *csv, HebbTable *
     Sheet sheet = {.job = job, .csv = csv};
     HebbStatus status = HEBB_OK;
     while (status == HEBB_OK && (status = hebb_csv_next(csv)) == HEBB_OK && csv->field_count > 0) {
-        if (strncmp(hebb_csv_field(csv, 0), "# ", 2) == 0)
+        if (hebb_csv_is_comment(csv) && !is_clear_header(csv))
             continue;
-        if (table->rows == 0 && is_heading(&sheet)) {
-            read_header(&sheet);
+        if (table->rows == 0 && (hebb_csv_is_comment(csv) || is_heading(&sheet))) {
+            status = read_header(&sheet);
             continue;
         }
         hebb_csv_fix_delimiter(csv, (char)(sheet.delimiter ? sheet.delimiter : csv->row_delimiter));

@@ -41,6 +41,11 @@ static bool quote_opens(char before) {
     return strchr(",;\t\"", before) != NULL;
 }
 
+/* A comment needs its space, or a spreadsheet's #DIV/0! would pass for one. */
+bool hebb_csv_is_comment(const HebbCsv *csv) {
+    return csv->raw.data[0] == '#' && (csv->raw.length == 1 || csv->raw.data[1] == ' ');
+}
+
 /* A row ends at a line end outside quotes. */
 static HebbStatus read_raw_row(HebbCsv *csv, bool *ended) {
     csv->place.line = csv->next_line;
@@ -58,7 +63,7 @@ static HebbStatus read_raw_row(HebbCsv *csv, bool *ended) {
         if (csv->raw.length == HEBB_MAX_CSV_ROW_BYTES)
             return hebb_fail_at(csv->place,
                                 "this row is longer than the limit of 1 MiB; is a quote left open?");
-        if (byte == '"' && (quoted || quote_opens(before)))
+        if (byte == '"' && (quoted || quote_opens(before)) && !hebb_csv_is_comment(csv))
             quoted = !quoted;
         if (byte != ' ')
             before = (char)byte;
@@ -122,7 +127,7 @@ static void split_row(HebbCsv *csv) {
     const char delimiter = (char)(csv->delimiter ? csv->delimiter : guess_delimiter(csv->raw.data));
     const char *at = csv->raw.data;
     csv->row_delimiter = delimiter;
-    if (delimiter == ' ' && strncmp(at, "# ", 2) == 0)
+    if (delimiter == ' ' && hebb_csv_is_comment(csv))
         at++;
     csv->fields.length = csv->field_count = 0;
     for (int64_t field = 0; field == 0 || *at++; field++) {
@@ -137,12 +142,13 @@ static void split_row(HebbCsv *csv) {
 
 HebbStatus hebb_csv_next(HebbCsv *csv) {
     bool ended = false;
-    for (csv->field_count = 0; csv->field_count == 0 && !ended;) {
+    if (!csv->is_held)
+        csv->field_count = 0;
+    for (csv->is_held = false; csv->field_count == 0 && !ended;) {
         const HebbStatus status = read_raw_row(csv, &ended);
         if (status != HEBB_OK)
             return status;
-        /* A comment needs its space, or a spreadsheet's #DIV/0! would pass for one. It may be the header. */
-        if (strncmp(csv->raw.data, "# ", 2) != 0 || !csv->delimiter)
+        if (!hebb_csv_is_comment(csv) || !csv->delimiter) /* until then, a comment may be the header */
             split_row(csv);
     }
     if (csv->header_fields > 0 && csv->field_count > csv->header_fields)
@@ -215,6 +221,45 @@ static void try_spaces(HebbCsv *csv, const HebbCsvColumn *columns, int count) {
     split_row(csv);
 }
 
+/* Whether a heading ends in the unit s, as in "time (s)" or "t_s". */
+static bool says_seconds(const char *heading) {
+    size_t end = strlen(heading);
+    while (end > 0 && strchr(")] ", heading[end - 1]))
+        end--;
+    return end > 1 && tolower((unsigned char)heading[end - 1]) == 's' && strchr(" _-([", heading[end - 2]);
+}
+
+static void keep_header(HebbCsv *csv, HebbCsvColumn *columns, int count) {
+    hebb_csv_fix_delimiter(csv, csv->row_delimiter);
+    csv->header_fields = csv->field_count;
+    for (int i = 0; i < count; i++)
+        columns[i].says_seconds = says_seconds(hebb_csv_field(csv, columns[i].index));
+}
+
+/* NumPy writes its header as a comment. But a comment may also stand above the true header. */
+static HebbStatus take_header(HebbCsv *csv, HebbCsvColumn *columns, int count) {
+    keep_header(csv, columns, count);
+    if (!hebb_csv_is_comment(csv))
+        return HEBB_OK;
+    const int64_t fields = csv->header_fields;
+    csv->header_fields = 0;
+    HebbStatus status = hebb_csv_next(csv);
+    bool is_header = true;
+    for (int i = 0; i < count; i++) {
+        bool is_named = columns[i].optional;
+        for (int64_t field = 0; field < csv->field_count; field++)
+            is_named |= hebb_csv_is_named(hebb_csv_field(csv, field), columns[i].names);
+        is_header &= is_named;
+    }
+    csv->header_fields = fields;
+    csv->is_held = !is_header;
+    if (status == HEBB_OK && is_header) {
+        status = match_header(csv, columns, count, &(int){0});
+        keep_header(csv, columns, count);
+    }
+    return status;
+}
+
 HebbStatus hebb_csv_find_header(HebbCsv *csv, HebbCsvColumn *columns, int count) {
     HebbPlace nearest = {csv->place.file, 1};
     const char *lacking = columns[0].names;
@@ -229,11 +274,8 @@ HebbStatus hebb_csv_find_header(HebbCsv *csv, HebbCsvColumn *columns, int count)
         int missing = 0;
         while (missing < count && (columns[missing].optional || columns[missing].index >= 0))
             missing++;
-        if (missing == count) {
-            hebb_csv_fix_delimiter(csv, csv->row_delimiter);
-            csv->header_fields = csv->field_count;
-            return HEBB_OK;
-        }
+        if (missing == count)
+            return take_header(csv, columns, count);
         if (found <= most)
             continue;
         most = found;
@@ -251,7 +293,33 @@ static bool may_group_thousands(const char *text, const char *mark) {
            !mark[4];
 }
 
-HebbStatus hebb_csv_number(HebbCsv *csv, int64_t column, const char *what, HebbNumber *number) {
+/* Until a number shows the decimal mark beyond doubt, semicolons are taken to go with a comma. That guess is
+ * not good enough for an id, and the rest of the file may prove it wrong. */
+static HebbStatus check_mark(HebbCsv *csv, const char *text, const char *mark, const char *what, bool is_id) {
+    const int expected = csv->decimal_mark ? csv->decimal_mark : csv->delimiter == ';' ? ',' : '.';
+    const bool is_guess = !csv->decimal_mark && !strchr(", ", csv->delimiter);
+    if (!may_group_thousands(text, mark)) {
+        csv->decimal_mark = *mark;
+        if (*mark == expected || csv->guessed_line == 0)
+            return HEBB_OK;
+        return hebb_fail_at((HebbPlace){csv->place.file, csv->guessed_line},
+                            "a number here is ambiguous, since line %lld has another decimal mark; leave out "
+                            "thousands separators, and use one mark",
+                            (long long)csv->place.line);
+    }
+    if (*mark != expected || (is_id && is_guess))
+        return hebb_fail_at(csv->place,
+                            "the %s \"%s\" is ambiguous; leave out thousands separators, and write %s", what,
+                            text,
+                            is_id             ? "ids as whole numbers"
+                            : expected == ',' ? "decimals with a comma"
+                                              : "decimals with a point");
+    if (is_guess && csv->guessed_line == 0)
+        csv->guessed_line = csv->place.line;
+    return HEBB_OK;
+}
+
+HebbStatus hebb_csv_number(HebbCsv *csv, int64_t column, const char *what, bool is_id, HebbNumber *number) {
     const char *field = hebb_csv_field(csv, column);
     if (!*field)
         return hebb_fail_at(csv->place, "the %s is empty; fill it in", what);
@@ -259,16 +327,11 @@ HebbStatus hebb_csv_number(HebbCsv *csv, int64_t column, const char *what, HebbN
     const bool unicode_minus = strncmp(field, "\u2212", 3) == 0;
     const int length =
         snprintf(text, sizeof text, "%s%s", unicode_minus ? "-" : "", field + (unicode_minus ? 3 : 0));
-    /* Until the file shows its decimal mark, semicolons are taken to go with a comma. */
     char *mark = strpbrk(text, ".,");
-    const int expected = csv->decimal_mark ? csv->decimal_mark : csv->delimiter == ';' ? ',' : '.';
-    if (mark && *mark != expected && may_group_thousands(text, mark))
-        return hebb_fail_at(
-            csv->place,
-            "the %s \"%s\" is ambiguous; leave out thousands separators, and write decimals with a %s", what,
-            text, expected == ',' ? "comma" : "point");
     if (mark) {
-        csv->decimal_mark = *mark;
+        const HebbStatus status = check_mark(csv, text, mark, what, is_id);
+        if (status != HEBB_OK)
+            return status;
         *mark = '.';
     }
     if (length >= (int)sizeof text || hebb_number_parse(text, number) != HEBB_NUMBER_OK)

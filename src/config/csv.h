@@ -15,6 +15,8 @@ typedef struct {
 
     HebbDecoder decoder;
     int64_t next_line, header_fields;
+    int64_t guessed_line; /* the first with a number whose decimal mark was a guess */
+    bool is_held;         /* the next row is the current one again */
     HebbText raw, fields; /* the row as written; its trimmed fields, each ending in a NUL */
     int64_t *starts, start_capacity;
 } HebbCsv;
@@ -23,7 +25,8 @@ typedef struct {
     const char
         *names; /* the accepted spellings, separated by spaces; case, blanks and underscores are ignored */
     bool optional;
-    int64_t index; /* set by hebb_csv_find_header; -1 if the column is absent */
+    int64_t index;     /* set by hebb_csv_find_header; -1 if the column is absent */
+    bool says_seconds; /* set too: its heading ends in the unit s */
 } HebbCsvColumn;
 
 HebbStatus hebb_csv_open(const char *path, HebbCsv *csv);
@@ -32,6 +35,8 @@ void hebb_csv_close(HebbCsv *csv);
 
 /* Moves to the next row that holds anything. At the end of the file, field_count is 0. */
 HebbStatus hebb_csv_next(HebbCsv *csv);
+
+bool hebb_csv_is_comment(const HebbCsv *csv); /* which only a row above the header can be */
 
 /* Moves to the first row that names all the required columns. */
 HebbStatus hebb_csv_find_header(HebbCsv *csv, HebbCsvColumn *columns, int count);
@@ -46,4 +51,4 @@ void hebb_csv_fix_delimiter(HebbCsv *csv, char delimiter);
 const char *hebb_csv_field(const HebbCsv *csv, int64_t column);
 
 /* A finite number. `what` names the column in the error. */
-HebbStatus hebb_csv_number(HebbCsv *csv, int64_t column, const char *what, HebbNumber *number);
+HebbStatus hebb_csv_number(HebbCsv *csv, int64_t column, const char *what, bool is_id, HebbNumber *number);

@@ -84,15 +84,19 @@ static HebbStatus inherit_network(HebbNode *given) {
     return status;
 }
 
-static HebbStatus fit_steps_to_training(HebbNode *root, bool steps_given) {
-    const HebbNode *training = hebb_find(root, "training");
-    if (!training)
-        return HEBB_OK;
+static double count_presentations(const HebbNode *training) {
     const HebbNode *presentations = hebb_get(training, "presentations");
     double count = 0;
     for (int64_t i = 0; i < presentations->count; i++)
         count += hebb_get_real(presentations->children[i], "repeats");
-    count *= hebb_get_real(training, "epochs");
+    return count * hebb_get_real(training, "epochs");
+}
+
+static HebbStatus fit_steps_to_training(HebbNode *root, bool steps_given) {
+    const HebbNode *training = hebb_find(root, "training");
+    if (!training)
+        return HEBB_OK;
+    const double count = count_presentations(training);
     const double steps = count * hebb_get_real(training, "steps");
     if (count == 0 || count > HEBB_MAX_PRESENTATIONS || steps > HEBB_MAX_STEPS)
         return hebb_fail_at(training->place,
@@ -139,6 +143,15 @@ HebbStatus hebb_job_parse(const char *text, const char *name, HebbSettings setti
     *job = NULL;
     const HebbStatus status = hebb_parse_text(text, strlen(text), name, &given);
     return status == HEBB_OK ? build(given, settings, false, job) : status;
+}
+
+HebbNode *hebb_job_edit(const HebbJob *job) {
+    HebbNode *edited = hebb_node_copy(job->root);
+    const HebbNode *training = hebb_find(edited, "training");
+    if (training &&
+        hebb_get_real(edited, "steps") == count_presentations(training) * hebb_get_real(training, "steps"))
+        hebb_node_remove(edited, "steps");
+    return edited;
 }
 
 HebbStatus hebb_job_derive(HebbNode *edited, HebbJob **job) {

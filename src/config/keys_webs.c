@@ -88,7 +88,7 @@ static HebbStatus complete(HebbNode *given) {
     HebbNode *network = hebb_find(given, "network");
     if (hebb_find(given, "webs"))
         default_to_one(hebb_find(given, "trials"), "networks");
-    if (!chooses(given, "cell.model", "web"))
+    if (!chooses(given, "cell.model", "web") || chooses(given, "network.wiring.rule", "loop"))
         return HEBB_OK;
     default_to_one(network, "excitatory_share");
     for (size_t i = 0; i < HEBB_COUNT(classes); i++)

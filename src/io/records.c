@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/fixed.h"
 #include "base/order.h"
 
 enum { BLOCK_HEAD_WORDS = 3, INPUT_WORDS = 3, WIDE_FLAG = 1 << 16 };
@@ -26,6 +27,14 @@ void hebb_record_source_close(HebbRecordSource *source) {
 
 static const HebbEngine *engine_of(const void *source) {
     return ((const HebbRecordSource *)source)->engine;
+}
+
+static bool are_within(const uint32_t *words, int64_t count, HebbBounds bounds) {
+    const uint32_t least = (uint32_t)bounds.least, span = (uint32_t)bounds.most - least;
+    int outside = 0;
+    for (int64_t i = 0; i < count; i++)
+        outside |= words[i] - least > span;
+    return !outside || span == 0;
 }
 
 /* ---- The state of the cells, for each tile that is not at rest ---- */
@@ -56,9 +65,12 @@ static bool unpack_state(HebbEngine *engine, int64_t tile, const uint32_t *words
     const int64_t cells = hebb_tile_cells(engine->network, tile);
     if (length != engine->plan->fields * cells)
         return false;
-    for (int field = 0; field < engine->plan->fields; field++)
+    for (int field = 0; field < engine->plan->fields; field++) {
+        if (!are_within(words + field * cells, cells, engine->plan->model->bounds[field]))
+            return false;
         memcpy(hebb_engine_state(engine, tile) + field * engine->plan->stride, words + field * cells,
                (size_t)cells * sizeof *words);
+    }
     hebb_awake_add(&engine->awake, tile);
     return true;
 }
@@ -85,7 +97,9 @@ static void pack_fired(const void *source, int64_t tile, uint32_t *words) {
 
 static bool unpack_fired(HebbEngine *engine, int64_t tile, const uint32_t *words, int64_t length) {
     HebbSpikes *spikes = &engine->spikes;
-    if ((size_t)length * sizeof *words != firing_bytes(engine))
+    const int64_t mask_words = INT64_C(4) * spikes->words; /* any after those are graded values */
+    if ((size_t)length * sizeof *words != firing_bytes(engine) ||
+        !are_within(words + mask_words, length - mask_words, (HebbBounds){0, HEBB_ONE}))
         return false;
     hebb_spikes_reserve(spikes, spikes->own + 1);
     HebbFiring *firing = hebb_spikes_at(spikes, spikes->own);

@@ -21,18 +21,19 @@ static const struct {
                             3,
                             {"source", "target", "weight"},
                             {"source source_node_id source_id pre from",
-                             "target target_node_id target_id post to", "weight syn_weight w"},
+                             "target target_node_id target_id post to", "weight weights syn_weight w"},
                             {{"source_node_id", "source_gid"},
                              {"target_node_id", "target_gid"},
                              {"0/syn_weight"},
                              {"edge_group_id", "edge_group"},
                              {"edge_group_index"}}},
-    [HEBB_ROWS_OF_SPIKES] = {"/spikes",
-                             2,
-                             {"cell", "time"},
-                             {"cell cell_id node_id node_ids gid gids neuron id",
-                              "time time_ms timestamp timestamps t"},
-                             {{"node_ids", "gids"}, {"timestamps"}}},
+    [HEBB_ROWS_OF_SPIKES] =
+        {"/spikes",
+         2,
+         {"cell", "time"},
+         {"cell cell_id node_id node_ids gid gids neuron id",
+          "time time_ms time_s timestamp timestamp_ms timestamps timestamps_ms timestamps_s t t_ms t_s"},
+         {{"node_ids", "gids"}, {"timestamps"}}},
 };
 
 HebbStatus hebb_rows_fail(const HebbRowReader *reader, int64_t number, const char *format, ...) {
@@ -70,7 +71,11 @@ static HebbStatus open_csv(HebbRowReader *reader, const HebbTeam *team) {
     if (status == HEBB_OK)
         status = hebb_csv_find_header(&reader->csv, reader->columns, count);
     reader->has_weights = count > WEIGHT && reader->columns[WEIGHT].index >= 0;
+    reader->time_unit = reader->columns[1].says_seconds ? 1000 : 1;
     reader->expected_rows = guess_rows(reader->path);
+    if (status == HEBB_OK && count > WEIGHT && !reader->has_weights && reader->csv.header_fields > WEIGHT)
+        hebb_warn("%s: no column is headed \"weight\", so all but the source and the target are left out",
+                  reader->path);
     return status;
 }
 
@@ -88,11 +93,28 @@ static herr_t list_name(hid_t group, const char *name, const H5L_info_t *link, v
     return 0;
 }
 
-static HebbStatus find_population(HebbRowReader *reader, const char *wanted) {
-    const char *group = kinds[reader->kind].group;
+static HebbNode *list_members(const HebbRowReader *reader, const char *group) {
     HebbNode *names = hebb_node_new(HEBB_NODE_LIST, (HebbPlace){0});
     H5Literate_by_name(reader->file.id, group, H5_INDEX_NAME, H5_ITER_INC, NULL, list_name, names,
                        H5P_DEFAULT);
+    return names;
+}
+
+static bool any_group_has_weights(const HebbRowReader *reader) {
+    HebbNode *names = list_members(reader, reader->population);
+    bool found = false;
+    for (int64_t i = 0; i < names->count && !found; i++) {
+        char *path = hebb_format("%s/%s/syn_weight", reader->population, names->children[i]->text);
+        found = hebb_h5_has(&reader->file, path);
+        free(path);
+    }
+    hebb_node_free(names);
+    return found;
+}
+
+static HebbStatus find_population(HebbRowReader *reader, const char *wanted) {
+    const char *group = kinds[reader->kind].group;
+    HebbNode *names = list_members(reader, group);
     HebbText listed = {0};
     for (int64_t i = 0; i < names->count; i++) {
         const char *name = names->children[i]->text;
@@ -151,7 +173,7 @@ static HebbStatus open_sonata(HebbRowReader *reader, const HebbTeam *team, const
                              reader->path, reader->population, names[0]);
     }
     const int64_t rows = hebb_h5_length(reader->datasets[0]);
-    reader->has_weights = reader->datasets[WEIGHT] > 0;
+    reader->has_weights = reader->kind == HEBB_ROWS_OF_EDGES && any_group_has_weights(reader);
     reader->expected_rows = (double)rows;
     reader->next = hebb_share(rows, team->rank, team->ranks);
     reader->end = hebb_share(rows, team->rank + 1, team->ranks);
@@ -182,8 +204,8 @@ static HebbStatus next_from_csv(HebbRowReader *reader, HebbRow *row) {
     row->number = reader->csv.place.line;
     for (int i = 0; i < WEIGHT + reader->has_weights && status == HEBB_OK && !reader->ended; i++) {
         HebbNumber number = {0};
-        status =
-            hebb_csv_number(&reader->csv, reader->columns[i].index, kinds[reader->kind].labels[i], &number);
+        status = hebb_csv_number(&reader->csv, reader->columns[i].index, kinds[reader->kind].labels[i],
+                                 i == 0 || (i == 1 && reader->kind == HEBB_ROWS_OF_EDGES), &number);
         row->values[i] = number.real;
     }
     return status;
@@ -269,11 +291,7 @@ static HebbStatus read_piece(HebbRowReader *reader) {
     return reader->has_weights ? fetch_weights(reader) : HEBB_OK;
 }
 
-HebbStatus hebb_rows_next(HebbRowReader *reader, HebbRow *row) {
-    if (reader->ended)
-        return HEBB_OK;
-    if (!reader->is_sonata)
-        return next_from_csv(reader, row);
+static HebbStatus next_from_sonata(HebbRowReader *reader, HebbRow *row) {
     reader->ended = reader->next == reader->end;
     const HebbStatus status = !reader->ended && reader->next >= reader->piece_first + reader->piece_count
                                   ? read_piece(reader)
@@ -283,7 +301,15 @@ HebbStatus hebb_rows_next(HebbRowReader *reader, HebbRow *row) {
     for (int64_t i = 0; i < HEBB_ROW_COLUMNS; i++)
         row->values[i] = piece_column(reader, i)[reader->next - reader->piece_first];
     row->number = reader->next++;
-    if (reader->kind == HEBB_ROWS_OF_SPIKES)
-        row->values[1] *= reader->time_unit;
     return HEBB_OK;
+}
+
+HebbStatus hebb_rows_next(HebbRowReader *reader, HebbRow *row) {
+    if (reader->ended)
+        return HEBB_OK;
+    const HebbStatus status = reader->is_sonata ? next_from_sonata(reader, row) : next_from_csv(reader, row);
+    /* To the nearest microsecond, or 2.01 s would fall just short of its step. */
+    if (status == HEBB_OK && !reader->ended && reader->kind == HEBB_ROWS_OF_SPIKES && reader->time_unit != 1)
+        row->values[1] = round(row->values[1] * reader->time_unit * 1000) / 1000;
+    return status;
 }

@@ -41,6 +41,9 @@ static HebbStatus create_variants(const Search *search, const double *genome, in
         status = hebb_job_with_values(search->job, values, &edited);
         if (status == HEBB_OK)
             status = hebb_variant_create(&variants[i], edited, i, &search->runner);
+        if (status == HEBB_OK)
+            status =
+                hebb_variant_require_study(&variants[i], search->study ? search->study : variants->study);
     }
     for (int64_t i = 0; i < search->cases; i++) {
         if (status != HEBB_OK)

@@ -34,8 +34,14 @@ static bool is_export(const char *path) {
     return is_ours;
 }
 
-static HebbStatus check_output(const HebbExport *request, double bytes) {
+static HebbStatus check_output(const HebbExport *request, const HebbFolder *source, double bytes) {
     const char *path = request->output;
+    bool is_input = hebb_is_same_file(path, request->source) && !hebb_is_folder(path);
+    for (size_t i = 0; i < HEBB_COUNT(source->files); i++)
+        is_input |= hebb_is_same_file(path, source->files[i]);
+    if (is_input)
+        return hebb_fail(HEBB_BAD_INPUT, "%s: this file is part of what is exported; give -o another name",
+                         path);
     if (hebb_is_folder(path))
         return hebb_fail(HEBB_BAD_INPUT, "%s: this is a folder; give -o the name of a file", path);
     if (hebb_exists(path) && !request->replaces)
@@ -114,10 +120,11 @@ HebbStatus hebb_export(const HebbTeam *team, const HebbExport *request) {
         status = hebb_setup_create(&source.setup, job, team, !found);
     const HebbPlan *plan = &source.setup.plan;
     if (status == HEBB_OK)
-        status = hebb_team_agree(team, team->rank == 0
-                                           ? check_output(request, hebb_sonata_network_bytes(
-                                                                       &plan->network, part.end - part.first))
-                                           : HEBB_OK);
+        status = hebb_team_agree(
+            team, team->rank == 0
+                      ? check_output(request, &folder,
+                                     hebb_sonata_network_bytes(&plan->network, part.end - part.first))
+                      : HEBB_OK);
     /* Generated wiring is exported without touching any cell's state. */
     if (status == HEBB_OK && (found || plan->network.stored_synapses > 0))
         status = hebb_check_memory(&source.setup, NULL, &(double){0});

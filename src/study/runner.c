@@ -94,6 +94,15 @@ static HebbStatus choose_team(HebbVariant *variant, const HebbRunner *runner) {
                : status;
 }
 
+static HebbStatus check_networks(const HebbJob *job) {
+    const bool is_fixed = hebb_find(job->root, "network.wiring.path") || hebb_find(job->root, "network.seed");
+    if (!is_fixed || hebb_int_or(job->root, "trials.networks", 1) == 1)
+        return HEBB_OK;
+    return hebb_fail_at(
+        hebb_get(job->root, "trials.networks")->place,
+        "a wiring file, start_from or network.seed gives just one network; remove trials.networks");
+}
+
 HebbStatus hebb_variant_create(HebbVariant *variant, HebbNode *edited, int64_t case_index,
                                const HebbRunner *runner) {
     *variant = (HebbVariant){0};
@@ -102,6 +111,8 @@ HebbStatus hebb_variant_create(HebbVariant *variant, HebbNode *edited, int64_t c
         status = hebb_job_derive(edited, &variant->job);
     else
         hebb_node_free(edited);
+    if (status == HEBB_OK)
+        status = check_networks(variant->job);
     if (status == HEBB_OK)
         status = choose_team(variant, runner);
     if (status != HEBB_OK)
@@ -133,6 +144,13 @@ HebbStatus hebb_variant_try_files(const HebbVariant *variant) {
         has_wiring_from_file(variant->job) || has_spike_files ? hebb_start_engine(setup, &engine) : HEBB_OK;
     hebb_engine_free(engine);
     return status;
+}
+
+HebbStatus hebb_variant_require_study(const HebbVariant *variant, const HebbStudy *study) {
+    if (variant->study == study)
+        return HEBB_OK;
+    return hebb_fail_at(variant->job->root->place,
+                        "the cases and points of one study must all be of one kind; split the job");
 }
 
 HebbTrial hebb_trial_of(const HebbVariant *variant, int64_t index) {

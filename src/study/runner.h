@@ -24,6 +24,7 @@ int64_t hebb_case_count(const HebbJob *job);
  * settings. The variant must not move. Call hebb_variant_free even after a failure. Collective. */
 HebbStatus hebb_variant_create(HebbVariant *variant, HebbNode *edited, int64_t case_index,
                                const HebbRunner *runner);
+HebbStatus hebb_variant_require_study(const HebbVariant *variant, const HebbStudy *study);
 void hebb_variant_free(HebbVariant *variant);
 
 /* Builds the variant's engine once, if it rests on files, so that their errors come before any trial.

@@ -119,7 +119,7 @@ HebbNode *hebb_sweep_point(const HebbSweep *sweep, int64_t point) {
 
 HebbStatus hebb_job_with_values(const HebbJob *job, const HebbNode *values, HebbNode **edited) {
     HebbStatus status = HEBB_OK;
-    *edited = hebb_node_copy(job->root);
+    *edited = hebb_job_edit(job);
     hebb_node_remove(hebb_find(*edited, "trials"), "sweep");
     for (int64_t i = 0; i < values->count && status == HEBB_OK; i++)
         status = hebb_set_value(*edited, values->children[i]->name, hebb_node_copy(values->children[i]));

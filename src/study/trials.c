@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "config/limits.h"
+#include "config/parse.h"
 #include "config/print.h"
 #include "study/campaign.h"
 #include "study/sweep.h"
@@ -22,9 +23,8 @@ static HebbStatus create_variant(Trials *trials, const HebbJob *job, int64_t ind
     HebbStatus status = hebb_job_with_values(job, values, &edited);
     if (status == HEBB_OK)
         status = hebb_variant_create(variant, edited, index % trials->cases, &trials->runner);
-    if (status == HEBB_OK && variant->study != trials->variants[0].study)
-        status = hebb_fail_at(job->root->place,
-                              "the cases and points of one study must all be of one kind; split the job");
+    if (status == HEBB_OK)
+        status = hebb_variant_require_study(variant, trials->variants[0].study);
     if (status == HEBB_OK)
         status = hebb_team_agree(&trials->runner.team, hebb_variant_try_files(variant));
     if (status != HEBB_OK && values->count > 0) {
@@ -162,7 +162,7 @@ HebbStatus hebb_trials_check(const HebbJob *job, HebbNode *report) {
     return status;
 }
 
-static HebbStatus derive_replay(const Trials *trials, int64_t row, HebbJob **replay) {
+static HebbStatus derive_replay(const Trials *trials, int64_t row, HebbSettings settings, HebbJob **replay) {
     const int64_t rows = trials->variant_count * trials->each;
     if (row >= rows)
         return hebb_fail(HEBB_BAD_INPUT,
@@ -174,21 +174,28 @@ static HebbStatus derive_replay(const Trials *trials, int64_t row, HebbJob **rep
                          "a trial of the study \"%s\" is not one run, so it cannot be replayed",
                          variant->study->name);
     const HebbTrial trial = hebb_trial_of(variant, row % trials->each);
-    HebbNode *root = hebb_node_copy(variant->job->root);
+    HebbNode *root = hebb_job_edit(variant->job);
     hebb_add_int(root, "seed", (int64_t)trial.seed);
     hebb_add_int(hebb_find(root, "network"), "seed", (int64_t)trial.wiring_seed);
     variant->study->replay(&trial, root);
     hebb_node_remove(root, "trials");
     hebb_node_remove(root, "evolve");
-    return hebb_job_derive(root, replay);
+    HebbStatus status = HEBB_OK;
+    for (int i = 0; i < settings.count && status == HEBB_OK; i++)
+        status = hebb_apply_setting(root, settings.items[i]);
+    if (status == HEBB_OK)
+        return hebb_job_derive(root, replay);
+    hebb_node_free(root);
+    return status;
 }
 
-HebbStatus hebb_trials_replay(const HebbJob *job, const HebbTeam *team, int64_t row, HebbJob **replay) {
+HebbStatus hebb_trials_replay(const HebbJob *job, const HebbTeam *team, int64_t row, HebbSettings settings,
+                              HebbJob **replay) {
     Trials trials;
     HebbStatus status = open_trials(&trials, job, team);
     *replay = NULL;
     if (status == HEBB_OK && trials.variants)
-        status = derive_replay(&trials, row, replay);
+        status = derive_replay(&trials, row, settings, replay);
     close_trials(&trials);
     return status;
 }

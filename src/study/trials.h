@@ -9,8 +9,10 @@ HebbStatus hebb_trials(const HebbJob *job, HebbFolder *folder, HebbStartMode mod
 /* Checks every case at every point, and adds the number of trials to a report. */
 HebbStatus hebb_trials_check(const HebbJob *job, HebbNode *report);
 
-/* The job with which `hebbsim run` repeats one trial, given by its row in the results. Collective. */
-HebbStatus hebb_trials_replay(const HebbJob *job, const HebbTeam *team, int64_t row, HebbJob **replay);
+/* The job with which `hebbsim run` repeats one trial, given by its row in the results. The settings override
+ * the trial's own. Collective. */
+HebbStatus hebb_trials_replay(const HebbJob *job, const HebbTeam *team, int64_t row, HebbSettings settings,
+                              HebbJob **replay);
 
 /* Adds a variant's entry to a list of cases, from the first `count` of its rows. */
 HebbNode *hebb_summarise_variant(const HebbVariant *variant, const double *rows, int64_t count,

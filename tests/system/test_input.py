@@ -8,7 +8,7 @@ import unicodedata
 import h5py
 import pytest
 from launch import hebbsim, run, settings
-from reference import read_edges
+from reference import read_edges, read_spikes
 
 NAMED = """steps = 1;
 network = { primitives = 2000; cells_per_primitive = 1; names = ["A", "Café", "c d"];
@@ -42,6 +42,10 @@ def read_compounds(write_job, tmp_path):
         ("compound,members\n5,0,1,2\n6,2,1200\n", "utf-8", False),
         ("Chain 1, run 2\nfirst;second;third\n0;1;2\n2;1200\n", "utf-8", False),
         ("first,second,third,note\n0,1,2,so; and so\n2,1200\n", "utf-8", False),
+        ("# compound,first,second,third\n10,0,1,2\n11,2,1200\n", "utf-8", False),
+        (",My compounds,\n0,1,2\n#\n2,1200\n", "utf-8", False),
+        ("Unnamed: 0.1,Unnamed: 0,m1,m2,m3\n7,7,0,1,2\n8,8,2,1200\n", "utf-8", False),
+        ('# a, "note\n0,1,2\n# b, "note\n2,1200\n# "\n', "utf-8", False),
         ("compound,1,2,3\n5,0,1,2\n6,2,1200,\n", "utf-8", False),
         ('"","V1","V2","V3"\n"5",0,1,2\n"6",2,1200,NA\n', "utf-8", False),
     ],
@@ -62,6 +66,10 @@ def test_compounds_with_labels_and_notes(read_compounds, tmp_path, text, encodin
         ("x,y,z\n0,,2\n", "utf-8", "2: the primitive is empty in column 2"),
         ("first,second\nB,C\n0,1\n", "utf-8", '2: primitive "B" does not exist'),
         ("first,second\nA&nbsp;,Café\n0,1\n", "utf-8", '2: primitive "A&nbsp;" does not exist'),
+        ("Description,pilot run\n0,1,2\n", "utf-8", "2: column 3 may or may not hold members"),
+        ("compound number,members\n10,0,1,2\n", "utf-8", "2: column 1 may or may not hold members"),
+        ("m1,m2,score_2024\n0,1,2\n", "utf-8", "2: column 3 may or may not hold members"),
+        ("0 1 2\n2,3,4\n", "utf-8", "1: this row has only spaces between its numbers"),
         ("left,0,1\n", "utf-8", "a column of labels needs a header"),
         ("compound,primitive\n0,4\n0,5\n", "utf-8", "2: a compound needs a list of at least two"),
         ("0 1 2\n", "utf-8", "with commas between the members"),
@@ -73,9 +81,11 @@ def test_doubtful_compounds_are_refused(read_compounds, text, encoding, message)
     assert message in read_compounds(text, encoding, "check", 2)
 
 
-@pytest.mark.parametrize(("first", "warns"), [("B,C", True), ("B1,C1", True), ("member,member", False)])
+@pytest.mark.parametrize(
+    ("first", "warns"), [("B,C", True), ("B1,B2", True), ("name,a,count", True), ("member,member", False)]
+)
 def test_a_first_row_of_wrong_names_is_not_dropped_in_silence(read_compounds, first, warns):
-    printed = read_compounds(f"{first}\n0,1\n", command="check")
+    printed = read_compounds(f"{first}\n{'5,' * (first.count(',') - 1)}0,1\n", command="check")
     assert ("in.csv:1: this row names no primitive, so it is taken as a header" in printed) == warns
 
 
@@ -96,6 +106,7 @@ IMPORTING = (
         "sep=;\nsource;target;weight\n0;1;0.5\n1200;2;-1.234\n",
         "source\ttarget\tweight\r0\t1\t0,5\r1200\t2\t\u22121,234",
         'Links from cell to cell\n,Pre,Post,W,note\n0,0,1,"0,5","two\nlines"\n1,1200,2,"-1,234",\n',
+        '# source,target,weight\ntarget,source,weights\n1,0,0.5\n# gone, "so\n#\n2,1200,-1.234\n# a "b\n',
         "# source target weight\n0.0e+00 1.0e+00 5.0e-01\n  1.2e+03   2.0e+00 -1.234e+00 \n",
     ],
 )
@@ -116,6 +127,9 @@ def test_synapses_as_other_programs_write_them(write_job, tmp_path, text):
         ('source,target,weight\n"1,000",1,1\n', 2, ':2: the source "1,000" is ambiguous'),
         ("source\ttarget\tweight\n0\t1\t0,5\n1.000\t1\t1\n", 2, ':3: the source "1.000" is ambiguous'),
         ("source;target;weight\n0;1;0.5\n1,000;1;1\n", 2, ':3: the source "1,000" is ambiguous'),
+        ("source;target;weight\n1,000;5;1\n", 2, ':2: the source "1,000" is ambiguous'),
+        ("source\ttarget\tweight\n0\t1\t1.000\n0\t2\t0,5\n", 2, ":2: a number here is ambiguous"),
+        ("source,target,strength\n0,1,1\n", 2, ': no column is headed "weight"'),
         ('source,target,weight\n0,1,"1\n2,3,1\n', 2, ":2: unclosed quote"),
         ("source,target,weight\n", 0, ": this file holds no synapses"),
     ],
@@ -143,6 +157,32 @@ def test_sonata_weights_in_another_order_than_their_edges(write_job, tmp_path):
     with h5py.File(tmp_path / "in.h5", "r+") as file:
         file["edges/e/edge_group_index"][69_001] = 35_000
     assert "row 69001: group 1 has no syn_weight at index 35000" in hebbsim("check", job, status=2).stderr
+
+
+def test_sonata_weights_outside_group_0_are_not_replaced_by_the_default(write_job, tmp_path):
+    with h5py.File(tmp_path / "in.h5", "w") as file:
+        edges = file.create_group("edges/e")
+        edges["source_node_id"], edges["target_node_id"], edges["edge_group_id"] = [0, 1], [2, 3], [1, 1]
+        edges["edge_group_index"], edges["1/syn_weight"] = [0, 1], [0.7, -0.3]
+    default = settings(network__wiring__default_weight=0.1)
+    hebbsim("export", write_job(IMPORTING % "in.h5"), "-o", tmp_path / "out.h5", *default)
+    assert read_edges(tmp_path / "out.h5")[2].tolist() == [0.7, -0.3]
+
+
+@pytest.mark.parametrize(
+    "heading", ["timestamp (s)", "Time [s]", "t_s", "timestamp (ms)", "timestamps", None]
+)
+def test_spike_times_in_seconds(write_job, tmp_path, heading):
+    times = [500, 2010, 2030] if heading in ("timestamp (ms)", "timestamps") else [0.5, 2.01, 2.03]
+    if heading:
+        write_job(f"{heading},cell\n" + "".join(f"{time},{i}\n" for i, time in enumerate(times)), "in")
+    else:
+        with h5py.File(tmp_path / "in", "w") as file:
+            file["spikes/s/timestamps"], file["spikes/s/node_ids"] = times, [0, 1, 2]
+            file["spikes/s/timestamps"].attrs["units"] = "s"
+    job = write_job(NAMED + 'stimuli = { spikes = "in"; }; record = { spikes = true; };')
+    run(job, tmp_path / "run", *settings(steps=210))
+    assert read_spikes(tmp_path / "run").tolist() == [[50, 0], [201, 1], [203, 2]]
 
 
 def test_a_locale_with_decimal_commas_changes_nothing(write_job, tmp_path):

@@ -318,7 +318,7 @@ class Results:
         labels = [flatten({"name": case["name"], "point": case.get("point", {})}) for case in cases]
         variant = np.repeat(np.arange(len(cases)), [case["trials"] for case in cases])
         named = Table({key: column_of([label[key] for label in labels])[variant] for key in labels[0]})
-        if self.summary["study"] == "assemblies":
+        if "outcome" in table:
             table["outcome"] = np.array(OUTCOMES, object)[table["outcome"].astype(int)]
         return Table(named | table)
 
