@@ -170,11 +170,11 @@ __attribute__((noinline)) static void count_planes(const HebbQueue *queue, int c
 HEBB_INLINE void add_weighted(HebbTally *tally, Counts counts) {
     const HebbQueue *queue = &tally->queue;
     const int32_t excitation = queue->weights[0], inhibition = queue->weights[1];
-    const int padded = tally->padded;
+    const int cells = tally->cells, padded = tally->padded;
     const int64_t reach = queue->senders[0] * llabs(excitation) + queue->senders[1] * llabs(inhibition);
     if (tally->reach + reach > INT32_MAX) {
         int64_t *wide = hebb_tally_wide(tally);
-        for (int i = 0; i < padded; i++)
+        for (int i = 0; i < cells; i++)
             wide[i] += (int64_t)counts[0][i] * excitation + (int64_t)counts[1][i] * inhibition;
         return;
     }

@@ -52,7 +52,7 @@ HebbChance hebb_chance(double probability, int senders) {
         rest = rest * 256 - digit;
         unit /= 256;
         chance.digits[chance.planes++] = (uint8_t)digit;
-        chance.round_up = digit < 255 ? (uint8_t)fmin(255, floor(rest * 256 + 0.5)) : 0;
+        chance.round_up = (uint8_t)(digit < 255 ? fmin(255, floor(rest * 256 + 0.5)) : 0);
         const double added_variance = (senders - 1) * rest * (1 - rest) * unit * unit;
         const double missed_by = fabs(rest - chance.round_up / 256.0) * unit;
         is_fine = added_variance <= 0.005 * variance && missed_by <= 0.0005 * variance;

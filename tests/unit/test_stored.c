@@ -50,7 +50,7 @@ static int try_block(const HebbKernel *kernel, HebbLesson lesson, HebbRandom *ra
     const int64_t most = lesson.is_within_one ? HEBB_ONE : (1 << 23) - 1,
                   period = HEBB_ONE / hebb_max(lesson.rate, 1);
     for (uint32_t r = 0; r < ROWS; r++)
-        words[r] = (uint32_t)hebb_min((r + 1) * ROW, SYNAPSES) << HEBB_ROW_END_SHIFT |
+        words[r] = (uint32_t)hebb_min(((int64_t)r + 1) * ROW, SYNAPSES) << HEBB_ROW_END_SHIFT |
                    (uint32_t)hebb_random_below(random, 512);
     for (size_t i = ROWS; i < HEBB_COUNT(words); i++) {
         int64_t weight = hebb_random_below(random, 2 * most + 1) - most;

@@ -26,8 +26,9 @@ def resolve(bench: Bench, steps: int, *settings: str) -> Report:
 
 
 def compare(bench: Bench, ours: Beside, peers: Mapping[str, Runner], turns: int) -> dict[str, list[Turn]]:
+    runners: dict[str, Runner] = {"hebbsim": ours, **peers}
     with one_core():
-        found = bench.take_turns({"hebbsim": ours, **peers}, turns)
+        found = bench.take_turns(runners, turns)
     our_rates = [turn.event_rate for turn in found["hebbsim"]]
     for name, taken in found.items():
         for turn in taken:

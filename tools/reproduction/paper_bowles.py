@@ -305,9 +305,10 @@ def capacity(thesis: Thesis) -> None:
     thesis.check_shares("[A 3-4 set](../jobs/thesis/working-3-4.cfg): two; three", [99.5, 98.4], 1000, ours)
     large = ["network.primitives=2400", "network.exact_share=true", "steps=50"]
     large.append('network.wiring={rule="pairwise"; within=40; related=40; unrelated=40}')
-    cases = thesis.launch("trials", "working-3-4", *large, name="-2400")["cases"]
-    both = Share(sum(case["success"] for case in cases), sum(case["trials"] for case in cases))
-    thesis.check_shares("The same at 2,400 primitives, with pairwise wiring: both cases", [99.7], 600, [both])
+    points = thesis.launch("trials", "working-3-4", *large, name="-2400")["cases"]
+    pooled = Share(sum(case["success"] for case in points), sum(case["trials"] for case in points))
+    experiment = "The same at 2,400 primitives, with pairwise wiring: both cases"
+    thesis.check_shares(experiment, [99.7], 600, [pooled])
 
 
 def section(lab: Lab) -> str:
