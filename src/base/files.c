@@ -117,6 +117,14 @@ HebbStatus hebb_sync(const char *path) {
                  : HEBB_OK;
 }
 
+void hebb_uncache(const char *path, int64_t first, int64_t count) {
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return;
+    posix_fadvise(descriptor, first, count, POSIX_FADV_DONTNEED);
+    close(descriptor);
+}
+
 HebbStatus hebb_rename(const char *from, const char *to) {
     if (rename(from, to) != 0)
         return hebb_fail(HEBB_FAILED, "%s: cannot rename to %s: %s", from, to, strerror(errno));

@@ -34,6 +34,9 @@ void hebb_release_space(const char *path);
 /* Waits until this node's writes to a file or folder are on the disk. */
 HebbStatus hebb_sync(const char *path);
 
+/* Tells the system that these bytes of a file will not be read again. */
+void hebb_uncache(const char *path, int64_t first, int64_t count);
+
 /* Renames, and syncs the folder. */
 HebbStatus hebb_rename(const char *from, const char *to);
 

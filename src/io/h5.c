@@ -105,6 +105,12 @@ void hebb_h5_close(HebbH5 *file) {
     *file = (HebbH5){0};
 }
 
+HebbH5 hebb_h5_alone(const HebbH5 *file) {
+    HebbH5 alone = *file;
+    alone.transfer = H5P_DEFAULT;
+    return alone;
+}
+
 bool hebb_h5_is_hdf5(const char *path) {
     FILE *file = fopen(path, "rb");
     char signature[8];

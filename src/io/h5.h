@@ -24,6 +24,9 @@ HebbStatus hebb_h5_create(const HebbTeam *team, const char *path, HebbH5 *file);
 HebbStatus hebb_h5_open(const HebbTeam *team, const char *path, bool writable, HebbH5 *file);
 void hebb_h5_close(HebbH5 *file);
 
+/* The same file, for a hebb_h5_read in which the other ranks take no part. It is not to be closed. */
+HebbH5 hebb_h5_alone(const HebbH5 *file);
+
 bool hebb_h5_is_hdf5(const char *path);
 
 /* Returns an id or status that is not an error. */

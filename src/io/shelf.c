@@ -5,9 +5,11 @@
 #include <unistd.h>
 #include <xxhash.h>
 
+#include "base/files.h"
 #include "base/order.h"
 
-enum { PIECE_WORDS = 1 << 20 };
+enum { PIECE_WORDS = 1 << 20, ROUND_PIECES = 64 };
+enum { ENTRY_WORDS = sizeof(HebbShelfEntry) / sizeof(uint32_t) };
 
 static void begin_stretch(HebbShelf *shelf) {
     const HebbTeam *team = &shelf->engine->team;
@@ -52,15 +54,22 @@ void hebb_shelf_close(HebbShelf *shelf) {
     free(shelf->piece.words);
 }
 
-/* Moves to the next piece, and returns whether any rank has one. */
-static bool advance(HebbShelf *shelf) {
+static bool has_more(const HebbShelf *shelf) {
+    return shelf->piece.end_entry < shelf->entry_count;
+}
+
+static bool any_has_more(const HebbShelf *shelf) {
+    return hebb_team_total(&shelf->engine->team, has_more(shelf)) > 0;
+}
+
+/* Moves to this rank's next piece, which may be empty. */
+static void advance(HebbShelf *shelf) {
     HebbShelfPiece *piece = &shelf->piece;
     piece->first_word += piece->word_count;
     piece->first_entry = piece->end_entry;
-    for (piece->word_count = 0; piece->end_entry < shelf->entry_count && piece->word_count < PIECE_WORDS;)
+    for (piece->word_count = 0; has_more(shelf) && piece->word_count < PIECE_WORDS;)
         piece->word_count += shelf->entries[piece->end_entry++].length;
     piece->words = hebb_grow(piece->words, &piece->capacity, piece->word_count, sizeof *piece->words);
-    return hebb_team_total(&shelf->engine->team, piece->word_count) > 0;
 }
 
 static void answer_requests(const HebbShelf *shelf, const HebbPost *requests, HebbPost *replies) {
@@ -75,8 +84,9 @@ static void answer_requests(const HebbShelf *shelf, const HebbPost *requests, He
 }
 
 bool hebb_shelf_next(HebbShelf *shelf) {
-    if (!advance(shelf))
+    if (!any_has_more(shelf))
         return false;
+    advance(shelf);
     const HebbEngine *engine = shelf->engine;
     const HebbShelfEntry *entries = shelf->entries + shelf->piece.first_entry;
     const int64_t count = shelf->piece.end_entry - shelf->piece.first_entry;
@@ -198,69 +208,90 @@ static bool read_index(HebbShelf *shelf, const HebbH5 *file, const Names *names,
     return all_agree(engine, is_valid);
 }
 
-/* Unpacks this rank's own records of the piece, and those that the other ranks have read for it. */
-static bool deal_piece(HebbEngine *engine, const HebbShelf *shelf, HebbPost *post, HebbUnpack unpack) {
-    enum { ENTRY_WORDS = sizeof(HebbShelfEntry) / sizeof(uint32_t) };
-    bool is_valid = true;
-    int64_t local;
+typedef struct {
+    HebbShelf shelf;
+    HebbEngine *engine;
+    HebbUnpack unpack;
+    HebbPost post;
+    uint64_t checksum;
+} Reader;
+
+/* Unpacks this rank's own records of the piece, and posts the others, adding their words to `posted`. */
+static bool deal_piece(Reader *reader, int64_t *posted) {
+    const HebbShelf *shelf = &reader->shelf;
     const uint32_t *words = shelf->piece.words;
-    for (int64_t i = shelf->piece.first_entry; i < shelf->piece.end_entry;
+    reader->checksum += hash_piece(shelf);
+    for (int64_t i = shelf->piece.first_entry, local; i < shelf->piece.end_entry;
          words += shelf->entries[i++].length) {
         const HebbShelfEntry entry = shelf->entries[i];
-        const int owner = hebb_engine_locate(engine, entry.tile, &local);
-        if (owner == engine->team.rank) {
-            is_valid = is_valid && unpack(engine, local, words, entry.length);
-        } else {
-            uint32_t *parcel =
-                memcpy(hebb_post_add(post, owner, ENTRY_WORDS + entry.length), &entry, sizeof entry);
+        const int owner = hebb_engine_locate(reader->engine, entry.tile, &local);
+        if (owner != reader->engine->team.rank) {
+            uint32_t *parcel = hebb_post_add(&reader->post, owner, ENTRY_WORDS + entry.length);
+            memcpy(parcel, &entry, sizeof entry);
             memcpy(parcel + ENTRY_WORDS, words, (size_t)entry.length * sizeof *words);
+            *posted += entry.length;
+        } else if (!reader->unpack(reader->engine, local, words, entry.length)) {
+            return false;
         }
     }
-    hebb_post_deliver(post);
+    return true;
+}
+
+static bool unpack_received(const Reader *reader) {
     HebbShelfEntry entry;
-    for (int64_t at = 0; at < post->received_count; at += ENTRY_WORDS + entry.length) {
-        words = (const uint32_t *)post->received + at;
-        memcpy(&entry, words, sizeof entry);
-        hebb_engine_locate(engine, entry.tile, &local);
-        is_valid = is_valid && unpack(engine, local, words + ENTRY_WORDS, entry.length);
+    for (int64_t at = 0, local; at < reader->post.received_count; at += ENTRY_WORDS + entry.length) {
+        const uint32_t *parcel = (const uint32_t *)reader->post.received + at;
+        memcpy(&entry, parcel, sizeof entry);
+        hebb_engine_locate(reader->engine, entry.tile, &local);
+        if (!reader->unpack(reader->engine, local, parcel + ENTRY_WORDS, entry.length))
+            return false;
     }
-    return is_valid;
+    return true;
+}
+
+/* All ranks read a piece together. A rank that finds little in it for the others then reads on alone: in
+ * lockstep, none could unpack while another waits for the disk. */
+static bool read_round(Reader *reader, const HebbH5 *file, hid_t dataset) {
+    HebbShelf *shelf = &reader->shelf;
+    const HebbShelfPiece *piece = &shelf->piece;
+    const HebbH5 alone = hebb_h5_alone(file);
+    int64_t posted = 0;
+    int pieces = 0;
+    bool is_valid;
+    do {
+        advance(shelf);
+        is_valid = hebb_h5_read(pieces == 0 ? file : &alone, dataset, H5T_NATIVE_UINT32, piece->first_word,
+                                piece->word_count, piece->words) &&
+                   deal_piece(reader, &posted);
+        /* A large shelf would otherwise take as much memory again in the page cache. */
+        if (pieces > 0)
+            hebb_uncache(file->path, (int64_t)H5Dget_offset(dataset) + 4 * (piece->first_word - PIECE_WORDS),
+                         4 * (PIECE_WORDS + piece->word_count));
+    } while (is_valid && has_more(shelf) && posted < PIECE_WORDS / 2 && ++pieces < ROUND_PIECES);
+    hebb_post_deliver(&reader->post);
+    return is_valid && unpack_received(reader);
 }
 
 HebbStatus hebb_shelf_read(HebbEngine *engine, const HebbH5 *file, const char *name, HebbUnpack unpack) {
     const Names names = names_of(name);
-    HebbShelf shelf = {.engine = engine};
+    Reader reader = {{.engine = engine}, engine, unpack, hebb_post_open(&engine->team, sizeof(uint32_t)), 0};
     const hid_t dataset = H5Dopen2(file->id, names.words, H5P_DEFAULT);
     const int64_t words = hebb_h5_length(dataset);
     int64_t expected = 0;
-    uint64_t checksum = 0;
     hsize_t file_bytes = 0;
     H5Fget_filesize(file->id, &file_bytes);
     bool is_valid = words >= 0 && (hsize_t)words <= file_bytes &&
                     hebb_h5_get(file, names.checksum, H5T_NATIVE_INT64, 1, &expected) &&
-                    read_index(&shelf, file, &names, words);
+                    read_index(&reader.shelf, file, &names, words);
     if (is_valid)
-        begin_stretch(&shelf);
-    is_valid = is_valid && shelf.total_words == words;
-    HebbPost post = hebb_post_open(&engine->team, sizeof(uint32_t));
-    const off_t start = (off_t)H5Dget_offset(dataset), piece_bytes = PIECE_WORDS * sizeof(uint32_t);
-    const int descriptor = open(file->path, O_RDONLY | O_CLOEXEC);
-    while (all_agree(engine, is_valid) && advance(&shelf)) {
-        /* Only a hint: the disk fetches the next pieces while this one is unpacked. */
-        for (off_t ahead = 1; ahead <= 4 && start > 0; ahead++)
-            posix_fadvise(descriptor, start + 4 * shelf.piece.first_word + ahead * piece_bytes, piece_bytes,
-                          POSIX_FADV_WILLNEED);
-        is_valid = hebb_h5_read(file, dataset, H5T_NATIVE_UINT32, shelf.piece.first_word,
-                                shelf.piece.word_count, shelf.piece.words);
-        checksum += hash_piece(&shelf);
-        is_valid &= deal_piece(engine, &shelf, &post, unpack);
-    }
-    if (descriptor >= 0)
-        close(descriptor);
-    hebb_post_close(&post);
+        begin_stretch(&reader.shelf);
+    is_valid = is_valid && reader.shelf.total_words == words;
+    while (all_agree(engine, is_valid) && any_has_more(&reader.shelf))
+        is_valid = read_round(&reader, file, dataset);
+    hebb_post_close(&reader.post);
     H5Dclose(dataset);
-    hebb_shelf_close(&shelf);
-    if (all_agree(engine, is_valid) && hebb_team_total(&engine->team, (int64_t)checksum) == expected)
+    hebb_shelf_close(&reader.shelf);
+    if (all_agree(engine, is_valid) && hebb_team_total(&engine->team, (int64_t)reader.checksum) == expected)
         return HEBB_OK;
     return hebb_fail(HEBB_BAD_INPUT, "%s: damaged: /%s fails its checksum", file->path, name);
 }

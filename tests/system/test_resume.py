@@ -177,6 +177,20 @@ def test_a_bad_checkpoint_is_named_and_the_previous_one_used(stopped, tmp_path, 
     assert_same_results(tmp_path / "straight", tmp_path / "run")
 
 
+@pytest.mark.parametrize("method", ["block", "cyclic"])
+def test_a_checkpoint_of_many_pieces(write_job, tmp_path, method):
+    """Each rank reads three pieces: alone under the block method, and for the others under the cyclic."""
+    job, straight, split = write_job(ENDLESS + "checkpoint = { };"), tmp_path / "a", tmp_path / "b"
+    run(job, straight, *settings(network__primitives=30_001, steps=5))
+    run(job, split, *settings(network__primitives=30_001, steps=3), ranks=2)
+    damaged = shutil.copytree(split, tmp_path / "damaged")
+    options = ["--steps", 5, *settings(partition__method=method)]
+    assert "resuming from step 3" in hebbsim("resume", split, *options, ranks=3).stderr
+    assert_same_results(straight, split)
+    flip_a_byte_of("state/words")(damaged / "checkpoint.h5")
+    assert "/state fails its checksum" in hebbsim("resume", damaged, *options, ranks=3, status=2).stderr
+
+
 def test_with_no_whole_checkpoint_nothing_is_touched(stopped, tmp_path):
     folder = shutil.copytree(stopped / "run", tmp_path / "run")
     for name in ["checkpoint.h5", "checkpoint.previous.h5"]:

@@ -37,7 +37,7 @@ def checkpoint(bench: Bench) -> None:
     """A million busy primitives: written on 2 ranks and read on 3, beside the disk's plain speed."""
     path = bench.run_folder / "checkpoint.h5"
     writing, reading, plain = [], [], []
-    for _ in range(bench.long_turns):
+    for _ in range(2 * bench.turns - 1):  # a disk's speed varies most of all
         found = bench.run(MILLION, bench.sized(1_000_001), "steps=2", "checkpoint={}", ranks=2)
         writing.append(found["seconds"]["checkpoints"])
         plain.append(plain_disk_seconds(bench.folder / "plain", path.stat().st_size))
