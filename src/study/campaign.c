@@ -38,7 +38,7 @@ static int64_t row_bytes(const Ledger *ledger) {
     return ledger->done * ledger->campaign->width * (int64_t)sizeof(double);
 }
 
-static HebbStatus write_results(const Ledger *ledger, const HebbH5 *file) {
+static HebbStatus write_results(const Ledger *ledger, const HebbH5 *file, int64_t peak_bytes) {
     const HebbCampaign *campaign = ledger->campaign;
     HebbNode *report = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){0});
     hebb_add_string(report, "kind", campaign->kind);
@@ -54,6 +54,7 @@ static HebbStatus write_results(const Ledger *ledger, const HebbH5 *file) {
     }
     hebb_add_string(report, "digest", hebb_show_digest(digest).text);
     hebb_add_real(report, "launch_seconds", hebb_clock() - ledger->started);
+    hebb_add_int(report, "peak_bytes_per_rank", peak_bytes);
     char *json = hebb_print_json(report), *text = hebb_print_summary(report);
     hebb_h5_put(file, "/", "digest", H5T_NATIVE_UINT64, 1, &digest);
     hebb_h5_put_text(file, "/summary/json", json);
@@ -67,6 +68,7 @@ static HebbStatus write_results(const Ledger *ledger, const HebbH5 *file) {
 static HebbStatus publish(const Ledger *ledger) {
     const HebbFolder *folder = ledger->folder;
     const char *partial = folder->files[HEBB_FILE_PARTIAL];
+    const int64_t peak_bytes = hebb_team_max(&folder->team, hebb_peak_memory());
     HebbStatus status = HEBB_OK;
     if (folder->team.rank == 0) {
         HebbH5 file;
@@ -74,7 +76,7 @@ static HebbStatus publish(const Ledger *ledger) {
         if (status == HEBB_OK)
             status = hebb_reserve_space(partial, 2e5 + (double)row_bytes(ledger) + 40 * (double)ledger->done);
         if (status == HEBB_OK)
-            status = write_results(ledger, &file);
+            status = write_results(ledger, &file, peak_bytes);
         hebb_h5_close(&file);
         if (status == HEBB_OK)
             hebb_release_space(partial);

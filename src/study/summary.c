@@ -91,7 +91,7 @@ char *hebb_print_summary(const HebbNode *report) {
         const HebbNode *member = report->children[i];
         if (is_interval(member) || (member == cases && has_one_case))
             continue;
-        hebb_text_format(&text, is_table(member) ? "%s\n" : "%-18s ", member->name);
+        hebb_text_format(&text, is_table(member) ? "%s\n" : "%-19s ", member->name);
         if (is_table(member))
             put_table(&text, member);
         else

@@ -75,6 +75,17 @@ def test_a_stopped_study_resumes_on_other_ranks(noisy, tmp_path):
     assert_same_results(noisy[1], out)
 
 
+def test_the_report_gives_the_peak_memory(tmp_path):
+    """20,001 busy primitives hold 24 MB of state."""
+    case = '{count=1; end_early=false; cases=({name="all"; stimulate="all"; expect="all"})}'
+    found = []
+    for size in (3, 20_001):
+        options = settings(steps=2, network__primitives=size, trials=case)
+        hebbsim("trials", JOBS / "benchmark" / "chain.cfg", "-o", tmp_path / str(size), *options)
+        found.append(report(tmp_path / str(size))["peak_bytes_per_rank"])
+    assert found[1] - found[0] > 24e6
+
+
 def test_a_resume_refuses_a_changed_job(noisy):
     refused = hebbsim("trials", noisy[0], "-o", noisy[1], "--resume", *settings(seed=2), status=2)
     assert "seed" in refused.stderr

@@ -37,8 +37,7 @@ def compare(bench: Bench, ours: Beside, peers: Mapping[str, Runner], turns: int)
         bench.note(f"{name}: cells firing, %", [100 * turn.firing_rate for turn in taken])
         bench.note(f"{name}: events a second", rates)
         bench.note(f"{name}: seconds to the first step", [turn.seconds_to_start for turn in taken])
-        if taken[0].peak_bytes:
-            bench.note(f"{name}: peak MB", [turn.peak_bytes / 1e6 for turn in taken])
+        bench.note(f"{name}: peak MB", [turn.peak_bytes / 1e6 for turn in taken])
         if name in peers:
             bench.note(f"{name}: hebbsim's speed over its", ratios(our_rates, rates))
     ours.note_share(bench, found["hebbsim"])

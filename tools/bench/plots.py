@@ -43,15 +43,14 @@ def peers(figures: Figures, path: Path) -> None:
         return
     figure = Figure(figsize=(10, 1 + 0.25 * len(rows)), layout="constrained")
     for index, quantity in enumerate(("events a second", "seconds to the first step", "peak MB")):
-        panel = figure.add_subplot(
-            1, 3, index + 1, xscale="log", xlabel=quantity, ylim=(len(rows) - 0.5, -0.5)
-        )
+        panel = figure.add_subplot(1, 3, index + 1, xlabel=quantity, ylim=(len(rows) - 0.5, -0.5))
         for row, (part, name) in enumerate(rows):
             if name == "hebbsim":
                 panel.axhline(row - 0.5, color="0.6", linewidth=0.6)
             if values := figures.series(part, f"{name}: {quantity}"):
                 middle, errors = median_and_range(values)
                 panel.errorbar(middle, row, xerr=errors, fmt="o", color=COLOURS[SIMULATORS.index(name)])
+        panel.set_xscale("log")  # only now, or the lines across the panel stretch it towards 1
         labels = [f"{WORKLOADS[part]}: {name}" if name == "hebbsim" else name for part, name in rows]
         panel.set_yticks(range(len(rows)), labels if index == 0 else [""] * len(rows))
         panel.grid(alpha=0.3)

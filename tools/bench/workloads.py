@@ -51,7 +51,7 @@ def chain_run(bench: Bench, primitives: int, *settings: str, ranks: int = 1, thr
 
 
 def trials_run(bench: Bench, job: str, *settings: str, threads: int = 1) -> Runner:
-    """A study. Its seconds include the drawing of each trial's network, and its report has no peak."""
+    """A study. Its seconds include the drawing of each trial's network."""
     network = bench.check(job, *settings)
 
     def turn() -> Turn:
@@ -63,7 +63,7 @@ def trials_run(bench: Bench, job: str, *settings: str, threads: int = 1) -> Runn
             cell_steps=cell_steps,
             seconds=found["launch_seconds"],
             seconds_to_start=found["wall_seconds"] - found["launch_seconds"],
-            peak_bytes=0,
+            peak_bytes=found["peak_bytes_per_rank"],
         )
 
     return turn
