@@ -47,6 +47,8 @@ if(HEBBSIM_SANITIZE OR HEBBSIM_FUZZ)
       $<$<BOOL:${HEBBSIM_FUZZ}>:-fsanitize=fuzzer-no-link>)
   target_compile_options(hebbsim_settings INTERFACE ${sanitize})
   target_link_options(hebbsim_settings INTERFACE ${sanitize})
+  # The sanitizers' checks keep loops from being vectorised, and Clang would warn of each.
+  target_compile_options(hebbsim_settings INTERFACE $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c partition/*.c)
