@@ -156,7 +156,9 @@ class RandomJob:
             self.random.choice(["timers", "sequences"]): {"stages": stages},
         }
         self.job["stimuli"] = [{"primitives": 0, "start": start} for start in range(0, self.steps, 11)]
-        self.network["cells_per_primitive"] = self.cells = self.random.randint(15, 40)
+        self.network["cells_per_primitive"] = self.cells = self.random.randrange(
+            15, 41, 5
+        )  # or timers may stall
         return {}
 
     def complete(self):
