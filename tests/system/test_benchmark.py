@@ -9,7 +9,7 @@ from benchmark_tool import benchmark
 from launch import ROOT
 
 sys.path.insert(0, str(ROOT / "tools"))
-from bench import page, peers, projection, reading, rivals, tables
+from bench import page, peers, projection, reading, rivals, scaling, tables
 from bench.figures import Figures, spread
 from bench.harness import Bench
 from bench.limits import Beside, Limit
@@ -64,6 +64,13 @@ def test_every_input_of_the_reading_part_is_valid(tmp_path):
     assert "not measured" not in tables.reading(bench.figures)
 
 
+def test_each_half_that_runs_apart_has_half_the_work(tmp_path):
+    bench = Bench(tmp_path, turns=1)
+    half, whole = scaling.halves_apart(bench, 203, "steps=30")(), chain_run(bench, 203, "steps=30")()
+    assert half.cell_steps / whole.cell_steps == pytest.approx(1 / 2, rel=0.01)
+    assert half.firing_rate == pytest.approx(whole.firing_rate, rel=0.01)
+
+
 def test_a_peer_with_fewer_synapses_is_refused():
     ours = Turn(0.3, 96, cell_steps=1, seconds=1, seconds_to_start=1, peak_bytes=1)
     with pytest.raises(SystemExit, match="its synapses per cell is 94, and hebbsim's 96"):
@@ -85,6 +92,7 @@ def test_a_target_is_judged_by_its_median():
 def test_the_manual_shows_the_saved_figures():
     text, figures = page.PAGE.read_text(), Figures.load(page.PAGE.with_suffix(".json"))
     assert page.rewrite(text, figures) == text, "run tools/benchmark --redraw"
+    assert "not measured" not in text
     emptied = page.rewrite(text, Figures())
     assert emptied != text
     assert page.rewrite(emptied, figures) == text

@@ -1,9 +1,26 @@
 """hebbsim beside itself: on more cores, with recording, and at other sizes."""
 
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
 from bench.figures import ratios
 from bench.harness import Bench, one_core, stepping_seconds
 from bench.limits import Beside, inner_loop
-from bench.workloads import chain_run, compound_trials, trial_count
+from bench.workloads import Runner, Turn, chain_run, compound_trials, trial_count
+
+
+def halves_apart(bench: Bench, primitives: int, *settings: str) -> Runner:
+    """The slower of two unconnected runs at once, each of half the size: what two cores allow."""
+    halves = [
+        chain_run(replace(bench, folder=bench.folder / name), primitives // 2, *settings)
+        for name in ("first-half", "second-half")
+    ]
+
+    def turn() -> Turn:
+        with ThreadPoolExecutor(len(halves)) as pool:
+            return max(pool.map(lambda half: half(), halves), key=lambda found: found.seconds)
+
+    return turn
 
 
 def scaling(bench: Bench) -> None:
@@ -14,12 +31,15 @@ def scaling(bench: Bench) -> None:
         "one": chain_run(bench, 10_001, steps),
         "recording": chain_run(bench, 10_001, steps, "record.activity=true"),
         "ranks": chain_run(bench, 10_001, steps, ranks=2),
+        "apart": halves_apart(bench, 10_001, steps),
     }
-    found = bench.take_turns(runners, 2 * bench.turns - 1)
+    # A turn is short, and varies by more than the targets' margins, so it takes many to fix a median.
+    found = bench.take_turns(runners, 10 * bench.turns + 1)
     seconds = {name: [turn.seconds for turn in turns] for name, turns in found.items()}
     bench.note("events a second on one core", [turn.event_rate for turn in found["one"]])
     bench.note("two threads over one", ratios(seconds["one"], seconds["threads"]))
     bench.note("two ranks over one", ratios(seconds["one"], seconds["ranks"]))
+    bench.note("two halves apart over one", ratios(seconds["one"], seconds["apart"]))
     bench.note("cost of recording, %", [100 * (r - 1) for r in ratios(seconds["recording"], seconds["one"])])
 
 

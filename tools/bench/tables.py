@@ -81,8 +81,8 @@ def peers(figures: Figures) -> str:
         for name in SIMULATORS:
             if figures.series(part, f"{name}: {columns[0]}"):
                 cells = [figures.cell(part, f"{name}: {column}", missing="") for column in columns]
-                if name == "hebbsim" and cells[-1]:
-                    cells[-1] += "; less MPI's, " + figures.cell(part, "hebbsim: peak MB less MPI's")
+                if own := figures.cell(part, f"{name}: peak MB less MPI's", missing=""):
+                    cells[-1] += f"; less MPI's, {own}"
                 rows.append([workload if name == "hebbsim" else "", name, *cells])
     header = ["Firing, %", "Events a second", "Our speed over it", "Seconds to the first step", "Peak MB"]
     return table(["Workload", "Simulator", *header], rows)
@@ -108,6 +108,7 @@ def others(figures: Figures) -> str:
     return listing(
         figures,
         ("Events a second over all 300 steps of the benchmark network", "kernel", "hebbsim: events a second"),
+        ("Two unconnected halves at once, over one whole", "scaling", "two halves apart over one"),
         ("Trials a second, on one core", "trials", "trials a second on one core"),
         ("Trials: two threads over one", "trials", "two threads over one"),
         ("A step with one compound firing among 1,000,001 primitives, in µs", "rest", "microseconds a step"),
