@@ -18,7 +18,8 @@ def halves_apart(bench: Bench, primitives: int, *settings: str) -> Runner:
 
     def turn() -> Turn:
         with ThreadPoolExecutor(len(halves)) as pool:
-            return max(pool.map(lambda half: half(), halves), key=lambda found: found.seconds)
+            running = [pool.submit(half) for half in halves]
+        return max((half.result() for half in running), key=lambda found: found.seconds)
 
     return turn
 
