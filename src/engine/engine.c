@@ -51,6 +51,7 @@ HebbEngine *hebb_engine_create(const HebbPlan *plan, const HebbPartition *partit
         .inboxes = hebb_allocate(tiles, sizeof(HebbInbox)),
         .awake = hebb_awake_create(tiles),
         .work = hebb_allocate(tiles, sizeof(int32_t)),
+        .shares = hebb_shares_create(team->threads),
         .spikes = create_spikes(plan),
         .next = create_spikes(plan),
         .input = hebb_input_create(tiles),
@@ -80,6 +81,7 @@ void hebb_engine_free(HebbEngine *engine) {
     hebb_spikes_free(&engine->spikes);
     hebb_spikes_free(&engine->next);
     hebb_awake_free(&engine->awake);
+    hebb_shares_free(&engine->shares);
     free(engine->stored_wakes.links);
     free(engine->stored_routes.links);
     free(engine->sent_mark);
@@ -162,11 +164,11 @@ static void update_tiles(HebbEngine *engine, int phases) {
     if (threads == 1 || count < 2) {
         engine->kernel->update(engine, engine->workers, 0, count, phases);
     } else {
-        const int64_t chunk = hebb_min(count / threads / 16 + 1, 2048);
-#pragma omp parallel for num_threads(threads) schedule(dynamic)
-        for (int64_t first = 0; first < count; first += chunk)
-            engine->kernel->update(engine, &engine->workers[omp_get_thread_num()], first,
-                                   hebb_min(first + chunk, count), phases);
+        hebb_shares_deal(&engine->shares, count);
+#pragma omp parallel num_threads(threads)
+        for (HebbTurn turn = hebb_turn_of(omp_get_thread_num()); hebb_shares_take(&engine->shares, &turn);)
+            engine->kernel->update(engine, &engine->workers[omp_get_thread_num()], turn.first, turn.end,
+                                   phases);
     }
     for (HebbWorker *worker = engine->workers; worker < engine->workers + threads; worker++) {
         engine->stored_bytes += worker->learned_bytes;

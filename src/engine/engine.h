@@ -7,6 +7,7 @@
 #pragma once
 
 #include "base/neighbours.h"
+#include "base/shares.h"
 #include "engine/awake.h"
 #include "engine/kernel.h"
 #include "engine/pathway.h"
@@ -85,6 +86,7 @@ struct HebbEngine {
 
     HebbAwake awake;
     int32_t *work;
+    HebbShares shares; /* of `work` */
     HebbSpikes spikes, next;
     HebbInput input;
     HebbWorker *workers;
