@@ -192,13 +192,19 @@ static void resolve_key(Resolver *resolver, Row *row, const char *name, const He
     }
 }
 
+/* The first words of a key, such as "fatigue" for "fatigue_rate", count as one slip. */
+static int slips_from(const char *key, const char *given) {
+    const size_t length = strlen(given);
+    return strncmp(key, given, length) == 0 && key[length] == '_' ? 1 : hebb_edit_distance(key, given);
+}
+
 static HebbStatus fail_unknown(const Resolver *resolver, const HebbNode *member, const char *prefix) {
     const char *nearest = NULL, *elsewhere = NULL;
     int least = 2 + (int)strlen(member->name) / 4;
     for (int64_t i = 0; i < resolver->row_count; i++) {
         const HebbKey *key = resolver->rows[i].key;
         const char *name = member_name(key, prefix), *leaf = strrchr(key->path, '.');
-        const int distance = name ? hebb_edit_distance(name, member->name) : least;
+        const int distance = name ? slips_from(name, member->name) : least;
         if (!elsewhere && strcmp(leaf ? leaf + 1 : key->path, member->name) == 0)
             elsewhere = key->path;
         if (distance >= least)

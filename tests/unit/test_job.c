@@ -119,6 +119,7 @@ static void settings_follow_the_same_rules(void) {
                                              {"cell.threshold=0,9", "has a comma"},
                                              {"stimuli[1].steps=5", "no item \"1\""},
                                              {"stepz=5", "did you mean \"steps\""},
+                                             {"network.cells=5", "did you mean \"cells_per_primitive\""},
                                              {"steps=2.5", "--set steps: steps is 2.5"}};
     for (size_t i = 0; i < HEBB_COUNT(refused); i++)
         CU_ASSERT(!with_setting(refused[i][0]) && strstr(hebb_last_error(), refused[i][1]));
