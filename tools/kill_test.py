@@ -83,7 +83,7 @@ def contents(folder: Path) -> dict[str, object]:
 
 
 def moment_of(folder: Path) -> str:
-    if (folder / "partial.h5").exists():
+    if any(folder.glob("partial-*.h5")):
         return "while a checkpoint was written"
     if not any(folder.glob("checkpoint*.h5")):
         return "before the first checkpoint"

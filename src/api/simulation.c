@@ -75,7 +75,7 @@ static HebbStatus create(MPI_Comm comm, JobReader read_job, const char *source, 
     HebbSimulation *simulation = hebb_allocate(1, sizeof *simulation);
     simulation->team = hebb_team_of(own, 1);
     hebb_set_quiet(simulation->team.rank != 0);
-    simulation->team.threads = hebb_choose_threads(&simulation->team);
+    hebb_team_set_threads(&simulation->team, hebb_choose_threads(&simulation->team));
     status = read_job(&simulation->team, source, settings, &simulation->job);
     if (status == HEBB_OK)
         status = start(simulation);

@@ -1,10 +1,13 @@
 #include "base/files.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/random.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -92,13 +95,48 @@ HebbStatus hebb_reserve_space(const char *path, double bytes) {
                      hebb_show_bytes(bytes).text, strerror(error));
 }
 
-HebbStatus hebb_make_room(const char *path) {
+uint64_t hebb_unique_number(void) {
+    uint64_t number;
+    if (getrandom(&number, sizeof number, 0) != sizeof number)
+        hebb_fatal("the system gives no random numbers: %s", strerror(errno));
+    return number;
+}
+
+#define PARTIAL "partial-%016" PRIx64 "-%.200s"
+
+char *hebb_partial_path(const char *path, uint64_t number) {
+    char *folder = hebb_folder_of(path),
+         *partial = hebb_format("%s/" PARTIAL, folder, number, basename(path));
+    free(folder);
+    return partial;
+}
+
+void hebb_remove_partials(const char *path) {
+    char *folder = hebb_folder_of(path);
+    DIR *listing = opendir(folder);
+    for (const struct dirent *entry; listing && (entry = readdir(listing));) {
+        const char *dash = strchr(entry->d_name, '-');
+        char *name = hebb_format(PARTIAL, dash ? (uint64_t)strtoull(dash + 1, NULL, 16) : 0, basename(path));
+        if (strcmp(name, entry->d_name) == 0)
+            unlinkat(dirfd(listing), name, 0);
+        free(name);
+    }
+    if (listing)
+        closedir(listing);
+    free(folder);
+}
+
+HebbStatus hebb_create_marked(const char *path) {
     unlink(path); /* so that a reader keeps the old contents */
-    const int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    const uint64_t mark = hebb_unique_number();
+    const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (file < 0)
         return hebb_fail(HEBB_FAILED, "%s: cannot create: %s", path, strerror(errno));
-    close(file);
-    return hebb_reserve_space(path, 1e5);
+    const bool is_written = write(file, &mark, sizeof mark) == sizeof mark;
+    if (close(file) == 0 && is_written)
+        return HEBB_OK;
+    return hebb_fail(HEBB_FAILED, "%s: cannot write: %s; free some space, then resume", path,
+                     strerror(errno));
 }
 
 void hebb_release_space(const char *path) {
@@ -135,7 +173,7 @@ HebbStatus hebb_rename(const char *from, const char *to) {
 }
 
 HebbStatus hebb_replace_file(const char *path, const char *text) {
-    char *partial = hebb_format("%s.partial", path);
+    char *partial = hebb_partial_path(path, hebb_unique_number());
     FILE *file = fopen(partial, "w");
     bool written = file && fputs(text, file) >= 0;
     written = file && fclose(file) == 0 && written;

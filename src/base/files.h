@@ -25,8 +25,18 @@ double hebb_free_space(const char *folder);
  * Parallel HDF5 can hang on a full disk, so this comes before every write. */
 HebbStatus hebb_reserve_space(const char *path, double bytes);
 
-/* Replaces a file with an empty one, making sure that there is room to start it. */
-HebbStatus hebb_make_room(const char *path);
+/* A number that no other call, process or node has had. */
+uint64_t hebb_unique_number(void);
+
+/* The name under which `path` is written until it is whole, in a new string. The number must be unique: a
+ * node that caches names, as NFS does, takes a name that it has seen before for the file that had it then. */
+char *hebb_partial_path(const char *path, uint64_t number);
+
+/* Removes every such file that a kill has left for `path`. */
+void hebb_remove_partials(const char *path);
+
+/* Replaces a file with a new one that holds just a unique number. */
+HebbStatus hebb_create_marked(const char *path);
 
 /* Gives back room that was set aside and not used. */
 void hebb_release_space(const char *path);

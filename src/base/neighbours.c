@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/watchdog.h"
 
 enum { MOST_NEIGHBOURS = 128, TAG = 0x4865 };
 
@@ -59,12 +60,12 @@ void hebb_neighbours_receive(HebbNeighbours *neighbours, bool any_far_items,
     for (int i = 0, count; i < neighbours->count; i++) {
         MPI_Message message;
         MPI_Status status;
-        MPI_Mprobe(neighbours->ranks[i], TAG, post->team.comm, &message, &status);
+        HEBB_WAIT(MPI_Mprobe(neighbours->ranks[i], TAG, post->team.comm, &message, &status));
         MPI_Get_count(&status, post->item_type, &count);
-        MPI_Mrecv(room(context, count), count, post->item_type, &message, MPI_STATUS_IGNORE);
+        HEBB_WAIT(MPI_Mrecv(room(context, count), count, post->item_type, &message, MPI_STATUS_IGNORE));
     }
     if (neighbours->count > 0)
-        MPI_Waitall(neighbours->count, neighbours->sends, MPI_STATUSES_IGNORE);
+        HEBB_WAIT(MPI_Waitall(neighbours->count, neighbours->sends, MPI_STATUSES_IGNORE));
     neighbours->has_far_items = false;
     if (!any_far_items)
         return;

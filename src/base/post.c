@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/watchdog.h"
 
 HebbPost hebb_post_open(const HebbTeam *team, size_t item_bytes) {
     HebbPost post = {
@@ -77,7 +78,8 @@ void hebb_post_deliver(HebbPost *post) {
     pack(post);
     post->received_counts[me] = own_count;
     if (post->team.ranks > 1)
-        MPI_Alltoall(post->sent_counts, 1, MPI_INT, post->received_counts, 1, MPI_INT, post->team.comm);
+        HEBB_WAIT(
+            MPI_Alltoall(post->sent_counts, 1, MPI_INT, post->received_counts, 1, MPI_INT, post->team.comm));
     post->received_count = 0;
     for (int rank = 0; rank < post->team.ranks; rank++) {
         post->received_starts[rank] = hebb_to_int(post->received_count);
@@ -97,7 +99,8 @@ void hebb_post_deliver(HebbPost *post) {
     if (post->team.ranks == 1)
         return;
     post->sent_counts[me] = post->received_counts[me] = 0;
-    MPI_Alltoallv(post->packed, post->sent_counts, post->sent_starts, post->item_type, post->received,
-                  post->received_counts, post->received_starts, post->item_type, post->team.comm);
+    HEBB_WAIT(MPI_Alltoallv(post->packed, post->sent_counts, post->sent_starts, post->item_type,
+                            post->received, post->received_counts, post->received_starts, post->item_type,
+                            post->team.comm));
     post->received_counts[me] = own_count;
 }

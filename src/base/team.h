@@ -11,11 +11,14 @@
 
 typedef struct {
     MPI_Comm comm;
-    int rank, ranks, threads;
+    int rank, ranks;
+    int threads,
+        most_threads; /* on this rank, and on any. What all ranks must decide alike goes by the second. */
 } HebbTeam;
 
 HebbTeam hebb_team_of(MPI_Comm comm, int threads);
 HebbTeam hebb_team_alone(int threads);
+void hebb_team_set_threads(HebbTeam *team, int threads);
 
 /* The ranks that share this one's node. Free with hebb_team_free. */
 HebbTeam hebb_team_on_node(const HebbTeam *team);

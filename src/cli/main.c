@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/machine.h"
+#include "base/watchdog.h"
 #include "cli/command.h"
 #include "io/h5.h"
 #include "study/watch.h"
@@ -44,9 +45,8 @@ static void prepare_mpi(void) {
     /* Each rank writes long contiguous stretches, which gain nothing from being gathered first; and the
      * default component that gathers them, vulcan, has written wrong data in 4.1. */
     setenv("OMPI_MCA_fcoll", "individual", 0);
-    /* HDF5 needs no shared file pointer. The components for one leave files and a semaphore behind on a kill.
-     */
-    setenv("OMPI_MCA_sharedfp", "individual", 0);
+    /* HDF5 needs no shared file pointer, and each component for one leaves files behind on a kill. */
+    setenv("OMPI_MCA_sharedfp", "^individual,lockedfile,sm", 0);
     if (has_launcher())
         return;
     /* A lone process needs no daemon and no session folder. All lone processes would share one, and the first
@@ -88,8 +88,11 @@ static HebbStatus answer_without_command(const char *word, bool speaks) {
 }
 
 static HebbStatus run_command(const HebbCommand *command, HebbOptions *options, HebbTeam team) {
+    const HebbStatus status = hebb_team_agree(&team, hebb_watchdog_enable());
+    if (status != HEBB_OK)
+        return status;
     if (command->is_parallel)
-        team.threads = hebb_choose_threads(&team);
+        hebb_team_set_threads(&team, hebb_choose_threads(&team));
     options->team = command->is_parallel ? team : hebb_team_alone(1);
     return hebb_team_agree(&team, command->is_parallel || team.rank == 0 ? command->run(options) : HEBB_OK);
 }

@@ -11,6 +11,7 @@
 #include "engine/exchange.h"
 #include "engine/learning.h"
 #include "io/records.h"
+#include "io/shared_files.h"
 #include "io/sonata.h"
 
 enum { SUM_COUNT = sizeof(HebbSums) / sizeof(int64_t) };
@@ -21,11 +22,9 @@ static int64_t hash_header(const HebbCheckpointHeader *header, const char *job_t
     return (int64_t)XXH3_64bits_withSeed(header->extra.bytes, (size_t)header->extra.count, hash);
 }
 
-static void put_header(const HebbH5 *file, const HebbTeam *team, const HebbCheckpointHeader *header,
-                       const char *job_text) {
+static void put_header(const HebbH5 *file, const HebbCheckpointHeader *header, const char *job_text) {
     const HebbProgress *progress = &header->progress;
-    int64_t from_rank_0[2] = {hash_header(header, job_text), header->extra.count};
-    hebb_team_broadcast(team, from_rank_0, sizeof from_rank_0);
+
     hebb_h5_put_format(file, HEBB_CHECKPOINT_FORMAT, HEBB_CHECKPOINT_VERSION);
     hebb_h5_put_int(file, "generator_version", HEBB_GENERATOR_VERSION);
     hebb_h5_put_int(file, "kind", header->kind);
@@ -34,9 +33,9 @@ static void put_header(const HebbH5 *file, const HebbTeam *team, const HebbCheck
     hebb_h5_put(file, "/", "digest", H5T_NATIVE_UINT64, 1, &progress->digest);
     hebb_h5_put_int(file, "pending", progress->pending);
     hebb_h5_put(file, "/", "sums", H5T_NATIVE_INT64, SUM_COUNT, &progress->sums);
-    hebb_h5_put_int(file, "header_checksum", from_rank_0[0]);
+    hebb_h5_put_int(file, "header_checksum", hash_header(header, job_text));
     hebb_h5_put_text(file, "/job", job_text);
-    hebb_h5_put_array(file, "/results", H5T_NATIVE_UINT8, from_rank_0[1], 0, header->extra.bytes);
+    hebb_h5_put_array(file, "/results", H5T_NATIVE_UINT8, header->extra.count, 0, header->extra.bytes);
 }
 
 static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const HebbCheckpointHeader *header,
@@ -56,7 +55,7 @@ static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const
     HebbStatus status =
         hebb_team_agree(team, team->rank == 0 ? hebb_reserve_space(file->path, bytes) : HEBB_OK);
     if (status == HEBB_OK)
-        put_header(file, team, header, job_text);
+        put_header(file, header, job_text);
     for (int i = 0; i < shelf_count; i++) {
         if (status == HEBB_OK)
             hebb_shelf_write(&shelves[i], file, hebb_sections[i].name);
@@ -73,20 +72,14 @@ static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const
 HebbStatus hebb_checkpoint_write(const HebbFolder *folder, const HebbCheckpointHeader *header,
                                  HebbEngine *engine) {
     const HebbTeam *team = &folder->team;
-    const char *path = folder->files[HEBB_FILE_PARTIAL];
+    char *partial = hebb_partial_begin(team, folder->files[HEBB_FILE_CHECKPOINT]);
     HebbH5 file;
-    HebbStatus status = hebb_h5_create(team, path, &file);
-    if (status == HEBB_OK) {
-        status = write_contents(&file, team, header, engine);
-        hebb_h5_close(&file);
-    }
-    if (status == HEBB_OK && team->rank == 0)
-        hebb_release_space(path);
+    HebbStatus status = hebb_h5_create(team, partial, &file);
     if (status == HEBB_OK)
-        status = hebb_folder_commit_checkpoint(folder);
-    if (status != HEBB_OK)
-        hebb_folder_remove(folder, HEBB_FILE_PARTIAL);
-    return status;
+        status = write_contents(&file, team, header, engine);
+    hebb_h5_close(&file);
+    return hebb_partial_finish(team, status, partial, folder->files[HEBB_FILE_CHECKPOINT],
+                               folder->files[HEBB_FILE_PREVIOUS]);
 }
 
 /* A checksum shows that a header is as it was written, but not that hebbsim wrote it. */

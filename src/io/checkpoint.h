@@ -20,7 +20,7 @@ typedef struct {
 
 enum { HEBB_CHECKPOINT_OF_RUN, HEBB_CHECKPOINT_OF_TRIALS, HEBB_CHECKPOINT_OF_EVOLVE };
 
-/* Writes the folder's partial file, and makes it the checkpoint once it is whole. `engine` is NULL for a
+/* Writes a new file, and makes it the checkpoint once it is whole. `engine` is NULL for a
  * study. */
 HebbStatus hebb_checkpoint_write(const HebbFolder *folder, const HebbCheckpointHeader *header,
                                  HebbEngine *engine);

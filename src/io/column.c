@@ -44,6 +44,6 @@ void hebb_column_close(const HebbColumn *column) {
 void hebb_column_append(const HebbH5 *file, const char *path, hid_t type, int64_t count, const void *values) {
     const HebbColumn column = hebb_column_extend(file, path, type, count);
     if (count > 0)
-        hebb_column_write(&column, 0, file->rank == 0 ? count : 0, values);
+        hebb_column_write(&column, 0, file->team.rank == 0 ? count : 0, values);
     hebb_column_close(&column);
 }

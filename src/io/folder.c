@@ -8,6 +8,8 @@
 #include "base/files.h"
 #include "base/machine.h"
 #include "base/memory.h"
+#include "base/watchdog.h"
+#include "io/shared_files.h"
 
 /* Rank 0 holds the first byte of the lock file alone. All ranks share the second, so that a new run also
  * waits for the last rank of a killed one. */
@@ -22,7 +24,7 @@ HebbFolder hebb_folder_at(const HebbTeam *team, const char *path) {
                                                        "checkpoint.h5",
                                                        "checkpoint.previous.h5",
                                                        "checkpoint.refused.h5",
-                                                       "partial.h5",
+
                                                        "winner.cfg",
                                                        "stopped",
                                                        "stop",
@@ -76,18 +78,23 @@ static HebbStatus take_ownership(HebbFolder *folder) {
         usleep(50000);
     }
     try_lock(folder, WRITERS_BYTE, F_RDLCK);
+    for (int i = 0; i < HEBB_FILE_COUNT; i++)
+        hebb_remove_partials(folder->files[i]);
+    char *released = hebb_format("%s/partial.h5", folder->path); /* as release 1.0.0 named them all */
+    unlink(released);
+    free(released);
     return HEBB_OK;
 }
 
 HebbStatus hebb_folder_claim(HebbFolder *folder) {
     HebbStatus status =
         hebb_team_agree(&folder->team, folder->team.rank == 0 ? take_ownership(folder) : HEBB_OK);
-    if (status != HEBB_OK)
-        return status;
-    if (folder->team.rank != 0)
-        status = open_lock(folder);
-    if (folder->team.rank != 0 && status == HEBB_OK)
+    if (status == HEBB_OK)
+        status = hebb_require_shared_folder(&folder->team, folder->path);
+    if (status == HEBB_OK && folder->team.rank != 0 && (status = open_lock(folder)) == HEBB_OK)
         try_lock(folder, WRITERS_BYTE, F_RDLCK);
+    if (status == HEBB_OK && folder->team.ranks > 1)
+        hebb_watchdog_use(folder->path);
     return hebb_team_agree(&folder->team, status);
 }
 
@@ -141,11 +148,4 @@ void hebb_folder_remove(const HebbFolder *folder, HebbFile file) {
     if (folder->team.rank == 0)
         unlink(folder->files[file]);
     hebb_team_agree(&folder->team, HEBB_OK);
-}
-
-HebbStatus hebb_folder_commit_checkpoint(const HebbFolder *folder) {
-    HebbStatus status = hebb_team_agree(&folder->team, hebb_sync(folder->files[HEBB_FILE_PARTIAL]));
-    if (status == HEBB_OK)
-        status = hebb_folder_move(folder, HEBB_FILE_CHECKPOINT, HEBB_FILE_PREVIOUS);
-    return status == HEBB_OK ? hebb_folder_move(folder, HEBB_FILE_PARTIAL, HEBB_FILE_CHECKPOINT) : status;
 }

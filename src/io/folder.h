@@ -9,7 +9,7 @@ typedef enum {
     HEBB_FILE_CHECKPOINT,
     HEBB_FILE_PREVIOUS, /* the checkpoint before that */
     HEBB_FILE_REFUSED,  /* a checkpoint that could not be used, kept for the user */
-    HEBB_FILE_PARTIAL,  /* a file that is being written, before it gets its name */
+
     HEBB_FILE_WINNER,
     HEBB_FILE_STOPPED, /* why the last launch stopped early, in one word, for scripts */
     HEBB_FILE_STOP,    /* made by the user, to ask for a clean stop */
@@ -28,8 +28,8 @@ typedef struct {
 /* For reading. Touches nothing. */
 HebbFolder hebb_folder_at(const HebbTeam *team, const char *path);
 
-/* Makes the folder if need be, and locks it. The lock ends with the process, however that ends. Collective.
- */
+/* Makes the folder if need be, checks that the ranks share it, locks it, and sweeps up what a kill has left.
+ * The lock ends with the process, however that ends. Collective. */
 HebbStatus hebb_folder_claim(HebbFolder *folder);
 
 /* Also removes a folder that was made for a run that never began. */
@@ -43,6 +43,3 @@ hebb_folder_clear(const HebbFolder *folder); /* removes a run's files but for it
 HebbStatus hebb_folder_write(const HebbFolder *folder, HebbFile file, const char *text);
 HebbStatus hebb_folder_move(const HebbFolder *folder, HebbFile from, HebbFile to);
 void hebb_folder_remove(const HebbFolder *folder, HebbFile file);
-
-/* Syncs the partial file and makes it the checkpoint. At every instant one whole checkpoint is in place. */
-HebbStatus hebb_folder_commit_checkpoint(const HebbFolder *folder);

@@ -1,12 +1,15 @@
 #include "io/h5.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/files.h"
 #include "base/memory.h"
+#include "base/text.h"
+#include "io/shared_files.h"
 
 enum { REASON_BYTES = 256, LONGEST_STRING = 4096 };
 
@@ -30,7 +33,8 @@ static const char *last_reason(void) {
     return reason;
 }
 
-hid_t hebb_h5_check(const HebbH5 *file, hid_t result) {
+hid_t hebb_h5_end_call(const HebbH5 *file, hid_t result) {
+    hebb_wait_end();
     if (result < 0)
         hebb_fatal("%s: cannot write: %s; check the disk, then resume", file->path, last_reason());
     return result;
@@ -40,26 +44,54 @@ void hebb_h5_leave_open_at_exit(void) {
     H5dont_atexit();
 }
 
-static hid_t start_access(const HebbTeam *team, const char *path, HebbH5 *file) {
-    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-    *file = (HebbH5){.id = H5I_INVALID_HID, .path = hebb_copy_string(path), .rank = team ? team->rank : 0};
-    file->transfer = hebb_h5_check(file, H5Pcreate(H5P_DATASET_XFER));
+static hid_t create_access(const HebbTeam *team, const HebbH5 *file) {
     const hid_t access = hebb_h5_check(file, H5Pcreate(H5P_FILE_ACCESS));
     /* The 1.8 format has checksums on its metadata, and lacks the later one's "open for writing" flag, which
      * a kill would leave set. The folder's own lock takes the place of HDF5's. */
     hebb_h5_check(file, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V110));
     hebb_h5_check(file, H5Pset_file_locking(access, false, true));
-    if (team) {
-        hebb_h5_check(file, H5Pset_fapl_mpio(access, team->comm, MPI_INFO_NULL));
-        hebb_h5_check(file, H5Pset_dxpl_mpio(file->transfer, H5FD_MPIO_COLLECTIVE));
-    }
+    if (!team)
+        return access;
+    MPI_Info hints;
+    MPI_Info_create(&hints);
+    MPI_Info_set(hints, "romio_ds_write",
+                 "disable"); /* data sieving needs locks, which a site may not have */
+    hebb_h5_check(file, H5Pset_fapl_mpio(access, team->comm, hints));
+    hebb_h5_check(file, H5Pset_dxpl_mpio(file->transfer, H5FD_MPIO_COLLECTIVE));
+    MPI_Info_free(&hints);
     return access;
 }
 
-static HebbStatus finish_access(const HebbTeam *team, hid_t access, HebbH5 *file, HebbStatus status) {
+static HebbStatus fail_to_open(const char *path, unsigned mode) {
+    const HebbStatus status = mode == H5F_ACC_RDONLY ? HEBB_BAD_INPUT : HEBB_FAILED;
+    if (mode == H5F_ACC_TRUNC)
+        return hebb_fail(status, "%s: cannot create: %s", path, last_reason());
+    if (access(path, mode == H5F_ACC_RDONLY ? R_OK : W_OK) != 0)
+        return hebb_fail(status, "%s: cannot open: %s; check the path", path, strerror(errno));
+    return hebb_fail(status, "%s: damaged, or not an HDF5 file (%s)", path, last_reason());
+}
+
+static HebbStatus open_file(const HebbTeam *team, const char *path, unsigned mode, HebbH5 *file) {
+    *file = (HebbH5){.id = H5I_INVALID_HID, .team = team ? *team : hebb_team_alone(1), .alias = -1};
+    HebbStatus status = hebb_require_same_file(&file->team, path);
+    if (status != HEBB_OK)
+        return status;
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    file->path = hebb_copy_string(path);
+    file->transfer = hebb_h5_check(file, H5Pcreate(H5P_DATASET_XFER));
+    const hid_t access = create_access(team, file);
+    /* MPI-IO takes whatever precedes a colon for the name of a driver, so such a file goes by another name.
+     */
+    if (team && strchr(path, ':'))
+        file->alias = open(path, O_PATH | O_CLOEXEC);
+    char *name = file->alias >= 0 ? hebb_format("/proc/self/fd/%d", file->alias) : hebb_copy_string(path);
+    hebb_wait_begin();
+    file->id =
+        mode == H5F_ACC_TRUNC ? H5Fcreate(name, mode, H5P_DEFAULT, access) : H5Fopen(name, mode, access);
+    hebb_wait_end();
+    status = hebb_team_agree(&file->team, file->id < 0 ? fail_to_open(path, mode) : HEBB_OK);
+    free(name);
     H5Pclose(access);
-    if (team)
-        status = hebb_team_agree(team, status);
     if (status != HEBB_OK && file->id >= 0)
         hebb_fatal("%s", hebb_last_error()); /* some ranks hold it open */
     if (status != HEBB_OK)
@@ -68,31 +100,18 @@ static HebbStatus finish_access(const HebbTeam *team, hid_t access, HebbH5 *file
 }
 
 HebbStatus hebb_h5_create(const HebbTeam *team, const char *path, HebbH5 *file) {
-    /* A disk that is already full can hang parallel HDF5 in making the file. */
-    HebbStatus status = !team || team->rank == 0 ? hebb_make_room(path) : HEBB_OK;
+    const bool is_first = !team || team->rank == 0;
+    HebbStatus status = is_first ? hebb_create_marked(path) : HEBB_OK;
+    if (status == HEBB_OK && is_first)
+        status = hebb_reserve_space(path, 1e5); /* a full disk can hang parallel HDF5 in making the file */
     *file = (HebbH5){0};
     if (team)
         status = hebb_team_agree(team, status);
-    if (status != HEBB_OK)
-        return status;
-    const hid_t access = start_access(team, path, file);
-    file->id = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
-    return finish_access(team, access, file,
-                         file->id < 0 ? hebb_fail(HEBB_FAILED, "%s: cannot create: %s", path, last_reason())
-                                      : HEBB_OK);
+    return status == HEBB_OK ? open_file(team, path, H5F_ACC_TRUNC, file) : status;
 }
 
 HebbStatus hebb_h5_open(const HebbTeam *team, const char *path, bool writable, HebbH5 *file) {
-    const hid_t properties = start_access(team, path, file);
-    file->id = H5Fopen(path, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, properties);
-    HebbStatus status = HEBB_OK;
-    if (file->id < 0 && access(path, writable ? W_OK : R_OK) != 0)
-        status = hebb_fail(writable ? HEBB_FAILED : HEBB_BAD_INPUT, "%s: cannot open: %s; check the path",
-                           path, strerror(errno));
-    else if (file->id < 0)
-        status = hebb_fail(writable ? HEBB_FAILED : HEBB_BAD_INPUT, "%s: damaged, or not an HDF5 file (%s)",
-                           path, last_reason());
-    return finish_access(team, properties, file, status);
+    return open_file(team, path, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, file);
 }
 
 void hebb_h5_close(HebbH5 *file) {
@@ -100,6 +119,8 @@ void hebb_h5_close(HebbH5 *file) {
         return;
     if (file->id >= 0)
         hebb_h5_check(file, H5Fclose(file->id));
+    if (file->alias >= 0)
+        close(file->alias);
     H5Pclose(file->transfer);
     free(file->path);
     *file = (HebbH5){0};
@@ -142,8 +163,8 @@ void hebb_h5_make_group(const HebbH5 *file, const char *path) {
     H5Pclose(links);
 }
 
-void hebb_h5_put(const HebbH5 *file, const char *path, const char *name, hid_t type, int64_t count,
-                 const void *values) {
+static void put_attribute(const HebbH5 *file, const char *path, const char *name, hid_t type, int64_t count,
+                          const void *values) {
     const hid_t object = hebb_h5_check(file, H5Oopen(file->id, path, H5P_DEFAULT));
     const hid_t space =
         count == 1 ? H5Screate(H5S_SCALAR) : H5Screate_simple(1, (hsize_t[]){(hsize_t)count}, NULL);
@@ -154,6 +175,14 @@ void hebb_h5_put(const HebbH5 *file, const char *path, const char *name, hid_t t
     hebb_h5_check(file, H5Aclose(attribute));
     H5Sclose(space);
     hebb_h5_check(file, H5Oclose(object));
+}
+
+void hebb_h5_put(const HebbH5 *file, const char *path, const char *name, hid_t type, int64_t count,
+                 const void *values) {
+    void *agreed = hebb_duplicate(values, count, H5Tget_size(type));
+    hebb_team_broadcast(&file->team, agreed, count * (int64_t)H5Tget_size(type));
+    put_attribute(file, path, name, type, count, agreed);
+    free(agreed);
 }
 
 void hebb_h5_put_int(const HebbH5 *file, const char *name, int64_t value) {
@@ -167,7 +196,10 @@ void hebb_h5_put_real(const HebbH5 *file, const char *name, double value) {
 void hebb_h5_put_string(const HebbH5 *file, const char *path, const char *name, const char *text) {
     const hid_t type = H5Tcopy(H5T_C_S1);
     H5Tset_size(type, H5T_VARIABLE);
-    hebb_h5_put(file, path, name, type, 1, (const void *)&text);
+    char *agreed = hebb_copy_string(text);
+    hebb_team_share(&file->team, &agreed, &(int64_t){(int64_t)strlen(text)});
+    put_attribute(file, path, name, type, 1, (const void *)&agreed);
+    free(agreed);
     H5Tclose(type);
 }
 
@@ -300,8 +332,10 @@ bool hebb_h5_read(const HebbH5 *file, hid_t dataset, hid_t type, int64_t first, 
     if (hebb_h5_length(dataset) == 0)
         return count == 0;
     const hid_t space = select_stretch(dataset, (hsize_t)first, (hsize_t)count), memory = memory_space(count);
+    hebb_wait_begin();
     const bool is_read =
         H5Dread(dataset, type, memory, space, file->transfer, count > 0 ? values : &(int64_t){0}) >= 0;
+    hebb_wait_end();
     H5Sclose(memory);
     H5Sclose(space);
     return is_read;
@@ -332,6 +366,7 @@ bool hebb_h5_pick(const HebbH5 *file, hid_t dataset, hid_t type, const int64_t *
 
 void hebb_h5_put_array(const HebbH5 *file, const char *path, hid_t type, int64_t rows, int64_t width,
                        const void *values) {
+    hebb_team_broadcast(&file->team, &rows, sizeof rows);
     const int64_t count = rows * hebb_max(width, 1);
     hid_t dataset = hebb_h5_has(file, path) ? hebb_h5_check(file, H5Dopen2(file->id, path, H5P_DEFAULT))
                                             : H5I_INVALID_HID;
@@ -342,7 +377,7 @@ void hebb_h5_put_array(const HebbH5 *file, const char *path, hid_t type, int64_t
     }
     if (dataset < 0)
         dataset = hebb_h5_make_dataset(file, path, type, rows, width, 0);
-    hebb_h5_write(file, dataset, type, 0, file->rank == 0 ? count : 0, values);
+    hebb_h5_write(file, dataset, type, 0, file->team.rank == 0 ? count : 0, values);
     hebb_h5_check(file, H5Dclose(dataset));
 }
 

@@ -1,18 +1,21 @@
 /* A thin layer over HDF5. A failed write is fatal: after one, parallel HDF5 may hang or crash in any call,
  * even in closing the file. Reads return whether they worked, since a file may hold anything.
  *
- * On a file that was opened for a team, every call is collective, with the same arguments on all ranks but
- * for the data of hebb_h5_write and hebb_h5_read. */
+ * On a file that was opened for a team, every call is collective. Attributes and whole arrays get rank 0's
+ * values and sizes, whatever the others give: ranks that differed in a collective call would damage the file.
+ */
 #pragma once
 
 #include <hdf5.h>
 
 #include "base/team.h"
+#include "base/watchdog.h"
 
 typedef struct {
     hid_t id, transfer;
     char *path;
-    int rank;
+    HebbTeam team;
+    int alias; /* a descriptor by which MPI knows the file, or -1 */
 } HebbH5;
 
 /* For a program, before any other call. HDF5 otherwise closes files at exit, which is collective: a rank that
@@ -29,8 +32,9 @@ HebbH5 hebb_h5_alone(const HebbH5 *file);
 
 bool hebb_h5_is_hdf5(const char *path);
 
-/* Returns an id or status that is not an error. */
-hid_t hebb_h5_check(const HebbH5 *file, hid_t result);
+/* Makes an HDF5 call, which may wait for other ranks, and returns an id or status that is not an error. */
+#define hebb_h5_check(file, call) (hebb_wait_begin(), hebb_h5_end_call(file, call))
+hid_t hebb_h5_end_call(const HebbH5 *file, hid_t result);
 
 bool hebb_h5_has(const HebbH5 *file, const char *path);
 void hebb_h5_make_group(const HebbH5 *file, const char *path);

@@ -21,7 +21,7 @@ void hebb_results_describe(const HebbH5 *file, const char *kind, const HebbJob *
     hebb_h5_put_string(file, "/", "hebbsim_version", HEBB_VERSION);
     hebb_h5_put_string(file, "/", "build", build);
     hebb_h5_put_int(file, "ranks", team->ranks);
-    hebb_h5_put_int(file, "threads", team->threads);
+    hebb_h5_put_int(file, "threads", team->most_threads);
     hebb_h5_put_text(file, "/job", text);
     hebb_h5_put_text(file, "/job_json", json);
     free(build);
@@ -41,8 +41,7 @@ HebbStatus hebb_results_create(HebbResults *results, const HebbFolder *folder, c
     const HebbStatus status = hebb_h5_create(&folder->team, folder->files[HEBB_FILE_RESULTS], &results->file);
     if (status != HEBB_OK)
         return status;
-    const uint64_t id =
-        hebb_mix((uint64_t)time(NULL) << 24 ^ (uint64_t)getpid()) ^ hebb_mix((uint64_t)(hebb_clock() * 1e9));
+    const uint64_t id = hebb_unique_number();
     hebb_h5_put_array(&results->file, HEBB_RUN_ID_PATH, H5T_NATIVE_UINT64, 1, 0, &id);
     describe_run(results, engine);
     return HEBB_OK;

@@ -8,6 +8,7 @@
 
 #include "base/memory.h"
 #include "base/order.h"
+#include "io/shared_files.h"
 
 enum { WEIGHT = 2, GROUP_ID, GROUP_INDEX, DATASETS, PIECE = 1 << 16 };
 
@@ -184,8 +185,13 @@ static HebbStatus open_sonata(HebbRowReader *reader, const HebbTeam *team, const
 
 HebbStatus hebb_rows_open(HebbRowReader *reader, const HebbTeam *team, const char *path,
                           const char *population, HebbRowKind kind) {
-    *reader = (HebbRowReader){.path = path, .kind = kind, .is_sonata = hebb_h5_is_hdf5(path)};
-    return reader->is_sonata ? open_sonata(reader, team, population) : open_csv(reader, team);
+    *reader = (HebbRowReader){.path = path,
+                              .kind = kind,
+                              .is_sonata = hebb_team_max(team, team->rank == 0 && hebb_h5_is_hdf5(path))};
+    if (!reader->is_sonata)
+        return open_csv(reader, team);
+    const HebbStatus status = hebb_require_same_file(team, path);
+    return status == HEBB_OK ? open_sonata(reader, team, population) : status;
 }
 
 void hebb_rows_close(HebbRowReader *reader) {

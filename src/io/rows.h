@@ -31,7 +31,7 @@ typedef struct {
     int64_t next, end, piece_first, piece_count, piece_capacity;
 } HebbRowReader;
 
-/* `population` may be NULL. Call hebb_rows_close even after a failure. */
+/* `population` may be NULL. Call hebb_rows_close even after a failure. Collective. */
 HebbStatus hebb_rows_open(HebbRowReader *reader, const HebbTeam *team, const char *path,
                           const char *population, HebbRowKind kind);
 void hebb_rows_close(HebbRowReader *reader);

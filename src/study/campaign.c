@@ -7,6 +7,7 @@
 #include "base/machine.h"
 #include "config/print.h"
 #include "io/results.h"
+#include "io/shared_files.h"
 #include "study/report.h"
 #include "study/summary.h"
 #include "study/watch.h"
@@ -66,26 +67,20 @@ static HebbStatus write_results(const Ledger *ledger, const HebbH5 *file, int64_
 }
 
 static HebbStatus publish(const Ledger *ledger) {
-    const HebbFolder *folder = ledger->folder;
-    const char *partial = folder->files[HEBB_FILE_PARTIAL];
-    const int64_t peak_bytes = hebb_team_max(&folder->team, hebb_peak_memory());
-    HebbStatus status = HEBB_OK;
-    if (folder->team.rank == 0) {
-        HebbH5 file;
-        status = hebb_h5_create(NULL, partial, &file);
-        if (status == HEBB_OK)
-            status = hebb_reserve_space(partial, 2e5 + (double)row_bytes(ledger) + 40 * (double)ledger->done);
-        if (status == HEBB_OK)
-            status = write_results(ledger, &file, peak_bytes);
-        hebb_h5_close(&file);
-        if (status == HEBB_OK)
-            hebb_release_space(partial);
-        if (status == HEBB_OK)
-            status = hebb_sync(partial);
-        if (status == HEBB_OK)
-            status = hebb_rename(partial, folder->files[HEBB_FILE_RESULTS]);
-    }
-    return hebb_team_agree(&folder->team, status);
+    const HebbTeam *team = &ledger->folder->team, alone = hebb_team_alone(1);
+    const char *path = ledger->folder->files[HEBB_FILE_RESULTS];
+    const int64_t peak_bytes = hebb_team_max(team, hebb_peak_memory());
+    if (team->rank != 0)
+        return hebb_team_agree(team, HEBB_OK);
+    char *partial = hebb_partial_begin(&alone, path);
+    HebbH5 file;
+    HebbStatus status = hebb_h5_create(NULL, partial, &file);
+    if (status == HEBB_OK)
+        status = hebb_reserve_space(partial, 2e5 + (double)row_bytes(ledger) + 40 * (double)ledger->done);
+    if (status == HEBB_OK)
+        status = write_results(ledger, &file, peak_bytes);
+    hebb_h5_close(&file);
+    return hebb_team_agree(team, hebb_partial_finish(&alone, status, partial, path, NULL));
 }
 
 static HebbStatus write_checkpoint(const Ledger *ledger, HebbWatch *watch) {

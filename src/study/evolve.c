@@ -321,7 +321,7 @@ HebbStatus hebb_evolve(const HebbJob *job, HebbFolder *folder, HebbStartMode mod
                                    HEBB_CHECKPOINT_OF_EVOLVE,
                                    search.searches * search.items,
                                    search.width,
-                                   (int64_t)folder->team.ranks * folder->team.threads,
+                                   (int64_t)folder->team.ranks * folder->team.most_threads,
                                    &search,
                                    work,
                                    publish};

@@ -4,7 +4,9 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "base/watchdog.h"
 #include "config/print.h"
+#include "io/shared_files.h"
 #include "io/sonata.h"
 #include "study/sizing.h"
 
@@ -80,7 +82,7 @@ static HebbStatus load_source(void *context, const char *path, HebbCheckpointHea
 
 static HebbStatus write_file(HebbEngine *engine, const char *path, HebbRange part) {
     const HebbTeam *team = &engine->team;
-    char *partial = hebb_format("%s.partial", path), *job_text = hebb_print_job(engine->plan->job->root);
+    char *partial = hebb_partial_begin(team, path), *job_text = hebb_print_job(engine->plan->job->root);
     HebbH5 file;
     HebbStatus status = hebb_h5_create(team, partial, &file);
     if (status == HEBB_OK) {
@@ -89,19 +91,8 @@ static HebbStatus write_file(HebbEngine *engine, const char *path, HebbRange par
         status = hebb_sonata_write_network(&file, engine, part);
         hebb_h5_close(&file);
     }
-    if (status == HEBB_OK)
-        status = hebb_team_agree(team, hebb_sync(partial));
-    if (team->rank == 0) {
-        if (status == HEBB_OK)
-            hebb_release_space(partial);
-        if (status == HEBB_OK)
-            status = hebb_rename(partial, path);
-        if (status != HEBB_OK)
-            unlink(partial);
-    }
     free(job_text);
-    free(partial);
-    return hebb_team_agree(team, status);
+    return hebb_partial_finish(team, status, partial, path, NULL);
 }
 
 HebbStatus hebb_export(const HebbTeam *team, const HebbExport *request) {
@@ -125,6 +116,12 @@ HebbStatus hebb_export(const HebbTeam *team, const HebbExport *request) {
                       ? check_output(request, &folder,
                                      hebb_sonata_network_bytes(&plan->network, part.end - part.first))
                       : HEBB_OK);
+    char *destination = hebb_folder_of(request->output);
+    if (status == HEBB_OK)
+        status = hebb_require_shared_folder(team, destination);
+    if (status == HEBB_OK && team->ranks > 1)
+        hebb_watchdog_use(destination);
+    free(destination);
     /* Generated wiring is exported without touching any cell's state. */
     if (status == HEBB_OK && (found || plan->network.stored_synapses > 0))
         status = hebb_check_memory(&source.setup, NULL, &(double){0});

@@ -72,7 +72,7 @@ static bool is_small(const HebbVariant *variant, const HebbTeam *team, double ra
     const HebbPlan *plan = &variant->setup.plan;
     const double bytes =
         hebb_engine_bytes(plan, plan->network.primitives, 1) + hebb_learning_most_bytes(plan);
-    const bool fits = bytes * team->threads < rank_memory / 2;
+    const bool fits = bytes * team->most_threads < rank_memory / 2;
     return strcmp(share, "auto") == 0 ? fits && bytes < SMALL_NETWORK_BYTES
                                       : fits && strcmp(share, "trials") == 0;
 }

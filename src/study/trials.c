@@ -73,9 +73,9 @@ static int64_t work(void *context, int64_t first, int64_t end, double *rows) {
     const HebbTeam *team = &trials->variants[first / trials->each].setup.team;
     const HebbPlan *plan = &trials->variants[first / trials->each].setup.plan;
     /* One large trial is long enough to wait for. And the next point may be far slower than this one. */
-    if (team->ranks * team->threads > 1 && plan->network.total_cells > 1000000)
+    if (team->ranks * team->most_threads > 1 && plan->network.total_cells > 1000000)
         end = first + 1;
-    if (trials->each >= 2 * (int64_t)trials->runner.team.ranks * trials->runner.team.threads)
+    if (trials->each >= 2 * (int64_t)trials->runner.team.ranks * trials->runner.team.most_threads)
         end = hebb_min(end, (first / trials->each + 1) * trials->each);
     hebb_runner_run(&trials->runner, trials->variants, first, end, trials->width,
                     rows + first * trials->width);
@@ -144,7 +144,7 @@ HebbStatus hebb_trials(const HebbJob *job, HebbFolder *folder, HebbStartMode mod
                                    HEBB_CHECKPOINT_OF_TRIALS,
                                    trials.variant_count * trials.each,
                                    trials.width,
-                                   (int64_t)folder->team.ranks * folder->team.threads,
+                                   (int64_t)folder->team.ranks * folder->team.most_threads,
                                    &trials,
                                    work,
                                    publish};
