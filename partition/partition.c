@@ -60,7 +60,7 @@ static double measure_balance(const HebbPartition *partition, const HebbGraph *g
 }
 
 HebbPartitionQuality hebb_partition_measure(const HebbPartition *partition, const HebbGraph *graph) {
-    const int64_t affordable_pairs = 20000000;
+    const double affordable_pairs = 2e7;
     HebbPartitionQuality quality = {0};
     for (int rank = 0; rank < partition->ranks; rank++)
         quality.most_primitives = hebb_max(quality.most_primitives, hebb_partition_count(partition, rank));
@@ -68,9 +68,11 @@ HebbPartitionQuality hebb_partition_measure(const HebbPartition *partition, cons
     if (partition->ranks == 1 || graph->max_degree == 0)
         return quality;
 
-    const int64_t samples = graph->is_even
-                                ? hebb_min(graph->primitives, affordable_pairs / graph->max_degree + 1)
-                                : graph->primitives;
+    double degrees = graph->is_even ? (double)graph->primitives * (double)graph->max_degree : 0;
+    for (int64_t p = 0; !graph->is_even && p < graph->primitives; p++)
+        degrees += (double)graph->degree(graph->context, p);
+    const int64_t samples =
+        (int64_t)fmin((double)graph->primitives, affordable_pairs * (double)graph->primitives / degrees + 1);
     int64_t *neighbours = hebb_allocate(graph->max_degree, sizeof *neighbours);
     int64_t *last_sample = hebb_allocate(partition->ranks, sizeof *last_sample);
     int64_t pairs = 0, cut = 0, copies = 0;

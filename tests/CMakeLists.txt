@@ -1,5 +1,8 @@
 add_subdirectory(fuzz)
 
+add_library(no_locks MODULE system/no_locks.c)
+target_compile_definitions(no_locks PRIVATE _GNU_SOURCE)
+
 # Each unit/test_*.c is one CUnit program. The system tests, which launch real ranks, are run by tools/check.
 pkg_check_modules(CUNIT IMPORTED_TARGET cunit)
 if(NOT CUNIT_FOUND)

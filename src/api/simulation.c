@@ -48,13 +48,13 @@ static HebbStatus check_mpi(MPI_Comm comm) {
 static HebbStatus start(HebbSimulation *simulation) {
     double spare_bytes = 0;
     simulation->steps = hebb_get_int(simulation->job->root, "steps");
-    HebbStatus status = hebb_setup_create(&simulation->setup, simulation->job, &simulation->team, true);
+    HebbStatus status = hebb_setup_create(&simulation->setup, simulation->job, &simulation->team, NULL);
     if (status == HEBB_OK)
         status = hebb_check_memory(&simulation->setup, NULL, &spare_bytes);
     if (status == HEBB_OK)
         status = hebb_start_engine(&simulation->setup, &simulation->engine);
     if (status == HEBB_OK)
-        simulation->engine->storage_limit = spare_bytes;
+        hebb_engine_limit_storage(simulation->engine, spare_bytes);
     return status;
 }
 

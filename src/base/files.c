@@ -102,11 +102,11 @@ uint64_t hebb_unique_number(void) {
     return number;
 }
 
-#define PARTIAL "partial-%016" PRIx64 "-%.200s"
-
 char *hebb_partial_path(const char *path, uint64_t number) {
     char *folder = hebb_folder_of(path),
-         *partial = hebb_format("%s/" PARTIAL, folder, number, basename(path));
+         *partial = hebb_format("%s/partial-%016" PRIx64 "-%.200s", folder, number, basename(path));
+    for (char *colon = partial + strlen(folder); (colon = strchr(colon, ':'));)
+        *colon = '_'; /* which MPI-IO would misread */
     free(folder);
     return partial;
 }
@@ -116,10 +116,10 @@ void hebb_remove_partials(const char *path) {
     DIR *listing = opendir(folder);
     for (const struct dirent *entry; listing && (entry = readdir(listing));) {
         const char *dash = strchr(entry->d_name, '-');
-        char *name = hebb_format(PARTIAL, dash ? (uint64_t)strtoull(dash + 1, NULL, 16) : 0, basename(path));
-        if (strcmp(name, entry->d_name) == 0)
-            unlinkat(dirfd(listing), name, 0);
-        free(name);
+        char *partial = hebb_partial_path(path, dash ? strtoull(dash + 1, NULL, 16) : 0);
+        if (strcmp(basename(partial), entry->d_name) == 0)
+            unlink(partial);
+        free(partial);
     }
     if (listing)
         closedir(listing);

@@ -1,5 +1,6 @@
 #include <stdio.h>
 
+#include "base/files.h"
 #include "cli/command.h"
 #include "config/print.h"
 #include "study/evolve.h"
@@ -60,28 +61,42 @@ static void print_sizes(const char *path, const HebbNode *report) {
 }
 
 static HebbStatus check(const HebbOptions *options) {
+    const char *path = options->operands[0];
+    HebbFolder folder = hebb_folder_at(&options->team, path);
+    const bool is_run = hebb_is_folder(path) && hebb_folder_holds_run(&folder);
     HebbJob *job;
+    HebbStudySize study = {0};
     HebbNode *report = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){0});
-    HebbStatus status = hebb_job_load(&options->team, options->operands[0], options->settings, &job);
-    if (status == HEBB_OK)
-        status = hebb_size_job(job, (int)options->ranks, report);
+    HebbStatus status = is_run ? hebb_load_folder_job(&folder, options->settings, &job)
+                               : hebb_job_load(&options->team, path, options->settings, &job);
+    /* A fault of the job itself is named before any that a study finds in a case. */
+    HebbStatus of_study = HEBB_OK;
     if (status == HEBB_OK && hebb_find(job->root, "evolve"))
-        status = hebb_evolve_check(job, report);
+        of_study = hebb_evolve_check(job, &study);
     else if (status == HEBB_OK && hebb_find(job->root, "trials"))
-        status = hebb_trials_check(job, report);
+        of_study = hebb_trials_check(job, &study);
+    char *message = hebb_copy_string(hebb_last_error());
+    if (status == HEBB_OK)
+        status = hebb_size_job(job, is_run ? &folder : NULL, (int)options->ranks, study.bytes, report);
+    if (status == HEBB_OK && of_study != HEBB_OK)
+        status = hebb_fail(of_study, "%s", message);
+    if (study.trials > 0)
+        hebb_add_real(report, "trials", study.trials);
     if (status == HEBB_OK && options->json)
         hebb_print_result(hebb_print_json(report));
     else if (status == HEBB_OK)
-        print_sizes(options->operands[0], report);
+        print_sizes(path, report);
+    free(message);
     hebb_node_free(report);
     hebb_job_free(job);
+    hebb_folder_close(&folder);
     return status;
 }
 
 const HebbCommand hebb_command_check = {
     .name = "check",
-    .usage = "JOB.cfg [--ranks N] [--json]",
-    .help = "Validate and size a job without running it",
+    .usage = "JOB.cfg|DIR [--ranks N] [--json]",
+    .help = "Validate and size a job, or a resume, without running it",
     .operands = 1,
     .takes = HEBB_TAKES_SET | HEBB_TAKES_RANKS | HEBB_TAKES_JSON,
     .run = check,

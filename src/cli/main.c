@@ -45,8 +45,10 @@ static void prepare_mpi(void) {
     /* Each rank writes long contiguous stretches, which gain nothing from being gathered first; and the
      * default component that gathers them, vulcan, has written wrong data in 4.1. */
     setenv("OMPI_MCA_fcoll", "individual", 0);
-    /* HDF5 needs no shared file pointer, and each component for one leaves files behind on a kill. */
-    setenv("OMPI_MCA_sharedfp", "^individual,lockedfile,sm", 0);
+    /* HDF5 needs no shared file pointer, and each component for one leaves files behind on a kill. One must
+     * be named, but this one declines at such a priority, if a file has the hint that io/h5.c gives. */
+    setenv("OMPI_MCA_sharedfp", "individual", 0);
+    setenv("OMPI_MCA_sharedfp_individual_priority", "-1", 0);
     if (has_launcher())
         return;
     /* A lone process needs no daemon and no session folder. All lone processes would share one, and the first

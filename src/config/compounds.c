@@ -260,10 +260,10 @@ HebbStatus hebb_compounds_resolve(HebbJob *job) {
         return HEBB_OK;
     if (hebb_find(network, "layout"))
         return hebb_fail_at(given->place, "the network has both compounds and a layout; keep one");
-    if (given->kind == HEBB_NODE_TABLE) { /* from an earlier job, which may have had more primitives */
-        HebbNode member = {.kind = HEBB_NODE_NUMBER, .place = given->place, .number.is_whole = true};
-        for (int64_t i = 0; i < given->table->value_count; i++)
-            member.number.whole = hebb_max(member.number.whole, given->table->values[i]);
+    if (given->kind == HEBB_NODE_TABLE) { /* read in bulk, or from an earlier job with more primitives */
+        const HebbNode member = {.kind = HEBB_NODE_NUMBER,
+                                 .place = given->place,
+                                 .number = {.whole = given->table->largest, .is_whole = true}};
         return hebb_job_primitive(job, &member, &(int64_t){0});
     }
     HebbNode *resolved = hebb_node_new(HEBB_NODE_TABLE, given->place);

@@ -145,8 +145,11 @@ HebbStatus hebb_job_parse(const char *text, const char *name, HebbSettings setti
     return status == HEBB_OK ? build(given, settings, false, job) : status;
 }
 
-HebbNode *hebb_job_edit(const HebbJob *job) {
-    HebbNode *edited = hebb_node_copy(job->root);
+HebbNode *hebb_job_edit_without(const HebbJob *job, const HebbNode *left_out) {
+    HebbNode *edited = hebb_node_new(HEBB_NODE_GROUP, job->root->place);
+    for (int64_t i = 0; i < job->root->count; i++)
+        if (job->root->children[i] != left_out)
+            hebb_node_add(edited, job->root->children[i]->name, hebb_node_copy(job->root->children[i]));
     const HebbNode *training = hebb_find(edited, "training");
     if (training &&
         hebb_get_real(edited, "steps") == count_presentations(training) * hebb_get_real(training, "steps"))

@@ -36,9 +36,9 @@ HebbStatus hebb_job_parse(const char *text, const char *name, HebbSettings setti
 /* Takes over an edited copy of another job's tree. */
 HebbStatus hebb_job_derive(HebbNode *edited, HebbJob **job);
 
-/* A copy of a job's keys to edit for that. If the job lasts just as long as its training, so will the copy.
- */
-HebbNode *hebb_job_edit(const HebbJob *job);
+/* A copy of a job's keys to edit for that, but for one member of the root, which may be NULL. If the job
+ * lasts just as long as its training, so will the copy. */
+HebbNode *hebb_job_edit_without(const HebbJob *job, const HebbNode *left_out);
 void hebb_job_free(HebbJob *job);
 
 /* "evolve", "trials" or "run", by the groups that the job has. */

@@ -34,22 +34,28 @@ HebbNode *hebb_node_new(HebbNodeKind kind, HebbPlace place) {
     node->kind = kind;
     node->place = place;
     if (kind == HEBB_NODE_TABLE)
-        node->table = hebb_allocate(1, sizeof *node->table);
+        (node->table = hebb_allocate(1, sizeof *node->table))->users = 1;
     return node;
 }
 
 HebbNode *hebb_node_copy(const HebbNode *node) {
-    HebbNode *copy = hebb_node_new(node->kind, node->place);
-    copy->number = node->number;
+    HebbNode *copy = hebb_allocate(1, sizeof *copy);
+    *copy =
+        (HebbNode){.kind = node->kind, .place = node->place, .number = node->number, .table = node->table};
+    if (node->table)
+        node->table->users++;
     if (node->text)
         copy->text = hebb_copy_string(node->text);
     for (int64_t i = 0; i < node->count; i++)
         hebb_node_add(copy, node->children[i]->name, hebb_node_copy(node->children[i]));
-    for (int64_t i = 0, length; node->kind == HEBB_NODE_TABLE && i < node->table->rows; i++) {
-        const int64_t *row = hebb_table_row(node->table, i, &length);
-        hebb_table_add(copy->table, row, length);
-    }
     return copy;
+}
+
+double hebb_node_count(const HebbNode *node) {
+    double count = 1;
+    for (int64_t i = 0; i < node->count; i++)
+        count += hebb_node_count(node->children[i]);
+    return count;
 }
 
 void hebb_node_free(HebbNode *node) {
@@ -57,11 +63,12 @@ void hebb_node_free(HebbNode *node) {
         return;
     for (int64_t i = 0; i < node->count; i++)
         hebb_node_free(node->children[i]);
-    if (node->table) {
+    if (node->table && --node->table->users == 0) {
         free(node->table->values);
         free(node->table->ends);
+        free(node->table->index);
+        free(node->table);
     }
-    free(node->table);
     free(node->children);
     free(node->name);
     free(node->text);
@@ -201,7 +208,7 @@ void hebb_table_add(HebbTable *table, const int64_t *row, int64_t length) {
         hebb_grow(table->values, &table->value_capacity, table->value_count + length, sizeof *row);
     table->ends = hebb_grow(table->ends, &table->row_capacity, table->rows + 1, sizeof *row);
     for (int64_t i = 0; i < length; i++)
-        table->values[table->value_count++] = row[i];
+        table->largest = hebb_max(table->largest, table->values[table->value_count++] = row[i]);
     table->ends[table->rows++] = table->value_count;
 }
 

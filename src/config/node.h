@@ -18,10 +18,14 @@ typedef struct {
     int64_t line;     /* from 1; 0 for a source with no lines */
 } HebbPlace;
 
-/* Row i is values[ends[i - 1]..ends[i] - 1], with ends[-1] taken as 0. */
+/* Row i is values[ends[i - 1]..ends[i] - 1], with ends[-1] taken as 0. Copies of a node share its table,
+ * which must not change once it is filled. */
 typedef struct {
     int64_t *values, *ends;
-    int64_t rows, value_count, row_capacity, value_capacity;
+    int64_t rows, value_count, row_capacity, value_capacity, largest;
+    int64_t users;
+    void *
+        index; /* what a reader has worked out from the rows, kept for the next: one block, given to free() */
 } HebbTable;
 
 typedef struct HebbNode HebbNode;
@@ -42,6 +46,7 @@ const char *hebb_intern(const char *name);
 HebbNode *hebb_node_new(HebbNodeKind kind, HebbPlace place);
 HebbNode *hebb_node_copy(const HebbNode *node);
 void hebb_node_free(HebbNode *node);
+double hebb_node_count(const HebbNode *node); /* in the whole tree */
 
 /* Gives `child` to a list, or to a group under `name`, where it replaces any member of that name. Returns it.
  */

@@ -14,13 +14,15 @@ static HebbPlace place_of_line(const HebbScanned *scanned, int64_t line) {
 }
 
 static HebbNode *convert(const HebbScanned *scanned, const config_setting_t *setting) {
+    const char *tagged = config_setting_get_string(setting);
+    if (tagged && tagged[0] == HEBB_TAG_TABLE)
+        return hebb_node_copy(scanned->table);
     HebbNode *node =
         hebb_node_new(HEBB_NODE_LIST, place_of_line(scanned, config_setting_source_line(setting)));
     if (config_setting_type(setting) == CONFIG_TYPE_BOOL) {
         node->kind = HEBB_NODE_BOOL;
         node->number.whole = config_setting_get_bool(setting);
-    } else if (config_setting_type(setting) == CONFIG_TYPE_STRING) {
-        const char *tagged = config_setting_get_string(setting);
+    } else if (tagged) {
         node->kind = tagged[0] == HEBB_TAG_NUMBER ? HEBB_NODE_NUMBER : HEBB_NODE_STRING;
         if (node->kind == HEBB_NODE_NUMBER)
             hebb_number_parse(tagged + 1, &node->number);

@@ -13,7 +13,7 @@
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 #define DIGITS "0123456789"
 
-enum { ENOUGH_FAULTS = 50 };
+enum { ENOUGH_FAULTS = 50, LEAST_TABLE_VALUES = 1000 };
 
 typedef enum { WANT_KEY, WANT_EQUALS, WANT_VALUE, WANT_SEPARATOR } Wanted;
 
@@ -244,6 +244,48 @@ static void open_bracket(Scanner *scanner, char opener) {
     emit(scanner, opener == '{' ? "{" : "(", 1);
 }
 
+static const char *skip_blanks(const char *at) {
+    return at + strspn(at, " \t\n");
+}
+
+/* Reads "[0, 1, 2]" into a row of the table, sorted, and returns what follows; NULL for anything else. */
+static const char *read_row(const char *at, HebbTable *table) {
+    int64_t *row = NULL, count = 0, capacity = 0;
+    for (char mark = '['; *at == mark; mark = ',') {
+        const char *digits = skip_blanks(at + 1);
+        const size_t length = strspn(digits, DIGITS);
+        if (length == 0 || length > 15)
+            break;
+        row = hebb_grow(row, &capacity, count + 1, sizeof *row);
+        row[count++] = strtoll(digits, NULL, 10);
+        at = skip_blanks(digits + length);
+    }
+    const bool is_row = *at == ']' && count > 1 && hebb_sort_unique(row, count) == count;
+    if (is_row)
+        hebb_table_add(table, row, count);
+    free(row);
+    return is_row ? skip_blanks(at + 1) : NULL;
+}
+
+/* Takes a long list of plain, valid compounds in one piece. Any other goes the usual way, to its messages. */
+static bool scan_table(Scanner *scanner) {
+    if (strcmp(scanner->key, "compounds") != 0 || !in_group(scanner) || scanner->out->table)
+        return false;
+    HebbNode *node = hebb_node_new(HEBB_NODE_TABLE, scanner->place);
+    const char *at = scanner->at;
+    for (char mark = '('; at && *at == mark; mark = ',')
+        at = read_row(skip_blanks(at + 1), node->table);
+    if (!at || *at != ')' || node->table->value_count < LEAST_TABLE_VALUES) {
+        hebb_node_free(node);
+        return false;
+    }
+    scanner->out->table = node;
+    start_value(scanner, "an opening bracket");
+    emit_tagged(scanner, HEBB_TAG_TABLE, "", 0);
+    advance(scanner, at + 1);
+    return true;
+}
+
 static void close_bracket(Scanner *scanner, char closer) {
     const Bracket *bracket = &scanner->brackets[scanner->depth];
     if (scanner->depth == 0) {
@@ -402,6 +444,8 @@ static void scan_token(Scanner *scanner) {
         scan_number(scanner);
     else if (is_one_of(*at, LETTERS))
         scan_word(scanner);
+    else if (*at == '(' && scan_table(scanner))
+        return;
     else if (is_one_of(*at, "{[()]},;=:"))
         scan_punctuation(scanner);
     else if (starts_with(at, "@include"))
@@ -456,4 +500,5 @@ HebbStatus hebb_scan(FILE *file, const char *name, bool numbered, HebbScanned *s
 void hebb_scanned_free(HebbScanned *scanned) {
     free(scanned->text.data);
     free(scanned->lines);
+    hebb_node_free(scanned->table);
 }

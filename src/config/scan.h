@@ -10,13 +10,14 @@
 
 #include "config/node.h"
 
-enum { HEBB_TAG_NUMBER = 'n', HEBB_TAG_STRING = 's' };
+enum { HEBB_TAG_NUMBER = 'n', HEBB_TAG_STRING = 's', HEBB_TAG_TABLE = 't' };
 
 /* Starts zeroed. */
 typedef struct {
     HebbText text;
     HebbPlace *lines; /* where each line of `text` came from */
     int64_t line_count, line_capacity;
+    HebbNode *table; /* a long list of compounds, for which libconfig would need a kilobyte each */
 } HebbScanned;
 
 /* `name` labels the errors, and anchors includes. With `numbered` false, places carry no line. */

@@ -152,7 +152,7 @@ static void update_tiles(HebbEngine *engine, int phases) {
     if (engine->never_skips)
         hebb_awake_add_all(&engine->awake);
     const int64_t count = hebb_awake_take(&engine->awake, engine->work);
-    if ((phases & HEBB_INTEGRATE) &&
+    if ((phases & HEBB_INTEGRATE) && !engine->crowded &&
         hebb_ranges_contain(&engine->plan->learning.steps, engine->progress.step - 1)) {
         phases |= HEBB_LEARN;
         engine->has_stored = true;
@@ -208,11 +208,9 @@ void hebb_engine_settle(HebbEngine *engine) {
 
 /* The step's one reduction. Ranks that finish early wait here. Returns whether any has far spikes. */
 static bool reduce_step(HebbEngine *engine, bool has_far_spikes) {
-    enum { SPIKES, DIGEST, CROWDED, FAR, SUMS, VOTES = SUMS + HEBB_MODEL_SUMS, COUNT = VOTES + HEBB_VOTES };
+    enum { SPIKES, DIGEST, FAR, SUMS, VOTES = SUMS + HEBB_MODEL_SUMS, COUNT = VOTES + HEBB_VOTES };
     int64_t totals[COUNT] = {[FAR] = has_far_spikes};
-    engine->wanted_bytes = engine->stored_bytes + hebb_learning_demand(engine);
-    totals[CROWDED] =
-        engine->wanted_bytes > engine->stored_bytes && engine->wanted_bytes > engine->storage_limit;
+
     memcpy(totals + VOTES, engine->votes, sizeof engine->votes);
     for (HebbWorker *worker = engine->workers; worker < engine->workers + engine->team.threads; worker++) {
         totals[SPIKES] += worker->spikes;
@@ -227,10 +225,44 @@ static bool reduce_step(HebbEngine *engine, bool has_far_spikes) {
     HebbProgress *progress = &engine->progress;
     progress->spikes += progress->sums.spikes = totals[SPIKES];
     progress->digest += (uint64_t)totals[DIGEST];
-    engine->crowded = totals[CROWDED] > 0;
+
     memcpy(progress->sums.fired, totals + SUMS, sizeof progress->sums.fired);
     memcpy(engine->votes, totals + VOTES, sizeof engine->votes);
     return totals[FAR] > 0;
+}
+
+static void check_storage(HebbEngine *engine) {
+    if (isinf(engine->storage_limit) || engine->crowded || !engine->progress.pending ||
+        !hebb_ranges_contain(&engine->plan->learning.steps, engine->progress.step - 1))
+        return;
+    hebb_wake_targets(engine);
+    const int64_t count = hebb_awake_take(&engine->awake, engine->work);
+    double demand = 0;
+    for (int64_t i = 0; i < count; i++) {
+        const double more = hebb_learning_demand(engine, engine->work[i]);
+        demand += more;
+        engine->largest_tile_bytes =
+            fmax(engine->largest_tile_bytes, more + hebb_inbox_bytes(&engine->inboxes[engine->work[i]]));
+        hebb_awake_add(&engine->awake, engine->work[i]);
+    }
+    int64_t most[2] = {(int64_t)engine->largest_tile_bytes, (int64_t)(engine->stored_bytes + demand)};
+    const bool grows = hebb_team_total(&engine->team, demand > 0) > 0;
+    for (int i = 0; grows && i < 2; i++)
+        most[i] = hebb_team_max(&engine->team, most[i]);
+    engine->largest_tile_bytes = (double)most[0];
+    engine->wanted_bytes = (double)most[1] + hebb_tile_copies(engine->team.ranks) * (double)most[0];
+    engine->crowded =
+        grows && (engine->wanted_bytes > engine->storage_limit || (double)most[0] > HEBB_MOST_TILE_BYTES);
+}
+
+void hebb_engine_limit_storage(HebbEngine *engine, double bytes) {
+    const double tile_bytes = hebb_learning_most_tile_bytes(engine->plan),
+                 most = engine->stored_bytes +
+                        ((double)engine->tiles + hebb_tile_copies(engine->team.ranks)) * tile_bytes;
+    /* If everything fits, no step need be checked. */
+    const bool may_outgrow = tile_bytes > 0 && (most > bytes || tile_bytes > HEBB_MOST_TILE_BYTES);
+    engine->storage_limit = hebb_team_max(&engine->team, may_outgrow) ? bytes : INFINITY;
+    check_storage(engine);
 }
 
 void hebb_engine_step(HebbEngine *engine) {
@@ -252,6 +284,7 @@ void hebb_engine_step(HebbEngine *engine) {
     charge(&engine->times.exchange, &since);
     engine->progress.pending = true;
     engine->progress.step++;
+    check_storage(engine);
 }
 
 bool hebb_engine_is_at_rest(const HebbEngine *engine) {
@@ -269,8 +302,7 @@ double hebb_engine_synapse_bytes(const HebbPlan *plan, double synapses) {
 
 double hebb_engine_bytes(const HebbPlan *plan, int64_t primitives, int ranks) {
     const HebbNetwork *network = &plan->network;
-    const double share = (double)primitives / (double)network->primitives,
-                 tiles = (double)primitives * (double)network->tiles;
+    const double tiles = (double)primitives * (double)network->tiles;
     const double record = (double)hebb_spikes_record_bytes(
         network->words, plan->model->graded ? hebb_tile_cells(network, 0) : 0);
     const bool hears_all = plan->pathway || plan->acts[HEBB_UNRELATED] || network->stored_synapses > 0 ||
@@ -279,12 +311,15 @@ double hebb_engine_bytes(const HebbPlan *plan, int64_t primitives, int ranks) {
     const double bookkeeping = 8.0 * (1 + 2 * network->words) + sizeof(HebbTouch) + 8 * sizeof(int32_t);
     const double bytes = (double)primitives * plan->fields * (double)plan->stride * sizeof(int32_t) +
                          tiles * (2 * record + bookkeeping) + heard * 5 * record;
-    if (plan->pathway)
-        return bytes + plan->pathway->bytes(plan, primitives);
-    if (network->stored_synapses == 0)
-        return bytes;
-    /* While stored wiring is built, it is held twice. */
-    return bytes + tiles * (sizeof(HebbInbox) + sizeof(HebbStage)) +
-           share * (hebb_engine_synapse_bytes(plan, network->stored_synapses) +
-                    network->stored_synapses * sizeof(HebbStaged));
+    return bytes + (plan->pathway ? plan->pathway->bytes(plan, primitives) : 0);
+}
+
+double hebb_engine_wiring_bytes(const HebbPlan *plan, int64_t primitives) {
+    const HebbNetwork *network = &plan->network;
+    if (plan->pathway || network->stored_synapses == 0)
+        return 0;
+    return (double)(primitives * network->tiles) * (sizeof(HebbInbox) + sizeof(HebbStage)) +
+           (double)primitives / (double)network->primitives *
+               (hebb_engine_synapse_bytes(plan, network->stored_synapses) +
+                network->stored_synapses * sizeof(HebbStaged));
 }

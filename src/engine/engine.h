@@ -69,9 +69,8 @@ struct HebbEngine {
      */
     int64_t votes[HEBB_VOTES];
 
-    /* Stored synapses on this rank take `stored_bytes`. After a step, `crowded` says on every rank whether
-     * integrating it would take some rank past its `storage_limit`. */
-    double stored_bytes, storage_limit, wanted_bytes;
+    /* Stored synapses on this rank take `stored_bytes`. See hebb_engine_limit_storage for the rest. */
+    double stored_bytes, storage_limit, wanted_bytes, largest_tile_bytes;
     bool crowded;
 
     bool never_skips; /* treats every tile as awake and every spike as needed: for tests of the skipping */
@@ -107,6 +106,16 @@ void hebb_engine_free(HebbEngine *engine);
  * cost follows the number of tiles that were awake. */
 void hebb_engine_restart(HebbEngine *engine, uint64_t seed);
 
+/* Limits what a rank may take for stored synapses. From now on, `crowded` says on every rank whether learning
+ * from the last step would take some rank past that. The engine then learns no more, so its results are void
+ * if it goes on. Collective. */
+void hebb_engine_limit_storage(HebbEngine *engine, double bytes);
+
+/* A checkpoint is written and read in whole tiles, so it needs room for copies of the largest. */
+static inline double hebb_tile_copies(int ranks) {
+    return ranks > 1 ? 3 : 1;
+}
+
 /* Runs one step. engine->spikes then starts with this rank's spikes. Collective. */
 void hebb_engine_step(HebbEngine *engine);
 
@@ -116,8 +125,12 @@ void hebb_engine_settle(HebbEngine *engine);
 /* Whether a settled network that gets no more input is silent for ever. Collective. */
 bool hebb_engine_is_at_rest(const HebbEngine *engine);
 
-/* What the engine needs on a rank that owns `primitives`, with every cell active and before any learning. */
+/* What the engine needs on a rank that owns `primitives`, with every cell active and but for stored synapses.
+ */
 double hebb_engine_bytes(const HebbPlan *plan, int64_t primitives, int ranks);
+
+/* What stored wiring needs there while it is built, when it is held twice. */
+double hebb_engine_wiring_bytes(const HebbPlan *plan, int64_t primitives);
 
 /* The size of `synapses` stored ones, spread over the whole network. */
 double hebb_engine_synapse_bytes(const HebbPlan *plan, double synapses);

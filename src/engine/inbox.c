@@ -4,7 +4,7 @@
 
 #include "base/fixed.h"
 
-enum { NARROW_LIMIT = 1 << 23, MAX_BLOCK_SYNAPSES = (1 << (32 - HEBB_ROW_END_SHIFT)) - 1 };
+enum { MAX_BLOCK_SYNAPSES = (1 << (32 - HEBB_ROW_END_SHIFT)) - 1 };
 
 /* Describes the block that starts at `first`, and returns its number of synapses. */
 static int64_t measure_block(const HebbStaged *first, const HebbStaged *end, HebbBlock *block) {
@@ -14,7 +14,7 @@ static int64_t measure_block(const HebbStaged *first, const HebbStaged *end, Heb
     bool wide = false;
     for (int64_t row = -1; at < end && at->key >> HEBB_STAGED_BLOCK_SHIFT == key; row = at++->key >> 8) {
         rows += at->key >> 8 != row;
-        wide |= (uint32_t)at->weight + (NARROW_LIMIT - 1) > 2 * (NARROW_LIMIT - 1);
+        wide |= (uint32_t)at->weight + (HEBB_NARROW_LIMIT - 1) > 2 * (HEBB_NARROW_LIMIT - 1);
     }
     if (at - first > MAX_BLOCK_SYNAPSES)
         hebb_fatal("two tiles are joined by more than %d synapses, which is the limit", MAX_BLOCK_SYNAPSES);

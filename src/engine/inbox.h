@@ -13,11 +13,14 @@
 #include "network/wiring.h"
 
 enum {
+    HEBB_NARROW_LIMIT = 1 << 23, /* a weight of this size makes its block wide */
     HEBB_ROW_END_SHIFT = 9,
     HEBB_ROW_INHIBITORY = 1 << 8,
     HEBB_BLOCK_ROWS = 2 * HEBB_TILE_CELLS, /* at most: an imported sender may have a row of each sign */
     HEBB_ROW_STRIDE = 32                   /* words that vectors take from a row, however short it is */
 };
+
+#define HEBB_MOST_TILE_BYTES 8e9 /* so that MPI can count the words */
 
 typedef struct {
     int64_t key; /* source tile * HEBB_KIND_COUNT + kind */

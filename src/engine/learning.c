@@ -88,34 +88,63 @@ void hebb_learn(const HebbEngine *engine, HebbWorker *worker, const HebbTile *ti
     }
 }
 
-double hebb_learning_most_bytes(const HebbPlan *plan) {
-    const HebbNetwork *network = &plan->network;
-    const double primitives = (double)network->primitives, related = network->layout.related_pairs;
-    const double pairs[HEBB_RELATIONS] = {primitives, related, primitives * (primitives - 1) - related};
-    const double cells = (double)network->cells, tiles = (double)network->tiles;
-    double bytes = 0;
-    for (HebbClass c = HEBB_WITHIN; c < HEBB_PROJECTED; c++) {
-        const double synapses = cells * cells * network->chances[c].probability;
-        if (hebb_plan_learns(plan) && plan->learning.classes[c])
-            bytes += pairs[c] * (4 * synapses + 4 * fmin(synapses, cells * tiles) +
-                                 sizeof(HebbBlock) * fmin(synapses, tiles * tiles));
-    }
-    return bytes;
+/* What the generated synapses of a class take, from one tile to another, once they are stored. */
+static double block_bytes(const HebbPlan *plan, HebbClass c) {
+    if (!hebb_plan_learns(plan) || !plan->learning.classes[c])
+        return 0;
+    const double cells = (double)plan->network.cells / (double)plan->network.tiles,
+                 chance = plan->network.chances[c].probability;
+    const HebbWeight *weights = plan->network.weights[c];
+    const bool is_wide = weights[0].high >= HEBB_NARROW_LIMIT || weights[1].low <= -HEBB_NARROW_LIMIT;
+    return 4 * cells * ((1 + is_wide) * cells * chance + 1 - pow(1 - chance, cells)) +
+           sizeof(HebbBlock) * fmin(cells * cells * chance, 1);
 }
 
-double hebb_learning_demand(const HebbEngine *engine) {
-    const HebbNetwork *network = engine->network;
-    if (isinf(engine->storage_limit) ||
-        !hebb_ranges_contain(&engine->plan->learning.steps, engine->progress.step))
-        return 0;
-    /* Relations are mutual, so a tile's blocks in and its blocks out are about the same size. */
-    const double each =
-        hebb_learning_most_bytes(engine->plan) / (double)(network->primitives * network->tiles);
-    double demand = 0;
-    for (int64_t i = 0, local; each > 0 && i < engine->spikes.own; i++) {
-        hebb_engine_locate(engine, hebb_spikes_at(&engine->spikes, i)->tile, &local);
-        if (!engine->inboxes[local].all_learning_stored)
-            demand += fmax(0, each - hebb_inbox_bytes(&engine->inboxes[local]));
+/* The same for all the blocks into one tile of a primitive that has `degree` relatives. */
+static double tile_bytes(const HebbPlan *plan, double degree) {
+    return (double)plan->network.tiles *
+           (block_bytes(plan, HEBB_WITHIN) + block_bytes(plan, HEBB_RELATED) * degree +
+            block_bytes(plan, HEBB_UNRELATED) * ((double)plan->network.primitives - 1 - degree));
+}
+
+double hebb_learning_most_bytes(const HebbPlan *plan) {
+    const double primitives = (double)plan->network.primitives;
+    return primitives * (double)plan->network.tiles *
+           tile_bytes(plan, plan->network.layout.related_pairs / primitives);
+}
+
+double hebb_learning_most_tile_bytes(const HebbPlan *plan) {
+    return fmax(tile_bytes(plan, 0), tile_bytes(plan, (double)plan->network.layout.max_degree));
+}
+
+typedef struct {
+    const HebbInbox *inbox;
+    int64_t missing;
+} Census;
+
+static bool count_missing(void *context, const HebbFiring *firing) {
+    Census *census = context;
+    census->missing += !hebb_inbox_has_wiring(census->inbox, firing->tile);
+    return true;
+}
+
+double hebb_learning_demand(const HebbEngine *engine, int64_t local_tile) {
+    const HebbPlan *plan = engine->plan;
+    const HebbLayout *layout = &plan->network.layout;
+    const HebbInbox *inbox = &engine->inboxes[local_tile];
+    const int64_t tile = hebb_engine_tile(engine, local_tile),
+                  primitive = hebb_tile_primitive(engine->network, tile);
+    if (plan->learning.rule == HEBB_POST_NOT_PRE)
+        return inbox->all_learning_stored || !hebb_spikes_find(&engine->spikes, tile)
+                   ? 0
+                   : fmax(0, tile_bytes(plan, (double)layout->rule->degree(layout, primitive)) -
+                                 hebb_inbox_bytes(inbox));
+    double bytes = 0;
+    for (HebbClass c = HEBB_WITHIN; c < HEBB_PROJECTED; c++) {
+        Census census = {inbox, 0};
+        if (plan->learning.classes[c] && plan->acts[c])
+            hebb_visit_firings(engine, engine->workers, primitive, c, count_missing, &census);
+        bytes += census.missing > 0 ? (double)census.missing * block_bytes(plan, c) : 0;
     }
-    return demand;
+    return bytes;
 }

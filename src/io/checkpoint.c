@@ -1,6 +1,7 @@
 #include "io/checkpoint.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 #include <xxhash.h>
 
@@ -167,6 +168,52 @@ HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *he
     qsort(spikes->records, (size_t)spikes->own, spikes->record_bytes, hebb_compare_int64);
     hebb_exchange_finish(engine, hebb_team_total(&engine->team, hebb_exchange_begin(engine)) > 0);
     return HEBB_OK;
+}
+
+static bool add_sizes(const char *path, const HebbNetwork *network, const HebbPartition *partition,
+                      HebbSavedSizes *sizes) {
+    enum { BATCH = 1 << 16 };
+    HebbH5 file;
+    if (!hebb_exists(path) || hebb_h5_open(NULL, path, false, &file) != HEBB_OK)
+        return false;
+    const hid_t tiles = H5Dopen2(file.id, "/synapses/tile", H5P_DEFAULT),
+                lengths = H5Dopen2(file.id, "/synapses/length", H5P_DEFAULT);
+    const int64_t total = hebb_h5_length(tiles);
+    int64_t(*batch)[BATCH] = hebb_allocate(2, sizeof *batch);
+    double *by_rank = hebb_allocate(partition->ranks, sizeof *by_rank);
+    hsize_t file_bytes = 0;
+    bool is_read = total >= 0 && H5Fget_filesize(file.id, &file_bytes) >= 0;
+    *sizes = (HebbSavedSizes){0};
+    for (int64_t i = 0; i < total && is_read; i++) {
+        const int64_t at = i % BATCH, count = hebb_min(BATCH, total - i);
+        is_read = at > 0 || (hebb_h5_read(&file, tiles, H5T_NATIVE_INT64, i, count, batch[0]) &&
+                             hebb_h5_read(&file, lengths, H5T_NATIVE_INT64, i, count, batch[1]));
+        const int64_t primitive = hebb_tile_primitive(network, batch[0][at]);
+        const double bytes = 4 * (double)batch[1][at];
+        is_read = is_read && batch[0][at] >= 0 && primitive < network->primitives && bytes > 0 &&
+                  (sizes->bytes += bytes) <= (double)file_bytes;
+        if (is_read)
+            sizes->rank_bytes =
+                fmax(sizes->rank_bytes, by_rank[hebb_partition_owner(partition, primitive)] += bytes);
+        sizes->tile_bytes = fmax(sizes->tile_bytes, bytes);
+    }
+    free(by_rank);
+    free(batch);
+    H5Dclose(tiles);
+    H5Dclose(lengths);
+    hebb_h5_close(&file);
+    return is_read;
+}
+
+HebbSavedSizes hebb_checkpoint_sizes(const HebbFolder *folder, const HebbNetwork *network,
+                                     const HebbPartition *partition) {
+    HebbSavedSizes sizes = {0};
+    if (folder->team.rank == 0 &&
+        !add_sizes(folder->files[HEBB_FILE_CHECKPOINT], network, partition, &sizes) &&
+        !add_sizes(folder->files[HEBB_FILE_PREVIOUS], network, partition, &sizes))
+        sizes = (HebbSavedSizes){0};
+    hebb_team_broadcast(&folder->team, &sizes, sizeof sizes);
+    return sizes;
 }
 
 double hebb_checkpoint_bytes(const HebbPlan *plan) {

@@ -33,5 +33,14 @@ void hebb_checkpoint_header_free(HebbCheckpointHeader *header);
  */
 HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *header, HebbEngine *engine);
 
+/* What a checkpoint's stored synapses will take in memory. */
+typedef struct {
+    double bytes, rank_bytes, tile_bytes; /* in all, on the rank that gets most, and of the largest tile */
+} HebbSavedSizes;
+
+/* All 0 if the folder has no checkpoint that can be read: loading it will say why. */
+HebbSavedSizes hebb_checkpoint_sizes(const HebbFolder *folder, const HebbNetwork *network,
+                                     const HebbPartition *partition);
+
 /* The most that a checkpoint can take. */
 double hebb_checkpoint_bytes(const HebbPlan *plan);

@@ -1,7 +1,9 @@
 #include "io/folder.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -58,6 +60,17 @@ static HebbStatus open_lock(HebbFolder *folder) {
                      folder->path, strerror(errno));
 }
 
+/* What a kill could leave under release 1.0.0: its one partial name, and the side files of MPI-IO. */
+static void remove_released_strays(const HebbFolder *folder) {
+    DIR *listing = opendir(folder->path);
+    for (const struct dirent *entry; listing && (entry = readdir(listing));)
+        if (fnmatch("@(partial.h5|@(partial|results).h5.?(meta)data.+([0-9]))", entry->d_name,
+                    FNM_EXTMATCH) == 0)
+            unlinkat(dirfd(listing), entry->d_name, 0);
+    if (listing)
+        closedir(listing);
+}
+
 static HebbStatus take_ownership(HebbFolder *folder) {
     folder->is_new = !hebb_exists(folder->path);
     HebbStatus status = hebb_make_folder(folder->path);
@@ -80,9 +93,7 @@ static HebbStatus take_ownership(HebbFolder *folder) {
     try_lock(folder, WRITERS_BYTE, F_RDLCK);
     for (int i = 0; i < HEBB_FILE_COUNT; i++)
         hebb_remove_partials(folder->files[i]);
-    char *released = hebb_format("%s/partial.h5", folder->path); /* as release 1.0.0 named them all */
-    unlink(released);
-    free(released);
+    remove_released_strays(folder);
     return HEBB_OK;
 }
 

@@ -56,6 +56,7 @@ static hid_t create_access(const HebbTeam *team, const HebbH5 *file) {
     MPI_Info_create(&hints);
     MPI_Info_set(hints, "romio_ds_write",
                  "disable"); /* data sieving needs locks, which a site may not have */
+    MPI_Info_set(hints, "OMPIO_SHAREDFP_RELAXED_ORDERING", "true");
     hebb_h5_check(file, H5Pset_fapl_mpio(access, team->comm, hints));
     hebb_h5_check(file, H5Pset_dxpl_mpio(file->transfer, H5FD_MPIO_COLLECTIVE));
     MPI_Info_free(&hints);
@@ -80,11 +81,14 @@ static HebbStatus open_file(const HebbTeam *team, const char *path, unsigned mod
     file->path = hebb_copy_string(path);
     file->transfer = hebb_h5_check(file, H5Pcreate(H5P_DATASET_XFER));
     const hid_t access = create_access(team, file);
-    /* MPI-IO takes whatever precedes a colon for the name of a driver, so such a file goes by another name.
+    /* MPI-IO takes whatever precedes a colon for the name of a driver, so such a folder goes by another name.
      */
-    if (team && strchr(path, ':'))
-        file->alias = open(path, O_PATH | O_CLOEXEC);
-    char *name = file->alias >= 0 ? hebb_format("/proc/self/fd/%d", file->alias) : hebb_copy_string(path);
+    char *folder = hebb_folder_of(path);
+    if (team && strchr(folder, ':'))
+        file->alias = open(folder, O_PATH | O_CLOEXEC);
+    free(folder);
+    char *name = file->alias >= 0 ? hebb_format("/proc/self/fd/%d/%s", file->alias, basename(path))
+                                  : hebb_copy_string(path);
     hebb_wait_begin();
     file->id =
         mode == H5F_ACC_TRUNC ? H5Fcreate(name, mode, H5P_DEFAULT, access) : H5Fopen(name, mode, access);

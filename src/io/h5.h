@@ -15,7 +15,7 @@ typedef struct {
     hid_t id, transfer;
     char *path;
     HebbTeam team;
-    int alias; /* a descriptor by which MPI knows the file, or -1 */
+    int alias; /* a descriptor by which MPI knows the folder, or -1 */
 } HebbH5;
 
 /* For a program, before any other call. HDF5 otherwise closes files at exit, which is collective: a rank that

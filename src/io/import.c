@@ -45,13 +45,25 @@ static HebbStatus open_rows(HebbRowReader *reader, const HebbTeam *team, const H
     return hebb_team_agree(team, status);
 }
 
-HebbStatus hebb_import_size(HebbNetwork *network, const HebbTeam *team) {
-    if (!hebb_find(network->wiring, "path"))
+static HebbStatus expect_rows(const HebbTeam *team, const HebbNode *group, const char *key, HebbRowKind kind,
+                              double *rows) {
+    if (!hebb_find(group, key))
         return HEBB_OK;
     HebbRowReader reader;
-    const HebbStatus status = open_rows(&reader, team, network->wiring, "path", HEBB_ROWS_OF_EDGES);
-    network->stored_synapses += (double)hebb_team_max(team, (int64_t)reader.expected_rows);
+    const HebbStatus status = open_rows(&reader, team, group, key, kind);
+    *rows += (double)hebb_team_max(team, (int64_t)reader.expected_rows);
     hebb_rows_close(&reader);
+    return status;
+}
+
+HebbStatus hebb_import_size(HebbNetwork *network, const HebbTeam *team, double *input_spikes) {
+    const HebbNode *root = network->job->root, *stimuli = hebb_find(root, "stimuli");
+    HebbStatus status =
+        hebb_find(root, "start_from")
+            ? HEBB_OK
+            : expect_rows(team, network->wiring, "path", HEBB_ROWS_OF_EDGES, &network->stored_synapses);
+    for (int64_t i = 0; i < hebb_item_count(stimuli) && status == HEBB_OK; i++)
+        status = expect_rows(team, stimuli->children[i], "spikes", HEBB_ROWS_OF_SPIKES, input_spikes);
     return status;
 }
 
@@ -221,7 +233,8 @@ static HebbStatus read_spike_batch(HebbRowReader *reader, const HebbNetwork *net
     return HEBB_OK;
 }
 
-static HebbStatus import_spikes(const HebbNetwork *network, const HebbTeam *team, HebbEngine *engine) {
+static HebbStatus import_spikes(const HebbNetwork *network, const HebbTeam *team, HebbEngine *engine,
+                                double *total) {
     const HebbNode *stimuli = hebb_find(network->job->root, "stimuli");
     HebbPost post = hebb_post_open(team, sizeof(HebbInputSpike));
     HebbStatus status = HEBB_OK;
@@ -239,6 +252,7 @@ static HebbStatus import_spikes(const HebbNetwork *network, const HebbTeam *team
             for (int64_t j = 0; engine && j < post.received_count; j++)
                 hebb_input_add_spike(&engine->input, ((const HebbInputSpike *)post.received)[j]);
         }
+        *total += (double)count;
         if (status == HEBB_OK && hebb_team_total(team, count) == 0)
             hebb_warn("%s: this file holds no spikes", reader.path);
         hebb_rows_close(&reader);
@@ -248,13 +262,13 @@ static HebbStatus import_spikes(const HebbNetwork *network, const HebbTeam *team
 }
 
 HebbStatus hebb_import_spikes(HebbEngine *engine) {
-    const HebbStatus status = import_spikes(engine->network, &engine->team, engine);
+    const HebbStatus status = import_spikes(engine->network, &engine->team, engine, &(double){0});
     hebb_input_sort_spikes(&engine->input);
     return status;
 }
 
-HebbStatus hebb_import_check(HebbPlan *plan, const HebbTeam *team) {
-    HebbStatus status = import_spikes(&plan->network, team, NULL);
+HebbStatus hebb_import_check(HebbPlan *plan, const HebbTeam *team, double *input_spikes) {
+    HebbStatus status = import_spikes(&plan->network, team, NULL, input_spikes);
     if (status != HEBB_OK || !hebb_find(plan->network.wiring, "path") ||
         hebb_find(plan->job->root, "start_from"))
         return status;

@@ -4,8 +4,9 @@
 
 #include "engine/builder.h"
 
-/* Sets the expected synapses of a network whose wiring is a file, from a first look at the file. */
-HebbStatus hebb_import_size(HebbNetwork *network, const HebbTeam *team);
+/* Adds the rows that a first look at the job's files suggests: to the network's synapses, and to
+ * `*input_spikes`. */
+HebbStatus hebb_import_size(HebbNetwork *network, const HebbTeam *team, double *input_spikes);
 
 /* Adds the job's file of synapses, if it has one. */
 HebbStatus hebb_import_wiring(HebbBuilder *builder);
@@ -13,5 +14,5 @@ HebbStatus hebb_import_wiring(HebbBuilder *builder);
 /* Gives the engine the job's files of input spikes. */
 HebbStatus hebb_import_spikes(HebbEngine *engine);
 
-/* Reads all those files through as a run would, keeping nothing but the exact number of synapses. */
-HebbStatus hebb_import_check(HebbPlan *plan, const HebbTeam *team);
+/* Reads all those files through as a run would, keeping nothing but the exact numbers of rows. */
+HebbStatus hebb_import_check(HebbPlan *plan, const HebbTeam *team, double *input_spikes);

@@ -110,6 +110,7 @@ static void find_false_compounds(Search *search, int64_t *members) {
         const int64_t degree =
             hebb_sort_unique(relatives, layout->rule->related(layout, firsts[i], relatives));
         const int64_t later = hebb_lower_bound(relatives, degree, sizeof *relatives, firsts[i]);
+        search->work_left -= degree;
         search->clique[0] = firsts[i];
         extend_clique(search, 1, hash_of(firsts[i]), relatives + later, degree - later);
     }

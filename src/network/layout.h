@@ -29,6 +29,7 @@ struct HebbLayout {
     int64_t primitives, compounds, max_degree, max_members;
     double related_pairs; /* counted in both directions */
     bool is_computed;     /* from the index; such a layout is even, and free of conflicts by construction */
+    double bytes;         /* that it takes on every rank */
     int64_t letters, indices, layers;
     void *data;
 };

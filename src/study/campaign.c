@@ -9,6 +9,7 @@
 #include "io/results.h"
 #include "io/shared_files.h"
 #include "study/report.h"
+#include "study/sizing.h"
 #include "study/summary.h"
 #include "study/watch.h"
 
@@ -112,8 +113,12 @@ static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHea
     status = hebb_team_agree(team, status);
     if (status != HEBB_OK)
         return status;
-    if (team->rank == 0)
-        memcpy(ledger->rows, header->extra.bytes, (size_t)row_bytes(ledger));
+    if (team->rank == 0) { /* which takes them over, so as not to hold them twice */
+        free(ledger->rows);
+        ledger->rows = hebb_reallocate(header->extra.bytes, ledger->campaign->total * ledger->campaign->width,
+                                       sizeof(double));
+        header->extra.bytes = NULL;
+    }
     hebb_team_broadcast(team, ledger->rows, row_bytes(ledger));
     hebb_note("resuming from %s %s", ledger->campaign->unit, hebb_show_count(ledger->done).text);
     return HEBB_OK;
@@ -133,6 +138,11 @@ static HebbStatus work_in_rounds(Ledger *ledger) {
         const double since = hebb_clock();
         ledger->done = campaign->work(campaign->context, before,
                                       hebb_min(hebb_min(before + round, due), campaign->total), ledger->rows);
+        if (ledger->done < 0) {
+            ledger->done = before;
+            watch.reason = HEBB_STOP_MEMORY;
+            return hebb_watch_finish(&watch, before, write_checkpoint(ledger, &watch));
+        }
         if (ledger->done == campaign->total)
             break;
         int64_t votes[VOTES] = {0};
@@ -159,14 +169,18 @@ static HebbStatus work_in_rounds(Ledger *ledger) {
     return hebb_watch_finish(&watch, ledger->done, status);
 }
 
+HebbStatus hebb_campaign_check_memory(const HebbJob *job, double bytes, double rank_memory) {
+    if (bytes + HEBB_LIBRARY_BYTES <= rank_memory)
+        return HEBB_OK;
+    return hebb_fail_at(job->root->place,
+                        "the study is too large for memory: its cases and outcomes take %s on each rank; "
+                        "split it into several jobs",
+                        hebb_show_bytes(bytes).text);
+}
+
 HebbStatus hebb_campaign_run(const HebbCampaign *campaign, const HebbJob *job, HebbFolder *folder,
                              HebbStartMode mode) {
-    const double bytes = (double)campaign->total * (double)campaign->width * sizeof(double);
-    if (2 * bytes > hebb_rank_memory(&folder->team))
-        return hebb_fail_at(job->root->place,
-                            "the study is too large for memory: its outcomes take %s on each rank; split it "
-                            "into several jobs",
-                            hebb_show_bytes(bytes).text);
+
     Ledger ledger = {campaign, job,
                      folder,   hebb_allocate(campaign->total * campaign->width, sizeof(double)),
                      0,        hebb_clock()};

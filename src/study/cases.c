@@ -74,13 +74,16 @@ static HebbStatus draw_unrelated_pair(Drawing *drawing) {
 /* Stimulates compounds `a` and `b` if they share a primitive. */
 static bool try_rivals(Drawing *drawing, int64_t a, int64_t b) {
     const HebbLayout *layout = drawing->layout;
-    const int64_t size = layout->rule->compound(layout, a, drawing->members),
+    if (a == b)
+        return false;
+    const int64_t size =
+                      hebb_sort_unique(drawing->members, layout->rule->compound(layout, a, drawing->members)),
                   other_size = layout->rule->compound(layout, b, drawing->others);
-    int64_t shared = 0;
-    for (int64_t i = 0; i < size; i++)
-        for (int64_t j = 0; j < other_size; j++)
-            shared += drawing->members[i] == drawing->others[j];
-    if (shared == 0 || a == b)
+    bool shares = false;
+    for (int64_t i = 0; i < other_size && !shares; i++)
+        shares =
+            bsearch(&drawing->others[i], drawing->members, (size_t)size, sizeof(int64_t), hebb_compare_int64);
+    if (!shares)
         return false;
     add_members(add_alternative(drawing->drawn), drawing->members, size);
     add_members(add_alternative(drawing->drawn), drawing->others, other_size);

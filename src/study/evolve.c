@@ -12,6 +12,7 @@
 #include "config/print.h"
 #include "study/campaign.h"
 #include "study/genes.h"
+#include "study/sizing.h"
 #include "study/sweep.h"
 #include "study/trials.h"
 
@@ -26,6 +27,7 @@ typedef struct {
     int64_t population, generations, searches, trials, cases, retests;
     int64_t candidates, finalists, items; /* in one search */
     int64_t width, trial_width;
+    double variant_bytes, bytes;
 } Search;
 
 /* The cases of one genome, with the trials of `round`. */
@@ -33,14 +35,12 @@ static HebbStatus create_variants(const Search *search, const double *genome, in
                                   HebbVariant *variants) {
     const uint64_t seed = hebb_derive_seed((uint64_t)hebb_get_int(search->job->root, "seed"),
                                            HEBB_PURPOSE('e', 'v', 'a', 'l'), round, 0);
-    HebbNode *values = hebb_genome_values(&search->genes, genome), *edited;
+    HebbNode *values = hebb_genome_values(&search->genes, genome);
     hebb_add_int(values, "seed", (int64_t)seed);
     hebb_add_int(values, "trials.count", trials);
     HebbStatus status = HEBB_OK;
     for (int64_t i = 0; i < search->cases && status == HEBB_OK; i++) {
-        status = hebb_job_with_values(search->job, values, &edited);
-        if (status == HEBB_OK)
-            status = hebb_variant_create(&variants[i], edited, i, &search->runner);
+        status = hebb_variant_create(&variants[i], search->job, values, i, &search->runner);
         if (status == HEBB_OK)
             status =
                 hebb_variant_require_study(&variants[i], search->study ? search->study : variants->study);
@@ -74,6 +74,7 @@ static HebbStatus check_ranges(Search *search) {
         HebbVariant *variants = hebb_allocate(search->cases, sizeof *variants);
         status = create_variants(search, genome, 0, 1, variants);
         search->study = variants->study;
+        search->variant_bytes = variants->job ? hebb_job_bytes(variants->job) + sizeof *variants : 0;
         if (status == HEBB_OK && end == 0)
             status = hebb_team_agree(&search->runner.team, hebb_variant_try_files(variants));
         free_variants(search, variants, search->cases);
@@ -109,8 +110,12 @@ static HebbStatus open_search(Search *search, const HebbJob *job, const HebbTeam
         return status;
     search->trial_width = hebb_study_width(search->study);
     search->width = hebb_max(search->trial_width, GENOME + search->genes.count);
+    search->bytes =
+        hebb_campaign_row_bytes((double)search->items * (double)search->searches, search->width) +
+        (double)(search->population * search->cases) *
+            (search->variant_bytes + hebb_campaign_row_bytes((double)search->trials, search->trial_width));
     return search->study->fitness
-               ? HEBB_OK
+               ? hebb_campaign_check_memory(job, search->bytes, search->runner.rank_memory)
                : hebb_fail_at(given->place, "the study \"%s\" has no fitness to search on; use a sweep",
                               search->study->name);
 }
@@ -200,12 +205,12 @@ static int64_t work(void *context, int64_t first, int64_t end, double *rows) {
     if (item >= scored) {
         end = hebb_min(end, base + search->items);
         retest(search, number, item - scored, end - base - scored, rows);
-        return end;
+        return search->runner.crowded ? -1 : end;
     }
     const int64_t start = generation * search->population;
     end = hebb_min(end, base + hebb_min(start + search->population, scored));
     score_members(search, number, generation, item - start, end - base - start, rows);
-    return end;
+    return search->runner.crowded ? -1 : end;
 }
 
 /* One row for each candidate that has been scored. */
@@ -268,7 +273,7 @@ static double report_search(const Search *search, int64_t number, const double *
 static HebbStatus write_winner(const Search *search, const double *genome, HebbNode *report) {
     HebbNode *values = hebb_node_add(report, "winner", hebb_genome_values(&search->genes, genome)), *edited;
     HebbJob *job = NULL;
-    HebbStatus status = hebb_job_with_values(search->job, values, &edited);
+    HebbStatus status = hebb_job_with_values(search->job, values, -1, &edited);
     if (status == HEBB_OK) {
         hebb_node_remove(edited, "evolve");
         status = hebb_job_derive(edited, &job);
@@ -331,13 +336,13 @@ HebbStatus hebb_evolve(const HebbJob *job, HebbFolder *folder, HebbStartMode mod
     return status;
 }
 
-HebbStatus hebb_evolve_check(const HebbJob *job, HebbNode *report) {
+HebbStatus hebb_evolve_check(const HebbJob *job, HebbStudySize *size) {
     Search search;
     const HebbStatus status = open_search(&search, job, NULL);
     const double each_case =
         (double)(search.candidates + FINAL_TRIALS_FACTOR * search.finalists) * (double)search.trials +
         (double)search.retests;
-    hebb_add_real(report, "trials", (double)(search.searches * search.cases) * each_case);
+    *size = (HebbStudySize){(double)(search.searches * search.cases) * each_case, search.bytes};
     close_search(&search);
     return status;
 }

@@ -108,7 +108,7 @@ HebbStatus hebb_export(const HebbTeam *team, const HebbExport *request) {
     if (status == HEBB_OK)
         status = read_part(job, request->primitives, &part);
     if (status == HEBB_OK)
-        status = hebb_setup_create(&source.setup, job, team, !found);
+        status = hebb_setup_create(&source.setup, job, team, found ? &folder : NULL);
     const HebbPlan *plan = &source.setup.plan;
     if (status == HEBB_OK)
         status = hebb_team_agree(
@@ -123,7 +123,7 @@ HebbStatus hebb_export(const HebbTeam *team, const HebbExport *request) {
         hebb_watchdog_use(destination);
     free(destination);
     /* Generated wiring is exported without touching any cell's state. */
-    if (status == HEBB_OK && (found || plan->network.stored_synapses > 0))
+    if (status == HEBB_OK && (source.setup.saved.bytes > 0 || found || plan->network.stored_synapses > 0))
         status = hebb_check_memory(&source.setup, NULL, &(double){0});
     if (status == HEBB_OK && is_run && !found && hebb_plan_learns(plan))
         status = hebb_fail(HEBB_BAD_INPUT,

@@ -57,25 +57,12 @@ static HebbStatus record_step(Run *run) {
     return status;
 }
 
-static void explain_crowding(Run *run) {
-    const HebbEngine *engine = run->engine;
-    const double wanted = (double)hebb_team_max(&engine->team, (int64_t)engine->wanted_bytes);
-    run->watch.reason = HEBB_STOP_MEMORY;
-    hebb_warn("the learned weights need %s on one rank, which has memory for %s; resume on at least %.0f "
-              "ranks with as much memory each%s",
-              hebb_show_bytes(wanted).text, hebb_show_bytes(fmax(run->spare_bytes, 0)).text,
-              ceil(engine->team.ranks * fmin(wanted / fmax(run->spare_bytes, 1e6), 1e6)),
-              engine->team.ranks > 1
-                  ? ", and with --set partition.method=cyclic if the learning is all in one place"
-                  : "");
-}
-
 /* Returns when the run is at its last step, or has stopped early with a checkpoint. */
 static HebbStatus take_steps(Run *run) {
     HebbEngine *engine = run->engine;
     int64_t *votes = engine->votes;
     HebbStatus status = HEBB_OK;
-    while (status == HEBB_OK && engine->progress.step < run->recording.steps) {
+    while (status == HEBB_OK && engine->progress.step < run->recording.steps && !engine->crowded) {
         hebb_recorder_take_state(&run->recorder);
         hebb_watch_vote(&run->watch, engine->progress.step, &votes[VOTE_STOP], &votes[VOTE_CHECKPOINT]);
         votes[VOTE_FLUSH] = hebb_recorder_is_full(&run->recorder);
@@ -85,8 +72,7 @@ static HebbStatus take_steps(Run *run) {
         const int64_t step = engine->progress.step;
         if (status != HEBB_OK || (step == run->recording.steps && !engine->crowded))
             break;
-        if (engine->crowded)
-            explain_crowding(run);
+
         if (votes[VOTE_STOP] || engine->crowded)
             return write_checkpoint(run);
         if (votes[VOTE_CHECKPOINT] || hebb_watch_is_due(&run->watch, step - 1, step))
@@ -113,7 +99,7 @@ static HebbStatus finish(Run *run) {
 
 static HebbStatus simulate(Run *run, double launched) {
     HebbEngine *engine = run->engine;
-    engine->storage_limit = run->spare_bytes;
+    hebb_engine_limit_storage(engine, run->spare_bytes);
     run->recorder = hebb_recorder_open(engine, &run->recording, &run->results);
     run->results.seconds[HEBB_TIME_LOADING] = run->loading_seconds;
     run->results.seconds[HEBB_TIME_SETUP] = hebb_clock() - launched - run->loading_seconds;
@@ -122,6 +108,10 @@ static HebbStatus simulate(Run *run, double launched) {
     run->watch = hebb_watch_start(run->folder, run->job, "step", engine->progress.step, run->recording.steps,
                                   hebb_checkpoint_bytes(&run->setup.plan));
     HebbStatus status = take_steps(run);
+    if (engine->crowded) {
+        run->watch.reason = HEBB_STOP_MEMORY;
+        hebb_explain_crowding(engine);
+    }
     /* A run that is crowded on its last step has that step's learning still to do. */
     const int64_t done =
         engine->progress.step - (engine->crowded && engine->progress.step == run->recording.steps);
@@ -198,7 +188,7 @@ HebbStatus hebb_run(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) 
     const bool has_checkpoint = mode == HEBB_START_RESUME && (hebb_folder_has(folder, HEBB_FILE_CHECKPOINT) ||
                                                               hebb_folder_has(folder, HEBB_FILE_PREVIOUS));
     bool resumes = false;
-    HebbStatus status = hebb_setup_create(&run.setup, job, &folder->team, !has_checkpoint);
+    HebbStatus status = hebb_setup_create(&run.setup, job, &folder->team, has_checkpoint ? folder : NULL);
     if (status == HEBB_OK)
         status = hebb_recording_read(&run.setup.plan, &run.recording);
     if (status == HEBB_OK)

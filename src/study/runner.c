@@ -11,6 +11,7 @@
 #include "io/import.h"
 #include "registry.h"
 #include "study/sizing.h"
+#include "study/sweep.h"
 
 #define SMALL_NETWORK_BYTES 5e8
 
@@ -48,9 +49,8 @@ int64_t hebb_case_count(const HebbJob *job) {
     return hebb_max(1, hebb_length(job->root, "trials.cases"));
 }
 
-static HebbStatus apply_case(HebbNode *edited, int64_t case_index) {
-    const HebbNode *cases = hebb_find(edited, "trials.cases");
-    const HebbNode *given = cases && cases->count > 0 ? hebb_find(cases->children[case_index], "set") : NULL;
+static HebbStatus apply_case(HebbNode *edited) {
+    const HebbNode *given = hebb_find(edited, "trials.cases[0].set");
     HebbNode *settings = given ? hebb_node_copy(given) : NULL; /* a setting may replace the case itself */
     HebbStatus status = HEBB_OK;
     for (int64_t i = 0; i < hebb_item_count(settings) && status == HEBB_OK; i++) {
@@ -71,7 +71,8 @@ static bool is_small(const HebbVariant *variant, const HebbTeam *team, double ra
     const char *share = hebb_get_string(variant->job->root, "partition.share");
     const HebbPlan *plan = &variant->setup.plan;
     const double bytes =
-        hebb_engine_bytes(plan, plan->network.primitives, 1) + hebb_learning_most_bytes(plan);
+        hebb_engine_bytes(plan, plan->network.primitives, 1) + hebb_learning_most_bytes(plan) +
+        fmax(variant->setup.saved.bytes, hebb_engine_wiring_bytes(plan, plan->network.primitives));
     const bool fits = bytes * team->most_threads < rank_memory / 2;
     return strcmp(share, "auto") == 0 ? fits && bytes < SMALL_NETWORK_BYTES
                                       : fits && strcmp(share, "trials") == 0;
@@ -79,18 +80,24 @@ static bool is_small(const HebbVariant *variant, const HebbTeam *team, double ra
 
 /* A small variant's team is one thread. A large one's is all of them. */
 static HebbStatus choose_team(HebbVariant *variant, const HebbRunner *runner) {
-    const HebbTeam *team = &runner->team;
     HebbSetup *setup = &variant->setup;
-    HebbStatus status = hebb_team_agree(team, hebb_plan_create(variant->job, &setup->plan));
-    if (status == HEBB_OK && !hebb_find(variant->job->root, "start_from"))
-        status = hebb_import_size(&setup->plan.network, team);
+    setup->team = runner->team;
+    variant->spare_bytes = INFINITY;
+    HebbStatus status = hebb_team_agree(&setup->team, hebb_plan_create(variant->job, &setup->plan));
+    if (status == HEBB_OK)
+        status = hebb_import_size(&setup->plan.network, &setup->team, &setup->input_spikes);
+    if (status == HEBB_OK)
+        status = hebb_setup_partition(setup, 1, NULL);
     if (status != HEBB_OK)
         return status;
-    const bool small = is_small(variant, team, runner->rank_memory);
-    setup->team = small ? hebb_team_alone(1) : *team;
-    status = hebb_plan_partition(&setup->plan, &setup->team, setup->team.ranks, &setup->partition);
-    return status == HEBB_OK && !small && isfinite(runner->rank_memory)
-               ? hebb_check_memory(setup, NULL, &(double){0})
+    if (is_small(variant, &setup->team, runner->rank_memory)) {
+        setup->team = hebb_team_alone(1);
+        return HEBB_OK;
+    }
+    hebb_partition_free(&setup->partition);
+    status = hebb_setup_partition(setup, setup->team.ranks, NULL);
+    return status == HEBB_OK && isfinite(runner->rank_memory)
+               ? hebb_check_memory(setup, NULL, &variant->spare_bytes)
                : status;
 }
 
@@ -103,10 +110,13 @@ static HebbStatus check_networks(const HebbJob *job) {
         "a wiring file, start_from or network.seed gives just one network; remove trials.networks");
 }
 
-HebbStatus hebb_variant_create(HebbVariant *variant, HebbNode *edited, int64_t case_index,
-                               const HebbRunner *runner) {
+HebbStatus hebb_variant_create(HebbVariant *variant, const HebbJob *job, const HebbNode *values,
+                               int64_t case_index, const HebbRunner *runner) {
     *variant = (HebbVariant){0};
-    HebbStatus status = apply_case(edited, case_index);
+    HebbNode *edited;
+    HebbStatus status = hebb_job_with_values(job, values, case_index, &edited);
+    if (status == HEBB_OK)
+        status = apply_case(edited);
     if (status == HEBB_OK)
         status = hebb_job_derive(edited, &variant->job);
     else
@@ -117,8 +127,7 @@ HebbStatus hebb_variant_create(HebbVariant *variant, HebbNode *edited, int64_t c
         status = choose_team(variant, runner);
     if (status != HEBB_OK)
         return status;
-    const HebbNode *cases = hebb_find(variant->job->root, "trials.cases");
-    variant->given = cases && cases->count > case_index ? cases->children[case_index] : NULL;
+    variant->given = hebb_find(variant->job->root, "trials.cases[0]");
     variant->trials = hebb_get_int(variant->job->root, "trials.count");
     variant->study = study_for(variant->job);
     return hebb_team_agree(&runner->team, variant->study->prepare(variant));
@@ -210,8 +219,14 @@ HebbEngine *hebb_trial_engine(const HebbTrial *trial) {
     if (!engine) {
         start_engine(worker, trial);
         engine = worker->engine;
+        hebb_engine_limit_storage(
+            engine,
+            trial->variant->spare_bytes -
+                (worker->pristine ? (double)hebb_team_max(trial->team, (int64_t)engine->stored_bytes) : 0));
     } else if (worker->pristine) {
         for (int64_t tile = 0; tile < engine->tiles; tile++) {
+            engine->stored_bytes +=
+                hebb_inbox_bytes(&worker->pristine[tile]) - hebb_inbox_bytes(&engine->inboxes[tile]);
             hebb_inbox_free(&engine->inboxes[tile]);
             engine->inboxes[tile] = hebb_inbox_copy(&worker->pristine[tile]);
         }
@@ -224,7 +239,8 @@ HebbEngine *hebb_trial_engine(const HebbTrial *trial) {
 }
 
 HebbRunner hebb_runner_create(const HebbTeam *team) {
-    HebbRunner runner = {team ? *team : hebb_team_alone(1), team ? hebb_rank_memory(team) : INFINITY, NULL};
+    HebbRunner runner = {.team = team ? *team : hebb_team_alone(1),
+                         .rank_memory = team ? hebb_rank_memory(team) : INFINITY};
     runner.workers = hebb_allocate(runner.team.threads, sizeof *runner.workers);
     return runner;
 }
@@ -250,7 +266,7 @@ static void run_trial(HebbTrialWorker *worker, const HebbVariant *variant, int64
 }
 
 static bool runs_alone(const HebbVariant *variant) {
-    return variant->setup.team.ranks == 1 && variant->setup.team.threads == 1;
+    return variant->setup.team.ranks == 1 && variant->setup.team.threads == 1 && isinf(variant->spare_bytes);
 }
 
 void hebb_runner_run(HebbRunner *runner, const HebbVariant *variants, int64_t first, int64_t end,
@@ -259,10 +275,13 @@ void hebb_runner_run(HebbRunner *runner, const HebbVariant *variants, int64_t fi
     const int64_t each = variants[0].trials;
     memset(rows, 0, (size_t)((end - first) * width) * sizeof *rows);
     for (int64_t i = first; i < end; i++) {
-        if (!variants[i / each].study || runs_alone(&variants[i / each]))
+        if (!variants[i / each].study || runs_alone(&variants[i / each]) || runner->crowded)
             continue;
         double *row = rows + (i - first) * width;
         run_trial(runner->workers, &variants[i / each], i % each, row);
+        runner->crowded = runner->workers->engine && runner->workers->engine->crowded;
+        if (runner->crowded)
+            hebb_explain_crowding(runner->workers->engine);
         if (team->rank != 0)
             memset(row, 0, (size_t)width * sizeof *row);
     }

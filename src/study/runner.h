@@ -8,6 +8,7 @@ typedef struct {
     HebbTeam team;
     double rank_memory;       /* infinite for a runner that only checks */
     HebbTrialWorker *workers; /* one for each thread */
+    bool crowded;             /* the learning of some trial has outgrown memory, so its row is void */
 } HebbRunner;
 
 /* With a NULL team, the runner is for checking and summarising on one process. Collective. */
@@ -20,10 +21,11 @@ void hebb_runner_forget(HebbRunner *runner);
 /* The number of cases in a job: at least 1. */
 int64_t hebb_case_count(const HebbJob *job);
 
-/* Takes over `edited`, a copy of the job's tree with a point's values in place, and applies one case's
- * settings. The variant must not move. Call hebb_variant_free even after a failure. Collective. */
-HebbStatus hebb_variant_create(HebbVariant *variant, HebbNode *edited, int64_t case_index,
-                               const HebbRunner *runner);
+/* The job with a group of values in place, as hebb_job_with_values takes them, and with just one of its cases
+ * and that case's settings. The variant must not move. Call hebb_variant_free even after a failure.
+ * Collective. */
+HebbStatus hebb_variant_create(HebbVariant *variant, const HebbJob *job, const HebbNode *values,
+                               int64_t case_index, const HebbRunner *runner);
 HebbStatus hebb_variant_require_study(const HebbVariant *variant, const HebbStudy *study);
 void hebb_variant_free(HebbVariant *variant);
 

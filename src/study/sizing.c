@@ -7,8 +7,11 @@
 #include "io/import.h"
 #include "network/conflicts.h"
 
-#define LIBRARY_BYTES 3e7 /* MPI, HDF5 and their buffers, in one process */
-#define USABLE_SHARE 0.9  /* of a node's memory */
+#define READ_SETTING_BYTES 270 /* for each setting of a job, while it is read */
+#define KEPT_SETTING_BYTES 140 /* and afterwards */
+#define LISTED_COPIES 1.3      /* a listed layout is also held as text, while a file is written */
+#define INPUT_SPIKE_BYTES 32   /* they are sorted through a copy */
+#define USABLE_SHARE 0.9       /* of a node's memory */
 
 static int64_t most_primitives(const HebbPartition *partition) {
     int64_t most = 0;
@@ -17,24 +20,35 @@ static int64_t most_primitives(const HebbPartition *partition) {
     return most;
 }
 
-double hebb_rank_bytes(const HebbPlan *plan, const HebbRecording *recording, const HebbPartition *partition) {
-    const HebbLayout *layout = &plan->network.layout;
+double hebb_job_bytes(const HebbJob *job) {
+    return KEPT_SETTING_BYTES * hebb_node_count(job->root);
+}
+
+static double synapse_bytes(const HebbSetup *setup) {
+    return setup->saved.bytes > 0
+               ? setup->saved.rank_bytes + hebb_tile_copies(setup->partition.ranks) * setup->saved.tile_bytes
+               : hebb_engine_wiring_bytes(&setup->plan, most_primitives(&setup->partition));
+}
+
+double hebb_rank_bytes(const HebbSetup *setup, const HebbRecording *recording) {
+    const HebbPlan *plan = &setup->plan;
+    const HebbPartition *partition = &setup->partition;
     const int64_t primitives = most_primitives(partition);
-    const double on_every_rank =
-        (layout->is_computed ? 0 : 8 * layout->related_pairs + 64 * (double)layout->compounds) +
-        (partition->owners ? 12 * (double)partition->primitives : 0) +
-        2000 * (double)plan->network.projection_count;
-    return LIBRARY_BYTES + on_every_rank + hebb_engine_bytes(plan, primitives, partition->ranks) +
+    const double on_every_rank = LISTED_COPIES * plan->network.layout.bytes +
+                                 (partition->owners ? 12 * (double)partition->primitives : 0) +
+                                 READ_SETTING_BYTES * hebb_node_count(plan->job->root);
+
+    return HEBB_LIBRARY_BYTES + on_every_rank + hebb_engine_bytes(plan, primitives, partition->ranks) +
+           synapse_bytes(setup) + INPUT_SPIKE_BYTES * setup->input_spikes / partition->ranks +
            (recording ? hebb_recording_memory(recording, plan, primitives, partition->ranks) : 0);
 }
 
 HebbStatus hebb_check_memory(const HebbSetup *setup, const HebbRecording *recording, double *spare_bytes) {
     const HebbPlan *plan = &setup->plan;
-    const double needed = hebb_rank_bytes(plan, recording, &setup->partition),
-                 available = hebb_rank_memory(&setup->team);
-    /* The room in which stored wiring is built is free again afterwards. */
-    const double stored = plan->pathway ? 0 : plan->network.stored_synapses / setup->team.ranks;
-    *spare_bytes = USABLE_SHARE * available - needed + stored * (sizeof(HebbStaged) + sizeof(uint32_t));
+    const double needed = hebb_rank_bytes(setup, recording), available = hebb_rank_memory(&setup->team);
+    /* What stored synapses take is counted as they grow, and the room in which they are built is free again.
+     */
+    *spare_bytes = USABLE_SHARE * available - needed + synapse_bytes(setup);
     if (needed <= available)
         return HEBB_OK;
     return hebb_fail_at(hebb_get(plan->job->root, "network.primitives")->place,
@@ -42,6 +56,28 @@ HebbStatus hebb_check_memory(const HebbSetup *setup, const HebbRecording *record
                         "each; use about %.0f ranks with that much memory each, or a smaller network",
                         hebb_show_bytes(needed).text, setup->team.ranks, hebb_show_bytes(available).text,
                         ceil(needed * setup->team.ranks / (USABLE_SHARE * available)));
+}
+
+void hebb_explain_crowding(const HebbEngine *engine) {
+    const double wanted = engine->wanted_bytes, limit = fmax(engine->storage_limit, 1e6),
+                 indivisible = (1 + hebb_tile_copies(engine->team.ranks)) * engine->largest_tile_bytes;
+    if (engine->largest_tile_bytes > HEBB_MOST_TILE_BYTES)
+        hebb_warn("the learned weights into one primitive need %s, and the limit is %s; put it in fewer "
+                  "compounds, or let fewer classes learn",
+                  hebb_show_bytes(engine->largest_tile_bytes).text,
+                  hebb_show_bytes(HEBB_MOST_TILE_BYTES).text);
+    else if (indivisible > limit)
+        hebb_warn("the learned weights into one primitive need %s on its rank, which has memory for %s; "
+                  "resume with more memory for each rank",
+                  hebb_show_bytes(indivisible).text, hebb_show_bytes(limit).text);
+    else
+        hebb_warn("the learned weights need %s on one rank, which has memory for %s; resume on at least %.0f "
+                  "ranks with as much memory each%s",
+                  hebb_show_bytes(wanted).text, hebb_show_bytes(limit).text,
+                  ceil(engine->team.ranks * fmin(wanted / limit, 1e6)),
+                  engine->team.ranks > 1
+                      ? ", and with --set partition.method=cyclic if the learning is all in one place"
+                      : "");
 }
 
 double hebb_output_bytes(const HebbPlan *plan, const HebbRecording *recording) {
@@ -71,12 +107,14 @@ static char *suggest_sbatch(const HebbPlan *plan, int ranks, double rank_bytes) 
     return hebb_format("--ntasks=%d --cpus-per-task=%d --mem-per-cpu=%.0fM", ranks, threads, megabytes);
 }
 
-static void describe(const HebbPlan *plan, const HebbRecording *recording, const HebbPartition *partition,
+static void describe(const HebbSetup *setup, const HebbRecording *recording, double study_bytes,
                      HebbNode *report) {
+    const HebbPlan *plan = &setup->plan;
+    const HebbPartition *partition = &setup->partition;
     const HebbNetwork *network = &plan->network;
     const HebbGraph graph = hebb_network_graph(network);
     const HebbPartitionQuality quality = hebb_partition_measure(partition, &graph);
-    const double rank_bytes = ceil(hebb_rank_bytes(plan, recording, partition));
+    const double rank_bytes = ceil(hebb_rank_bytes(setup, study_bytes > 0 ? NULL : recording) + study_bytes);
     hebb_add_int(report, "primitives", network->primitives);
     hebb_add_int(report, "cells", network->total_cells);
     hebb_add_real(report, "synapses", round(network->generated_synapses + network->stored_synapses));
@@ -87,7 +125,8 @@ static void describe(const HebbPlan *plan, const HebbRecording *recording, const
     hebb_add_int(report, "ranks", partition->ranks);
     hebb_add_string(report, "partition", hebb_get_string(plan->job->root, "partition.method"));
     hebb_add_real(report, "bytes_per_rank", rank_bytes);
-    hebb_add_real(report, "learned_bytes", ceil(hebb_learning_most_bytes(plan)));
+    hebb_add_real(report, "learned_bytes",
+                  ceil(fmax(0, hebb_learning_most_bytes(plan) - setup->saved.bytes)));
     hebb_add_real(report, "balance", quality.balance);
     hebb_add_real(report, "cut_share", quality.cut_share);
     hebb_add_real(report, "traffic_bytes_per_step", ceil(traffic_bytes(plan, &quality, partition->ranks)));
@@ -102,22 +141,20 @@ static void describe(const HebbPlan *plan, const HebbRecording *recording, const
             hebb_show_bytes(rank_bytes).text, hebb_show_bytes(hebb_node_memory()).text);
 }
 
-HebbStatus hebb_size_job(const HebbJob *job, int ranks, HebbNode *report) {
-    const HebbTeam alone = hebb_team_alone(1);
-    HebbPlan plan;
+HebbStatus hebb_size_job(const HebbJob *job, const HebbFolder *resumed, int ranks, double study_bytes,
+                         HebbNode *report) {
+    HebbSetup setup = {.team = hebb_team_alone(1)};
     HebbRecording recording = {0};
-    HebbPartition partition = {0};
-    HebbStatus status = hebb_plan_create(job, &plan);
+    HebbStatus status = hebb_plan_create(job, &setup.plan);
     if (status == HEBB_OK)
-        status = hebb_recording_read(&plan, &recording);
+        status = hebb_recording_read(&setup.plan, &recording);
+    if (status == HEBB_OK && !resumed)
+        status = hebb_import_check(&setup.plan, &setup.team, &setup.input_spikes);
     if (status == HEBB_OK)
-        status = hebb_import_check(&plan, &alone);
+        status = hebb_setup_partition(&setup, ranks, resumed);
     if (status == HEBB_OK)
-        status = hebb_plan_partition(&plan, &alone, ranks, &partition);
-    if (status == HEBB_OK)
-        describe(&plan, &recording, &partition, report);
-    hebb_partition_free(&partition);
+        describe(&setup, &recording, study_bytes, report);
     hebb_recording_free(&recording);
-    hebb_plan_free(&plan);
+    hebb_setup_free(&setup);
     return status;
 }

@@ -8,13 +8,24 @@
 #include "config/print.h"
 #include "io/import.h"
 
-HebbStatus hebb_setup_create(HebbSetup *setup, const HebbJob *job, const HebbTeam *team, bool will_import) {
+HebbStatus hebb_setup_partition(HebbSetup *setup, int ranks, const HebbFolder *resumed) {
+    const HebbStatus status = hebb_plan_partition(&setup->plan, &setup->team, ranks, &setup->partition);
+    const HebbNode *from = hebb_find(setup->plan.job->root, "start_from");
+    if (status != HEBB_OK || (!resumed && !from))
+        return status;
+    HebbFolder folder = hebb_folder_at(&setup->team, resumed ? resumed->path : from->text);
+    setup->saved = hebb_checkpoint_sizes(&folder, &setup->plan.network, &setup->partition);
+    hebb_folder_close(&folder);
+    return HEBB_OK;
+}
+
+HebbStatus hebb_setup_create(HebbSetup *setup, const HebbJob *job, const HebbTeam *team,
+                             const HebbFolder *resumed) {
     *setup = (HebbSetup){.team = *team};
     HebbStatus status = hebb_team_agree(team, hebb_plan_create(job, &setup->plan));
-    if (status == HEBB_OK && will_import && !hebb_find(job->root, "start_from"))
-        status = hebb_import_size(&setup->plan.network, team);
-    return status == HEBB_OK ? hebb_plan_partition(&setup->plan, team, team->ranks, &setup->partition)
-                             : status;
+    if (status == HEBB_OK && !resumed)
+        status = hebb_import_size(&setup->plan.network, team, &setup->input_spikes);
+    return status == HEBB_OK ? hebb_setup_partition(setup, team->ranks, resumed) : status;
 }
 
 void hebb_setup_free(HebbSetup *setup) {

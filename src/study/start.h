@@ -8,11 +8,18 @@ typedef struct {
     HebbPlan plan;
     HebbPartition partition;
     HebbTeam team;
+    HebbSavedSizes saved; /* of the checkpoint that its synapses will come from, if any */
+    double input_spikes;  /* expected, in the job's files */
 } HebbSetup;
 
-/* `will_import` is false if the wiring will come from a checkpoint, and its file may be gone. Call
- * hebb_setup_free even after a failure. */
-HebbStatus hebb_setup_create(HebbSetup *setup, const HebbJob *job, const HebbTeam *team, bool will_import);
+/* `resumed` is the folder whose checkpoint it will go on from, or NULL. The job's files may then be gone.
+ * Call hebb_setup_free even after a failure. */
+HebbStatus hebb_setup_create(HebbSetup *setup, const HebbJob *job, const HebbTeam *team,
+                             const HebbFolder *resumed);
+
+/* The last part of that, for a setup that has its plan and team: the partition for `ranks`, and the saved
+ * sizes. */
+HebbStatus hebb_setup_partition(HebbSetup *setup, int ranks, const HebbFolder *resumed);
 void hebb_setup_free(HebbSetup *setup);
 
 /* An engine at step 0, with its wiring drawn, imported or taken from a trained run, and its input spikes. */

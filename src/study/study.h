@@ -14,7 +14,8 @@ typedef struct {
     const HebbNode *given; /* the case, in that job; NULL if the job lists none */
     HebbSetup setup;
     int64_t trials;
-    void *data; /* the study's own; read-only once trials run */
+    double spare_bytes; /* for its stored synapses */
+    void *data;         /* the study's own; read-only once trials run */
 } HebbVariant;
 
 typedef struct HebbTrialWorker HebbTrialWorker;

@@ -117,12 +117,44 @@ HebbNode *hebb_sweep_point(const HebbSweep *sweep, int64_t point) {
     return chosen;
 }
 
-HebbStatus hebb_job_with_values(const HebbJob *job, const HebbNode *values, HebbNode **edited) {
+/* A copy of the job's tree, but for the sweep and any other case, whose copies would cost their number
+ * squared. */
+static HebbNode *copy_for_case(const HebbJob *job, int64_t case_index) {
+    const HebbNode *trials = hebb_get(job->root, "trials");
+    HebbNode *edited = hebb_job_edit_without(job, trials), *own = hebb_add_group(edited, "trials");
+    own->place = trials->place;
+    for (int64_t i = 0; i < trials->count; i++) {
+        const HebbNode *member = trials->children[i];
+        if (strcmp(member->name, "cases") == 0 && member->count > 0 && case_index >= 0)
+            hebb_node_add(hebb_add_list(own, "cases"), NULL, hebb_node_copy(member->children[case_index]));
+        else if (strcmp(member->name, "sweep") != 0)
+            hebb_node_add(own, member->name, hebb_node_copy(member));
+    }
+    return edited;
+}
+
+/* The path of a key in such a copy, in a new string; NULL if the key is another case's. */
+static char *path_in_case(const HebbJob *job, const char *path, int64_t case_index) {
+    static const char cases[] = "trials.cases";
+    char *rest = NULL;
+    const int64_t index = strncmp(path, cases, strlen(cases)) == 0 && path[strlen(cases)]
+                              ? strtoll(path + strlen(cases) + 1, &rest, 10)
+                              : -1;
+    if (case_index < 0 || index < 0 || index >= hebb_length(job->root, cases))
+        return hebb_copy_string(path);
+    return index == case_index ? hebb_format("%s[0%s", cases, rest) : NULL;
+}
+
+HebbStatus hebb_job_with_values(const HebbJob *job, const HebbNode *values, int64_t case_index,
+                                HebbNode **edited) {
     HebbStatus status = HEBB_OK;
-    *edited = hebb_job_edit(job);
-    hebb_node_remove(hebb_find(*edited, "trials"), "sweep");
-    for (int64_t i = 0; i < values->count && status == HEBB_OK; i++)
-        status = hebb_set_value(*edited, values->children[i]->name, hebb_node_copy(values->children[i]));
+    *edited = copy_for_case(job, case_index);
+    for (int64_t i = 0; i < values->count && status == HEBB_OK; i++) {
+        char *path = path_in_case(job, values->children[i]->name, case_index);
+        if (path)
+            status = hebb_set_value(*edited, path, hebb_node_copy(values->children[i]));
+        free(path);
+    }
     if (status == HEBB_OK)
         return status;
     hebb_node_free(*edited);

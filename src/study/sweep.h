@@ -16,8 +16,10 @@ void hebb_sweep_free(HebbSweep *sweep);
 /* A new group, with a member for each key of the sweep. */
 HebbNode *hebb_sweep_point(const HebbSweep *sweep, int64_t point);
 
-/* A copy of the job's tree, with such a group's values in place. */
-HebbStatus hebb_job_with_values(const HebbJob *job, const HebbNode *values, HebbNode **edited);
+/* A copy of the job's tree with such a group's values in place, no sweep, and just one case unless
+ * `case_index` is -1. */
+HebbStatus hebb_job_with_values(const HebbJob *job, const HebbNode *values, int64_t case_index,
+                                HebbNode **edited);
 
 /* from + index * step, rounded so that 0.1 + 2 * 0.1 is 0.3. */
 double hebb_evenly_spaced(double from, double step, int64_t index);

@@ -7,22 +7,24 @@
 #include "config/parse.h"
 #include "config/print.h"
 #include "study/campaign.h"
+#include "study/sizing.h"
 #include "study/sweep.h"
+
+#define ENTRY_BYTES 3000 /* of one case in the report */
 
 /* Rows are in order of point, then case, then trial. */
 typedef struct {
     HebbSweep sweep;
     HebbVariant *variants;
     int64_t cases, variant_count, each, width;
+    double bytes;
     HebbRunner runner;
 } Trials;
 
 static HebbStatus create_variant(Trials *trials, const HebbJob *job, int64_t index) {
     HebbVariant *variant = &trials->variants[index];
-    HebbNode *values = hebb_sweep_point(&trials->sweep, index / trials->cases), *edited;
-    HebbStatus status = hebb_job_with_values(job, values, &edited);
-    if (status == HEBB_OK)
-        status = hebb_variant_create(variant, edited, index % trials->cases, &trials->runner);
+    HebbNode *values = hebb_sweep_point(&trials->sweep, index / trials->cases);
+    HebbStatus status = hebb_variant_create(variant, job, values, index % trials->cases, &trials->runner);
     if (status == HEBB_OK)
         status = hebb_variant_require_study(variant, trials->variants[0].study);
     if (status == HEBB_OK)
@@ -53,10 +55,16 @@ static HebbStatus open_trials(Trials *trials, const HebbJob *job, const HebbTeam
             HEBB_MAX_TRIALS);
     trials->variant_count = trials->sweep.points * trials->cases;
     trials->variants = hebb_allocate(trials->variant_count, sizeof *trials->variants);
-    for (int64_t i = 0; i < trials->variant_count && status == HEBB_OK; i++)
+    status = create_variant(trials, job, 0);
+    if (status != HEBB_OK)
+        return status;
+    trials->width = hebb_study_width(trials->variants->study);
+    trials->bytes = (double)trials->variant_count *
+                    (hebb_job_bytes(trials->variants->job) + sizeof(HebbVariant) + ENTRY_BYTES +
+                     hebb_campaign_row_bytes((double)trials->each, trials->width));
+    status = hebb_campaign_check_memory(job, trials->bytes, trials->runner.rank_memory);
+    for (int64_t i = 1; i < trials->variant_count && status == HEBB_OK; i++)
         status = create_variant(trials, job, i);
-    if (status == HEBB_OK)
-        trials->width = hebb_study_width(trials->variants[0].study);
     return status;
 }
 
@@ -79,7 +87,7 @@ static int64_t work(void *context, int64_t first, int64_t end, double *rows) {
         end = hebb_min(end, (first / trials->each + 1) * trials->each);
     hebb_runner_run(&trials->runner, trials->variants, first, end, trials->width,
                     rows + first * trials->width);
-    return end;
+    return trials->runner.crowded ? -1 : end;
 }
 
 HebbNode *hebb_summarise_variant(const HebbVariant *variant, const double *rows, int64_t count,
@@ -154,10 +162,10 @@ HebbStatus hebb_trials(const HebbJob *job, HebbFolder *folder, HebbStartMode mod
     return status;
 }
 
-HebbStatus hebb_trials_check(const HebbJob *job, HebbNode *report) {
+HebbStatus hebb_trials_check(const HebbJob *job, HebbStudySize *size) {
     Trials trials;
     const HebbStatus status = open_trials(&trials, job, NULL);
-    hebb_add_int(report, "trials", trials.variant_count * trials.each);
+    *size = (HebbStudySize){(double)(trials.variant_count * trials.each), trials.bytes};
     close_trials(&trials);
     return status;
 }
@@ -174,7 +182,7 @@ static HebbStatus derive_replay(const Trials *trials, int64_t row, HebbSettings 
                          "a trial of the study \"%s\" is not one run, so it cannot be replayed",
                          variant->study->name);
     const HebbTrial trial = hebb_trial_of(variant, row % trials->each);
-    HebbNode *root = hebb_job_edit(variant->job);
+    HebbNode *root = hebb_job_edit_without(variant->job, NULL);
     hebb_add_int(root, "seed", (int64_t)trial.seed);
     hebb_add_int(hebb_find(root, "network"), "seed", (int64_t)trial.wiring_seed);
     variant->study->replay(&trial, root);

@@ -1,13 +1,14 @@
 /* Repeated trials of each case, at each point of a sweep. */
 #pragma once
 
+#include "study/campaign.h"
 #include "study/runner.h"
 
 /* Returns HEBB_STOPPED if it ended early with a checkpoint. Collective. */
 HebbStatus hebb_trials(const HebbJob *job, HebbFolder *folder, HebbStartMode mode);
 
-/* Checks every case at every point, and adds the number of trials to a report. */
-HebbStatus hebb_trials_check(const HebbJob *job, HebbNode *report);
+/* Checks every case at every point, and sizes the study. */
+HebbStatus hebb_trials_check(const HebbJob *job, HebbStudySize *size);
 
 /* The job with which `hebbsim run` repeats one trial, given by its row in the results. The settings override
  * the trial's own. Collective. */
