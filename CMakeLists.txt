@@ -17,25 +17,12 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 include(GNUInstallDirs)
 
-find_package(MPI REQUIRED COMPONENTS C)
-find_package(OpenMP REQUIRED COMPONENTS C)
-find_package(Threads REQUIRED)
-set(HDF5_PREFER_PARALLEL ON) # or CMake picks the serial build where both are installed
-find_package(HDF5 REQUIRED COMPONENTS C)
-if(NOT HDF5_IS_PARALLEL)
-  message(FATAL_ERROR "hebbsim needs parallel HDF5. Install it, then configure in a new build folder.")
-endif()
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBCONFIG REQUIRED IMPORTED_TARGET libconfig)
-pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
-find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
-find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
-find_library(METIS_LIBRARY metis REQUIRED)
+include(tools/install/dependencies.cmake)
 
 # What every part of hebbsim is built with. Contraction is off so that no result depends on the processor.
 add_library(hebbsim_settings INTERFACE)
 target_include_directories(hebbsim_settings INTERFACE include src . ${PROJECT_BINARY_DIR}/generated)
-target_include_directories(hebbsim_settings SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR} ${METIS_INCLUDE_DIR})
+target_include_directories(hebbsim_settings SYSTEM INTERFACE ${METIS_INCLUDE_DIR})
 target_compile_definitions(hebbsim_settings INTERFACE _GNU_SOURCE HEBB_VERSION="${PROJECT_VERSION}")
 target_compile_options(hebbsim_settings INTERFACE
   -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes -Wvla

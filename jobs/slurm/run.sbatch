@@ -6,7 +6,7 @@
 # Each task is a rank, and each of its CPUs a thread; `hebbsim check JOB.cfg --ranks N` suggests the options.
 #   HEBBSIM           the program, if it is not on the PATH
 #   HEBBSIM_COMMAND   run, trials or evolve; by default, whichever the job is written for
-#   HEBBSIM_LAUNCHER  what starts the ranks; by default srun with PMIx, or else mpirun
+#   HEBBSIM_LAUNCHER  what starts the ranks; by default srun if it has the plug-in for the program's MPI, or else mpirun
 #
 #SBATCH --job-name=hebbsim
 #SBATCH --output=hebbsim-%j.out
@@ -29,11 +29,12 @@ fi
 signalled='' ranks=''
 trap 'signalled=yes; [ -z "$ranks" ] || kill -USR1 "$ranks"' USR1
 
+plugin=$("$program" --srun-plugin)
 export OMP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-1}
 if [ -n "${HEBBSIM_LAUNCHER:-}" ]; then
     read -ra launcher <<< "$HEBBSIM_LAUNCHER"
-elif srun --mpi=list 2>&1 | grep -q pmix; then
-    launcher=(srun --mpi=pmix --kill-on-bad-exit --cpus-per-task="$OMP_NUM_THREADS") # which srun does not inherit
+elif srun --mpi=list 2>&1 | grep -q "$plugin"; then
+    launcher=(srun --mpi="$plugin" --kill-on-bad-exit --cpus-per-task="$OMP_NUM_THREADS") # which srun does not inherit
 else
     launcher=(mpirun --bind-to none)
 fi
@@ -52,8 +53,10 @@ done
 # The stop file, scancel and a lack of memory also stop a run cleanly, but then another launch is not wanted.
 case $(cat -- "$folder/stopped" 2> /dev/null) in
 time | USR1)
-    echo "requeueing job $SLURM_JOB_ID" >&2
-    scontrol requeue "$SLURM_JOB_ID"
+    # The last task of an array has the id of the whole array, so a task goes by its other name.
+    name=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
+    echo "requeueing job $name" >&2
+    scontrol requeue "$name"
     exit 75
     ;;
 esac

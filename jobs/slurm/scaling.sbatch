@@ -8,7 +8,7 @@
 # Strong scaling keeps PRIMITIVES (100,001), and weak scaling PRIMITIVES_PER_RANK (10,000); each run takes STEPS
 # (300). Their reports are DIR/strong-RANKS.json and DIR/weak-RANKS.json.
 #   HEBBSIM           the program, if it is not on the PATH
-#   HEBBSIM_LAUNCHER  what starts the ranks, and takes -n; by default srun with PMIx, or else mpirun
+#   HEBBSIM_LAUNCHER  what starts the ranks, and takes -n; by default srun if it fits the program's MPI, or else mpirun
 #
 #SBATCH --job-name=hebbsim-scaling
 #SBATCH --output=hebbsim-%j.out
@@ -22,6 +22,7 @@ if ! program=$(command -v "${HEBBSIM:-hebbsim}"); then
     echo "cannot find ${HEBBSIM:-hebbsim}; put hebbsim on the PATH, or name it in \$HEBBSIM" >&2
     exit 2
 fi
+plugin=$("$program" --srun-plugin)
 export OMP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-1}
 per_node=$(((tasks + SLURM_JOB_NUM_NODES - 1) / SLURM_JOB_NUM_NODES))
 
@@ -29,9 +30,9 @@ launch() {
     local ranks=$1 launcher=(mpirun --bind-to none)
     if [ -n "${HEBBSIM_LAUNCHER:-}" ]; then
         read -ra launcher <<< "$HEBBSIM_LAUNCHER"
-    elif srun --mpi=list 2>&1 | grep -q pmix; then
+    elif srun --mpi=list 2>&1 | grep -q "$plugin"; then
         # Left alone, srun would spread a few ranks over all the nodes.
-        launcher=(srun --mpi=pmix --kill-on-bad-exit --cpus-per-task="$OMP_NUM_THREADS"
+        launcher=(srun --mpi="$plugin" --kill-on-bad-exit --cpus-per-task="$OMP_NUM_THREADS"
             --nodes=$(((ranks + per_node - 1) / per_node)))
     fi
     "${launcher[@]}" -n "$ranks" "$program" "${@:2}"

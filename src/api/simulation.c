@@ -10,7 +10,7 @@
 
 #include "base/bits.h"
 #include "base/fixed.h"
-#include "base/machine.h"
+#include "base/threads.h"
 #include "study/sizing.h"
 
 struct HebbSimulation {

@@ -2,8 +2,6 @@
 
 #include <limits.h>
 #include <math.h>
-#include <omp.h>
-#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -88,32 +86,4 @@ int64_t hebb_peak_memory(void) {
             kibibytes = strtoll(line + 6, NULL, 10);
     fclose(status);
     return 1024 * kibibytes;
-}
-
-/* The number of cores that any rank of the node may use. */
-static int node_cores(const HebbTeam *node) {
-    cpu_set_t mine, *each = hebb_allocate(node->ranks, sizeof mine);
-    CPU_ZERO(&mine);
-    sched_getaffinity(0, sizeof mine, &mine);
-    hebb_team_gather(node, &mine, sizeof mine, each);
-    for (int rank = 0; rank < node->ranks; rank++)
-        CPU_OR(&mine, &mine, &each[rank]);
-    free(each);
-    return CPU_COUNT(&mine);
-}
-
-int hebb_choose_threads(const HebbTeam *team) {
-    HebbTeam node = hebb_team_on_node(team);
-    const int cores = omp_get_num_procs(), shared = node_cores(&node) / node.ranks;
-    hebb_team_free(&node);
-    const int threads =
-        getenv("OMP_NUM_THREADS") ? omp_get_max_threads() : (int)hebb_max(1, hebb_min(cores, shared));
-    const int64_t crowded = hebb_team_total(team, threads > cores);
-    if (crowded > 0)
-        hebb_warn(
-            "%lld of %d ranks must run %d threads on fewer cores, so that threads share a core; launch with "
-            "\"mpirun --bind-to none\", \"mpirun --map-by slot:PE=%d\" or \"srun -c %d\", or lower "
-            "OMP_NUM_THREADS",
-            (long long)crowded, team->ranks, threads, threads, threads);
-    return threads;
 }

@@ -1,4 +1,4 @@
-/* What the operating system can tell about time, memory and cores. */
+/* What the operating system can tell about time and memory. */
 #pragma once
 
 #include "base/team.h"
@@ -13,7 +13,3 @@ double hebb_node_memory(void);
 double hebb_rank_memory(const HebbTeam *team);
 
 int64_t hebb_peak_memory(void);
-
-/* $OMP_NUM_THREADS, or else this rank's share of the cores that it may use. Warns if the launcher has put
- * several threads on one core. Collective. */
-int hebb_choose_threads(const HebbTeam *team);

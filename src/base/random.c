@@ -1,19 +1,27 @@
 #include "base/random.h"
 
-#include <Random123/philox.h>
 #include <math.h>
 #include <string.h>
 
 #include "base/bits.h"
 #include "base/memory.h"
 
+/* The first two words of Philox 4x32-10 (Salmon, Moraes, Dror and Shaw, SC 2011), whose counter is a to d. */
+static uint64_t philox(uint64_t key, uint32_t a, uint32_t b, uint32_t c, uint32_t d) {
+    for (uint32_t round = 0; round < 10; round++) {
+        const uint64_t first = UINT64_C(0xd2511f53) * a, second = UINT64_C(0xcd9e8d57) * c;
+        a = (uint32_t)(second >> 32) ^ b ^ ((uint32_t)key + round * 0x9e3779b9U);
+        b = (uint32_t)second;
+        c = (uint32_t)(first >> 32) ^ d ^ ((uint32_t)(key >> 32) + round * 0xbb67ae85U);
+        d = (uint32_t)first;
+    }
+    return (uint64_t)b << 32 | a;
+}
+
 HebbRandom hebb_random(uint64_t seed, uint32_t purpose, int64_t step, int64_t id) {
-    const uint64_t key = hebb_mix(seed + HEBB_GOLDEN) ^ purpose;
-    const philox4x32_key_t words = {{(uint32_t)key, (uint32_t)(key >> 32)}};
-    const philox4x32_ctr_t counter = {
-        {(uint32_t)id, (uint32_t)((uint64_t)id >> 32), (uint32_t)step, (uint32_t)((uint64_t)step >> 32)}};
-    const philox4x32_ctr_t drawn = philox4x32(counter, words);
-    return (HebbRandom){(uint64_t)drawn.v[1] << 32 | drawn.v[0]};
+    return (HebbRandom){philox(hebb_mix(seed + HEBB_GOLDEN) ^ purpose, (uint32_t)id,
+                               (uint32_t)((uint64_t)id >> 32), (uint32_t)step,
+                               (uint32_t)((uint64_t)step >> 32))};
 }
 
 uint64_t hebb_derive_seed(uint64_t seed, uint32_t purpose, int64_t step, int64_t id) {

@@ -89,11 +89,13 @@ void hebb_fatal(const char *format, ...) {
     if (fatal_handler)
         fatal_handler(message);
     fprintf(stderr, "hebbsim: %s\n", message);
-    int started = 0, ended = 0;
+    int started = 0, ended = 0, is_main_thread = 0;
     MPI_Initialized(&started);
     MPI_Finalized(&ended);
     atexit(exit_at_once); /* with no memory left, MPI_Abort itself calls exit, with another status */
     if (started && !ended)
+        MPI_Is_thread_main(&is_main_thread);
+    if (is_main_thread) /* no other may call MPI; it just exits, and the launcher ends the other ranks */
         MPI_Abort(MPI_COMM_WORLD, HEBB_FAILED);
     _Exit(HEBB_FAILED);
 }

@@ -3,8 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/machine.h"
+#include "base/threads.h"
 #include "cli/command.h"
+#include "cli/launch.h"
 #include "io/h5.h"
 #include "study/watch.h"
 
@@ -26,17 +27,13 @@ static void print_help(FILE *out) {
         fprintf(out, "  %-7s %-37s %s\n", commands[i]->name, commands[i]->usage, commands[i]->help);
     fputs("\n--set path.to.key=value overrides a key wherever a job is read. \"hebbsim COMMAND --help\" "
           "lists a command's\n"
-          "options, and --version prints the version.\n"
+          "options, --version prints the version, and --srun-plugin what to give srun as --mpi.\n"
           "Exit status: 0 done, 1 failed, 2 bad input, 75 stopped early and can be resumed.\n",
           out);
 }
 
 static bool is_help(const char *argument) {
     return strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
-}
-
-static bool has_launcher(void) {
-    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
 }
 
 /* Defaults for Open MPI, which the user's own settings override. */
@@ -47,15 +44,6 @@ static void prepare_mpi(void) {
     /* HDF5 needs no shared file pointer. The components for one leave files and a semaphore behind on a kill.
      */
     setenv("OMPI_MCA_sharedfp", "individual", 0);
-    if (has_launcher())
-        return;
-    /* A lone process needs no daemon and no session folder. All lone processes would share one, and the first
-     * to end would remove it from under any that was starting. */
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-    /* Nor does it need the search for a network, which takes a fifth of a second. */
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "self", 0);
 }
 
 static const HebbCommand *find_command(const char *name) {
@@ -65,33 +53,38 @@ static const HebbCommand *find_command(const char *name) {
     return NULL;
 }
 
-static HebbStatus answer_without_command(const char *word, bool speaks) {
+static HebbStatus answer_without_command(const char *word) {
     if (is_help(word) || strcmp(word, "help") == 0) {
-        if (speaks)
-            print_help(stdout);
+        print_help(stdout);
         return HEBB_OK;
     }
     if (strcmp(word, "--version") == 0) {
-        if (speaks)
-            puts("hebbsim " HEBB_VERSION);
+        puts("hebbsim " HEBB_VERSION);
+        return HEBB_OK;
+    }
+    if (strcmp(word, "--srun-plugin") == 0) {
+        puts(HEBB_SRUN_PLUGIN);
         return HEBB_OK;
     }
     for (size_t i = 0; i < HEBB_COUNT(commands); i++)
         if (hebb_edit_distance(commands[i]->name, word) <= 2)
             return hebb_fail(HEBB_BAD_INPUT, "unknown command \"%s\"; did you mean \"%s\"?", word,
                              commands[i]->name);
-    if (!*word && speaks)
+    if (!*word)
         print_help(stderr);
     return *word ? hebb_fail(HEBB_BAD_INPUT, "unknown command \"%s\"; \"hebbsim --help\" lists the commands",
                              word)
                  : hebb_fail(HEBB_BAD_INPUT, "give a command");
 }
 
-static HebbStatus run_command(const HebbCommand *command, HebbOptions *options, HebbTeam team) {
-    if (command->is_parallel)
-        team.threads = hebb_choose_threads(&team);
-    options->team = command->is_parallel ? team : hebb_team_alone(1);
-    return hebb_team_agree(&team, command->is_parallel || team.rank == 0 ? command->run(options) : HEBB_OK);
+static HebbStatus run_on_all_ranks(const HebbCommand *command, HebbOptions *options) {
+    prepare_mpi();
+    const HebbStatus status = hebb_launch_join(&options->team);
+    hebb_set_quiet(options->team.rank != 0);
+    if (status != HEBB_OK)
+        return status;
+    options->team.threads = hebb_choose_threads(&options->team);
+    return hebb_team_agree(&options->team, command->run(options));
 }
 
 int main(int count, char **arguments) {
@@ -109,18 +102,17 @@ int main(int count, char **arguments) {
     signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size is an error like a full disk */
     hebb_h5_leave_open_at_exit();
 
-    const bool uses_mpi = has_launcher() || (will_run && command->is_parallel);
-    if (uses_mpi) {
-        prepare_mpi();
-        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &(int){0});
-    }
-    const HebbTeam team = uses_mpi ? hebb_team_of(MPI_COMM_WORLD, 1) : hebb_team_alone(1);
-    hebb_set_quiet(team.rank != 0);
-    if (will_run)
-        status = run_command(command, &options, team);
+    const bool uses_mpi = will_run && command->is_parallel;
+    options.team = hebb_team_alone(1);
+    if (uses_mpi)
+        status = run_on_all_ranks(command, &options);
+    else if (hebb_launch_is_follower())
+        status = HEBB_OK; /* a failure here would have the launcher kill the first rank before it said why */
+    else if (will_run)
+        status = command->run(&options);
     else if (!command)
-        status = answer_without_command(word, team.rank == 0);
-    else if (wants_help && team.rank == 0)
+        status = answer_without_command(word);
+    else if (wants_help)
         hebb_options_print_help(command);
 
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == HEBB_OK)
