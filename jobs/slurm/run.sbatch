@@ -53,8 +53,9 @@ done
 # The stop file, scancel and a lack of memory also stop a run cleanly, but then another launch is not wanted.
 case $(cat -- "$folder/stopped" 2> /dev/null) in
 time | USR1)
-    # The last task of an array has the id of the whole array, so a task goes by its other name.
-    name=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
+    # The last task of an array has the id of the whole array, so it goes by its other name.
+    name=$SLURM_JOB_ID
+    [ "$name" != "${SLURM_ARRAY_JOB_ID:-}" ] || name+=_$SLURM_ARRAY_TASK_ID
     echo "requeueing job $name" >&2
     scontrol requeue "$name"
     exit 75

@@ -61,6 +61,8 @@ HebbStatus hebb_launch_join(HebbTeam *team) {
         forget_variables("PMI");
         forget_variables("SLURM_STEP");
     }
+    if (getenv("MPI_LOCALNRANKS")) /* MPICH's mpirun passes on those of an srun around it, and MPICH aborts */
+        forget_variables("PMIX_");
     const long launched = FIRST_NUMBER("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS");
     if (launched_rank() < 0)
         prepare_to_run_alone();

@@ -38,14 +38,14 @@ void hebb_watch_signals(void) {
 }
 
 /* In seconds from now. SLURM before 23.02 has no variable for it, and must be asked. The last task of an
- * array has the id of the whole array, so a task goes by its other name. */
+ * array has the id of the whole array, so it goes by its other name. */
 static double slurm_time_left(void) {
     char answer[64] = "";
     const char *end = getenv("SLURM_JOB_END_TIME");
     if (!end && getenv("SLURM_JOB_ID")) {
         static const char command[] =
-            "SLURM_TIME_FORMAT=%s timeout 10 squeue -h -o %e 2>/dev/null -j "
-            "\"${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}\"";
+            "job=$SLURM_JOB_ID; [ \"$job\" != \"$SLURM_ARRAY_JOB_ID\" ] || job=${job}_$SLURM_ARRAY_TASK_ID; "
+            "SLURM_TIME_FORMAT=%s timeout 10 squeue -h -j \"$job\" -o %e 2>/dev/null";
         FILE *squeue = popen(command, "r"); // NOLINT(cert-env33-c): a fixed command
         end = squeue ? fgets(answer, sizeof answer, squeue) : NULL;
         if (squeue)

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from as_user import THREE
 from benchmark_tool import benchmark
 from launch import JOBS, PROGRAM, QUIET_MPI, assert_same_results, report, run, settings, wait_until
 from networks import ENDLESS
@@ -55,6 +56,19 @@ class Slurm:
         job = self("sbatch", "--parsable", *arguments, cwd=cwd)
         assert job.isdigit()
         return job
+
+    def type_in_shell(self, *options, lines, cwd):
+        """Types into the shell of srun --pty, and returns what the terminal showed."""
+        return subprocess.run(
+            ["script", "--quiet", "--command", f"srun {' '.join(options)} --pty bash --norc", "/dev/null"],
+            input="".join(f"{line}\n" for line in (*lines, "exit")),
+            env={**self.env, "HISTFILE": ""},
+            cwd=cwd,
+            capture_output=True,
+            text=True,
+            timeout=60,
+            check=False,
+        ).stdout
 
     def outcome(self, job):
         def states():
@@ -173,6 +187,70 @@ def test_an_array_of_seeds_and_a_study(slurm, write_job, tmp_path):
         != report(tmp_path / "seeds" / "seed-2")["digest"]
         == straight["digest"]
     )
+
+
+def test_the_last_task_of_an_array_requeues_only_itself(slurm, write_job, tmp_path):
+    job, script = write_job(ENDLESS + "checkpoint = { every_steps = 500; };"), JOBS / "slurm" / "array.sbatch"
+    number = slurm.submit("--array=1-2", "-o", tmp_path / "%a.out", script, job, tmp_path, cwd=JOBS.parent)
+
+    def show(task):
+        return slurm("scontrol", "show", "job", f"{number}_{task}")
+
+    for task in (1, 2):
+        wait_until((tmp_path / f"seed-{task}" / "checkpoint.h5").exists)
+    assert show(2).startswith(f"JobId={number} ")
+    slurm("scancel", "-b", "-s", "USR1", f"{number}_2")
+    wait_until(lambda: "Restarts=1" in show(2))
+    first = show(1)
+    slurm("scancel", number)
+    assert "JobState=RUNNING" in first
+    assert "Restarts=0" in first
+
+
+def test_srun_without_the_plugin_is_refused_with_what_to_type(slurm, tmp_path):
+    command = ("-n", "2", PROGRAM, "run", THREE, "-o", tmp_path / "run")
+    slurm("srun", "--mpi=none", "-o", tmp_path / "log", *command)
+    assert 'use "srun --mpi=pmix -n 2"' in (tmp_path / "log").read_text()
+    assert not (tmp_path / "run").exists()
+    slurm("srun", "--mpi=pmix", *command)
+    assert report(tmp_path / "run")["ranks"] == 2
+
+
+def test_a_lone_run_works_in_a_batch_script_of_many_tasks(slurm, tmp_path):
+    script = f'"$HEBBSIM" run "{THREE}" -o alone && srun -n 1 "$HEBBSIM" run "{THREE}" -o one'
+    assert slurm.outcome(slurm.submit("-n", "2", "--wrap", script, cwd=tmp_path)) == {"COMPLETED"}
+    assert report(tmp_path / "alone")["digest"] == report(tmp_path / "one")["digest"]
+
+
+@pytest.mark.parametrize("plugin", ["none", "pmi2", "pmix"])
+def test_commands_work_in_an_srun_shell_of_many_tasks(slurm, tmp_path, plugin):
+    start = f'"$HEBBSIM" run "{THREE}" < /dev/null -o'
+    lines = [
+        f'"$HEBBSIM" check "{THREE}" --json > checked',
+        f"{start} alone",
+        f"srun --overlap --mpi=pmix -n 2 {start} srun",
+        f"mpirun -np 2 {start} mpirun",
+    ]
+    shown = slurm.type_in_shell("-n", "2", f"--mpi={plugin}", lines=lines, cwd=tmp_path)
+    for name, ranks in {"alone": 1, "srun": 2, "mpirun": 2}.items():
+        assert (tmp_path / name).exists(), shown
+        assert report(tmp_path / name)["ranks"] == ranks
+    assert json.loads((tmp_path / "checked").read_text())["primitives"] == 3
+
+
+@pytest.mark.parametrize("script", ["run", "scaling"])
+def test_the_scripts_give_srun_the_plugin_that_the_program_names(slurm, write_job, tmp_path, script):
+    mpich_build = """#!/bin/sh
+    case $1 in --srun-plugin) echo pmi2 ;; kind | report) echo run ;;
+    *) mkdir -p "$4"; echo "PMI-2 rank $PMI_RANK" ;; esac
+    """
+    program = write_job(mpich_build, "hebbsim")
+    program.chmod(0o755)
+    arguments = ["job.cfg", "run"] if script == "run" else ["run"]
+    options = ("-n", "2", "-o", "log", f"--export=ALL,HEBBSIM={program}")
+    number = slurm.submit(*options, JOBS / "slurm" / f"{script}.sbatch", *arguments, cwd=tmp_path)
+    assert slurm.outcome(number) == {"COMPLETED"}
+    assert "PMI-2 rank 1" in (tmp_path / "log").read_text()
 
 
 def test_measured_scaling_is_laid_over_the_projection(slurm, tmp_path):
