@@ -5,6 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+static bool is_starting;
+
 /* The number in the first of the variables that is set, or else -1. */
 #define FIRST_NUMBER(...) first_number((const char *[]){__VA_ARGS__, NULL})
 static long first_number(const char *const *names) {
@@ -56,17 +58,27 @@ static void prepare_to_run_alone(void) {
     setenv("OMPI_MCA_btl", "self", 0);
 }
 
+/* Under a plug-in that it does not know, MPICH exits with no word of a remedy. */
+static void explain_failed_start(void) {
+    if (is_starting)
+        hebb_note("MPI could not start; this build needs \"srun --mpi=" HEBB_SRUN_PLUGIN
+                  "\", or its own MPI's mpirun");
+}
+
 HebbStatus hebb_launch_join(HebbTeam *team) {
     if (is_typed_in_srun_shell()) {
         forget_variables("PMI");
         forget_variables("SLURM_STEP");
     }
-    if (getenv("MPI_LOCALNRANKS")) /* MPICH's mpirun passes on those of an srun around it, and MPICH aborts */
+    if (getenv("MPI_LOCALNRANKS")) /* MPICH's mpirun passes on an outer srun's, which abort MPICH */
         forget_variables("PMIX_");
     const long launched = FIRST_NUMBER("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS");
     if (launched_rank() < 0)
         prepare_to_run_alone();
+    atexit(explain_failed_start);
+    is_starting = true;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &(int){0});
+    is_starting = false;
     *team = hebb_team_of(MPI_COMM_WORLD, 1);
     if (team->ranks >= launched)
         return HEBB_OK;

@@ -7,7 +7,7 @@ import pytest
 from as_user import SWEEP, THREE, call
 from launch import hebbsim, run
 
-# Says when MPI is started or aborted, and can leave one of OpenMP's threads without memory.
+# Says when MPI is started or aborted. It can fail to start, as MPICH does, or deny one thread memory.
 SPY = """
 #include <mpi.h>
 #include <omp.h>
@@ -15,6 +15,8 @@ SPY = """
 #include <stdlib.h>
 int MPI_Init_thread(int *count, char ***arguments, int required, int *provided) {
     fputs("<init>", stderr);
+    if (getenv("FAILED_START"))
+        exit(16);
     return PMPI_Init_thread(count, arguments, required, provided);
 }
 int MPI_Abort(MPI_Comm comm, int status) {
@@ -59,6 +61,12 @@ def test_the_launcher_of_another_mpi_is_refused(tmp_path):
     done = hebbsim("run", THREE, "-o", tmp_path / "run", env=mpich, status=2)
     assert "2 processes were launched, but MPI joined only 1" in done.stderr
     assert not (tmp_path / "run").exists()
+
+
+def test_a_failure_to_start_mpi_says_what_to_type(spied, tmp_path):
+    arguments = ("run", THREE, "-o", tmp_path / "run")
+    assert "srun --mpi=pmix" in hebbsim(*arguments, wrapper=[*spied, "FAILED_START=1"], status=16).stderr
+    assert "srun" not in hebbsim(*arguments, wrapper=spied).stderr
 
 
 @pytest.mark.parametrize(("thread", "aborts"), [(0, True), (1, False)])
