@@ -9,8 +9,8 @@
 
 #define READ_SETTING_BYTES 270 /* for each setting of a job, while it is read */
 #define KEPT_SETTING_BYTES 140 /* and afterwards */
-#define LISTED_COPIES 1.3      /* a listed layout is also held as text, while a file is written */
-#define INPUT_SPIKE_BYTES 32   /* they are sorted through a copy */
+#define LISTED_COPIES 1.9      /* a listed layout is also held as text, while a file is written */
+#define INPUT_SPIKE_BYTES 48   /* with the two copies in which a checkpoint sorts them */
 #define USABLE_SHARE 0.9       /* of a node's memory */
 
 static int64_t most_primitives(const HebbPartition *partition) {
@@ -126,7 +126,8 @@ static void describe(const HebbSetup *setup, const HebbRecording *recording, dou
     hebb_add_string(report, "partition", hebb_get_string(plan->job->root, "partition.method"));
     hebb_add_real(report, "bytes_per_rank", rank_bytes);
     hebb_add_real(report, "learned_bytes",
-                  ceil(fmax(0, hebb_learning_most_bytes(plan) - setup->saved.bytes)));
+                  ceil(fmax(0, hebb_learning_most_bytes(plan) - setup->saved.bytes +
+                                   hebb_learning_most_tile_bytes(plan) - setup->saved.tile_bytes)));
     hebb_add_real(report, "balance", quality.balance);
     hebb_add_real(report, "cut_share", quality.cut_share);
     hebb_add_real(report, "traffic_bytes_per_step", ceil(traffic_bytes(plan, &quality, partition->ranks)));

@@ -4,7 +4,7 @@
 #include "io/recording.h"
 #include "study/start.h"
 
-#define HEBB_LIBRARY_BYTES 3e7 /* MPI, HDF5 and their buffers, in one process */
+#define HEBB_LIBRARY_BYTES 2.6e7 /* MPI, HDF5 and their buffers, in one process */
 
 /* The peak on the busiest rank, with every cell active and before any learning. `recording` may be NULL. */
 double hebb_rank_bytes(const HebbSetup *setup, const HebbRecording *recording);

@@ -103,9 +103,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
 
 void fuzz_set_up(FuzzJob *made, const char *text) {
     const HebbTeam alone = hebb_team_alone(1);
+    HebbFolder unread = hebb_folder_at(&alone, fuzz_path("absent")); /* so that no input is opened yet */
     fuzz_require(hebb_job_parse(text, fuzz_path("job.cfg"), (HebbSettings){0}, &made->job) == HEBB_OK &&
-                     hebb_setup_create(&made->setup, made->job, &alone, false) == HEBB_OK,
+                     hebb_setup_create(&made->setup, made->job, &alone, &unread) == HEBB_OK,
                  "the target's own job is valid");
+    hebb_folder_close(&unread);
 }
 
 uint64_t fuzz_run(HebbEngine *engine) {
@@ -120,7 +122,8 @@ uint64_t fuzz_run(HebbEngine *engine) {
 bool fuzz_import(FuzzJob *importing, uint64_t *digest) {
     HebbSetup *setup = &importing->setup;
     HebbEngine *engine;
-    const bool is_checked = fuzz_accepted(hebb_import_check(&setup->plan, &setup->team)),
+    const bool is_checked =
+                   fuzz_accepted(hebb_import_check(&setup->plan, &setup->team, &setup->input_spikes)),
                is_started = fuzz_accepted(hebb_start_engine(setup, &engine));
     fuzz_require(is_checked == is_started, "check and run accept the same files");
     *digest = is_started ? fuzz_run(engine) : 0;
@@ -140,13 +143,14 @@ static void require_round_trip(const HebbJob *job) {
 }
 
 /* Each point of a sweep is a job to check, so a long sweep is valid but slow. */
-static bool check_study(const HebbJob *job, HebbNode *report) {
+static bool check_study(const HebbJob *job) {
     HebbSweep sweep;
     const bool is_short = fuzz_accepted(hebb_sweep_read(job, &sweep)) && sweep.points <= 4;
     hebb_sweep_free(&sweep);
     if (is_short && hebb_find(job->root, "evolve"))
-        return fuzz_accepted(hebb_evolve_check(job, report));
-    return is_short && (!hebb_find(job->root, "trials") || fuzz_accepted(hebb_trials_check(job, report)));
+        return fuzz_accepted(hebb_evolve_check(job, &(HebbStudySize){0}));
+    return is_short &&
+           (!hebb_find(job->root, "trials") || fuzz_accepted(hebb_trials_check(job, &(HebbStudySize){0})));
 }
 
 static bool is_tiny(const HebbJob *job, const HebbNode *report) {
@@ -163,11 +167,11 @@ void fuzz_use_job(HebbJob *job) {
     HebbEngine *engine;
     require_round_trip(job);
     /* Sizing may visit every primitive, and a plan alone never does. */
-    const bool is_sized = job->primitives <= 2000 && fuzz_accepted(hebb_size_job(job, 3, report));
+    const bool is_sized = job->primitives <= 2000 && fuzz_accepted(hebb_size_job(job, NULL, 3, 0, report));
     if (!is_sized)
         fuzz_accepted(hebb_plan_create(job, &setup.plan));
-    else if (check_study(job, report) && is_tiny(job, report) &&
-             fuzz_accepted(hebb_setup_create(&setup, job, &alone, true)) &&
+    else if (check_study(job) && is_tiny(job, report) &&
+             fuzz_accepted(hebb_setup_create(&setup, job, &alone, NULL)) &&
              fuzz_accepted(hebb_start_engine(&setup, &engine)))
         fuzz_run(engine);
     hebb_setup_free(&setup);

@@ -177,3 +177,10 @@ def test_large_compounds_relate_what_their_pairs_do(write_job, tmp_path):
             (check(job)["synapses"], run(job, tmp_path / name, *settings(steps=12), ranks=2)["digest"])
         )
     assert found[0] == found[1]
+
+def test_the_peak_of_a_hub_whose_weights_all_learn(write_job, tmp_path):
+    job, everything = write_job(hub(tmp_path, "post-not-pre")), settings(**{"stimuli.primitives": "all"})
+    estimate = check(job, *everything)
+    run(job, tmp_path / "run", *everything)
+    most = estimate["bytes_per_rank"] + estimate["learned_bytes"]
+    assert most == pytest.approx(peak(tmp_path / "run"), rel=0.25)

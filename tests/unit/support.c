@@ -33,7 +33,7 @@ TestSimulation *test_simulation(const char *text, int threads) {
     const HebbTeam team = hebb_team_alone(threads);
     TestSimulation *simulation = hebb_allocate(1, sizeof *simulation);
     simulation->job = test_job(text);
-    require_ok(hebb_setup_create(&simulation->setup, simulation->job, &team, true));
+    require_ok(hebb_setup_create(&simulation->setup, simulation->job, &team, NULL));
     require_ok(hebb_start_engine(&simulation->setup, &simulation->engine));
     return simulation;
 }
