@@ -36,9 +36,10 @@ QUIET_MPI = {
 }
 
 
-def start(*arguments, ranks=1, threads=1, env=None, cwd=None, wrapper=(), prefix=()):
+def start(*arguments, ranks=1, threads=1, env=None, cwd=None, wrapper=(), prefix=(), hosts=None):
     """Starts the program in a process group of its own."""
-    launcher = ["mpirun", "--bind-to", "none", "-np", str(ranks)] if ranks > 1 else []
+    placement = ["--host", hosts] if hosts else []
+    launcher = ["mpirun", "--bind-to", "none", *placement, "-np", str(ranks)] if ranks > 1 else []
     return subprocess.Popen(
         [*prefix, *launcher, *wrapper, PROGRAM, *map(str, arguments)],
         env={**os.environ, **QUIET_MPI, "OMP_NUM_THREADS": str(threads), **(env or {})},
