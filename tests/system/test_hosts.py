@@ -1,5 +1,6 @@
 """Ranks on two hosts end with the straight run's results or with a clear refusal, and never hang."""
 
+import os
 import shutil
 
 import h5py
@@ -127,9 +128,13 @@ def test_cached_names_do_not_mislead_a_second_resume(on_both, cached, write_job,
 
 @pytest.mark.parametrize("command", ["run", "trials"])
 def test_cached_names_do_not_mix_a_forced_run_with_the_old(on_both, cached, write_job, tmp_path, command):
+    """The old files live on under other names, as they do on NFS while a reader has them open."""
     job, folder = write_job(LEARNING if command == "run" else TRIALS), cached / "run"
     on_both(command, job, "-o", folder, *settings(seed=5))
+    kept = shutil.copytree(folder, cached / "kept", copy_function=os.link, ignore=lambda *_: ["lock"])
+    before = contents(kept)
     on_both(command, job, "-o", folder, "--force")
+    assert contents(kept) == before
     run(job, tmp_path / "straight", command=command)
     assert_same_results(tmp_path / "straight", folder)
     if command == "run":
