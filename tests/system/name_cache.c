@@ -138,11 +138,13 @@ static void on_create(fuse_req_t request, fuse_ino_t folder, const char *name, m
 }
 
 static void on_release(fuse_req_t request, fuse_ino_t node, struct fuse_file_info *file) {
+    (void)node;
     reply_status(request, close((int)file->fh));
 }
 
 static void on_read(fuse_req_t request, fuse_ino_t node, size_t size, off_t offset,
                     struct fuse_file_info *file) {
+    (void)node;
     struct fuse_bufvec source = FUSE_BUFVEC_INIT(size);
     source.buf[0].flags = FUSE_BUF_IS_FD | FUSE_BUF_FD_SEEK;
     source.buf[0].fd = (int)file->fh;
@@ -152,6 +154,7 @@ static void on_read(fuse_req_t request, fuse_ino_t node, size_t size, off_t offs
 
 static void on_write(fuse_req_t request, fuse_ino_t node, const char *bytes, size_t size, off_t offset,
                      struct fuse_file_info *file) {
+    (void)node;
     const ssize_t written = pwrite((int)file->fh, bytes, size, offset);
     if (written >= 0)
         fuse_reply_write(request, (size_t)written);
@@ -162,6 +165,8 @@ static void on_write(fuse_req_t request, fuse_ino_t node, const char *bytes, siz
 /* Gives one entry for each call. */
 static void on_readdir(fuse_req_t request, fuse_ino_t node, size_t size, off_t offset,
                        struct fuse_file_info *file) {
+    (void)size; /* a page at least */
+    (void)file;
     DIR *folder = fdopendir(reopen(node, O_RDONLY | O_DIRECTORY));
     if (!folder) {
         fuse_reply_err(request, ESTALE);
