@@ -19,8 +19,8 @@ from launch import (
 )
 from networks import ENDLESS, KINDS
 
-# Longer than any test, so that no outcome depends on the machine's speed.
-CACHE_SECONDS = 3600
+# Long enough to last from one launch into the next.
+CACHE_SECONDS = 4
 # A launch that takes longer has hung.
 PATIENCE = 60
 
@@ -94,7 +94,8 @@ def test_hosts_with_different_instruction_sets_and_threads(on_both, write_job, t
         assert (mixed.attrs["ranks"], mixed.attrs["threads"]) in [(3, 1), (3, 3)]
 
 
-def test_the_file_system_of_these_tests_does_cache_names(hosts, cached):
+def test_the_file_system_of_these_tests_does_cache_names(hosts, tmp_path):
+    cached = hosts.cache_names(tmp_path / "cached", seconds=3600)
     hosts.one("sh", "-c", 'echo old > "$0/name"', cached)
     hosts.two("sh", "-c", 'test -e "$0/name" && test ! -e "$0/moved"', cached)
     hosts.one("sh", "-c", 'mv "$0/name" "$0/moved" && echo new > "$0/name"', cached)
@@ -186,7 +187,7 @@ def test_a_cut_link_ends_the_run_which_then_resumes(hosts, on_both, write_job, t
     wait_until(lambda: not any(host.ranks() for host in hosts), timeout=PATIENCE)
     ended = finish(process, status=None, timeout=PATIENCE)
     assert ended.returncode not in (0, 75)
-    assert "HEBBSIM_LINK_TIMEOUT" in ended.stderr
+    assert "a node or a link must be down" in ended.stderr
     hosts.set_link("up")
     steps = report(folder)["steps"] + 300
     on_both("resume", folder, "--steps", steps)
