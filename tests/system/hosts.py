@@ -78,9 +78,11 @@ class Hosts:
             host("ip", "address", "add", f"{ADDRESSES[host.name]}/24", "dev", CABLE)
             host("ip", "link", "set", "lo", "up")
             host("ip", "link", "set", CABLE, "up")
-        # What mpirun, on host one, calls in place of ssh.
+        # What mpirun, on host one, calls in place of ssh. Its daemon outlives a cut link, so it must not
+        # hold the pipes from which a test reads; what the ranks print comes by TCP.
         self.remote_shell = folder / "remote-shell"
-        self.remote_shell.write_text(f'#!/bin/sh\nshift\nexec {" ".join(two.prefix)} sh -c "$*"\n')
+        enter, log = " ".join(two.prefix), folder / "remote-shell.log"
+        self.remote_shell.write_text(f'#!/bin/sh\nshift\nexec {enter} sh -c "$*" >> "{log}" 2>&1\n')
         self.remote_shell.chmod(0o755)
 
     def __iter__(self):
