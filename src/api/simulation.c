@@ -10,8 +10,8 @@
 
 #include "base/bits.h"
 #include "base/fixed.h"
-#include "base/threads.h"
-#include "study/sizing.h"
+#include "parallel/resources.h"
+#include "run/sizing.h"
 
 struct HebbSimulation {
     HebbTeam team;

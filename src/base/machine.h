@@ -1,7 +1,7 @@
 /* What the operating system can tell about time and memory. */
 #pragma once
 
-#include "base/team.h"
+#include "parallel/team.h"
 
 /* Seconds on a clock that never goes back. */
 double hebb_clock(void);

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "cells/model.h"
+#include "engine/cell_model.h"
 
 #include "registry.h"
 

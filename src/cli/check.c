@@ -4,7 +4,7 @@
 #include "cli/command.h"
 #include "config/print.h"
 #include "study/evolve.h"
-#include "study/sizing.h"
+#include "run/sizing.h"
 #include "study/trials.h"
 
 static HebbShown bytes_of(const HebbNode *report, const char *key) {

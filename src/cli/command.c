@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "study/report.h"
+#include "run/report.h"
 
 static const struct {
     unsigned flag;

@@ -1,7 +1,7 @@
 /* A command of the program, and the options that it was given. */
 #pragma once
 
-#include "study/start.h"
+#include "run/start.h"
 
 /* The options that a command takes. */
 enum {

@@ -1,4 +1,4 @@
-#include "study/export.h"
+#include "run/export.h"
 #include "cli/command.h"
 
 static HebbStatus export_network(const HebbOptions *options) {

@@ -1,7 +1,7 @@
 /* What mpirun or srun has started, as the environment tells it. */
 #pragma once
 
-#include "base/team.h"
+#include "parallel/team.h"
 
 /* The plug-in with which srun starts programs of this build's MPI. MPICH's many relatives speak PMI-2. */
 #ifdef OPEN_MPI

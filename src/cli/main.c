@@ -3,12 +3,12 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/threads.h"
-#include "base/watchdog.h"
+#include "parallel/resources.h"
+#include "parallel/watchdog.h"
 #include "cli/command.h"
 #include "cli/launch.h"
 #include "io/h5.h"
-#include "study/watch.h"
+#include "run/supervisor.h"
 
 extern const HebbCommand hebb_command_run, hebb_command_resume, hebb_command_trials, hebb_command_evolve,
     hebb_command_replay, hebb_command_check, hebb_command_report, hebb_command_diff, hebb_command_export,
@@ -102,7 +102,7 @@ int main(int count, char **arguments) {
         command && !wants_help ? hebb_options_parse(command, count - 2, arguments + 2, &options) : HEBB_OK;
     const bool will_run = command && !wants_help && status == HEBB_OK;
     if (will_run && command->stops_cleanly)
-        hebb_watch_signals();
+        hebb_supervisor_signals();
     signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size is an error like a full disk */
     hebb_h5_leave_open_at_exit();
 

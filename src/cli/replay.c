@@ -1,6 +1,6 @@
 #include "base/files.h"
 #include "cli/command.h"
-#include "study/run.h"
+#include "run/run.h"
 #include "study/trials.h"
 
 static HebbStatus replay(const HebbOptions *options) {

@@ -1,6 +1,6 @@
-#include "study/report.h"
+#include "run/report.h"
 #include "cli/command.h"
-#include "study/spreadsheet.h"
+#include "run/spreadsheet.h"
 
 static HebbStatus report(const HebbOptions *options) {
     char *text;

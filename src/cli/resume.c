@@ -2,8 +2,8 @@
 
 #include "cli/command.h"
 #include "study/evolve.h"
-#include "study/report.h"
-#include "study/run.h"
+#include "run/report.h"
+#include "run/run.h"
 #include "study/trials.h"
 
 static HebbStatus resume(const HebbOptions *options) {

@@ -1,4 +1,4 @@
-#include "study/run.h"
+#include "run/run.h"
 #include "cli/command.h"
 
 static HebbStatus run(const HebbOptions *options) {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/ranges.h"
-#include "base/team.h"
+#include "parallel/team.h"
 #include "config/node.h"
 
 /* The resolved job, in a run's folder. */

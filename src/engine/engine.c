@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "base/machine.h"
-#include "engine/builder.h"
+#include "synapses/builder.h"
 #include "engine/exchange.h"
-#include "engine/learning.h"
+#include "synapses/learning.h"
 
 static void mark_variants(HebbEngine *engine) {
     const HebbPlan *plan = engine->plan;
@@ -48,18 +48,18 @@ HebbEngine *hebb_engine_create(const HebbPlan *plan, const HebbPartition *partit
         .storage_limit = INFINITY,
         .state = hebb_map(primitives * plan->fields * plan->stride, sizeof(int32_t)),
         .traits = hebb_allocate(tiles * (1 + 2 * plan->network.words), sizeof(uint64_t)),
-        .inboxes = hebb_allocate(tiles, sizeof(HebbInbox)),
+        .tables = hebb_allocate(tiles, sizeof(HebbSynapseTable)),
         .awake = hebb_awake_create(tiles),
         .work = hebb_allocate(tiles, sizeof(int32_t)),
-        .shares = hebb_shares_create(team->threads),
+        .queue = hebb_work_queue_create(team->threads),
         .spikes = create_spikes(plan),
         .next = create_spikes(plan),
-        .input = hebb_input_create(tiles),
+        .input = hebb_stimuli_create(tiles),
         .workers = hebb_map(team->threads, sizeof(HebbWorker)),
         .reach = hebb_allocate(primitives, 1),
         .sent_mark = hebb_allocate(team->ranks, sizeof(int64_t)),
     };
-    engine->post = hebb_neighbours_open(team, engine->spikes.record_bytes);
+    engine->alltoall = hebb_neighbours_open(team, engine->spikes.record_bytes);
     mark_variants(engine);
     return engine;
 }
@@ -70,24 +70,24 @@ void hebb_engine_free(HebbEngine *engine) {
     hebb_engine_unwire(engine);
     for (int i = 0; i < engine->team.threads; i++) {
         free(engine->workers[i].relatives);
-        free(engine->workers[i].stage.synapses);
+        free(engine->workers[i].list.synapses);
         free(engine->workers[i].codes);
     }
     hebb_unmap(engine->workers, engine->team.threads, sizeof(HebbWorker));
     hebb_unmap(engine->state, engine->primitives * engine->plan->fields * engine->plan->stride,
                sizeof(int32_t));
-    hebb_neighbours_close(&engine->post);
-    hebb_input_free(&engine->input);
+    hebb_neighbours_close(&engine->alltoall);
+    hebb_stimuli_free(&engine->input);
     hebb_spikes_free(&engine->spikes);
     hebb_spikes_free(&engine->next);
     hebb_awake_free(&engine->awake);
-    hebb_shares_free(&engine->shares);
+    hebb_work_queue_free(&engine->queue);
     free(engine->stored_wakes.links);
     free(engine->stored_routes.links);
     free(engine->sent_mark);
     free(engine->reach);
     free(engine->work);
-    free(engine->inboxes);
+    free(engine->tables);
     free(engine->traits);
     free(engine->variants);
     free(engine);
@@ -115,7 +115,7 @@ void hebb_engine_restart(HebbEngine *engine, uint64_t seed) {
     engine->seed = seed;
     engine->progress = (HebbProgress){0};
     engine->spikes.own = engine->spikes.count = 0;
-    hebb_input_restart(&engine->input);
+    hebb_stimuli_restart(&engine->input);
     put_to_rest(engine);
 }
 
@@ -164,10 +164,10 @@ static void update_tiles(HebbEngine *engine, int phases) {
     if (threads == 1 || count < 2) {
         engine->kernel->update(engine, engine->workers, 0, count, phases);
     } else {
-        hebb_shares_deal(&engine->shares, count);
+        hebb_work_queue_fill(&engine->queue, count);
 #pragma omp parallel num_threads(threads)
-        for (HebbTurn turn = hebb_turn_of(omp_get_thread_num()); hebb_shares_take(&engine->shares, &turn);)
-            engine->kernel->update(engine, &engine->workers[omp_get_thread_num()], turn.first, turn.end,
+        for (HebbWorkCursor cursor = hebb_work_cursor(omp_get_thread_num()); hebb_work_queue_take(&engine->queue, &cursor);)
+            engine->kernel->update(engine, &engine->workers[omp_get_thread_num()], cursor.first, cursor.end,
                                    phases);
     }
     for (HebbWorker *worker = engine->workers; worker < engine->workers + threads; worker++) {
@@ -242,7 +242,7 @@ static void check_storage(HebbEngine *engine) {
         const double more = hebb_learning_demand(engine, engine->work[i]);
         demand += more;
         engine->largest_tile_bytes =
-            fmax(engine->largest_tile_bytes, more + hebb_inbox_bytes(&engine->inboxes[engine->work[i]]));
+            fmax(engine->largest_tile_bytes, more + hebb_synapse_table_bytes(&engine->tables[engine->work[i]]));
         hebb_awake_add(&engine->awake, engine->work[i]);
     }
     int64_t most[2] = {(int64_t)engine->largest_tile_bytes, (int64_t)(engine->stored_bytes + demand)};
@@ -273,7 +273,7 @@ void hebb_engine_step(HebbEngine *engine) {
     double since = hebb_clock();
     if (clears)
         put_to_rest(engine);
-    hebb_input_prepare(engine);
+    hebb_stimuli_prepare(engine);
     update_tiles(engine, engine->progress.pending ? HEBB_INTEGRATE | HEBB_FIRE : HEBB_FIRE);
     charge(&engine->times.update, &since);
     const bool has_far_spikes = hebb_exchange_begin(engine);
@@ -318,8 +318,8 @@ double hebb_engine_wiring_bytes(const HebbPlan *plan, int64_t primitives) {
     const HebbNetwork *network = &plan->network;
     if (plan->pathway || network->stored_synapses == 0)
         return 0;
-    return (double)(primitives * network->tiles) * (sizeof(HebbInbox) + sizeof(HebbStage)) +
+    return (double)(primitives * network->tiles) * (sizeof(HebbSynapseTable) + sizeof(HebbSynapseList)) +
            (double)primitives / (double)network->primitives *
                (hebb_engine_synapse_bytes(plan, network->stored_synapses) +
-                network->stored_synapses * sizeof(HebbStaged));
+                network->stored_synapses * sizeof(HebbPackedSynapse));
 }

@@ -6,20 +6,20 @@
  * A rank's tiles are numbered locally: tile t of its primitive number i is i * tiles + t. */
 #pragma once
 
-#include "base/neighbours.h"
-#include "base/shares.h"
+#include "parallel/neighbours.h"
+#include "parallel/work_queue.h"
 #include "engine/awake.h"
 #include "engine/kernel.h"
-#include "engine/pathway.h"
-#include "engine/stimulate.h"
+#include "synapses/pathway.h"
+#include "engine/stimuli.h"
 
 enum { HEBB_VOTES = 4 };
 
 /* A thread's scratch space. */
 struct HebbWorker {
-    HebbTally tally;
+    HebbInputSums sums;
     int64_t *relatives;
-    HebbStage stage;
+    HebbSynapseList list;
     uint8_t *codes;
     int64_t code_capacity;
     HebbAhead ahead;
@@ -79,18 +79,18 @@ struct HebbEngine {
     int32_t *variants; /* of each primitive, counting the job's own parameters as 0; NULL if there are none */
     uint64_t *traits;  /* see hebb_engine_traits */
     int64_t passes;    /* over the tiles, so far */
-    HebbInbox *inboxes;
-    bool has_stored; /* whether any inbox may hold anything */
+    HebbSynapseTable *tables;
+    bool has_stored; /* whether any table may hold anything */
     void *pathway;
 
     HebbAwake awake;
     int32_t *work;
-    HebbShares shares; /* of `work` */
+    HebbWorkQueue queue; /* of `work` */
     HebbSpikes spikes, next;
-    HebbInput input;
+    HebbStimuli input;
     HebbWorker *workers;
 
-    HebbNeighbours post;
+    HebbNeighbours alltoall;
     HebbLinks stored_wakes;  /* from a source tile to each local tile that its stored synapses can disturb */
     HebbLinks stored_routes; /* from a tile of this rank to each other rank that stores synapses from it */
     uint8_t *reach;          /* of each primitive: whether its relatives are all on this rank, once known */

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "base/order.h"
+#include "parallel/sort.h"
 
 enum { REACH_UNKNOWN, REACH_LOCAL, REACH_REMOTE };
 
@@ -22,8 +22,8 @@ static int64_t first_link(const HebbLinks *links, int64_t from) {
 
 /* Inhibition alone does nothing to a resting tile, unless activity can go below 0 or the weights learn from
  * it. */
-static bool can_disturb_rest(const HebbEngine *engine, const HebbInbox *inbox, const HebbBlock *block) {
-    const HebbBlockView view = hebb_block_view(inbox, block);
+static bool can_disturb_rest(const HebbEngine *engine, const HebbSynapseTable *table, const HebbBlock *block) {
+    const HebbBlockView view = hebb_block_view(table, block);
     if (hebb_plan_learns(engine->plan) || !engine->plan->model->floored)
         return true;
     for (uint32_t i = 0; i < view.synapse_count; i++)
@@ -33,19 +33,19 @@ static bool can_disturb_rest(const HebbEngine *engine, const HebbInbox *inbox, c
 }
 
 static void index_routes(HebbEngine *engine, int64_t *sources, int64_t count) {
-    HebbPost post = hebb_post_open(&engine->team, sizeof(HebbLink));
+    HebbAlltoall alltoall = hebb_alltoall_open(&engine->team, sizeof(HebbLink));
     count = hebb_sort_unique(sources, count);
     for (int64_t i = 0, local; i < count; i++) {
         const int owner = hebb_engine_locate(engine, sources[i], &local);
         if (owner != engine->team.rank)
-            *(HebbLink *)hebb_post_add(&post, owner, 1) = (HebbLink){sources[i], engine->team.rank};
+            *(HebbLink *)hebb_alltoall_add(&alltoall, owner, 1) = (HebbLink){sources[i], engine->team.rank};
     }
-    hebb_post_deliver(&post);
-    const HebbLink *received = post.received;
-    for (int64_t i = 0; i < post.received_count; i++)
+    hebb_alltoall_deliver(&alltoall);
+    const HebbLink *received = alltoall.received;
+    for (int64_t i = 0; i < alltoall.received_count; i++)
         add_link(&engine->stored_routes, received[i].from, received[i].to);
     sort_links(&engine->stored_routes);
-    hebb_post_close(&post);
+    hebb_alltoall_close(&alltoall);
 }
 
 void hebb_exchange_index_stored(HebbEngine *engine) {
@@ -53,13 +53,13 @@ void hebb_exchange_index_stored(HebbEngine *engine) {
     engine->stored_wakes.count = engine->stored_routes.count = 0;
     engine->stored_bytes = 0;
     for (int64_t tile = 0; engine->has_stored && tile < engine->tiles; tile++) {
-        const HebbInbox *inbox = &engine->inboxes[tile];
-        engine->stored_bytes += hebb_inbox_bytes(inbox);
+        const HebbSynapseTable *table = &engine->tables[tile];
+        engine->stored_bytes += hebb_synapse_table_bytes(table);
         if (engine->team.ranks > 1)
-            sources = hebb_grow(sources, &capacity, count + inbox->block_count, sizeof *sources);
-        for (uint32_t b = 0; b < inbox->block_count; b++) {
-            const int64_t source = hebb_block_source(&inbox->blocks[b]);
-            if (can_disturb_rest(engine, inbox, &inbox->blocks[b]))
+            sources = hebb_grow(sources, &capacity, count + table->block_count, sizeof *sources);
+        for (uint32_t b = 0; b < table->block_count; b++) {
+            const int64_t source = hebb_block_source(&table->blocks[b]);
+            if (can_disturb_rest(engine, table, &table->blocks[b]))
                 add_link(&engine->stored_wakes, source, tile);
             if (engine->team.ranks > 1)
                 sources[count++] = source;
@@ -76,7 +76,7 @@ static void send_to(HebbEngine *engine, const HebbFiring *firing, int rank) {
     if (rank == engine->team.rank || engine->sent_mark[rank] == engine->sent_count)
         return;
     engine->sent_mark[rank] = engine->sent_count;
-    memcpy(hebb_neighbours_add(&engine->post, rank), firing, engine->spikes.record_bytes);
+    memcpy(hebb_neighbours_add(&engine->alltoall, rank), firing, engine->spikes.record_bytes);
 }
 
 static void send_to_relatives(HebbEngine *engine, const HebbFiring *firing) {
@@ -119,10 +119,10 @@ static void post_spikes(HebbEngine *engine) {
 bool hebb_exchange_begin(HebbEngine *engine) {
     if (engine->team.ranks > 1) {
         post_spikes(engine);
-        hebb_neighbours_send(&engine->post);
+        hebb_neighbours_send(&engine->alltoall);
     }
     hebb_spikes_index(&engine->spikes, 0);
-    return engine->post.has_far_items;
+    return engine->alltoall.has_far_items;
 }
 
 static void *room_for_spikes(void *context, int64_t count) {
@@ -134,7 +134,7 @@ static void *room_for_spikes(void *context, int64_t count) {
 
 void hebb_exchange_finish(HebbEngine *engine, bool any_far_spikes) {
     HebbSpikes *spikes = &engine->spikes;
-    hebb_neighbours_receive(&engine->post, any_far_spikes, room_for_spikes, spikes);
+    hebb_neighbours_receive(&engine->alltoall, any_far_spikes, room_for_spikes, spikes);
     if (spikes->count > spikes->own)
         hebb_spikes_index(spikes, spikes->own);
 }

@@ -1,6 +1,6 @@
 /* One tile's step: gather, integrate, learn, stimulate and fire. */
-#include "engine/kernel_parts.h"
-#include "engine/learning.h"
+#include "synapses/kernel_parts.h"
+#include "synapses/learning.h"
 
 HEBB_INLINE uint64_t hash_spikes(const HebbTile *tile, const HebbFiring *firing, int words, bool graded) {
     uint64_t hash =
@@ -20,13 +20,13 @@ HEBB_INLINE void integrate(HebbEngine *engine, HebbWorker *worker, HebbTile *til
     hebb_gather(engine, worker, tile);
     const size_t extra = (size_t)(tile->padded - tile->cells);
     if (model->integrate_narrow) {
-        int32_t *input = hebb_tally_narrow(&worker->tally), *last = input + tile->padded - HEBB_CELL_PADDING;
+        int32_t *input = hebb_input_sums_narrow(&worker->sums), *last = input + tile->padded - HEBB_CELL_PADDING;
         for (int i = 0; i < HEBB_CELL_PADDING; i += HEBB_LANES)
             hebb_store_ints(last + i,
                             hebb_load_ints(last + i) & hebb_bit_lanes(UINT64_C(0xffff) >> extra >> i));
         model->integrate_narrow(tile, input);
     } else {
-        int64_t *input = hebb_tally_wide(&worker->tally);
+        int64_t *input = hebb_input_sums_wide(&worker->sums);
         memset(input + tile->cells, 0, extra * sizeof *input);
         model->integrate(tile, input);
     }
@@ -39,7 +39,7 @@ HEBB_INLINE void fire(HebbEngine *engine, HebbWorker *worker, HebbTile *tile, He
     tile->step = engine->progress.step;
     tile->added = worker->fired_sums;
     if (engine->input.touch_count > 0)
-        hebb_input_apply(engine, tile);
+        hebb_stimuli_apply(engine, tile);
     if (model->graded)
         memset(firing, 0, engine->next.record_bytes);
     const bool is_stirring = model->fire(tile, fired, hebb_firing_values(firing, words));
@@ -70,7 +70,7 @@ static void update(HebbEngine *engine, HebbWorker *worker, int64_t first, int64_
         HebbTile tile = hebb_engine_describe(engine, engine->work[i]);
         prefetch_state(&tile, engine->plan->fields);
         if (engine->has_stored)
-            worker->ahead = hebb_inbox_ahead(&engine->inboxes[engine->work[hebb_min(i + 1, end - 1)]]);
+            worker->ahead = hebb_synapse_table_ahead(&engine->tables[engine->work[hebb_min(i + 1, end - 1)]]);
         if (phases & HEBB_INTEGRATE)
             integrate(engine, worker, &tile);
         if (phases & HEBB_LEARN)

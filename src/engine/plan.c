@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "engine/pathway.h"
+#include "synapses/pathway.h"
 #include "network/projection.h"
 
 static HebbStatus read_variant(HebbPlan *plan, const HebbNode *cell, int64_t index) {

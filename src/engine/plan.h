@@ -2,7 +2,7 @@
  * many threads and trials can share one, and `check` can size it without building anything. */
 #pragma once
 
-#include "cells/model.h"
+#include "engine/cell_model.h"
 #include "engine/schedule.h"
 #include "network/wiring.h"
 

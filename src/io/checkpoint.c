@@ -8,10 +8,10 @@
 #include "base/files.h"
 #include "config/limits.h"
 #include "config/print.h"
-#include "engine/builder.h"
+#include "synapses/builder.h"
 #include "engine/exchange.h"
-#include "engine/learning.h"
-#include "io/records.h"
+#include "synapses/learning.h"
+#include "engine/snapshot.h"
 #include "io/shared_files.h"
 #include "io/sonata.h"
 
@@ -42,27 +42,27 @@ static void put_header(const HebbH5 *file, const HebbCheckpointHeader *header, c
 static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const HebbCheckpointHeader *header,
                                  HebbEngine *engine) {
     char *job_text = hebb_print_job(header->job->root);
-    HebbRecordSource source = {0};
-    HebbShelf shelves[HEBB_SECTION_COUNT];
-    const int shelf_count = engine ? HEBB_SECTION_COUNT : 0;
+    HebbSnapshot source = {0};
+    HebbRaggedArray arrays[HEBB_SECTION_COUNT];
+    const int array_count = engine ? HEBB_SECTION_COUNT : 0;
     double bytes = 1e5 + (double)strlen(job_text) + (double)header->extra.count;
     if (engine)
-        source = hebb_record_source_open(engine);
-    for (int i = 0; i < shelf_count; i++) {
-        shelves[i] = hebb_shelf_open(
+        source = hebb_snapshot_open(engine);
+    for (int i = 0; i < array_count; i++) {
+        arrays[i] = hebb_ragged_open(
             engine, (HebbTileRecords){hebb_sections[i].measure, hebb_sections[i].pack, &source});
-        bytes += 4 * (double)shelves[i].total_words + 16 * (double)shelves[i].total_entries;
+        bytes += 4 * (double)arrays[i].total_words + 16 * (double)arrays[i].total_entries;
     }
     HebbStatus status =
         hebb_team_agree(team, team->rank == 0 ? hebb_reserve_space(file->path, bytes) : HEBB_OK);
     if (status == HEBB_OK)
         put_header(file, header, job_text);
-    for (int i = 0; i < shelf_count; i++) {
+    for (int i = 0; i < array_count; i++) {
         if (status == HEBB_OK)
-            hebb_shelf_write(&shelves[i], file, hebb_sections[i].name);
-        hebb_shelf_close(&shelves[i]);
+            hebb_ragged_write(&arrays[i], file, hebb_sections[i].name);
+        hebb_ragged_close(&arrays[i]);
     }
-    hebb_record_source_close(&source);
+    hebb_snapshot_close(&source);
     free(job_text);
     if (status == HEBB_OK && engine && hebb_int_or(header->job->root, "checkpoint.full_wiring", false))
         status = hebb_sonata_write_network(file, engine,
@@ -155,7 +155,7 @@ HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *he
     HebbStatus status = hebb_h5_open(engine->team.ranks > 1 ? &engine->team : NULL, path, false, &file);
     for (int i = 0; i < HEBB_SECTION_COUNT && status == HEBB_OK; i++)
         if (header || i == HEBB_SECTION_SYNAPSES)
-            status = hebb_shelf_read(engine, &file, hebb_sections[i].name, hebb_sections[i].unpack);
+            status = hebb_ragged_read(engine, &file, hebb_sections[i].name, hebb_sections[i].unpack);
     hebb_h5_close(&file);
     if (status != HEBB_OK)
         return status;
@@ -164,7 +164,7 @@ HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *he
         return HEBB_OK;
     HebbSpikes *spikes = &engine->spikes;
     engine->progress = header->progress;
-    hebb_input_sort_spikes(&engine->input);
+    hebb_stimuli_sort_spikes(&engine->input);
     qsort(spikes->records, (size_t)spikes->own, spikes->record_bytes, hebb_compare_int64);
     hebb_exchange_finish(engine, hebb_team_total(&engine->team, hebb_exchange_begin(engine)) > 0);
     return HEBB_OK;

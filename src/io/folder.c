@@ -10,7 +10,7 @@
 #include "base/files.h"
 #include "base/machine.h"
 #include "base/memory.h"
-#include "base/watchdog.h"
+#include "parallel/watchdog.h"
 #include "io/shared_files.h"
 
 /* Rank 0 holds the first byte of the lock file alone. All ranks share the second, so that a new run also

@@ -8,8 +8,8 @@
 
 #include <hdf5.h>
 
-#include "base/team.h"
-#include "base/watchdog.h"
+#include "parallel/team.h"
+#include "parallel/watchdog.h"
 
 typedef struct {
     hid_t id, transfer;

@@ -25,7 +25,7 @@ typedef struct {
     int64_t count, rounded;
 
     /* A synapse that learns goes by way of its sender's rank, which alone sees all that cell's weights. */
-    HebbPost post;
+    HebbAlltoall alltoall;
     uint8_t *signs;
     HebbSynapse *zeros; /* which wait there until the cell's sign is known */
     int64_t zero_count, zero_capacity;
@@ -122,7 +122,7 @@ static HebbStatus read_batch(Importer *importer) {
         if (status != HEBB_OK || importer->reader.ended)
             break;
         if (learns(importer->plan, &synapse))
-            *(Edge *)hebb_post_add(&importer->post,
+            *(Edge *)hebb_alltoall_add(&importer->alltoall,
                                    hebb_partition_owner(importer->partition, synapse.source / network->cells),
                                    1) = (Edge){synapse, row.number};
         else
@@ -139,8 +139,8 @@ static uint8_t *sign_of(const Importer *importer, int64_t cell) {
 }
 
 static HebbStatus check_signs(Importer *importer) {
-    const Edge *edges = importer->post.received;
-    for (int64_t i = 0; i < importer->post.received_count; i++) {
+    const Edge *edges = importer->alltoall.received;
+    for (int64_t i = 0; i < importer->alltoall.received_count; i++) {
         const HebbSynapse *synapse = &edges[i].synapse;
         if (synapse->weight == 0) {
             importer->zeros = hebb_grow(importer->zeros, &importer->zero_capacity, importer->zero_count + 1,
@@ -173,11 +173,11 @@ static HebbStatus import_edges(Importer *importer) {
     const HebbTeam *team = importer->team;
     const int64_t local_cells = hebb_partition_count(importer->partition, team->rank) * network->cells;
     HebbStatus status = open_rows(&importer->reader, team, network->wiring, "path", HEBB_ROWS_OF_EDGES);
-    importer->post = hebb_post_open(team, sizeof(Edge));
+    importer->alltoall = hebb_alltoall_open(team, sizeof(Edge));
     importer->signs = hebb_allocate(hebb_plan_learns(importer->plan) ? local_cells : 0, 1);
     while (status == HEBB_OK && hebb_team_total(team, !importer->reader.ended) > 0) {
         status = end_batch(importer, read_batch(importer));
-        hebb_post_deliver(&importer->post);
+        hebb_alltoall_deliver(&importer->alltoall);
         if (status == HEBB_OK)
             status = end_batch(importer, check_signs(importer));
     }
@@ -196,7 +196,7 @@ static HebbStatus import_edges(Importer *importer) {
         hebb_warn("%s: this file holds no synapses", importer->reader.path);
     free(importer->zeros);
     free(importer->signs);
-    hebb_post_close(&importer->post);
+    hebb_alltoall_close(&importer->alltoall);
     hebb_rows_close(&importer->reader);
     return status;
 }
@@ -211,7 +211,7 @@ HebbStatus hebb_import_wiring(HebbBuilder *builder) {
 
 /* Posts each spike to the rank that owns its cell, unless `engine` is NULL. */
 static HebbStatus read_spike_batch(HebbRowReader *reader, const HebbNetwork *network, int64_t start,
-                                   const HebbEngine *engine, HebbPost *post, int64_t *count) {
+                                   const HebbEngine *engine, HebbAlltoall *alltoall, int64_t *count) {
     for (int64_t i = 0; i < BATCH_ROWS; i++, ++*count) {
         HebbRow row;
         HebbInputSpike spike = {0};
@@ -227,8 +227,8 @@ static HebbStatus read_spike_batch(HebbRowReader *reader, const HebbNetwork *net
                                   HEBB_MAX_STEPS * HEBB_STEP_MS);
         spike.step = start + (int64_t)time / HEBB_STEP_MS;
         if (engine)
-            *(HebbInputSpike *)hebb_post_add(
-                post, hebb_partition_owner(engine->partition, spike.cell / network->cells), 1) = spike;
+            *(HebbInputSpike *)hebb_alltoall_add(
+                alltoall, hebb_partition_owner(engine->partition, spike.cell / network->cells), 1) = spike;
     }
     return HEBB_OK;
 }
@@ -236,7 +236,7 @@ static HebbStatus read_spike_batch(HebbRowReader *reader, const HebbNetwork *net
 static HebbStatus import_spikes(const HebbNetwork *network, const HebbTeam *team, HebbEngine *engine,
                                 double *total) {
     const HebbNode *stimuli = hebb_find(network->job->root, "stimuli");
-    HebbPost post = hebb_post_open(team, sizeof(HebbInputSpike));
+    HebbAlltoall alltoall = hebb_alltoall_open(team, sizeof(HebbInputSpike));
     HebbStatus status = HEBB_OK;
     for (int64_t i = 0; i < hebb_item_count(stimuli) && status == HEBB_OK; i++) {
         const HebbNode *stimulus = stimuli->children[i];
@@ -247,23 +247,23 @@ static HebbStatus import_spikes(const HebbNetwork *network, const HebbTeam *team
         status = open_rows(&reader, team, stimulus, "spikes", HEBB_ROWS_OF_SPIKES);
         while (status == HEBB_OK && hebb_team_total(team, !reader.ended) > 0) {
             status = hebb_team_agree(team, read_spike_batch(&reader, network, hebb_get_int(stimulus, "start"),
-                                                            engine, &post, &count));
-            hebb_post_deliver(&post);
-            for (int64_t j = 0; engine && j < post.received_count; j++)
-                hebb_input_add_spike(&engine->input, ((const HebbInputSpike *)post.received)[j]);
+                                                            engine, &alltoall, &count));
+            hebb_alltoall_deliver(&alltoall);
+            for (int64_t j = 0; engine && j < alltoall.received_count; j++)
+                hebb_stimuli_add_spike(&engine->input, ((const HebbInputSpike *)alltoall.received)[j]);
         }
         *total += (double)count;
         if (status == HEBB_OK && hebb_team_total(team, count) == 0)
             hebb_warn("%s: this file holds no spikes", reader.path);
         hebb_rows_close(&reader);
     }
-    hebb_post_close(&post);
+    hebb_alltoall_close(&alltoall);
     return status;
 }
 
 HebbStatus hebb_import_spikes(HebbEngine *engine) {
     const HebbStatus status = import_spikes(engine->network, &engine->team, engine, &(double){0});
-    hebb_input_sort_spikes(&engine->input);
+    hebb_stimuli_sort_spikes(&engine->input);
     return status;
 }
 

@@ -2,7 +2,7 @@
  * share. All calls are collective. */
 #pragma once
 
-#include "engine/builder.h"
+#include "synapses/builder.h"
 
 /* Adds the rows that a first look at the job's files suggests: to the network's synapses, and to
  * `*input_spikes`. */

@@ -5,12 +5,12 @@
 
 #include "base/files.h"
 #include "base/fixed.h"
-#include "base/order.h"
+#include "parallel/sort.h"
 #include "io/column.h"
 #include "io/sonata.h"
 #include "network/group.h"
 
-/* The first three kinds of row start with the two keys by which hebb_order_records sorts them. */
+/* The first three kinds of row start with the two keys by which hebb_sort_records sorts them. */
 typedef struct {
     int64_t step, primitive, count;
 } ActivityRow;
@@ -43,24 +43,24 @@ static char *weight_path(int column) {
 
 static void create_datasets(const HebbRecorder *recorder) {
     const HebbH5 *file = &recorder->results->file;
-    const HebbRecording *recording = recorder->recording;
+    const HebbRecordSettings *record = recorder->record;
     const HebbPlan *plan = recorder->engine->plan;
-    const double steps = (double)recording->steps;
+    const double steps = (double)record->steps;
     hebb_sonata_mark(file);
     hebb_column_create(file, "/totals/spikes", H5T_NATIVE_INT64, 0, steps);
-    if (recording->activity) {
+    if (record->activity) {
         const double rows = steps * (double)plan->network.primitives;
         hebb_column_create(file, "/activity/step", H5T_NATIVE_INT64, 0, rows);
         hebb_column_create(file, "/activity/primitive", H5T_NATIVE_INT64, 0, rows);
         hebb_column_create(file, "/activity/count", H5T_NATIVE_INT32, 0, rows);
     }
-    if (recording->spike_cells.count > 0)
-        hebb_sonata_create_spikes(file, steps * (double)hebb_ranges_size(&recording->spike_cells));
-    for (int field = 0; recording->state_cells.count > 0 && field < plan->fields; field++)
-        hebb_sonata_create_report(file, plan->model->fields[field], &recording->state_cells, steps);
-    if (recording->weight_interval == 0)
+    if (record->spike_cells.count > 0)
+        hebb_sonata_create_spikes(file, steps * (double)hebb_ranges_size(&record->spike_cells));
+    for (int field = 0; record->state_cells.count > 0 && field < plan->fields; field++)
+        hebb_sonata_create_report(file, plan->model->fields[field], &record->state_cells, steps);
+    if (record->weight_interval == 0)
         return;
-    const double rows = steps / (double)recording->weight_interval;
+    const double rows = steps / (double)record->weight_interval;
     hebb_column_create(file, "/weights/step", H5T_NATIVE_INT64, 0, rows);
     for (int column = 0; column < 2 * HEBB_CLASS_COUNT; column++) {
         char *path = weight_path(column);
@@ -72,7 +72,7 @@ static void create_datasets(const HebbRecorder *recorder) {
 static void take_weights(HebbRecorder *recorder) {
     const HebbEngine *engine = recorder->engine;
     HebbWeightSums sums = recorder->generated;
-    hebb_sum_stored_weights(engine, &recorder->recording->weight_cells, &sums);
+    hebb_sum_stored_weights(engine, &recorder->record->weight_cells, &sums);
     hebb_team_sum(&engine->team, (int64_t *)&sums, sizeof sums / sizeof(int64_t));
     WeightRow *row = add_row(&recorder->weights);
     row->steps_done = engine->progress.step;
@@ -83,11 +83,11 @@ static void take_weights(HebbRecorder *recorder) {
     }
 }
 
-HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecording *recording,
+HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecordSettings *record,
                                 const HebbResults *results) {
     HebbRecorder recorder = {
         .engine = engine,
-        .recording = recording,
+        .record = record,
         .results = results,
         .totals.row_bytes = sizeof(int64_t),
         .activity.row_bytes = sizeof(ActivityRow),
@@ -95,12 +95,12 @@ HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecording *recordi
         .state.row_bytes = sizeof(StateRow) + (size_t)(engine->plan->fields + 1) / 2 * 2 * sizeof(float),
         .weights.row_bytes = sizeof(WeightRow),
     };
-    if (recording->weight_interval > 0)
-        recorder.generated = hebb_sum_generated_weights(engine, &recording->weight_cells);
+    if (record->weight_interval > 0)
+        recorder.generated = hebb_sum_generated_weights(engine, &record->weight_cells);
     if (engine->progress.step > 0)
         return recorder;
     create_datasets(&recorder);
-    if (recording->weight_interval > 0)
+    if (record->weight_interval > 0)
         take_weights(&recorder);
     return recorder;
 }
@@ -115,24 +115,24 @@ void hebb_recorder_close(HebbRecorder *recorder) {
 
 void hebb_recorder_take_spikes(HebbRecorder *recorder) {
     const HebbEngine *engine = recorder->engine;
-    const HebbRecording *recording = recorder->recording;
+    const HebbRecordSettings *record = recorder->record;
     const int64_t step = engine->progress.step - 1;
     const int words = engine->network->words;
     *(int64_t *)add_row(&recorder->totals) = engine->progress.sums.spikes;
     ActivityRow *row = NULL;
-    for (int64_t i = 0; recording->activity && i < engine->spikes.own; i++) {
+    for (int64_t i = 0; record->activity && i < engine->spikes.own; i++) {
         const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
         const int64_t primitive = hebb_tile_primitive(engine->network, firing->tile);
         if (!row || row->primitive != primitive)
             *(row = add_row(&recorder->activity)) = (ActivityRow){step, primitive, 0};
         row->count += hebb_count_bits(firing->masks, words);
     }
-    for (int64_t i = 0; recording->spike_cells.count > 0 && i < engine->spikes.own; i++) {
+    for (int64_t i = 0; record->spike_cells.count > 0 && i < engine->spikes.own; i++) {
         const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
         SpikeRow *spikes = add_row(&recorder->spikes);
         spikes->step = step;
         spikes->first_cell = hebb_tile_first_cell(engine->network, firing->tile);
-        hebb_ranges_mask(&recording->spike_cells, spikes->first_cell, words, spikes->fired);
+        hebb_ranges_mask(&record->spike_cells, spikes->first_cell, words, spikes->fired);
         for (int w = 0; w < words; w++)
             spikes->fired[w] &= firing->masks[w];
         recorder->spikes.count -= !hebb_any_bit(spikes->fired, words);
@@ -141,16 +141,16 @@ void hebb_recorder_take_spikes(HebbRecorder *recorder) {
 
 void hebb_recorder_take_state(HebbRecorder *recorder) {
     HebbEngine *engine = recorder->engine;
-    const HebbRecording *recording = recorder->recording;
+    const HebbRecordSettings *record = recorder->record;
     const bool weights_due =
-        recording->weight_interval > 0 && engine->progress.step % recording->weight_interval == 0;
-    if (!engine->progress.pending || (!weights_due && recording->state_cells.count == 0))
+        record->weight_interval > 0 && engine->progress.step % record->weight_interval == 0;
+    if (!engine->progress.pending || (!weights_due && record->state_cells.count == 0))
         return;
     hebb_engine_settle(engine);
     if (weights_due)
         take_weights(recorder);
     for (HebbGroupWalk walk =
-             hebb_group_walk(engine->network, &recording->state_cells, engine->partition, engine->team.rank);
+             hebb_group_walk(engine->network, &record->state_cells, engine->partition, engine->team.rank);
          hebb_group_next(&walk);) {
         const int32_t *state = hebb_engine_state(engine, walk.local_tile) + walk.offset;
         for (int64_t i = 0; i < walk.end - walk.first; i++) {
@@ -275,14 +275,14 @@ static void append_in_order(const HebbRecorder *recorder, HebbRows *rows,
     const HebbTeam *team = &recorder->engine->team;
     if (hebb_team_total(team, rows->count) == 0)
         return;
-    HebbPost post = hebb_post_open(team, rows->row_bytes);
+    HebbAlltoall alltoall = hebb_alltoall_open(team, rows->row_bytes);
     if (team->ranks > 1)
-        hebb_order_records(&post, rows->rows, rows->count);
+        hebb_sort_records(&alltoall, rows->rows, rows->count);
     const Batch batch =
-        team->ranks > 1 ? describe_batch(recorder, team, post.received, rows->row_bytes, post.received_count)
+        team->ranks > 1 ? describe_batch(recorder, team, alltoall.received, rows->row_bytes, alltoall.received_count)
                         : describe_batch(recorder, team, rows->rows, rows->row_bytes, rows->count);
     append(recorder, &batch);
-    hebb_post_close(&post);
+    hebb_alltoall_close(&alltoall);
     rows->count = 0;
 }
 
@@ -306,14 +306,14 @@ static void append_weights(HebbRecorder *recorder) {
 
 static HebbStatus reserve_space(const HebbRecorder *recorder) {
     const HebbEngine *engine = recorder->engine;
-    const HebbRecording *recording = recorder->recording;
+    const HebbRecordSettings *record = recorder->record;
     const HebbRows *spikes = &recorder->spikes;
     const int64_t rows =
         hebb_team_total(&engine->team, bytes_of(&recorder->activity) + bytes_of(&recorder->state) +
                                            16 * count_spikes(spikes->rows, spikes->row_bytes, spikes->count,
                                                              engine->network->words));
     /* Any column may start a new chunk. */
-    const double most = hebb_recording_file_bytes(recording, engine->plan, recording->steps),
+    const double most = hebb_record_settings_file_bytes(record, engine->plan, record->steps),
                  slack = fmin(most / 128 + 0x1p20, 0x1p26);
     const double bytes =
         fmin(most, (double)(rows + bytes_of(&recorder->totals) + bytes_of(&recorder->weights)) + slack);

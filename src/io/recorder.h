@@ -2,8 +2,8 @@
  * the partition, and memory does not grow with the length of the run. */
 #pragma once
 
-#include "engine/weight_sums.h"
-#include "io/recording.h"
+#include "synapses/weight_sums.h"
+#include "io/record_settings.h"
 #include "io/results.h"
 
 typedef struct {
@@ -14,14 +14,14 @@ typedef struct {
 
 typedef struct {
     HebbEngine *engine;
-    const HebbRecording *recording;
+    const HebbRecordSettings *record;
     const HebbResults *results;
     HebbRows totals, activity, spikes, state, weights;
     HebbWeightSums generated;
 } HebbRecorder;
 
 /* For a run at step 0, also makes the datasets. Collective. */
-HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecording *recording,
+HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecordSettings *record,
                                 const HebbResults *results);
 void hebb_recorder_close(HebbRecorder *recorder);
 

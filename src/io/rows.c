@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 
 #include "base/memory.h"
-#include "base/order.h"
+#include "parallel/sort.h"
 #include "io/shared_files.h"
 
 enum { WEIGHT = 2, GROUP_ID, GROUP_INDEX, DATASETS, PIECE = 1 << 16 };

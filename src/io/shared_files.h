@@ -2,7 +2,7 @@
  * a node may remember which file had the name before. All calls are collective, and fail as bad input. */
 #pragma once
 
-#include "base/team.h"
+#include "parallel/team.h"
 
 /* Fails at once unless every rank sees what rank 0 writes in the folder. */
 HebbStatus hebb_require_shared_folder(const HebbTeam *team, const char *folder);

@@ -5,10 +5,10 @@
 
 #include "base/files.h"
 #include "base/fixed.h"
-#include "base/order.h"
-#include "engine/sources.h"
+#include "parallel/sort.h"
+#include "synapses/generated.h"
 #include "io/column.h"
-#include "io/shelf.h"
+#include "io/ragged_array.h"
 
 #define POPULATION "cells"
 
@@ -206,7 +206,7 @@ static void pack_edges(const void *part, int64_t local_tile, uint32_t *words) {
     qsort(words, (size_t)list_edges(part, local_tile, (void *)words), sizeof(Edge), compare_edges);
 }
 
-static void write_edges(const HebbH5 *file, HebbShelf *shelf) {
+static void write_edges(const HebbH5 *file, HebbRaggedArray *array) {
     const Table table = make_table(file,
                                    (Dataset[]){{"/edges/" POPULATION "/edge_type_id", H5T_NATIVE_UINT8},
                                                {"/edges/" POPULATION "/edge_group_id", H5T_NATIVE_UINT8},
@@ -214,17 +214,17 @@ static void write_edges(const HebbH5 *file, HebbShelf *shelf) {
                                                {"/edges/" POPULATION "/target_node_id", H5T_NATIVE_UINT64},
                                                {"/edges/" POPULATION "/source_node_id", H5T_NATIVE_UINT64},
                                                {"/edges/" POPULATION "/0/syn_weight", H5T_NATIVE_DOUBLE}},
-                                   shelf->total_words / EDGE_WORDS);
+                                   array->total_words / EDGE_WORDS);
     hebb_h5_put_string(file, "/edges/" POPULATION "/target_node_id", "node_population", POPULATION);
     hebb_h5_put_string(file, "/edges/" POPULATION "/source_node_id", "node_population", POPULATION);
-    while (hebb_shelf_next(shelf)) {
-        const int64_t first = shelf->piece.first_word / EDGE_WORDS,
-                      count = shelf->piece.word_count / EDGE_WORDS;
+    while (hebb_ragged_next(array)) {
+        const int64_t first = array->piece.first_word / EDGE_WORDS,
+                      count = array->piece.word_count / EDGE_WORDS;
         int64_t *values = hebb_allocate(count, sizeof *values);
         write_bookkeeping(&table, first, count, values);
         for (int64_t member = 0; member < 3; member++) {
             for (int64_t i = 0; i < count; i++)
-                memcpy(&values[i], shelf->piece.words + i * EDGE_WORDS + 2 * member, sizeof *values);
+                memcpy(&values[i], array->piece.words + i * EDGE_WORDS + 2 * member, sizeof *values);
             hebb_h5_write(file, table.datasets[3 + member],
                           member < 2 ? H5T_NATIVE_UINT64 : H5T_NATIVE_DOUBLE, first, count, values);
         }
@@ -241,17 +241,17 @@ double hebb_sonata_network_bytes(const HebbNetwork *network, int64_t primitives)
 
 HebbStatus hebb_sonata_write_network(const HebbH5 *file, HebbEngine *engine, HebbRange primitives) {
     const Part part = {engine, primitives};
-    HebbShelf shelf = hebb_shelf_open(engine, (HebbTileRecords){measure_edges, pack_edges, &part});
+    HebbRaggedArray array = hebb_ragged_open(engine, (HebbTileRecords){measure_edges, pack_edges, &part});
     const double bytes = 1e5 +
                          (double)((primitives.end - primitives.first) * engine->network->cells) * NODE_BYTES +
-                         (double)shelf.total_words / EDGE_WORDS * EDGE_BYTES;
+                         (double)array.total_words / EDGE_WORDS * EDGE_BYTES;
     const HebbStatus status = hebb_team_agree(
         &engine->team, engine->team.rank == 0 ? hebb_reserve_space(file->path, bytes) : HEBB_OK);
     if (status == HEBB_OK) {
         hebb_sonata_mark(file);
         write_nodes(file, engine, primitives);
-        write_edges(file, &shelf);
+        write_edges(file, &array);
     }
-    hebb_shelf_close(&shelf);
+    hebb_ragged_close(&array);
     return status;
 }

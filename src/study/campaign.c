@@ -8,10 +8,10 @@
 #include "config/print.h"
 #include "io/results.h"
 #include "io/shared_files.h"
-#include "study/report.h"
-#include "study/sizing.h"
+#include "run/report.h"
+#include "run/sizing.h"
 #include "study/summary.h"
-#include "study/watch.h"
+#include "run/supervisor.h"
 
 #define ROUND_SECONDS 0.5 /* about how long a stop may have to wait */
 #define PUBLISH_SECONDS 60
@@ -84,7 +84,7 @@ static HebbStatus publish(const Ledger *ledger) {
     return hebb_team_agree(team, hebb_partial_finish(&alone, status, partial, path, NULL));
 }
 
-static HebbStatus write_checkpoint(const Ledger *ledger, HebbWatch *watch) {
+static HebbStatus write_checkpoint(const Ledger *ledger, HebbSupervisor *supervisor) {
     const double since = hebb_clock();
     const HebbCheckpointHeader header = {(HebbJob *)ledger->job,
                                          {.step = ledger->done},
@@ -93,7 +93,7 @@ static HebbStatus write_checkpoint(const Ledger *ledger, HebbWatch *watch) {
     HebbStatus status = hebb_checkpoint_write(ledger->folder, &header, NULL);
     if (status == HEBB_OK)
         status = publish(ledger);
-    hebb_watch_checkpointed(watch, since);
+    hebb_supervisor_checkpointed(supervisor, since);
     return status;
 }
 
@@ -128,25 +128,25 @@ static HebbStatus work_in_rounds(Ledger *ledger) {
     enum { STOP, CHECKPOINT, PUBLISH, ROUND, VOTES };
     const HebbCampaign *campaign = ledger->campaign;
     const HebbTeam *team = &ledger->folder->team;
-    HebbWatch watch =
-        hebb_watch_start(ledger->folder, ledger->job, campaign->unit, ledger->done, campaign->total, 1e6);
+    HebbSupervisor supervisor =
+        hebb_supervisor_start(ledger->folder, ledger->job, campaign->unit, ledger->done, campaign->total, 1e6);
     HebbStatus status = publish(ledger);
     double published = hebb_clock();
     for (int64_t round = campaign->least_round; status == HEBB_OK && ledger->done < campaign->total;) {
         const int64_t before = ledger->done,
-                      due = watch.every > 0 ? (before / watch.every + 1) * watch.every : INT64_MAX;
+                      due = supervisor.every > 0 ? (before / supervisor.every + 1) * supervisor.every : INT64_MAX;
         const double since = hebb_clock();
         ledger->done = campaign->work(campaign->context, before,
                                       hebb_min(hebb_min(before + round, due), campaign->total), ledger->rows);
         if (ledger->done < 0) {
             ledger->done = before;
-            watch.reason = HEBB_STOP_MEMORY;
-            return hebb_watch_finish(&watch, before, write_checkpoint(ledger, &watch));
+            supervisor.reason = HEBB_STOP_MEMORY;
+            return hebb_supervisor_finish(&supervisor, before, write_checkpoint(ledger, &supervisor));
         }
         if (ledger->done == campaign->total)
             break;
         int64_t votes[VOTES] = {0};
-        hebb_watch_vote(&watch, ledger->done, &votes[STOP], &votes[CHECKPOINT]);
+        hebb_supervisor_vote(&supervisor, ledger->done, &votes[STOP], &votes[CHECKPOINT]);
         if (team->rank == 0) {
             const double now = hebb_clock();
             votes[PUBLISH] = now - published > PUBLISH_SECONDS;
@@ -155,8 +155,8 @@ static HebbStatus work_in_rounds(Ledger *ledger) {
         }
         hebb_team_sum(team, votes, VOTES);
         round = hebb_max(1, votes[ROUND] / campaign->least_round) * campaign->least_round;
-        if (votes[STOP] || votes[CHECKPOINT] || hebb_watch_is_due(&watch, before, ledger->done))
-            status = write_checkpoint(ledger, &watch);
+        if (votes[STOP] || votes[CHECKPOINT] || hebb_supervisor_is_due(&supervisor, before, ledger->done))
+            status = write_checkpoint(ledger, &supervisor);
         else if (votes[PUBLISH])
             status = publish(ledger);
         if (votes[PUBLISH])
@@ -165,8 +165,8 @@ static HebbStatus work_in_rounds(Ledger *ledger) {
             break;
     }
     if (status == HEBB_OK && ledger->done == campaign->total)
-        status = write_checkpoint(ledger, &watch);
-    return hebb_watch_finish(&watch, ledger->done, status);
+        status = write_checkpoint(ledger, &supervisor);
+    return hebb_supervisor_finish(&supervisor, ledger->done, status);
 }
 
 HebbStatus hebb_campaign_check_memory(const HebbJob *job, double bytes, double rank_memory) {

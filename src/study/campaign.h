@@ -4,7 +4,7 @@
 #pragma once
 
 #include "io/h5.h"
-#include "study/start.h"
+#include "run/start.h"
 
 typedef struct {
     const char *kind, *unit;

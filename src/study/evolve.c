@@ -12,7 +12,7 @@
 #include "config/print.h"
 #include "study/campaign.h"
 #include "study/genes.h"
-#include "study/sizing.h"
+#include "run/sizing.h"
 #include "study/sweep.h"
 #include "study/trials.h"
 
@@ -27,12 +27,12 @@ typedef struct {
     int64_t population, generations, searches, trials, cases, retests;
     int64_t candidates, finalists, items; /* in one search */
     int64_t width, trial_width;
-    double variant_bytes, bytes;
+    double condition_bytes, bytes;
 } Search;
 
 /* The cases of one genome, with the trials of `round`. */
-static HebbStatus create_variants(const Search *search, const double *genome, int64_t round, int64_t trials,
-                                  HebbVariant *variants) {
+static HebbStatus create_conditions(const Search *search, const double *genome, int64_t round, int64_t trials,
+                                  HebbCondition *conditions) {
     const uint64_t seed = hebb_derive_seed((uint64_t)hebb_get_int(search->job->root, "seed"),
                                            HEBB_PURPOSE('e', 'v', 'a', 'l'), round, 0);
     HebbNode *values = hebb_genome_values(&search->genes, genome);
@@ -40,25 +40,25 @@ static HebbStatus create_variants(const Search *search, const double *genome, in
     hebb_add_int(values, "trials.count", trials);
     HebbStatus status = HEBB_OK;
     for (int64_t i = 0; i < search->cases && status == HEBB_OK; i++) {
-        status = hebb_variant_create(&variants[i], search->job, values, i, &search->runner);
+        status = hebb_condition_create(&conditions[i], search->job, values, i, &search->runner);
         if (status == HEBB_OK)
             status =
-                hebb_variant_require_study(&variants[i], search->study ? search->study : variants->study);
+                hebb_condition_require_study(&conditions[i], search->study ? search->study : conditions->study);
     }
     for (int64_t i = 0; i < search->cases; i++) {
         if (status != HEBB_OK)
-            hebb_variant_free(&variants[i]);
-        variants[i].trials = trials;
+            hebb_condition_free(&conditions[i]);
+        conditions[i].trials = trials;
     }
     hebb_node_free(values);
     return status;
 }
 
-static void free_variants(Search *search, HebbVariant *variants, int64_t count) {
+static void free_conditions(Search *search, HebbCondition *conditions, int64_t count) {
     hebb_runner_forget(&search->runner);
     for (int64_t i = 0; i < count; i++)
-        hebb_variant_free(&variants[i]);
-    free(variants);
+        hebb_condition_free(&conditions[i]);
+    free(conditions);
 }
 
 /* Each gene's two ends must make a valid job, with the other genes in the middle of their ranges. */
@@ -71,13 +71,13 @@ static HebbStatus check_ranges(Search *search) {
             genome[i] =
                 hebb_gene_value(&genes->genes[i], i != end / 2 ? genes->genes[i].values / 2
                                                                : end % 2 * (genes->genes[i].values - 1));
-        HebbVariant *variants = hebb_allocate(search->cases, sizeof *variants);
-        status = create_variants(search, genome, 0, 1, variants);
-        search->study = variants->study;
-        search->variant_bytes = variants->job ? hebb_job_bytes(variants->job) + sizeof *variants : 0;
+        HebbCondition *conditions = hebb_allocate(search->cases, sizeof *conditions);
+        status = create_conditions(search, genome, 0, 1, conditions);
+        search->study = conditions->study;
+        search->condition_bytes = conditions->job ? hebb_job_bytes(conditions->job) + sizeof *conditions : 0;
         if (status == HEBB_OK && end == 0)
-            status = hebb_team_agree(&search->runner.team, hebb_variant_try_files(variants));
-        free_variants(search, variants, search->cases);
+            status = hebb_team_agree(&search->runner.team, hebb_condition_try_files(conditions));
+        free_conditions(search, conditions, search->cases);
     }
     free(genome);
     return status;
@@ -113,7 +113,7 @@ static HebbStatus open_search(Search *search, const HebbJob *job, const HebbTeam
     search->bytes =
         hebb_campaign_row_bytes((double)search->items * (double)search->searches, search->width) +
         (double)(search->population * search->cases) *
-            (search->variant_bytes + hebb_campaign_row_bytes((double)search->trials, search->trial_width));
+            (search->condition_bytes + hebb_campaign_row_bytes((double)search->trials, search->trial_width));
     return search->study->fitness
                ? hebb_campaign_check_memory(job, search->bytes, search->runner.rank_memory)
                : hebb_fail_at(given->place, "the study \"%s\" has no fitness to search on; use a sweep",
@@ -159,42 +159,42 @@ static void score_members(Search *search, int64_t number, int64_t generation, in
     const double **elite = generation > 0 ? rank_genomes(search, members - search->population * search->width,
                                                          search->population)
                                           : NULL;
-    HebbVariant *variants = hebb_allocate((end - first) * cases, sizeof *variants);
+    HebbCondition *conditions = hebb_allocate((end - first) * cases, sizeof *conditions);
     for (int64_t i = first; i < end; i++) {
         HebbRandom random = hebb_random((uint64_t)hebb_get_int(search->job->root, "seed"),
                                         HEBB_PURPOSE('g', 'e', 'n', 'e'), round, i);
         double *genome = members + i * search->width + GENOME;
         hebb_genome_breed(&search->genes, &random, elite, i, search->population, genome);
-        if (create_variants(search, genome, round, trials, variants + (i - first) * cases) != HEBB_OK)
+        if (create_conditions(search, genome, round, trials, conditions + (i - first) * cases) != HEBB_OK)
             hebb_warn("some candidates make no valid job, and get the lowest fitness");
     }
     const int64_t each = cases * trials;
     double *outcomes = hebb_allocate((end - first) * each * search->trial_width, sizeof *outcomes);
-    hebb_runner_run(&search->runner, variants, 0, (end - first) * each, search->trial_width, outcomes);
+    hebb_runner_run(&search->runner, conditions, 0, (end - first) * each, search->trial_width, outcomes);
     for (int64_t i = 0; i < end - first; i++) {
-        const double fitness = variants[i * cases].study
-                                   ? search->study->fitness(variants + i * cases, cases,
+        const double fitness = conditions[i * cases].study
+                                   ? search->study->fitness(conditions + i * cases, cases,
                                                             outcomes + i * each * search->trial_width)
                                    : NAN;
         members[(first + i) * search->width + FITNESS] = isnan(fitness) ? -INFINITY : fitness;
     }
     free(outcomes);
-    free_variants(search, variants, (end - first) * cases);
+    free_conditions(search, conditions, (end - first) * cases);
     free((void *)elite);
 }
 
-static HebbVariant *create_winner(const Search *search, int64_t number, const double *rows) {
-    HebbVariant *variants = hebb_allocate(search->cases, sizeof *variants);
-    create_variants(search, find_winner(search, rows), (number + 1) * (search->generations + 2) - 1,
-                    search->retests, variants);
-    return variants;
+static HebbCondition *create_winner(const Search *search, int64_t number, const double *rows) {
+    HebbCondition *conditions = hebb_allocate(search->cases, sizeof *conditions);
+    create_conditions(search, find_winner(search, rows), (number + 1) * (search->generations + 2) - 1,
+                    search->retests, conditions);
+    return conditions;
 }
 
 static void retest(Search *search, int64_t number, int64_t first, int64_t end, double *rows) {
-    HebbVariant *variants = create_winner(search, number, rows);
-    hebb_runner_run(&search->runner, variants, first, end, search->width,
+    HebbCondition *conditions = create_winner(search, number, rows);
+    hebb_runner_run(&search->runner, conditions, first, end, search->width,
                     rows + (search->candidates + search->finalists + first) * search->width);
-    free_variants(search, variants, search->cases);
+    free_conditions(search, conditions, search->cases);
 }
 
 static int64_t work(void *context, int64_t first, int64_t end, double *rows) {
@@ -241,10 +241,10 @@ static void put_candidates(const Search *search, const HebbH5 *file, const doubl
 /* Adds a finished search to the report, and returns its winner's fitness on the fresh trials. */
 static double report_search(const Search *search, int64_t number, const double *rows, HebbNode *searches,
                             HebbNode *cases) {
-    /* Only rank 0 is here, so the variants are made for it alone. */
+    /* Only rank 0 is here, so the conditions are made for it alone. */
     Search alone = *search;
     alone.runner = hebb_runner_create(NULL);
-    HebbVariant *variants = create_winner(&alone, number, rows);
+    HebbCondition *conditions = create_winner(&alone, number, rows);
     hebb_runner_free(&alone.runner);
     const int64_t count = search->cases * search->retests;
     double *outcomes = hebb_allocate(count * search->trial_width, sizeof *outcomes);
@@ -252,21 +252,21 @@ static double report_search(const Search *search, int64_t number, const double *
         memcpy(outcomes + i * search->trial_width, rows + (search->items - count + i) * search->width,
                (size_t)search->trial_width * sizeof *rows);
     const double fitness =
-        variants->study ? search->study->fitness(variants, search->cases, outcomes) : -INFINITY;
+        conditions->study ? search->study->fitness(conditions, search->cases, outcomes) : -INFINITY;
     HebbNode *entry = hebb_add_group(searches, NULL);
     hebb_add_int(entry, "search", number);
     hebb_add_real(entry, "fitness", fitness);
     hebb_node_add(entry, "genes", hebb_genome_values(&search->genes, find_winner(search, rows)));
     for (int64_t i = 0; i < search->cases; i++) {
-        if (variants[i].study)
-            hebb_add_int(hebb_summarise_variant(&variants[i],
+        if (conditions[i].study)
+            hebb_add_int(hebb_summarise_condition(&conditions[i],
                                                 outcomes + i * search->retests * search->trial_width,
                                                 search->retests, cases),
                          "search", number);
-        hebb_variant_free(&variants[i]);
+        hebb_condition_free(&conditions[i]);
     }
     free(outcomes);
-    free(variants);
+    free(conditions);
     return fitness;
 }
 

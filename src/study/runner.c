@@ -6,11 +6,11 @@
 
 #include "base/machine.h"
 #include "config/parse.h"
-#include "engine/builder.h"
-#include "engine/learning.h"
+#include "synapses/builder.h"
+#include "synapses/learning.h"
 #include "io/import.h"
 #include "registry.h"
-#include "study/sizing.h"
+#include "run/sizing.h"
 #include "study/sweep.h"
 
 #define SMALL_NETWORK_BYTES 5e8
@@ -21,9 +21,9 @@ HEBB_STUDIES(DECLARE)
 static const HebbStudy *const studies[] = {HEBB_STUDIES(ROW)};
 
 struct HebbTrialWorker {
-    const HebbVariant *variant;
+    const HebbCondition *condition;
     HebbEngine *engine;
-    HebbInbox *pristine; /* the weights from files, before any trial has learned */
+    HebbSynapseTable *pristine; /* the weights from files, before any trial has learned */
     void *scratch;
 };
 
@@ -67,37 +67,37 @@ static HebbStatus apply_case(HebbNode *edited) {
 }
 
 /* Whether each thread should have a network of its own. */
-static bool is_small(const HebbVariant *variant, const HebbTeam *team, double rank_memory) {
-    const char *share = hebb_get_string(variant->job->root, "partition.share");
-    const HebbPlan *plan = &variant->setup.plan;
+static bool is_small(const HebbCondition *condition, const HebbTeam *team, double rank_memory) {
+    const char *share = hebb_get_string(condition->job->root, "partition.share");
+    const HebbPlan *plan = &condition->setup.plan;
     const double bytes =
         hebb_engine_bytes(plan, plan->network.primitives, 1) + hebb_learning_most_bytes(plan) +
-        fmax(variant->setup.saved.bytes, hebb_engine_wiring_bytes(plan, plan->network.primitives));
+        fmax(condition->setup.saved.bytes, hebb_engine_wiring_bytes(plan, plan->network.primitives));
     const bool fits = bytes * team->most_threads < rank_memory / 2;
     return strcmp(share, "auto") == 0 ? fits && bytes < SMALL_NETWORK_BYTES
                                       : fits && strcmp(share, "trials") == 0;
 }
 
-/* A small variant's team is one thread. A large one's is all of them. */
-static HebbStatus choose_team(HebbVariant *variant, const HebbRunner *runner) {
-    HebbSetup *setup = &variant->setup;
+/* A small condition's team is one thread. A large one's is all of them. */
+static HebbStatus choose_team(HebbCondition *condition, const HebbRunner *runner) {
+    HebbSetup *setup = &condition->setup;
     setup->team = runner->team;
-    variant->spare_bytes = INFINITY;
-    HebbStatus status = hebb_team_agree(&setup->team, hebb_plan_create(variant->job, &setup->plan));
+    condition->spare_bytes = INFINITY;
+    HebbStatus status = hebb_team_agree(&setup->team, hebb_plan_create(condition->job, &setup->plan));
     if (status == HEBB_OK)
         status = hebb_import_size(&setup->plan.network, &setup->team, &setup->input_spikes);
     if (status == HEBB_OK)
         status = hebb_setup_partition(setup, 1, NULL);
     if (status != HEBB_OK)
         return status;
-    if (is_small(variant, &setup->team, runner->rank_memory)) {
+    if (is_small(condition, &setup->team, runner->rank_memory)) {
         setup->team = hebb_team_alone(1);
         return HEBB_OK;
     }
     hebb_partition_free(&setup->partition);
     status = hebb_setup_partition(setup, setup->team.ranks, NULL);
     return status == HEBB_OK && isfinite(runner->rank_memory)
-               ? hebb_check_memory(setup, NULL, &variant->spare_bytes)
+               ? hebb_check_memory(setup, NULL, &condition->spare_bytes)
                : status;
 }
 
@@ -110,77 +110,77 @@ static HebbStatus check_networks(const HebbJob *job) {
         "a wiring file, start_from or network.seed gives just one network; remove trials.networks");
 }
 
-HebbStatus hebb_variant_create(HebbVariant *variant, const HebbJob *job, const HebbNode *values,
+HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, const HebbNode *values,
                                int64_t case_index, const HebbRunner *runner) {
-    *variant = (HebbVariant){0};
+    *condition = (HebbCondition){0};
     HebbNode *edited;
     HebbStatus status = hebb_job_with_values(job, values, case_index, &edited);
     if (status == HEBB_OK)
         status = apply_case(edited);
     if (status == HEBB_OK)
-        status = hebb_job_derive(edited, &variant->job);
+        status = hebb_job_derive(edited, &condition->job);
     else
         hebb_node_free(edited);
     if (status == HEBB_OK)
-        status = check_networks(variant->job);
+        status = check_networks(condition->job);
     if (status == HEBB_OK)
-        status = choose_team(variant, runner);
+        status = choose_team(condition, runner);
     if (status != HEBB_OK)
         return status;
-    variant->given = hebb_find(variant->job->root, "trials.cases[0]");
-    variant->trials = hebb_get_int(variant->job->root, "trials.count");
-    variant->study = study_for(variant->job);
-    return hebb_team_agree(&runner->team, variant->study->prepare(variant));
+    condition->given = hebb_find(condition->job->root, "trials.cases[0]");
+    condition->trials = hebb_get_int(condition->job->root, "trials.count");
+    condition->study = study_for(condition->job);
+    return hebb_team_agree(&runner->team, condition->study->prepare(condition));
 }
 
-void hebb_variant_free(HebbVariant *variant) {
-    if (variant->study)
-        variant->study->release(variant->data);
-    hebb_setup_free(&variant->setup);
-    hebb_job_free(variant->job);
-    *variant = (HebbVariant){0};
+void hebb_condition_free(HebbCondition *condition) {
+    if (condition->study)
+        condition->study->release(condition->data);
+    hebb_setup_free(&condition->setup);
+    hebb_job_free(condition->job);
+    *condition = (HebbCondition){0};
 }
 
 static bool has_wiring_from_file(const HebbJob *job) {
     return hebb_find(job->root, "start_from") || hebb_find(job->root, "network.wiring.path");
 }
 
-HebbStatus hebb_variant_try_files(const HebbVariant *variant) {
-    const HebbSetup *setup = &variant->setup;
+HebbStatus hebb_condition_try_files(const HebbCondition *condition) {
+    const HebbSetup *setup = &condition->setup;
     const bool has_spike_files = setup->plan.schedule.stimulus_count < setup->plan.schedule.listed_count;
     HebbEngine *engine = NULL;
     const HebbStatus status =
-        has_wiring_from_file(variant->job) || has_spike_files ? hebb_start_engine(setup, &engine) : HEBB_OK;
+        has_wiring_from_file(condition->job) || has_spike_files ? hebb_start_engine(setup, &engine) : HEBB_OK;
     hebb_engine_free(engine);
     return status;
 }
 
-HebbStatus hebb_variant_require_study(const HebbVariant *variant, const HebbStudy *study) {
-    if (variant->study == study)
+HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study) {
+    if (condition->study == study)
         return HEBB_OK;
-    return hebb_fail_at(variant->job->root->place,
+    return hebb_fail_at(condition->job->root->place,
                         "the cases and points of one study must all be of one kind; split the job");
 }
 
-HebbTrial hebb_trial_of(const HebbVariant *variant, int64_t index) {
-    const HebbNode *root = variant->job->root;
+HebbTrial hebb_trial_of(const HebbCondition *condition, int64_t index) {
+    const HebbNode *root = condition->job->root;
     const uint64_t job_seed = (uint64_t)hebb_get_int(root, "seed");
     const int64_t networks = hebb_int_or(root, "trials.networks", 0);
-    HebbTrial trial = {.variant = variant, .team = &variant->setup.team, .index = index};
+    HebbTrial trial = {.condition = condition, .team = &condition->setup.team, .index = index};
     trial.seed = hebb_derive_seed(job_seed, HEBB_PURPOSE('t', 'r', 'i', 'a'), 0, index);
-    const uint64_t own_seed = has_wiring_from_file(variant->job) ? job_seed
+    const uint64_t own_seed = has_wiring_from_file(condition->job) ? job_seed
                               : networks > 0 ? hebb_derive_seed(job_seed, HEBB_PURPOSE('n', 'e', 't', 's'), 0,
-                                                                index * networks / variant->trials)
+                                                                index * networks / condition->trials)
                                              : trial.seed;
-    trial.wiring_seed = hebb_plan_wiring_seed(&variant->setup.plan, own_seed);
+    trial.wiring_seed = hebb_plan_wiring_seed(&condition->setup.plan, own_seed);
     return trial;
 }
 
 static void forget(HebbTrialWorker *worker) {
     if (worker->scratch)
-        worker->variant->study->release_scratch(worker->scratch);
+        worker->condition->study->release_scratch(worker->scratch);
     for (int64_t tile = 0; worker->pristine && tile < worker->engine->tiles; tile++)
-        hebb_inbox_free(&worker->pristine[tile]);
+        hebb_synapse_table_free(&worker->pristine[tile]);
     free(worker->pristine);
     hebb_engine_free(worker->engine);
     *worker = (HebbTrialWorker){0};
@@ -193,9 +193,9 @@ static void wire(HebbEngine *engine, uint64_t wiring_seed) {
 }
 
 static void start_engine(HebbTrialWorker *worker, const HebbTrial *trial) {
-    const HebbSetup *setup = &trial->variant->setup;
+    const HebbSetup *setup = &trial->condition->setup;
     HebbStatus status;
-    if (has_wiring_from_file(trial->variant->job)) {
+    if (has_wiring_from_file(trial->condition->job)) {
 #pragma omp critical(hebb_hdf5) /* which is not thread-safe */
         status = hebb_start_engine(setup, &worker->engine);
     } else {
@@ -206,11 +206,11 @@ static void start_engine(HebbTrialWorker *worker, const HebbTrial *trial) {
     }
     if (status != HEBB_OK)
         hebb_fatal("%s", hebb_last_error()); /* the files were good when the study began */
-    if (!has_wiring_from_file(trial->variant->job) || !hebb_plan_learns(&setup->plan))
+    if (!has_wiring_from_file(trial->condition->job) || !hebb_plan_learns(&setup->plan))
         return;
     worker->pristine = hebb_allocate(worker->engine->tiles, sizeof *worker->pristine);
     for (int64_t tile = 0; tile < worker->engine->tiles; tile++)
-        worker->pristine[tile] = hebb_inbox_copy(&worker->engine->inboxes[tile]);
+        worker->pristine[tile] = hebb_synapse_table_copy(&worker->engine->tables[tile]);
 }
 
 HebbEngine *hebb_trial_engine(const HebbTrial *trial) {
@@ -221,14 +221,14 @@ HebbEngine *hebb_trial_engine(const HebbTrial *trial) {
         engine = worker->engine;
         hebb_engine_limit_storage(
             engine,
-            trial->variant->spare_bytes -
+            trial->condition->spare_bytes -
                 (worker->pristine ? (double)hebb_team_max(trial->team, (int64_t)engine->stored_bytes) : 0));
     } else if (worker->pristine) {
         for (int64_t tile = 0; tile < engine->tiles; tile++) {
             engine->stored_bytes +=
-                hebb_inbox_bytes(&worker->pristine[tile]) - hebb_inbox_bytes(&engine->inboxes[tile]);
-            hebb_inbox_free(&engine->inboxes[tile]);
-            engine->inboxes[tile] = hebb_inbox_copy(&worker->pristine[tile]);
+                hebb_synapse_table_bytes(&worker->pristine[tile]) - hebb_synapse_table_bytes(&engine->tables[tile]);
+            hebb_synapse_table_free(&engine->tables[tile]);
+            engine->tables[tile] = hebb_synapse_table_copy(&worker->pristine[tile]);
         }
     } else if (engine->wiring_seed != trial->wiring_seed || hebb_plan_learns(engine->plan)) {
         wire(engine, trial->wiring_seed);
@@ -255,30 +255,30 @@ void hebb_runner_free(HebbRunner *runner) {
     free(runner->workers);
 }
 
-static void run_trial(HebbTrialWorker *worker, const HebbVariant *variant, int64_t index, double *row) {
-    if (worker->variant != variant)
+static void run_trial(HebbTrialWorker *worker, const HebbCondition *condition, int64_t index, double *row) {
+    if (worker->condition != condition)
         forget(worker);
-    worker->variant = variant;
-    HebbTrial trial = hebb_trial_of(variant, index);
+    worker->condition = condition;
+    HebbTrial trial = hebb_trial_of(condition, index);
     trial.worker = worker;
     trial.scratch = &worker->scratch;
-    variant->study->run(&trial, row);
+    condition->study->run(&trial, row);
 }
 
-static bool runs_alone(const HebbVariant *variant) {
-    return variant->setup.team.ranks == 1 && variant->setup.team.threads == 1 && isinf(variant->spare_bytes);
+static bool runs_alone(const HebbCondition *condition) {
+    return condition->setup.team.ranks == 1 && condition->setup.team.threads == 1 && isinf(condition->spare_bytes);
 }
 
-void hebb_runner_run(HebbRunner *runner, const HebbVariant *variants, int64_t first, int64_t end,
+void hebb_runner_run(HebbRunner *runner, const HebbCondition *conditions, int64_t first, int64_t end,
                      int64_t width, double *rows) {
     const HebbTeam *team = &runner->team;
-    const int64_t each = variants[0].trials;
+    const int64_t each = conditions[0].trials;
     memset(rows, 0, (size_t)((end - first) * width) * sizeof *rows);
     for (int64_t i = first; i < end; i++) {
-        if (!variants[i / each].study || runs_alone(&variants[i / each]) || runner->crowded)
+        if (!conditions[i / each].study || runs_alone(&conditions[i / each]) || runner->crowded)
             continue;
         double *row = rows + (i - first) * width;
-        run_trial(runner->workers, &variants[i / each], i % each, row);
+        run_trial(runner->workers, &conditions[i / each], i % each, row);
         runner->crowded = runner->workers->engine && runner->workers->engine->crowded;
         if (runner->crowded)
             hebb_explain_crowding(runner->workers->engine);
@@ -287,8 +287,8 @@ void hebb_runner_run(HebbRunner *runner, const HebbVariant *variants, int64_t fi
     }
 #pragma omp parallel for num_threads(team->threads) schedule(dynamic)
     for (int64_t i = first + team->rank; i < end; i += team->ranks)
-        if (variants[i / each].study && runs_alone(&variants[i / each]))
-            run_trial(&runner->workers[omp_get_thread_num()], &variants[i / each], i % each,
+        if (conditions[i / each].study && runs_alone(&conditions[i / each]))
+            run_trial(&runner->workers[omp_get_thread_num()], &conditions[i / each], i % each,
                       rows + (i - first) * width);
     /* Each row is 0 on all ranks but one, so a sum of the bits gathers them. */
     hebb_team_sum(team, (int64_t *)(void *)rows, (end - first) * width);

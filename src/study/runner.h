@@ -15,28 +15,28 @@ typedef struct {
 HebbRunner hebb_runner_create(const HebbTeam *team);
 void hebb_runner_free(HebbRunner *runner);
 
-/* Drops the engines and scratch space. Call it before freeing any variant that has run. */
+/* Drops the engines and scratch space. Call it before freeing any condition that has run. */
 void hebb_runner_forget(HebbRunner *runner);
 
 /* The number of cases in a job: at least 1. */
 int64_t hebb_case_count(const HebbJob *job);
 
 /* The job with a group of values in place, as hebb_job_with_values takes them, and with just one of its cases
- * and that case's settings. The variant must not move. Call hebb_variant_free even after a failure.
+ * and that case's settings. The condition must not move. Call hebb_condition_free even after a failure.
  * Collective. */
-HebbStatus hebb_variant_create(HebbVariant *variant, const HebbJob *job, const HebbNode *values,
+HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, const HebbNode *values,
                                int64_t case_index, const HebbRunner *runner);
-HebbStatus hebb_variant_require_study(const HebbVariant *variant, const HebbStudy *study);
-void hebb_variant_free(HebbVariant *variant);
+HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study);
+void hebb_condition_free(HebbCondition *condition);
 
-/* Builds the variant's engine once, if it rests on files, so that their errors come before any trial.
+/* Builds the condition's engine once, if it rests on files, so that their errors come before any trial.
  * Collective. */
-HebbStatus hebb_variant_try_files(const HebbVariant *variant);
+HebbStatus hebb_condition_try_files(const HebbCondition *condition);
 
-/* Trial `index` of a variant, with its seeds and nothing to run on. */
-HebbTrial hebb_trial_of(const HebbVariant *variant, int64_t index);
+/* Trial `index` of a condition, with its seeds and nothing to run on. */
+HebbTrial hebb_trial_of(const HebbCondition *condition, int64_t index);
 
-/* Runs trials first..end-1, counted through the variants, which all have the same number. Every rank gets
- * their rows, from rows[0] on. A variant with no study is passed over. Collective. */
-void hebb_runner_run(HebbRunner *runner, const HebbVariant *variants, int64_t first, int64_t end,
+/* Runs trials first..end-1, counted through the conditions, which all have the same number. Every rank gets
+ * their rows, from rows[0] on. A condition with no study is passed over. Collective. */
+void hebb_runner_run(HebbRunner *runner, const HebbCondition *conditions, int64_t first, int64_t end,
                      int64_t width, double *rows);

@@ -3,7 +3,7 @@
  * hebb_study_name. */
 #pragma once
 
-#include "study/start.h"
+#include "run/start.h"
 
 typedef struct HebbStudy HebbStudy;
 
@@ -16,21 +16,21 @@ typedef struct {
     int64_t trials;
     double spare_bytes; /* for its stored synapses */
     void *data;         /* the study's own; read-only once trials run */
-} HebbVariant;
+} HebbCondition;
 
 typedef struct HebbTrialWorker HebbTrialWorker;
 
 /* A trial runs either on one thread, as a team of one, or on all ranks together. Its row must be the same
- * either way, on every rank, and must depend on nothing but the variant and the fields below. */
+ * either way, on every rank, and must depend on nothing but the condition and the fields below. */
 typedef struct {
-    const HebbVariant *variant;
+    const HebbCondition *condition;
     const HebbTeam *team;
-    int64_t index;        /* among the variant's trials */
+    int64_t index;        /* among the condition's trials */
     uint64_t seed;        /* the same for this index in every case and at every point */
     uint64_t wiring_seed; /* shared by several trials under trials.networks or network.seed */
 
     /* NULL at first; the study may keep here what it can use again. It lasts for as long as the same thread
-     * runs trials of the same variant. */
+     * runs trials of the same condition. */
     void **scratch;
     HebbTrialWorker *worker;
 } HebbTrial;
@@ -44,19 +44,19 @@ struct HebbStudy {
     bool (*applies)(const HebbJob *job); /* NULL for the one that takes the jobs that no other does */
     const char *const *columns;          /* the values in a trial's row; NULL after the last */
 
-    /* Checks the job, and sets variant->data. `release` is called even after a failure. */
-    HebbStatus (*prepare)(HebbVariant *variant);
+    /* Checks the job, and sets condition->data. `release` is called even after a failure. */
+    HebbStatus (*prepare)(HebbCondition *condition);
     void (*release)(void *data);
     void (*release_scratch)(void *scratch); /* optional */
 
     void (*run)(const HebbTrial *trial, double *row);
 
-    /* Adds what the first `count` rows show to the variant's entry in the report. `count` may be 0. If the
-     * study has only one variant, the entry's members also stand at the top of the report. */
-    void (*summarise)(const HebbVariant *variant, const double *rows, int64_t count, HebbNode *entry);
+    /* Adds what the first `count` rows show to the condition's entry in the report. `count` may be 0. If the
+     * study has only one condition, the entry's members also stand at the top of the report. */
+    void (*summarise)(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry);
 
     /* Optional: a candidate's fitness, higher for better, from the rows of its cases one after another. */
-    double (*fitness)(const HebbVariant *cases, int64_t count, const double *rows);
+    double (*fitness)(const HebbCondition *cases, int64_t count, const double *rows);
 
     /* Optional: edits a job that has the trial's seeds so that `hebbsim run` repeats the trial. Without it, a
      * study's trials cannot be replayed. The trial has no engine. */

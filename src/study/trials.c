@@ -7,7 +7,7 @@
 #include "config/parse.h"
 #include "config/print.h"
 #include "study/campaign.h"
-#include "study/sizing.h"
+#include "run/sizing.h"
 #include "study/sweep.h"
 
 #define ENTRY_BYTES 3000 /* of one case in the report */
@@ -15,20 +15,20 @@
 /* Rows are in order of point, then case, then trial. */
 typedef struct {
     HebbSweep sweep;
-    HebbVariant *variants;
-    int64_t cases, variant_count, each, width;
+    HebbCondition *conditions;
+    int64_t cases, condition_count, each, width;
     double bytes;
     HebbRunner runner;
 } Trials;
 
-static HebbStatus create_variant(Trials *trials, const HebbJob *job, int64_t index) {
-    HebbVariant *variant = &trials->variants[index];
+static HebbStatus create_condition(Trials *trials, const HebbJob *job, int64_t index) {
+    HebbCondition *condition = &trials->conditions[index];
     HebbNode *values = hebb_sweep_point(&trials->sweep, index / trials->cases);
-    HebbStatus status = hebb_variant_create(variant, job, values, index % trials->cases, &trials->runner);
+    HebbStatus status = hebb_condition_create(condition, job, values, index % trials->cases, &trials->runner);
     if (status == HEBB_OK)
-        status = hebb_variant_require_study(variant, trials->variants[0].study);
+        status = hebb_condition_require_study(condition, trials->conditions[0].study);
     if (status == HEBB_OK)
-        status = hebb_team_agree(&trials->runner.team, hebb_variant_try_files(variant));
+        status = hebb_team_agree(&trials->runner.team, hebb_condition_try_files(condition));
     if (status != HEBB_OK && values->count > 0) {
         char *point = hebb_print_value(values);
         status = hebb_fail(status, "%s (at the sweep's point %s)", hebb_last_error(), point);
@@ -53,50 +53,50 @@ static HebbStatus open_trials(Trials *trials, const HebbJob *job, const HebbTeam
             given->place,
             "the study has more than %.0e trials, which is the limit; split it into several jobs",
             HEBB_MAX_TRIALS);
-    trials->variant_count = trials->sweep.points * trials->cases;
-    trials->variants = hebb_allocate(trials->variant_count, sizeof *trials->variants);
-    status = create_variant(trials, job, 0);
+    trials->condition_count = trials->sweep.points * trials->cases;
+    trials->conditions = hebb_allocate(trials->condition_count, sizeof *trials->conditions);
+    status = create_condition(trials, job, 0);
     if (status != HEBB_OK)
         return status;
-    trials->width = hebb_study_width(trials->variants->study);
-    trials->bytes = (double)trials->variant_count *
-                    (hebb_job_bytes(trials->variants->job) + sizeof(HebbVariant) + ENTRY_BYTES +
+    trials->width = hebb_study_width(trials->conditions->study);
+    trials->bytes = (double)trials->condition_count *
+                    (hebb_job_bytes(trials->conditions->job) + sizeof(HebbCondition) + ENTRY_BYTES +
                      hebb_campaign_row_bytes((double)trials->each, trials->width));
     status = hebb_campaign_check_memory(job, trials->bytes, trials->runner.rank_memory);
-    for (int64_t i = 1; i < trials->variant_count && status == HEBB_OK; i++)
-        status = create_variant(trials, job, i);
+    for (int64_t i = 1; i < trials->condition_count && status == HEBB_OK; i++)
+        status = create_condition(trials, job, i);
     return status;
 }
 
 static void close_trials(Trials *trials) {
     hebb_runner_free(&trials->runner);
-    for (int64_t i = 0; i < trials->variant_count; i++)
-        hebb_variant_free(&trials->variants[i]);
-    free(trials->variants);
+    for (int64_t i = 0; i < trials->condition_count; i++)
+        hebb_condition_free(&trials->conditions[i]);
+    free(trials->conditions);
     hebb_sweep_free(&trials->sweep);
 }
 
 static int64_t work(void *context, int64_t first, int64_t end, double *rows) {
     Trials *trials = context;
-    const HebbTeam *team = &trials->variants[first / trials->each].setup.team;
-    const HebbPlan *plan = &trials->variants[first / trials->each].setup.plan;
+    const HebbTeam *team = &trials->conditions[first / trials->each].setup.team;
+    const HebbPlan *plan = &trials->conditions[first / trials->each].setup.plan;
     /* One large trial is long enough to wait for. And the next point may be far slower than this one. */
     if (team->ranks * team->most_threads > 1 && plan->network.total_cells > 1000000)
         end = first + 1;
     if (trials->each >= 2 * (int64_t)trials->runner.team.ranks * trials->runner.team.most_threads)
         end = hebb_min(end, (first / trials->each + 1) * trials->each);
-    hebb_runner_run(&trials->runner, trials->variants, first, end, trials->width,
+    hebb_runner_run(&trials->runner, trials->conditions, first, end, trials->width,
                     rows + first * trials->width);
     return trials->runner.crowded ? -1 : end;
 }
 
-HebbNode *hebb_summarise_variant(const HebbVariant *variant, const double *rows, int64_t count,
+HebbNode *hebb_summarise_condition(const HebbCondition *condition, const double *rows, int64_t count,
                                  HebbNode *cases) {
     HebbNode *entry = hebb_add_group(cases, NULL);
     hebb_add_string(entry, "name",
-                    variant->given ? hebb_get_string(variant->given, "name") : variant->study->name);
+                    condition->given ? hebb_get_string(condition->given, "name") : condition->study->name);
     hebb_add_int(entry, "trials", count);
-    variant->study->summarise(variant, rows, count, entry);
+    condition->study->summarise(condition, rows, count, entry);
     return entry;
 }
 
@@ -105,11 +105,11 @@ static void put_labels(const Trials *trials, const HebbH5 *file, int64_t done) {
     int64_t *values = hebb_allocate(done, sizeof *values);
     for (size_t label = 0; label < HEBB_COUNT(paths); label++) {
         for (int64_t row = 0; row < done; row++) {
-            const int64_t variant = row / trials->each, index = row % trials->each;
-            values[row] = label == 0   ? variant / trials->cases
-                          : label == 1 ? variant % trials->cases
+            const int64_t condition = row / trials->each, index = row % trials->each;
+            values[row] = label == 0   ? condition / trials->cases
+                          : label == 1 ? condition % trials->cases
                           : label == 2 ? index
-                                       : (int64_t)hebb_trial_of(&trials->variants[variant], index).seed;
+                                       : (int64_t)hebb_trial_of(&trials->conditions[condition], index).seed;
         }
         hebb_h5_put_array(file, paths[label], H5T_NATIVE_INT64, done, 0, values);
     }
@@ -119,7 +119,7 @@ static void put_labels(const Trials *trials, const HebbH5 *file, int64_t done) {
 static HebbStatus publish(void *context, const HebbH5 *file, const double *rows, int64_t done,
                           HebbNode *report) {
     const Trials *trials = context;
-    const HebbStudy *study = trials->variants[0].study;
+    const HebbStudy *study = trials->conditions[0].study;
     double spikes = 0;
     put_labels(trials, file, done);
     for (int64_t column = 0; column < trials->width; column++) {
@@ -129,16 +129,16 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
     }
     hebb_add_string(report, "study", study->name);
     hebb_add_int(report, "trials", done);
-    hebb_add_int(report, "planned_trials", trials->variant_count * trials->each);
+    hebb_add_int(report, "planned_trials", trials->condition_count * trials->each);
     hebb_add_real(report, "spikes", spikes);
     HebbNode *cases = hebb_add_list(report, "cases");
-    for (int64_t i = 0; i < trials->variant_count; i++) {
+    for (int64_t i = 0; i < trials->condition_count; i++) {
         const int64_t first = i * trials->each;
-        HebbNode *entry = hebb_summarise_variant(&trials->variants[i], rows + first * trials->width,
+        HebbNode *entry = hebb_summarise_condition(&trials->conditions[i], rows + first * trials->width,
                                                  hebb_max(0, hebb_min(trials->each, done - first)), cases);
         if (trials->sweep.axes->count > 0)
             hebb_node_add(entry, "point", hebb_sweep_point(&trials->sweep, i / trials->cases));
-        for (int64_t j = 0; trials->variant_count == 1 && j < entry->count; j++)
+        for (int64_t j = 0; trials->condition_count == 1 && j < entry->count; j++)
             hebb_node_add(report, entry->children[j]->name, hebb_node_copy(entry->children[j]));
     }
     return HEBB_OK;
@@ -150,7 +150,7 @@ HebbStatus hebb_trials(const HebbJob *job, HebbFolder *folder, HebbStartMode mod
     const HebbCampaign campaign = {"trials",
                                    "trial",
                                    HEBB_CHECKPOINT_OF_TRIALS,
-                                   trials.variant_count * trials.each,
+                                   trials.condition_count * trials.each,
                                    trials.width,
                                    (int64_t)folder->team.ranks * folder->team.most_threads,
                                    &trials,
@@ -165,27 +165,27 @@ HebbStatus hebb_trials(const HebbJob *job, HebbFolder *folder, HebbStartMode mod
 HebbStatus hebb_trials_check(const HebbJob *job, HebbStudySize *size) {
     Trials trials;
     const HebbStatus status = open_trials(&trials, job, NULL);
-    *size = (HebbStudySize){(double)(trials.variant_count * trials.each), trials.bytes};
+    *size = (HebbStudySize){(double)(trials.condition_count * trials.each), trials.bytes};
     close_trials(&trials);
     return status;
 }
 
 static HebbStatus derive_replay(const Trials *trials, int64_t row, HebbSettings settings, HebbJob **replay) {
-    const int64_t rows = trials->variant_count * trials->each;
+    const int64_t rows = trials->condition_count * trials->each;
     if (row >= rows)
         return hebb_fail(HEBB_BAD_INPUT,
                          "--trial %" PRId64 ": there is no such trial; use a row from 0 to %" PRId64, row,
                          rows - 1);
-    const HebbVariant *variant = &trials->variants[row / trials->each];
-    if (!variant->study->replay)
+    const HebbCondition *condition = &trials->conditions[row / trials->each];
+    if (!condition->study->replay)
         return hebb_fail(HEBB_BAD_INPUT,
                          "a trial of the study \"%s\" is not one run, so it cannot be replayed",
-                         variant->study->name);
-    const HebbTrial trial = hebb_trial_of(variant, row % trials->each);
-    HebbNode *root = hebb_job_edit_without(variant->job, NULL);
+                         condition->study->name);
+    const HebbTrial trial = hebb_trial_of(condition, row % trials->each);
+    HebbNode *root = hebb_job_edit_without(condition->job, NULL);
     hebb_add_int(root, "seed", (int64_t)trial.seed);
     hebb_add_int(hebb_find(root, "network"), "seed", (int64_t)trial.wiring_seed);
-    variant->study->replay(&trial, root);
+    condition->study->replay(&trial, root);
     hebb_node_remove(root, "trials");
     hebb_node_remove(root, "evolve");
     HebbStatus status = HEBB_OK;
@@ -202,7 +202,7 @@ HebbStatus hebb_trials_replay(const HebbJob *job, const HebbTeam *team, int64_t 
     Trials trials;
     HebbStatus status = open_trials(&trials, job, team);
     *replay = NULL;
-    if (status == HEBB_OK && trials.variants)
+    if (status == HEBB_OK && trials.conditions)
         status = derive_replay(&trials, row, settings, replay);
     close_trials(&trials);
     return status;

@@ -15,6 +15,6 @@ HebbStatus hebb_trials_check(const HebbJob *job, HebbStudySize *size);
 HebbStatus hebb_trials_replay(const HebbJob *job, const HebbTeam *team, int64_t row, HebbSettings settings,
                               HebbJob **replay);
 
-/* Adds a variant's entry to a list of cases, from the first `count` of its rows. */
-HebbNode *hebb_summarise_variant(const HebbVariant *variant, const double *rows, int64_t count,
+/* Adds a condition's entry to a list of cases, from the first `count` of its rows. */
+HebbNode *hebb_summarise_condition(const HebbCondition *condition, const double *rows, int64_t count,
                                  HebbNode *cases);

@@ -27,7 +27,7 @@ static void add_bytes(Forgery *forgery, const char *name, const char *bytes, int
         forgery_append(array, (unsigned char)bytes[i]);
 }
 
-static void add_section(Forgery *forgery, const HebbSection *section, const HebbRecordSource *source) {
+static void add_section(Forgery *forgery, const HebbSection *section, const HebbSnapshot *source) {
     ForgedArray *tiles = add_array(forgery, H5T_NATIVE_INT64, "/%s/tile", section->name),
                 *lengths = add_array(forgery, H5T_NATIVE_INT64, "/%s/length", section->name),
                 *words = add_array(forgery, H5T_NATIVE_UINT32, "/%s/words", section->name);
@@ -49,10 +49,10 @@ static void add_section(Forgery *forgery, const HebbSection *section, const Hebb
 /* The sections come first, four arrays each. */
 Forgery forgery_of(const HebbEngine *engine, const HebbUndo *undo) {
     Forgery forgery = {0};
-    HebbRecordSource source = hebb_record_source_open(engine);
+    HebbSnapshot source = hebb_snapshot_open(engine);
     for (int i = 0; i < HEBB_SECTION_COUNT; i++)
         add_section(&forgery, &hebb_sections[i], &source);
-    hebb_record_source_close(&source);
+    hebb_snapshot_close(&source);
     const HebbProgress *progress = &engine->progress;
     add_number(&forgery, "format_version", HEBB_CHECKPOINT_VERSION);
     add_number(&forgery, "generator_version", HEBB_GENERATOR_VERSION);

@@ -2,7 +2,7 @@
  * It follows docs/formats.md, and shares no code with the product's writer but the packing of records. */
 #pragma once
 
-#include "io/records.h"
+#include "engine/snapshot.h"
 #include "support.h"
 
 typedef struct {

@@ -8,7 +8,7 @@
 #include "config/print.h"
 #include "io/import.h"
 #include "study/evolve.h"
-#include "study/sizing.h"
+#include "run/sizing.h"
 #include "study/sweep.h"
 #include "study/trials.h"
 

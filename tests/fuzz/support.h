@@ -2,7 +2,7 @@
  * ordinary build with replay.c. A target ends the process if hebbsim breaks a promise. */
 #pragma once
 
-#include "study/start.h"
+#include "run/start.h"
 
 /* The target's own, called once before the first input and then for each input. */
 void fuzz_prepare(void);

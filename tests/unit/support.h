@@ -3,7 +3,7 @@
 
 #include <CUnit/CUnit.h>
 
-#include "study/start.h"
+#include "run/start.h"
 
 /* Ends with CU_TEST_INFO_NULL. */
 extern CU_TestInfo hebb_tests[];

@@ -2,8 +2,8 @@
 #include <stdio.h>
 
 #include "base/bits.h"
-#include "cells/hopfield.h"
-#include "network/complete.h"
+#include "models/hopfield/hopfield.h"
+#include "models/hopfield/complete.h"
 #include "support.h"
 
 enum { MOST_CELLS = 600 };

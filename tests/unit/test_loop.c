@@ -1,8 +1,8 @@
 #include <math.h>
 
 #include "base/fixed.h"
-#include "cells/rate.h"
-#include "study/rhythm.h"
+#include "models/loop/rate.h"
+#include "models/loop/rhythm.h"
 #include "support.h"
 
 enum { STEPS = 300, WINDOW = 200, ASSEMBLIES = 3, TURN = 8 };

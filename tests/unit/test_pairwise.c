@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/sources.h"
+#include "synapses/generated.h"
 #include "support.h"
 
 enum { CELLS = 150, WORDS = 3 };

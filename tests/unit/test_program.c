@@ -3,7 +3,7 @@
 
 #include "base/fixed.h"
 #include "config/print.h"
-#include "network/program.h"
+#include "models/programs/program.h"
 #include "support.h"
 
 static bool refuses(const char *statements, const char *fragment) {

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "base/bits.h"
-#include "cells/binary.h"
-#include "engine/matrix.h"
-#include "study/prediction.h"
+#include "models/memory/binary.h"
+#include "models/memory/matrix.h"
+#include "models/memory/prediction.h"
 #include "support.h"
 
 enum { CELLS = 900, SIZE = 60, UPDATES = 4 };

@@ -13,42 +13,42 @@ static HebbRandom stream(int64_t id) {
 static void a_stage_is_sorted_by_key_and_then_weight(void) {
     for (int round = 0; round < 60; round++) {
         HebbRandom random = stream(round);
-        HebbStage stage = {0};
+        HebbSynapseList list = {0};
         const int64_t count = (int64_t)round * round, keys = INT64_C(1) << round;
         uint64_t hash = 0;
-        for (HebbStaged *at = hebb_stage_extend(&stage, count); at < stage.synapses + count; at++) {
-            *at = (HebbStaged){hebb_random_below(&random, keys) & ~INT64_C(0x7fc00),
+        for (HebbPackedSynapse *at = hebb_synapse_list_extend(&list, count); at < list.synapses + count; at++) {
+            *at = (HebbPackedSynapse){hebb_random_below(&random, keys) & ~INT64_C(0x7fc00),
                                (int32_t)hebb_random_below(&random, 9) - 4};
             hash += hebb_mix(hebb_mix((uint64_t)at->key) + (uint64_t)at->weight);
         }
-        hebb_stage_sort(&stage);
+        hebb_synapse_list_sort(&list);
         int64_t disorder = 0;
-        for (const HebbStaged *at = stage.synapses; at < stage.synapses + count; at++) {
+        for (const HebbPackedSynapse *at = list.synapses; at < list.synapses + count; at++) {
             hash -= hebb_mix(hebb_mix((uint64_t)at->key) + (uint64_t)at->weight);
-            disorder += at > stage.synapses &&
+            disorder += at > list.synapses &&
                         (at[-1].key > at->key || (at[-1].key == at->key && at[-1].weight > at->weight));
         }
-        CU_ASSERT(disorder == 0 && hash == 0 && stage.count == count);
-        free(stage.synapses);
+        CU_ASSERT(disorder == 0 && hash == 0 && list.count == count);
+        free(list.synapses);
     }
 }
 
-static int32_t learned_exactly(const HebbLesson *lesson, uint32_t row, uint32_t synapse) {
-    const bool pre = hebb_bit(lesson->pre, row & 255), post = hebb_bit(lesson->post, synapse & 255);
+static int32_t learned_exactly(const HebbLearningStep *step, uint32_t row, uint32_t synapse) {
+    const bool pre = hebb_bit(step->pre, row & 255), post = hebb_bit(step->post, synapse & 255);
     const int64_t weight = (int32_t)synapse >> 8,
                   gap = (pre && post ? HEBB_ONE : 0) - (row & HEBB_ROW_INHIBITORY ? HEBB_ONE : 0) - weight,
-                  move = (llabs(gap) * lesson->rate + HEBB_ONE / 2) / HEBB_ONE;
-    if (!(lesson->rule == HEBB_POST_NOT_PRE ? post : pre))
+                  move = (llabs(gap) * step->rate + HEBB_ONE / 2) / HEBB_ONE;
+    if (!(step->rule == HEBB_POST_NOT_PRE ? post : pre))
         return (int32_t)weight;
     return (int32_t)(gap < 0 ? weight - move : weight + move);
 }
 
 /* Most weights are put on or beside a half, where rounding is hardest. Returns the number of wrong words. */
-static int try_block(const HebbKernel *kernel, HebbLesson lesson, HebbRandom *random) {
+static int try_block(const HebbKernel *kernel, HebbLearningStep step, HebbRandom *random) {
     static uint32_t words[ROWS + SYNAPSES + HEBB_ROW_STRIDE], before[HEBB_COUNT(words)];
     static uint8_t codes[SYNAPSES + 64];
-    const int64_t most = lesson.is_within_one ? HEBB_ONE : (1 << 23) - 1,
-                  period = HEBB_ONE / hebb_max(lesson.rate, 1);
+    const int64_t most = step.is_within_one ? HEBB_ONE : (1 << 23) - 1,
+                  period = HEBB_ONE / hebb_max(step.rate, 1);
     for (uint32_t r = 0; r < ROWS; r++)
         words[r] = (uint32_t)hebb_min(((int64_t)r + 1) * ROW, SYNAPSES) << HEBB_ROW_END_SHIFT |
                    (uint32_t)hebb_random_below(random, 512);
@@ -59,14 +59,14 @@ static int try_block(const HebbKernel *kernel, HebbLesson lesson, HebbRandom *ra
         words[i] =
             (uint32_t)hebb_max(-most, hebb_min(weight, most)) << 8 | (uint32_t)hebb_random_below(random, 256);
     }
-    hebb_random_mask(random, 0.6, HEBB_TILE_CELLS, lesson.pre);
-    hebb_random_mask(random, 0.6, HEBB_TILE_CELLS, lesson.post);
+    hebb_random_mask(random, 0.6, HEBB_TILE_CELLS, step.pre);
+    hebb_random_mask(random, 0.6, HEBB_TILE_CELLS, step.post);
     memcpy(before, words, sizeof words);
-    lesson.codes = codes;
-    lesson.ahead = &(HebbAhead){0};
-    kernel->learn((HebbBlockView){words, words + ROWS, NULL, ROWS, SYNAPSES}, &lesson);
+    step.codes = codes;
+    step.ahead = &(HebbAhead){0};
+    kernel->learn((HebbBlockView){words, words + ROWS, NULL, ROWS, SYNAPSES}, &step);
     for (int i = 0; i < SYNAPSES; i++)
-        before[ROWS + i] = (uint32_t)learned_exactly(&lesson, before[i / ROW], before[ROWS + i]) << 8 |
+        before[ROWS + i] = (uint32_t)learned_exactly(&step, before[i / ROW], before[ROWS + i]) << 8 |
                            (before[ROWS + i] & 255);
     int wrong = 0;
     for (size_t i = 0; i < HEBB_COUNT(words); i++)
@@ -83,10 +83,10 @@ static void learning_rounds_as_integers_do(void) {
         if (rate > 0 && HEBB_ONE % rate != 0 && rate % 50000 != 0 && rate % 49999 != 0)
             continue;
         for (int form = 0; form < 4 * ((int)best + 1); form++) {
-            const HebbLesson lesson = {.rule = form & 1 ? HEBB_POST_NOT_PRE : HEBB_PRE_NOT_POST,
+            const HebbLearningStep step = {.rule = form & 1 ? HEBB_POST_NOT_PRE : HEBB_PRE_NOT_POST,
                                        .rate = rate,
                                        .is_within_one = form & 2};
-            CU_ASSERT_EQUAL(try_block(kernels[form / 4], lesson, &random), 0);
+            CU_ASSERT_EQUAL(try_block(kernels[form / 4], step, &random), 0);
         }
     }
 }

@@ -2,9 +2,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "study/webs/capacity.h"
-#include "study/webs/completion.h"
-#include "study/webs/search.h"
+#include "models/webs/capacity.h"
+#include "models/webs/completion.h"
+#include "models/webs/search.h"
 #include "support.h"
 
 enum { MOST_CELLS = 289 };

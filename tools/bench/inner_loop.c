@@ -16,8 +16,8 @@ int main(void) {
         return EXIT_FAILURE;
     }
     const HebbChance chance = hebb_chance((double)CONNECTIONS / CELLS, CELLS);
-    static HebbTally tally = {.cells = CELLS, .padded = PADDED, .queue.weights = {1, -1}};
-    HebbQueue *queue = &tally.queue;
+    static HebbInputSums input_sums = {.cells = CELLS, .padded = PADDED, .queue.weights = {1, -1}};
+    HebbQueue *queue = &input_sums.queue;
     queue->chance = &chance;
     for (int b = 0; b < BLOCKS; b++) {
         queue->keys[b] = hebb_block_key(hebb_pairwise_key(1), b, 0);
@@ -29,14 +29,14 @@ int main(void) {
     for (int round = 0; round < ROUNDS; round++) {
         queue->blocks = BLOCKS;
         queue->senders[0] = BLOCKS * SENDERS;
-        tally.reach = 0;
-        tally.has_narrow = false;
-        kernels[isa]->flush(&tally);
+        input_sums.reach = 0;
+        input_sums.has_narrow = false;
+        kernels[isa]->flush(&input_sums);
     }
     const double seconds = hebb_clock() - start;
     double events = 0;
     for (int i = 0; i < CELLS; i++)
-        events += tally.narrow[i];
+        events += input_sums.narrow[i];
     printf("{\"events\": %.0f, \"seconds\": %f}\n", events * ROUNDS, seconds);
     return EXIT_SUCCESS;
 }

@@ -1,0 +1,191 @@
+#include "models/flif/cases.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <strings.h>
+
+enum { TRIES = 2000 };
+
+typedef struct {
+    const HebbLayout *layout;
+    const HebbNode *given;
+    HebbRandom random;
+    int64_t *members, *others; /* room for a compound each */
+    HebbCase *drawn;
+} Drawing;
+
+static HebbRanges *add_alternative(HebbCase *drawn) {
+    drawn->alternatives =
+        hebb_reallocate(drawn->alternatives, drawn->alternative_count + 1, sizeof(HebbRanges));
+    return memset(&drawn->alternatives[drawn->alternative_count++], 0, sizeof(HebbRanges));
+}
+
+static void add_members(HebbRanges *set, const int64_t *members, int64_t count) {
+    for (int64_t i = 0; i < count; i++)
+        hebb_ranges_add(set, members[i], members[i] + 1);
+    hebb_ranges_sort(set);
+}
+
+static void expect_stimulated(HebbCase *drawn) {
+    HebbRanges *expected = add_alternative(drawn);
+    for (int64_t i = 0; i < drawn->stimulated.count; i++)
+        hebb_ranges_add(expected, drawn->stimulated.ranges[i].first, drawn->stimulated.ranges[i].end);
+}
+
+static bool is_word(const HebbNode *node, const char *word) {
+    return node && node->text && strcasecmp(node->text, word) == 0;
+}
+
+/* `count` of 0 means all but one. */
+static HebbStatus draw_members(Drawing *drawing, int64_t count, bool expects_compound) {
+    const HebbLayout *layout = drawing->layout;
+    if (layout->compounds == 0 || count > layout->max_members)
+        return hebb_fail_at(drawing->given->place,
+                            "this case names no valid primitives: no compound has %" PRId64
+                            " members; add compounds or a layout",
+                            hebb_max(count, 2));
+    int64_t size = 0;
+    while (size < hebb_max(count, 1))
+        size = layout->rule->compound(layout, hebb_random_below(&drawing->random, layout->compounds),
+                                      drawing->members);
+    hebb_random_shuffle(&drawing->random, drawing->members, size);
+    add_members(&drawing->drawn->stimulated, drawing->members, count > 0 ? count : size - 1);
+    if (expects_compound)
+        add_members(add_alternative(drawing->drawn), drawing->members, size);
+    return HEBB_OK;
+}
+
+static HebbStatus draw_unrelated_pair(Drawing *drawing) {
+    const HebbLayout *layout = drawing->layout;
+    const double primitives = (double)layout->primitives;
+    if (layout->related_pairs >= primitives * (primitives - 1))
+        return hebb_fail_at(drawing->given->place,
+                            "this case names no valid primitives: situation 3 needs two that are unrelated");
+    int64_t pair[2] = {0, 0};
+    while (hebb_layout_relation(layout, pair[0], pair[1]) != HEBB_UNRELATED)
+        for (int i = 0; i < 2; i++)
+            pair[i] = hebb_random_below(&drawing->random, layout->primitives);
+    add_members(&drawing->drawn->stimulated, pair, 2);
+    for (int i = 0; i < 3; i++)
+        add_members(add_alternative(drawing->drawn), pair + i, i < 2);
+    return HEBB_OK;
+}
+
+/* Stimulates compounds `a` and `b` if they share a primitive. */
+static bool try_rivals(Drawing *drawing, int64_t a, int64_t b) {
+    const HebbLayout *layout = drawing->layout;
+    if (a == b)
+        return false;
+    const int64_t size =
+                      hebb_sort_unique(drawing->members, layout->rule->compound(layout, a, drawing->members)),
+                  other_size = layout->rule->compound(layout, b, drawing->others);
+    bool shares = false;
+    for (int64_t i = 0; i < other_size && !shares; i++)
+        shares =
+            bsearch(&drawing->others[i], drawing->members, (size_t)size, sizeof(int64_t), hebb_compare_int64);
+    if (!shares)
+        return false;
+    add_members(add_alternative(drawing->drawn), drawing->members, size);
+    add_members(add_alternative(drawing->drawn), drawing->others, other_size);
+    add_members(&drawing->drawn->stimulated, drawing->members, size);
+    add_members(&drawing->drawn->stimulated, drawing->others, other_size);
+    return true;
+}
+
+/* From a random compound on, looks for one with a rival: first among random compounds, then among all in
+ * turn. */
+static HebbStatus draw_rivals(Drawing *drawing) {
+    const int64_t compounds = drawing->layout->compounds,
+                  start = hebb_random_below(&drawing->random, compounds);
+    for (int64_t i = 0; i < compounds; i++) {
+        const int64_t a = (start + i) % compounds;
+        for (int j = 0; j < TRIES; j++)
+            if (try_rivals(drawing, a, hebb_random_below(&drawing->random, compounds)))
+                return HEBB_OK;
+        for (int64_t j = 1; j < compounds; j++)
+            if (try_rivals(drawing, a, (a + j) % compounds))
+                return HEBB_OK;
+    }
+    return hebb_fail_at(
+        drawing->given->place,
+        "this case names no valid primitives: situation 4 needs two compounds that share one");
+}
+
+static HebbStatus draw_situation(Drawing *drawing, int64_t situation) {
+    if (situation == 2)
+        return draw_members(drawing, 0, true);
+    if (situation == 3)
+        return draw_unrelated_pair(drawing);
+    if (situation == 4)
+        return draw_rivals(drawing);
+    add_members(&drawing->drawn->stimulated,
+                (int64_t[]){hebb_random_below(&drawing->random, drawing->layout->primitives)}, 1);
+    expect_stimulated(drawing->drawn);
+    return HEBB_OK;
+}
+
+static HebbStatus read_expectation(const HebbJob *job, const HebbNode *given, HebbCase *drawn) {
+    const HebbNode *expect = hebb_find(given, "expect"), *one_of = hebb_find(given, "one_of");
+    if (expect && one_of)
+        return hebb_fail_at(given->place, "this case has both expect and one_of; keep one");
+    if (one_of && hebb_item_count(one_of) == 0)
+        return hebb_fail_at(one_of->place, "one_of is empty; list the sets of primitives that may persist");
+    if (is_word(expect, "compound"))
+        return drawn->alternative_count > 0
+                   ? HEBB_OK
+                   : hebb_fail_at(expect->place,
+                                  "expect = \"compound\" needs members; otherwise list the primitives");
+    if (!one_of && (!expect || is_word(expect, "stimulated"))) {
+        expect_stimulated(drawn);
+        return drawn->stimulated.count > 0
+                   ? HEBB_OK
+                   : hebb_fail_at(
+                         given->place,
+                         "this case names no primitives; give it stimulate, members, situation or expect");
+    }
+    HebbStatus status = expect ? hebb_job_select(job, expect, add_alternative(drawn)) : HEBB_OK;
+    for (int64_t i = 0; i < hebb_item_count(one_of) && status == HEBB_OK; i++)
+        status = hebb_job_select(job, hebb_item(one_of, i), add_alternative(drawn));
+    return status;
+}
+
+static HebbStatus draw_case(const HebbJob *job, Drawing *drawing) {
+    const HebbNode *given = drawing->given, *stimulate = hebb_find(given, "stimulate");
+    const int64_t members = hebb_int_or(given, "members", 0), situation = hebb_int_or(given, "situation", 0);
+    if (!!stimulate + (members > 0) + (situation > 0) > 1 ||
+        (situation > 0 && (hebb_find(given, "expect") || hebb_find(given, "one_of"))))
+        return hebb_fail_at(
+            given->place,
+            "give a case just one of stimulate, members and situation, and a situation no expect or one_of");
+    if (situation > 0)
+        return draw_situation(drawing, situation);
+    HebbStatus status = members > 0
+                            ? draw_members(drawing, members, is_word(hebb_find(given, "expect"), "compound"))
+                            : hebb_job_select(job, stimulate, &drawing->drawn->stimulated);
+    if (status == HEBB_OK && stimulate && drawing->drawn->stimulated.count == 0)
+        status =
+            hebb_fail_at(stimulate->place, "this case names no primitives to stimulate; list at least one");
+    return status == HEBB_OK ? read_expectation(job, given, drawing->drawn) : status;
+}
+
+HebbStatus hebb_case_draw(const HebbCondition *condition, uint64_t seed, HebbCase *drawn) {
+    const HebbLayout *layout = &condition->setup.plan.network.layout;
+    int64_t *members = hebb_allocate(2 * layout->max_members, sizeof *members);
+    Drawing drawing = {layout,
+                       condition->given,
+                       hebb_random(seed, HEBB_PURPOSE('c', 'a', 's', 'e'), 0, 0),
+                       members,
+                       members + layout->max_members,
+                       drawn};
+    *drawn = (HebbCase){0};
+    const HebbStatus status = draw_case(condition->job, &drawing);
+    free(members);
+    return status;
+}
+
+void hebb_case_free(HebbCase *drawn) {
+    for (int64_t i = 0; i < drawn->alternative_count; i++)
+        hebb_ranges_free(&drawn->alternatives[i]);
+    free(drawn->alternatives);
+    hebb_ranges_free(&drawn->stimulated);
+}

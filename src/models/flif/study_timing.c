@@ -1,0 +1,131 @@
+/* Is spike timing repeatable? A trial runs one network twice, with new draws for its stimuli and spontaneous
+ * activity, and counts the spikes that come from the same cell on the same step both times. */
+#include <math.h>
+
+#include "base/bits.h"
+#include "study/study.h"
+
+#define MOST_RASTER_BITS 1e10
+
+enum { REPEATS = 2 };
+enum { OVERLAP, CHANCE, REPEATABILITY, SPIKES, WIDTH };
+
+static const char *const columns[] = {"overlap", "chance", "repeatability", "spikes", NULL};
+
+/* One rank's spikes in both repeats. */
+typedef struct {
+    int64_t first_step, end_step;
+    int64_t words;            /* for one step */
+    uint64_t *raster;         /* of the first repeat */
+    int32_t *counts[REPEATS]; /* for each bit of a step's words */
+    int64_t coincidences;
+} Comparison;
+
+static bool applies(const HebbJob *job) {
+    return hebb_find(job->root, "trials.timing") != NULL;
+}
+
+static HebbStatus prepare(HebbCondition *condition) {
+    const HebbNetwork *network = &condition->setup.plan.network;
+    const HebbNode *root = condition->job->root, *start = hebb_get(root, "trials.timing.start");
+    const int64_t steps = hebb_get_int(root, "steps") - start->number.whole;
+    if (steps < 2)
+        return hebb_fail_at(start->place,
+                            "trials.timing.start leaves fewer than 2 steps to compare; lower it, "
+                            "or raise steps");
+    if ((double)steps * (double)(network->primitives * network->tiles) * 64 * network->words >
+        MOST_RASTER_BITS)
+        return hebb_fail_at(start->place,
+                            "cells times compared steps is more than %.0e, which is the limit; raise "
+                            "trials.timing.start",
+                            MOST_RASTER_BITS);
+    static const char *const scored[] = {"stimulate", "members", "situation", "expect", "one_of"};
+    for (size_t i = 0; i < HEBB_COUNT(scored); i++)
+        if (hebb_find(condition->given, scored[i]))
+            return hebb_fail_at(condition->given->place,
+                                "trials of timing use the job's own stimuli and expect nothing; remove this "
+                                "case's `%s`",
+                                scored[i]);
+    return HEBB_OK;
+}
+
+static void take_step(Comparison *comparison, const HebbEngine *engine, int repeat) {
+    const int words = engine->network->words;
+    uint64_t *earlier =
+        comparison->raster + (engine->progress.step - 1 - comparison->first_step) * comparison->words;
+    for (int64_t i = 0, tile; i < engine->spikes.own; i++) {
+        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
+        const uint64_t *fired = firing->masks;
+        hebb_engine_locate(engine, firing->tile, &tile);
+        for (int w = 0; w < words; w++) {
+            comparison->coincidences += __builtin_popcountll(earlier[tile * words + w] & fired[w]);
+            earlier[tile * words + w] = fired[w];
+        }
+        for (int cell = hebb_next_bit(fired, words, 0); cell >= 0;
+             cell = hebb_next_bit(fired, words, cell + 1))
+            comparison->counts[repeat][64 * tile * words + cell]++;
+    }
+}
+
+/* `chance` is the overlap that would remain if each cell's spikes were dealt out over the steps at random.
+ * Repeatability is 0 at that level, and 1 if the repeats are identical. */
+static void score(const Comparison *comparison, const HebbTeam *team, double *row) {
+    enum { COINCIDENCES, FIRED, PRODUCTS, SUMS };
+    int64_t sums[SUMS] = {[COINCIDENCES] = comparison->coincidences};
+    for (int64_t i = 0; i < 64 * comparison->words; i++) {
+        sums[FIRED] += comparison->counts[0][i] + comparison->counts[1][i];
+        sums[PRODUCTS] += (int64_t)comparison->counts[0][i] * comparison->counts[1][i];
+    }
+    hebb_team_sum(team, sums, SUMS);
+    const double each = (double)sums[FIRED] / REPEATS,
+                 steps = (double)(comparison->end_step - comparison->first_step);
+    row[OVERLAP] = each > 0 ? (double)sums[COINCIDENCES] / each : NAN;
+    row[CHANCE] = each > 0 ? (double)sums[PRODUCTS] / steps / each : NAN;
+    row[REPEATABILITY] = row[CHANCE] < 1 ? (row[OVERLAP] - row[CHANCE]) / (1 - row[CHANCE]) : NAN;
+    row[SPIKES] = (double)sums[FIRED];
+}
+
+static void run(const HebbTrial *trial, double *row) {
+    const HebbNode *root = trial->condition->job->root;
+    HebbEngine *engine = hebb_trial_engine(trial);
+    Comparison comparison = {.first_step = hebb_get_int(root, "trials.timing.start"),
+                             .end_step = hebb_get_int(root, "steps"),
+                             .words = engine->tiles * engine->network->words};
+    comparison.raster =
+        hebb_allocate((comparison.end_step - comparison.first_step) * comparison.words, sizeof(uint64_t));
+    for (int repeat = 0; repeat < REPEATS; repeat++) {
+        comparison.counts[repeat] = hebb_allocate(64 * comparison.words, sizeof(int32_t));
+        if (repeat > 0) /* asking again undoes any learning */
+            hebb_engine_restart(hebb_trial_engine(trial),
+                                hebb_derive_seed(trial->seed, HEBB_PURPOSE('r', 'e', 'p', 't'), 0, repeat));
+        while (engine->progress.step < comparison.end_step) {
+            hebb_engine_step(engine);
+            if (engine->progress.step > comparison.first_step)
+                take_step(&comparison, engine, repeat);
+        }
+    }
+    score(&comparison, trial->team, row);
+    free(comparison.raster);
+    for (int repeat = 0; repeat < REPEATS; repeat++)
+        free(comparison.counts[repeat]);
+}
+
+static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+    (void)condition;
+    int64_t silent = 0;
+    for (int64_t i = 0; i < count; i++)
+        silent += rows[i * WIDTH + SPIKES] == 0;
+    hebb_add_int(entry, "silent", silent);
+    for (int column = OVERLAP; column <= REPEATABILITY; column++)
+        hebb_add_mean(entry, columns[column], rows + column, count, WIDTH);
+}
+
+const HebbStudy hebb_study_timing = {
+    .name = "timing",
+    .applies = applies,
+    .columns = columns,
+    .prepare = prepare,
+    .release = free,
+    .run = run,
+    .summarise = summarise,
+};

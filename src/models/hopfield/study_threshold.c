@@ -1,0 +1,178 @@
+/* Recall in a threshold net: switch on some members of a compound for one step, and see what stays on. With a
+ * message, trial i reads bit i. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/bits.h"
+#include "base/fixed.h"
+#include "network/group.h"
+#include "study/study.h"
+
+enum { SUCCESS, MISSING, EXTRANEOUS, OUTCOMES };
+enum { OUTCOME, COMPOUND, COMPLETED, SPIKES, WIDTH };
+
+static const char *const columns[] = {"outcome", "compound", "completed", "spikes", NULL};
+
+typedef struct {
+    int64_t members; /* to switch on; 0 for all but one */
+    bool expects_compound;
+    const char *message; /* NULL if all compounds are stored */
+    int64_t compounds;   /* that are tried */
+} Rules;
+
+/* Sets of primitives. */
+typedef struct {
+    int64_t index;
+    HebbRanges compound, stimulated;
+} Cue;
+
+static bool applies(const HebbJob *job) {
+    return strcmp(hebb_get_string(job->root, "cell.model"), "threshold") == 0;
+}
+
+static HebbStatus prepare(HebbCondition *condition) {
+    const HebbNetwork *network = &condition->setup.plan.network;
+    const HebbNode *trials = hebb_get(condition->job->root, "trials"),
+                   *expect = hebb_find(condition->given, "expect"),
+                   *message = hebb_find(network->wiring, "message");
+    Rules *rules = condition->data = hebb_allocate(1, sizeof *rules);
+    *rules = (Rules){
+        .members = hebb_int_or(condition->given, "members", 0),
+        .expects_compound = !expect || strcmp(expect->text, "compound") == 0,
+        .message = message ? message->text : NULL,
+        .compounds = message ? (int64_t)strlen(message->text) : network->layout.compounds,
+    };
+    if (rules->compounds == 0)
+        return hebb_fail_at(trials->place,
+                            "there are no compounds to recall; give network.layout or compounds");
+    if (rules->members > network->layout.max_members)
+        return hebb_fail_at(hebb_get(condition->given, "members")->place,
+                            "a compound has at most %" PRId64 " members; switch on fewer",
+                            network->layout.max_members);
+    if (message && condition->trials < rules->compounds)
+        return hebb_fail_at(trials->place,
+                            "each trial reads one bit of the message; set trials.count to %" PRId64,
+                            rules->compounds);
+    return HEBB_OK;
+}
+
+/* Compounds are taken in turn if there are trials enough for all, and otherwise at random. The members are
+ * random too, but a bit of a message is always read from the last. */
+static Cue draw_cue(const HebbTrial *trial) {
+    const Rules *rules = trial->condition->data;
+    const HebbLayout *layout = &trial->condition->setup.plan.network.layout;
+    HebbRandom random = hebb_random(trial->seed, HEBB_PURPOSE('t', 'c', 'u', 'e'), 0, 0);
+    Cue cue = {.index = rules->compounds <= trial->condition->trials
+                            ? trial->index % rules->compounds
+                            : hebb_random_below(&random, rules->compounds)};
+    int64_t *members = hebb_allocate(layout->max_members, sizeof *members);
+    const int64_t size = layout->rule->compound(layout, cue.index, members);
+    if (!rules->message)
+        hebb_random_shuffle(&random, members, size);
+    for (int64_t i = 0; i < size; i++) {
+        hebb_ranges_add(&cue.compound, members[i], members[i] + 1);
+        if (i < (rules->members > 0 ? rules->members : size - 1))
+            hebb_ranges_add(&cue.stimulated, members[i], members[i] + 1);
+    }
+    hebb_ranges_sort(&cue.compound);
+    hebb_ranges_sort(&cue.stimulated);
+    free(members);
+    return cue;
+}
+
+static void free_cue(Cue *cue) {
+    hebb_ranges_free(&cue->compound);
+    hebb_ranges_free(&cue->stimulated);
+}
+
+/* The cells of some primitives that are on. Collective. */
+static int64_t count_on(const HebbEngine *engine, const HebbRanges *primitives) {
+    int64_t count = 0;
+    for (int64_t i = 0; i < engine->spikes.own; i++) {
+        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
+        if (hebb_ranges_contain(primitives, hebb_tile_primitive(engine->network, firing->tile)))
+            count += hebb_count_bits(firing->masks, engine->network->words);
+    }
+    return hebb_team_total(&engine->team, count);
+}
+
+static void run(const HebbTrial *trial, double *row) {
+    const Rules *rules = trial->condition->data;
+    HebbEngine *engine = hebb_trial_engine(trial);
+    Cue cue = draw_cue(trial);
+    const bool is_stored = !rules->message || rules->message[cue.index] == '1';
+    const HebbRanges *expected = rules->expects_compound && is_stored ? &cue.compound : &cue.stimulated;
+    HebbRanges cells = {0};
+    hebb_group_of_assemblies(engine->network, &cue.stimulated, &cells);
+    const HebbStimulus stimulus = {
+        .steps = {.first = 0, .end = 1}, .cells = &cells, .probability = 1, .strength = HEBB_ONE};
+    engine->input.follows_schedule = false;
+    hebb_stimuli_add(&engine->input, &stimulus);
+    bool is_extraneous = false;
+    int64_t on = 0;
+    for (int64_t left = hebb_get_int(trial->condition->job->root, "steps"); left > 0; left--) {
+        hebb_engine_step(engine);
+        on = count_on(engine, expected);
+        is_extraneous |= engine->progress.sums.spikes > on;
+    }
+    const int64_t each = engine->network->cells;
+    row[OUTCOME] = is_extraneous ? EXTRANEOUS : on == each * hebb_ranges_size(expected) ? SUCCESS : MISSING;
+    row[SPIKES] = (double)engine->progress.spikes;
+    row[COMPOUND] = (double)cue.index;
+    row[COMPLETED] = count_on(engine, &cue.compound) == each * hebb_ranges_size(&cue.compound);
+    hebb_ranges_free(&cells);
+    free_cue(&cue);
+}
+
+static void add_reading(const Rules *rules, const double *rows, int64_t count, HebbNode *entry) {
+    const int64_t bits = hebb_min(count, rules->compounds);
+    char *read = hebb_allocate(bits + 1, 1);
+    int64_t wrong = 0;
+    for (int64_t i = 0; i < bits; i++) {
+        read[i] = rows[i * WIDTH + COMPLETED] > 0 ? '1' : '0';
+        wrong += read[i] != rules->message[i];
+    }
+    hebb_add_int(entry, "wrong_bits", wrong);
+    hebb_add_string(entry, "message", read);
+    free(read);
+}
+
+static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+    static const char *const names[OUTCOMES] = {"success", "missing", "extraneous"};
+    const Rules *rules = condition->data;
+    int64_t found[OUTCOMES] = {0};
+    for (int64_t i = 0; i < count; i++)
+        for (int outcome = 0; outcome < OUTCOMES; outcome++)
+            found[outcome] += rows[i * WIDTH + OUTCOME] == outcome;
+    for (int outcome = 0; outcome < OUTCOMES; outcome++)
+        hebb_add_int(entry, names[outcome], found[outcome]);
+    hebb_add_share(entry, "success_share", found[SUCCESS], count);
+    hebb_add_int(entry, "compounds", rules->compounds);
+    hebb_add_int(entry, "cells", condition->setup.plan.network.total_cells);
+    if (rules->message)
+        add_reading(rules, rows, count, entry);
+}
+
+static void replay(const HebbTrial *trial, HebbNode *root) {
+    Cue cue = draw_cue(trial);
+    hebb_node_remove(root, "training");
+    HebbNode *stimulus = hebb_add_group(hebb_add_list(root, "stimuli"), NULL),
+             *primitives = hebb_add_list(stimulus, "primitives");
+    for (int64_t i = 0; i < cue.stimulated.count; i++)
+        for (int64_t p = cue.stimulated.ranges[i].first; p < cue.stimulated.ranges[i].end; p++)
+            hebb_add_int(primitives, NULL, p);
+    hebb_add_int(stimulus, "steps", 1);
+    hebb_add_int(stimulus, "probability", 1);
+    free_cue(&cue);
+}
+
+const HebbStudy hebb_study_threshold = {
+    .name = "threshold",
+    .applies = applies,
+    .columns = columns,
+    .prepare = prepare,
+    .release = free,
+    .run = run,
+    .summarise = summarise,
+    .replay = replay,
+};

@@ -1,0 +1,199 @@
+/* The experiment of de Vries and van Slochteren (2008): after a stimulus, does a loop of rate cells
+ * oscillate, or fade? */
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/fixed.h"
+#include "models/loop/rate.h"
+#include "models/loop/rhythm.h"
+#include "study/study.h"
+
+#define MOST_TRACE_VALUES 1e8
+
+/* Activity starts at 0, and has reached its resting level by this step. */
+enum { SETTLED_STEP = 20 };
+
+enum { SUCCESS, MISSING, EXTRANEOUS };
+enum {
+    OUTCOME,
+    FATE,
+    PERIOD,
+    OVERLAP,
+    PEAK,
+    SETTLED,
+    BEFORE_STIMULUS,
+    IGNITED_EARLY,
+    AUTOCORRELATION,
+    LAST_PEAK,
+    SPIKES,
+    WIDTH
+};
+
+static const char *const columns[] = {
+    "outcome",         "fate",          "period",          "overlap",   "peak",   "settled",
+    "before_stimulus", "ignited_early", "autocorrelation", "last_peak", "spikes", NULL};
+
+typedef struct {
+    int64_t steps, window, assemblies, stimulus_step;
+    HebbFate expected;
+} Rules;
+
+static bool applies(const HebbJob *job) {
+    return strcmp(hebb_get_string(job->root, "cell.model"), "rate") == 0;
+}
+
+static HebbStatus prepare(HebbCondition *condition) {
+    const HebbNode *root = condition->job->root, *trials = hebb_get(root, "trials");
+    const HebbPlan *plan = &condition->setup.plan;
+    if (!condition->given)
+        return hebb_fail_at(trials->place, "trials has no cases; add, say, cases = ( { name = \"growth\"; "
+                                           "expect = \"oscillation\"; } );");
+    for (int64_t i = 0; i < plan->schedule.stimulus_count; i++)
+        if (plan->schedule.stimuli[i].cells->count == 0)
+            return hebb_fail_at(hebb_get(root, "stimuli")->place,
+                                "a stimulus reaches no cell; give it primitives = 0, say");
+    Rules *rules = condition->data = hebb_allocate(1, sizeof *rules);
+    *rules = (Rules){
+        .steps = hebb_get_int(root, "steps"),
+        .window = hebb_get_int(trials, "window"),
+        .assemblies = hebb_int_or(root, "network.wiring.assemblies", plan->network.primitives),
+        .stimulus_step = plan->schedule.stimulus_count > 0 ? plan->schedule.stimuli[0].steps.first : 0,
+        .expected = strcmp(hebb_get_string(condition->given, "expect"), "oscillation") == 0 ? HEBB_OSCILLATING
+                                                                                          : HEBB_EXTINCT,
+    };
+    if (rules->stimulus_step + rules->window > rules->steps)
+        return hebb_fail_at(hebb_get(root, "steps")->place,
+                            "a trial is judged on its last %" PRId64 " steps, which must not begin before "
+                            "the stimulus; raise steps to %" PRId64 ", or lower trials.window",
+                            rules->window, rules->stimulus_step + rules->window);
+    if ((double)rules->steps * (double)rules->assemblies > MOST_TRACE_VALUES)
+        return hebb_fail_at(trials->place,
+                            "steps times assemblies is more than %.0e, which is the limit for a trial; use "
+                            "fewer, or \"hebbsim run\"",
+                            MOST_TRACE_VALUES);
+    return HEBB_OK;
+}
+
+/* Adds this rank's part of each assembly's activity. */
+static void add_activity(const HebbEngine *engine, int64_t assemblies, int64_t *totals) {
+    const HebbNetwork *network = engine->network;
+    for (int64_t p = 0; p < engine->primitives; p++) {
+        const int32_t *activities =
+            hebb_engine_state(engine, p * network->tiles) + HEBB_RATE_ACTIVITY * engine->plan->stride;
+        int64_t total = 0;
+        for (int64_t i = 0; i < network->cells; i++)
+            total += activities[i];
+        totals[hebb_engine_primitive(engine, p) / (network->primitives / assemblies)] += total;
+    }
+}
+
+/* Runs to the end, and returns the means of a HebbTrace in a new array. The ranks sum them only once. */
+static double *record_means(HebbEngine *engine, const Rules *rules) {
+    const int64_t count = rules->steps * rules->assemblies,
+                  cells = engine->network->total_cells / rules->assemblies;
+    int64_t *totals = hebb_allocate(count, sizeof *totals);
+    for (int64_t step = 0; step < rules->steps; step++) {
+        hebb_engine_step(engine);
+        add_activity(engine, rules->assemblies, totals + step * rules->assemblies);
+    }
+    hebb_team_sum(&engine->team, totals, count);
+    double *means = hebb_allocate(count, sizeof *means);
+    for (int64_t i = 0; i < count; i++)
+        means[i] = hebb_from_fixed(totals[i]) / (double)cells;
+    free(totals);
+    return means;
+}
+
+static void run(const HebbTrial *trial, double *row) {
+    const Rules *rules = trial->condition->data;
+    HebbEngine *engine = hebb_trial_engine(trial);
+    double *means = record_means(engine, rules);
+    const HebbTrace trace = {means, rules->steps, rules->assemblies};
+    const HebbRhythm rhythm = hebb_trace_rhythm(trace, rules->window);
+    row[OUTCOME] = rhythm.fate == rules->expected ? SUCCESS
+                   : rhythm.fate == HEBB_EXTINCT  ? MISSING
+                                                  : EXTRANEOUS;
+    row[FATE] = rhythm.fate;
+    row[PERIOD] = rhythm.period;
+    row[OVERLAP] = rhythm.overlap;
+    row[PEAK] = hebb_trace_highest(trace, 0, rules->steps);
+    row[SETTLED] = means[hebb_min(SETTLED_STEP, rules->stimulus_step) * rules->assemblies];
+    row[BEFORE_STIMULUS] = means[rules->stimulus_step * rules->assemblies];
+    row[IGNITED_EARLY] = hebb_trace_highest(trace, 0, rules->stimulus_step + 1) >= HEBB_IGNITED;
+    row[AUTOCORRELATION] = hebb_trace_autocorrelation(trace, rules->window);
+    row[LAST_PEAK] = hebb_trace_last_peak(trace, rules->window / 4);
+    row[SPIKES] = (double)engine->progress.spikes;
+    free(means);
+}
+
+static int64_t count_rows(const double *rows, int64_t count, int column, int value) {
+    int64_t found = 0;
+    for (int64_t i = 0; i < count; i++)
+        found += rows[i * WIDTH + column] == value;
+    return found;
+}
+
+static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+    (void)condition;
+    hebb_add_int(entry, "success", count_rows(rows, count, OUTCOME, SUCCESS));
+    hebb_add_int(entry, "missing", count_rows(rows, count, OUTCOME, MISSING));
+    hebb_add_int(entry, "extraneous", count_rows(rows, count, OUTCOME, EXTRANEOUS));
+    hebb_add_share(entry, "success_share", count_rows(rows, count, OUTCOME, SUCCESS), count);
+    hebb_add_int(entry, "oscillating", count_rows(rows, count, FATE, HEBB_OSCILLATING));
+    hebb_add_int(entry, "extinct", count_rows(rows, count, FATE, HEBB_EXTINCT));
+    hebb_add_int(entry, "other", count_rows(rows, count, FATE, HEBB_OTHER));
+    hebb_add_int(entry, "ignited_early", count_rows(rows, count, IGNITED_EARLY, true));
+    hebb_add_mean(entry, "period", rows + PERIOD, count, WIDTH);
+}
+
+/* Equations A1 to A6 of the paper, with each term taken over all the cases that it applies to. */
+static double paper_fitness(const HebbCondition *cases, int64_t count, const double *rows) {
+    double trials = 0, settled = 0, before = 0, growths = 0, autocorrelation = 0, last_peak = NAN;
+    for (const HebbCondition *condition = cases; condition < cases + count; condition++) {
+        const bool should_grow = ((const Rules *)condition->data)->expected == HEBB_OSCILLATING;
+        for (int64_t i = 0; i < condition->trials; i++, rows += WIDTH) {
+            trials++;
+            settled += rows[SETTLED];
+            before += rows[BEFORE_STIMULUS];
+            growths += should_grow;
+            if (should_grow)
+                autocorrelation += rows[AUTOCORRELATION];
+            else
+                last_peak = fmax(last_peak, rows[LAST_PEAK]);
+        }
+    }
+    const HebbNode *cell = hebb_get(cases->job->root, "cell");
+    const bool is_quiet = before <= 1.1 * settled,
+               excites_first = hebb_get_real(cell, "excitatory_threshold.mean") <=
+                               hebb_get_real(cell, "inhibitory_threshold.mean");
+    const double start = 1 - (before - settled) / trials, growth = autocorrelation / fmax(growths, 1),
+                 extinction = isnan(last_peak) ? 0 : 1 - last_peak;
+    return (start + (is_quiet ? growth + extinction : 0)) * (excites_first ? 1 : 0.1);
+}
+
+static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
+    const double paper = paper_fitness(cases, count, rows);
+    if (strcmp(hebb_get_string(cases->job->root, "evolve.fitness"), "success") != 0)
+        return paper;
+    /* The paper's fitness breaks the ties: it is worth less than one success. */
+    const int64_t trials = count * cases->trials;
+    return ((double)count_rows(rows, trials, OUTCOME, SUCCESS) + paper / 10) / (double)trials;
+}
+
+/* The case's settings and the trial's seeds are all that a trial has. */
+static void replay(const HebbTrial *trial, HebbNode *root) {
+    (void)trial;
+    (void)root;
+}
+
+const HebbStudy hebb_study_loop = {
+    .name = "loop",
+    .applies = applies,
+    .columns = columns,
+    .prepare = prepare,
+    .release = free,
+    .run = run,
+    .summarise = summarise,
+    .fitness = fitness,
+    .replay = replay,
+};

@@ -1,0 +1,99 @@
+/* Recall in an associative memory: cue a stored pattern, update `steps` times, and score the last state. */
+#include <math.h>
+
+#include "models/memory/binary.h"
+#include "models/memory/matrix.h"
+#include "study/study.h"
+
+enum {
+    QUALITY,
+    STABLE_QUALITY,
+    OVERLAP,
+    DISTANCE,
+    CORRECT,
+    SPURIOUS,
+    FIRST_CORRECT,
+    FIRST_SPURIOUS,
+    LOADING,
+    SPIKES,
+    WIDTH
+};
+
+static const char *const columns[] = {"quality",  "stable_quality", "overlap",        "distance", "correct",
+                                      "spurious", "first_correct",  "first_spurious", "loading",  "spikes",
+                                      NULL};
+
+static bool applies(const HebbJob *job) {
+    return hebb_find(job->root, "memory") && !hebb_find(job->root, "theory") &&
+           !hebb_find(job->root, "recall.tree");
+}
+
+static HebbStatus prepare(HebbCondition *condition) {
+    const HebbMemory memory = hebb_plan_memory(&condition->setup.plan);
+    condition->data = hebb_duplicate(&memory, 1, sizeof memory);
+    return HEBB_OK;
+}
+
+static void run(const HebbTrial *trial, double *row) {
+    const HebbMemory *memory = trial->condition->data;
+    const HebbRecall *recall = &memory->recall;
+    const int64_t updates = hebb_get_int(trial->condition->job->root, "steps");
+    HebbEngine *engine = hebb_trial_engine(trial);
+    const HebbSums *sums = &engine->progress.sums;
+    for (int64_t update = 0; update <= updates; update++) { /* update 0 is the cue */
+        hebb_engine_step(engine);
+        row[CORRECT] = (double)sums->fired[HEBB_SUM_CORRECT];
+        row[SPURIOUS] = (double)sums->spikes - row[CORRECT];
+        if (update == 1) {
+            row[FIRST_CORRECT] = row[CORRECT];
+            row[FIRST_SPURIOUS] = row[SPURIOUS];
+        }
+    }
+    const bool is_stable = 2 * sums->spikes >= recall->size && 2 * sums->spikes <= 3 * recall->size;
+    row[QUALITY] = hebb_recall_quality(recall, row[CORRECT], row[SPURIOUS]);
+    row[STABLE_QUALITY] = is_stable ? row[QUALITY] : NAN;
+    row[OVERLAP] = hebb_recall_overlap(recall, row[CORRECT], row[SPURIOUS]);
+    row[DISTANCE] = (double)recall->size - row[CORRECT] + row[SPURIOUS];
+    row[LOADING] = (double)hebb_engine_matrix(engine)->potentiated / engine->network->stored_synapses;
+    row[SPIKES] = (double)engine->progress.spikes;
+}
+
+static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+    int64_t stable = 0;
+    double loading = 0;
+    for (int64_t i = 0; i < count; i++) {
+        stable += !isnan(rows[i * WIDTH + STABLE_QUALITY]);
+        loading += rows[i * WIDTH + LOADING];
+    }
+    hebb_add_mean(entry, "mean_quality", rows + QUALITY, count, WIDTH);
+    hebb_add_share(entry, "stable_share", stable, count);
+    hebb_add_mean(entry, "stable_quality", rows + STABLE_QUALITY, count, WIDTH);
+    hebb_add_mean(entry, "mean_overlap", rows + OVERLAP, count, WIDTH);
+    hebb_add_real(entry, "loading", count > 0 ? loading / (double)count : NAN);
+    hebb_add_real(entry, "bits_per_synapse", hebb_memory_bits_per_synapse(condition->data));
+}
+
+static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
+    double sum = 0;
+    for (int64_t i = 0; i < count * cases->trials; i++)
+        sum += rows[i * WIDTH + QUALITY];
+    return sum / (double)(count * cases->trials);
+}
+
+/* A run counts the cue among its steps. */
+static void replay(const HebbTrial *trial, HebbNode *root) {
+    (void)trial;
+    hebb_add_int(root, "steps", hebb_get_int(root, "steps") + 1);
+}
+
+const HebbStudy hebb_study_recall = {
+    .name = "recall",
+    .applies = applies,
+    .columns = columns,
+    .prepare = prepare,
+    .release = free,
+    .run = run,
+    .summarise = summarise,
+    .fitness = fitness,
+    .replay = replay,
+};

@@ -1,0 +1,111 @@
+#include "models/programs/timeline.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "models/programs/assemblies.h"
+#include "config/job.h"
+
+enum { STEP, PRIMITIVE, COUNT, COLUMNS, BATCH_ROWS = 1 << 16, SHOWN_ASSEMBLIES = 40, SHOWN_PERIODS = 10 };
+
+static const char *const paths[COLUMNS] = {"/activity/step", "/activity/primitive", "/activity/count"};
+
+/* NULL unless the run has a program. Other jobs may be very long, and are not parsed. */
+static HebbJob *read_program_job(const HebbH5 *file) {
+    char *text = hebb_h5_get_text(file, "/job");
+    HebbJob *job = NULL;
+    if (text && strstr(text, "\nprogram ="))
+        hebb_job_parse(text, file->path, (HebbSettings){0}, &job);
+    free(text);
+    if (job && hebb_find(job->root, "program"))
+        return job;
+    hebb_job_free(job);
+    return NULL;
+}
+
+/* Rows come in the order of their steps, so a step either extends the last period or starts a new one. */
+static void mark_active(HebbNode *periods, int64_t step) {
+    HebbNode *last = periods->count > 0 ? periods->children[periods->count - 1]->children[1] : NULL;
+    if (last && last->number.whole == step - 1) {
+        last->number.whole = step;
+        last->number.real = (double)step;
+        return;
+    }
+    HebbNode *period = hebb_add_list(periods, NULL);
+    hebb_add_int(period, NULL, step);
+    hebb_add_int(period, NULL, step);
+}
+
+/* A run that is under way may have written rows beyond the `steps` that it vouches for. */
+static bool read_activity(const HebbH5 *file, int64_t steps, int64_t quorum, HebbNode *assemblies) {
+    hid_t datasets[COLUMNS];
+    int64_t rows = INT64_MAX, (*batch)[BATCH_ROWS] = hebb_allocate(COLUMNS, sizeof *batch);
+    for (int c = 0; c < COLUMNS; c++) {
+        datasets[c] = H5Dopen2(file->id, paths[c], H5P_DEFAULT);
+        rows = hebb_min(rows, datasets[c] < 0 ? -1 : hebb_h5_length(datasets[c]));
+    }
+    bool is_sound = rows >= 0;
+    for (int64_t first = 0; first < rows && is_sound; first += BATCH_ROWS) {
+        const int64_t count = hebb_min(BATCH_ROWS, rows - first);
+        for (int c = 0; c < COLUMNS && is_sound; c++)
+            is_sound = hebb_h5_read(file, datasets[c], H5T_NATIVE_INT64, first, count, batch[c]);
+        for (int64_t i = 0; i < count && is_sound; i++) {
+            const int64_t primitive = batch[PRIMITIVE][i];
+            is_sound = primitive >= 0 && primitive < assemblies->count && batch[STEP][i] >= 0;
+            if (is_sound && batch[STEP][i] < steps && batch[COUNT][i] >= quorum)
+                mark_active(hebb_find(assemblies->children[primitive], "active"), batch[STEP][i]);
+        }
+    }
+    for (int c = 0; c < COLUMNS; c++)
+        if (datasets[c] >= 0)
+            H5Dclose(datasets[c]);
+    free(batch);
+    return is_sound;
+}
+
+void hebb_timeline_add(const HebbH5 *file, HebbNode *report) {
+    HebbJob *job = read_program_job(file);
+    if (job && hebb_get_bool(job->root, "record.activity")) {
+        const HebbNode *names = hebb_get(job->root, "network.names");
+        HebbNode *assemblies = hebb_add_list(report, "assemblies");
+        for (int64_t i = 0; i < names->count; i++) {
+            HebbNode *assembly = hebb_add_group(assemblies, NULL);
+            hebb_add_string(assembly, "name", names->children[i]->text);
+            hebb_add_list(assembly, "active");
+        }
+        if (!read_activity(file, hebb_get_int(report, "steps"), hebb_assemblies_quorum(job->root),
+                           assemblies)) {
+            hebb_warn("%s: its activity cannot be read, so the assemblies are not listed", file->path);
+            hebb_node_remove(report, "assemblies");
+        }
+    }
+    hebb_job_free(job);
+}
+
+static void print_periods(HebbText *text, const HebbNode *periods) {
+    for (int64_t i = 0; i < hebb_min(periods->count, SHOWN_PERIODS); i++) {
+        const int64_t first = hebb_get_int(periods->children[i], "0"),
+                      last = hebb_get_int(periods->children[i], "1");
+        hebb_text_format(text, "%s%" PRId64, i > 0 ? ", " : "", first);
+        if (last > first)
+            hebb_text_format(text, "-%" PRId64, last);
+    }
+    if (periods->count > SHOWN_PERIODS)
+        hebb_text_format(text, ", ... (%s times in all)", hebb_show_count(periods->count).text);
+    hebb_text_format(text, "%s\n", periods->count == 0 ? "never" : "");
+}
+
+void hebb_timeline_print(HebbText *text, const HebbNode *report) {
+    const HebbNode *assemblies = hebb_find(report, "assemblies");
+    if (!assemblies)
+        return;
+    hebb_text_format(text, "active     on these steps\n");
+    for (int64_t i = 0; i < hebb_min(assemblies->count, SHOWN_ASSEMBLIES); i++) {
+        hebb_text_format(text, "  %-12s ", hebb_get_string(assemblies->children[i], "name"));
+        print_periods(text, hebb_get(assemblies->children[i], "active"));
+    }
+    if (assemblies->count > SHOWN_ASSEMBLIES)
+        hebb_text_format(text, "  ... and %s more assemblies, which report --json lists\n",
+                         hebb_show_count(assemblies->count - SHOWN_ASSEMBLIES).text);
+}

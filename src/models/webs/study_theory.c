@@ -1,0 +1,60 @@
+/* The expected number of webs in an asymmetric regular net. Nothing is built or drawn, so one trial is
+ * enough.
+ */
+#include <math.h>
+#include <string.h>
+
+#include "models/webs/capacity.h"
+#include "models/webs/census.h"
+#include "models/webs/search.h"
+
+enum { TOTAL, LARGEST, SIZE, THRESHOLD, WIDTH };
+
+static const char *const columns[] = {"expected_total", "expected_most", "at_size", "at_threshold", NULL};
+
+static bool applies(const HebbJob *job) {
+    return hebb_web_search_is(job, "analytic");
+}
+
+static HebbStatus prepare(HebbCondition *condition) {
+    const HebbNetwork *network = &condition->setup.plan.network;
+    if (strcmp(network->rule->name, "asymmetric") != 0 || hebb_find(network->wiring, "nearest"))
+        return hebb_fail_at(network->wiring->place,
+                            "the analytic estimate holds only for rule = \"asymmetric\" without \"nearest\"; "
+                            "choose that, or search = \"greedy\"");
+    return HEBB_OK;
+}
+
+static void run(const HebbTrial *trial, double *row) {
+    const HebbNetwork *network = &trial->condition->setup.plan.network;
+    const int64_t cap = hebb_min(hebb_web_cap(trial->condition), network->total_cells - 1);
+    double *expected = hebb_allocate(network->connections, sizeof *expected);
+    for (int64_t size = 1; size <= cap; size++) {
+        hebb_webs_expected(network->total_cells, network->connections, size, expected);
+        for (int64_t i = 0; i < network->connections; i++) {
+            row[TOTAL] += expected[i];
+            if (expected[i] <= row[LARGEST])
+                continue;
+            row[LARGEST] = expected[i];
+            row[SIZE] = (double)size;
+            row[THRESHOLD] = (double)(i + 1);
+        }
+    }
+    free(expected);
+}
+
+static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+    (void)condition;
+    for (int column = 0; column < WIDTH; column++)
+        hebb_add_real(entry, columns[column], count > 0 ? rows[column] : NAN);
+}
+
+const HebbStudy hebb_study_web_theory = {
+    .name = "web theory",
+    .applies = applies,
+    .columns = columns,
+    .prepare = prepare,
+    .release = free,
+    .run = run,
+    .summarise = summarise,
+};

@@ -1,0 +1,220 @@
+#include "run/run.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/files.h"
+#include "base/machine.h"
+#include "io/recorder.h"
+#include "run/report.h"
+#include "run/sizing.h"
+#include "run/supervisor.h"
+
+#define PUBLISH_SECONDS 10 /* how far behind a reader of the results can be */
+
+enum { VOTE_STOP, VOTE_CHECKPOINT, VOTE_FLUSH, VOTE_PUBLISH };
+
+typedef struct {
+    const HebbJob *job;
+    const HebbFolder *folder;
+    HebbSetup setup;
+    HebbRecordSettings record;
+    HebbEngine *engine;
+    HebbResults results;
+    HebbRecorder recorder;
+    HebbSupervisor supervisor;
+    double spare_bytes, loading_seconds, next_publication;
+} Run;
+
+static HebbStatus write_checkpoint(Run *run) {
+    const double since = hebb_clock();
+    HebbStatus status = hebb_recorder_flush(&run->recorder);
+    if (status == HEBB_OK)
+        status = hebb_results_secure(&run->results, run->engine);
+    const double secured = hebb_clock();
+    const HebbCheckpointHeader header = {(HebbJob *)run->job, run->engine->progress, HEBB_CHECKPOINT_OF_RUN,
+                                         run->results.undo};
+    if (status == HEBB_OK)
+        status = hebb_checkpoint_write(run->folder, &header, run->engine);
+    run->results.seconds[HEBB_TIME_WRITING] += secured - since;
+    run->results.seconds[HEBB_TIME_CHECKPOINTS] += hebb_clock() - secured;
+    hebb_supervisor_checkpointed(&run->supervisor, since);
+    return status;
+}
+
+/* Records the step that has just fired, and writes what the ranks have voted to. */
+static HebbStatus record_step(Run *run) {
+    const int64_t *votes = run->engine->votes;
+    const double since = hebb_clock();
+    hebb_recorder_take_spikes(&run->recorder);
+    const HebbStatus status =
+        votes[VOTE_FLUSH] || votes[VOTE_PUBLISH] ? hebb_recorder_flush(&run->recorder) : HEBB_OK;
+    if (status == HEBB_OK && votes[VOTE_PUBLISH]) {
+        hebb_results_publish(&run->results, run->engine, false);
+        run->next_publication = hebb_clock() + PUBLISH_SECONDS;
+    }
+    run->results.seconds[HEBB_TIME_WRITING] += hebb_clock() - since;
+    return status;
+}
+
+/* Returns when the run is at its last step, or has stopped early with a checkpoint. */
+static HebbStatus take_steps(Run *run) {
+    HebbEngine *engine = run->engine;
+    int64_t *votes = engine->votes;
+    HebbStatus status = HEBB_OK;
+    while (status == HEBB_OK && engine->progress.step < run->record.steps && !engine->crowded) {
+        hebb_recorder_take_state(&run->recorder);
+        hebb_supervisor_vote(&run->supervisor, engine->progress.step, &votes[VOTE_STOP], &votes[VOTE_CHECKPOINT]);
+        votes[VOTE_FLUSH] = hebb_recorder_is_full(&run->recorder);
+        votes[VOTE_PUBLISH] = engine->team.rank == 0 && run->supervisor.last_round >= run->next_publication;
+        hebb_engine_step(engine);
+        status = record_step(run);
+        const int64_t step = engine->progress.step;
+        if (status != HEBB_OK || (step == run->record.steps && !engine->crowded))
+            break;
+
+        if (votes[VOTE_STOP] || engine->crowded)
+            return write_checkpoint(run);
+        if (votes[VOTE_CHECKPOINT] || hebb_supervisor_is_due(&run->supervisor, step - 1, step))
+            status = write_checkpoint(run);
+    }
+    return status;
+}
+
+static HebbStatus finish(Run *run) {
+    hebb_recorder_take_state(&run->recorder);
+    HebbStatus status;
+    if (hebb_find(run->job->root, "checkpoint") || hebb_plan_learns(&run->setup.plan)) {
+        hebb_engine_settle(run->engine);
+        status = write_checkpoint(run);
+    } else {
+        const double since = hebb_clock();
+        status = hebb_recorder_flush(&run->recorder);
+        run->results.seconds[HEBB_TIME_WRITING] += hebb_clock() - since;
+    }
+    if (status == HEBB_OK)
+        hebb_results_publish(&run->results, run->engine, true);
+    return status;
+}
+
+static HebbStatus simulate(Run *run, double launched) {
+    HebbEngine *engine = run->engine;
+    hebb_engine_limit_storage(engine, run->spare_bytes);
+    run->recorder = hebb_recorder_open(engine, &run->record, &run->results);
+    run->results.seconds[HEBB_TIME_LOADING] = run->loading_seconds;
+    run->results.seconds[HEBB_TIME_SETUP] = hebb_clock() - launched - run->loading_seconds;
+    hebb_results_publish(&run->results, engine, false);
+    run->next_publication = hebb_clock() + PUBLISH_SECONDS;
+    run->supervisor = hebb_supervisor_start(run->folder, run->job, "step", engine->progress.step, run->record.steps,
+                                  hebb_checkpoint_bytes(&run->setup.plan));
+    HebbStatus status = take_steps(run);
+    if (engine->crowded) {
+        run->supervisor.reason = HEBB_STOP_MEMORY;
+        hebb_explain_crowding(engine);
+    }
+    /* A run that is crowded on its last step has that step's learning still to do. */
+    const int64_t done =
+        engine->progress.step - (engine->crowded && engine->progress.step == run->record.steps);
+    if (status == HEBB_OK && done == run->record.steps)
+        status = finish(run);
+    else if (status == HEBB_OK)
+        hebb_results_publish(&run->results, engine, false);
+    hebb_recorder_close(&run->recorder);
+    return hebb_supervisor_finish(&run->supervisor, done, status);
+}
+
+static HebbStatus fail_too_few_steps(const Run *run, int64_t done) {
+    return hebb_fail(HEBB_BAD_INPUT,
+                     "%s: the run has already done %" PRId64 " steps, so it cannot end at %" PRId64
+                     "; give a larger number of steps in all",
+                     run->folder->path, done, run->record.steps);
+}
+
+static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHeader *header,
+                              bool *is_damaged) {
+    Run *run = context;
+    const double since = hebb_clock();
+    HebbStatus status =
+        header->kind == HEBB_CHECKPOINT_OF_RUN
+            ? hebb_job_check_resumable(header->job, run->job, false, path)
+            : hebb_fail(HEBB_BAD_INPUT, "%s: this is the checkpoint of a study, not of a run", path);
+    if (status == HEBB_OK && header->progress.step > run->record.steps) {
+        *is_damaged = false;
+        return fail_too_few_steps(run, header->progress.step);
+    }
+    if (status == HEBB_OK)
+        status = hebb_load_engine(&run->setup, path, header, &run->engine);
+    run->loading_seconds = hebb_clock() - since;
+    if (status != HEBB_OK)
+        return status;
+    status = hebb_results_reopen(&run->results, run->folder, run->engine, &header->extra);
+    if (status == HEBB_OK) {
+        hebb_note("resuming from step %s", hebb_show_count(header->progress.step).text);
+        return status;
+    }
+    hebb_engine_free(run->engine);
+    run->engine = NULL;
+    return hebb_fail(status, "%s: %s", path, hebb_last_error());
+}
+
+static void warn_of_disk(const Run *run) {
+    const double most = hebb_output_bytes(&run->setup.plan, &run->record),
+                 space = hebb_free_space(run->folder->path);
+    if (most > space)
+        hebb_warn("%s: the results and checkpoints may outgrow the disk: they can reach %s if every cell is "
+                  "active, and %s is free; record less, or choose another disk",
+                  run->folder->path, hebb_show_bytes(most).text, hebb_show_bytes(space).text);
+}
+
+static HebbStatus start_or_resume(Run *run, bool resumes) {
+    bool found = false;
+    HebbStatus status = resumes ? hebb_use_checkpoint(run->folder, true, resume_from, run, &found) : HEBB_OK;
+    if (resumes && !found)
+        hebb_note("%s has no checkpoint, so the run starts again from step 0", run->folder->path);
+    if (!found)
+        status = hebb_start_engine(&run->setup, &run->engine);
+    if (status == HEBB_OK)
+        status = hebb_begin_in_folder(run->folder, run->job, !found);
+    if (status == HEBB_OK && !found)
+        status = hebb_results_create(&run->results, run->folder, run->engine);
+    if (status == HEBB_OK)
+        warn_of_disk(run);
+    return status;
+}
+
+HebbStatus hebb_run(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) {
+    const double launched = hebb_clock();
+    Run run = {.job = job, .folder = folder};
+    const bool has_checkpoint = mode == HEBB_START_RESUME && (hebb_folder_has(folder, HEBB_FILE_CHECKPOINT) ||
+                                                              hebb_folder_has(folder, HEBB_FILE_PREVIOUS));
+    bool resumes = false;
+    HebbStatus status = hebb_setup_create(&run.setup, job, &folder->team, has_checkpoint ? folder : NULL);
+    if (status == HEBB_OK)
+        status = hebb_record_settings_read(&run.setup.plan, &run.record);
+    if (status == HEBB_OK)
+        status = hebb_check_memory(&run.setup, &run.record, &run.spare_bytes);
+    if (status == HEBB_OK)
+        status = hebb_claim_for_job(folder, job, false, mode, &resumes);
+    if (status == HEBB_OK && resumes)
+        status = hebb_report_check_kind(folder, "run");
+    const int64_t completed = status == HEBB_OK && resumes ? hebb_report_completed_steps(folder) : 0;
+    if (completed > run.record.steps)
+        status = fail_too_few_steps(&run, completed);
+    if (status == HEBB_OK && completed == run.record.steps) {
+        hebb_note("%s is already complete", folder->path);
+    } else if (status == HEBB_OK) {
+        status = start_or_resume(&run, resumes);
+        if (status == HEBB_OK)
+            status = simulate(&run, launched);
+    }
+    if (status == HEBB_FAILED) { /* keep its message */
+        hebb_h5_close(&run.results.file);
+        if (folder->team.rank == 0 && run.engine && hebb_exists(folder->files[HEBB_FILE_RESULTS]))
+            hebb_release_space(folder->files[HEBB_FILE_RESULTS]);
+    }
+    const HebbStatus closing = hebb_results_close(&run.results);
+    hebb_engine_free(run.engine);
+    hebb_record_settings_free(&run.record);
+    hebb_setup_free(&run.setup);
+    return closing == HEBB_OK ? status : closing;
+}

@@ -1,0 +1,161 @@
+#include "run/sizing.h"
+
+#include <math.h>
+
+#include "base/machine.h"
+#include "synapses/learning.h"
+#include "io/import.h"
+#include "network/conflicts.h"
+
+#define READ_SETTING_BYTES 270 /* for each setting of a job, while it is read */
+#define KEPT_SETTING_BYTES 140 /* and afterwards */
+#define LISTED_COPIES 1.9      /* a listed layout is also held as text, while a file is written */
+#define INPUT_SPIKE_BYTES 48   /* with the two copies in which a checkpoint sorts them */
+#define USABLE_SHARE 0.9       /* of a node's memory */
+
+static int64_t most_primitives(const HebbPartition *partition) {
+    int64_t most = 0;
+    for (int rank = 0; rank < partition->ranks; rank++)
+        most = hebb_max(most, hebb_partition_count(partition, rank));
+    return most;
+}
+
+double hebb_job_bytes(const HebbJob *job) {
+    return KEPT_SETTING_BYTES * hebb_node_count(job->root);
+}
+
+static double synapse_bytes(const HebbSetup *setup) {
+    return setup->saved.bytes > 0
+               ? setup->saved.rank_bytes + hebb_tile_copies(setup->partition.ranks) * setup->saved.tile_bytes
+               : hebb_engine_wiring_bytes(&setup->plan, most_primitives(&setup->partition));
+}
+
+double hebb_rank_bytes(const HebbSetup *setup, const HebbRecordSettings *record) {
+    const HebbPlan *plan = &setup->plan;
+    const HebbPartition *partition = &setup->partition;
+    const int64_t primitives = most_primitives(partition);
+    const double on_every_rank = LISTED_COPIES * plan->network.layout.bytes +
+                                 (partition->owners ? 12 * (double)partition->primitives : 0) +
+                                 READ_SETTING_BYTES * hebb_node_count(plan->job->root);
+
+    return HEBB_LIBRARY_BYTES + on_every_rank + hebb_engine_bytes(plan, primitives, partition->ranks) +
+           synapse_bytes(setup) + INPUT_SPIKE_BYTES * setup->input_spikes / partition->ranks +
+           (record ? hebb_record_settings_memory(record, plan, primitives, partition->ranks) : 0);
+}
+
+HebbStatus hebb_check_memory(const HebbSetup *setup, const HebbRecordSettings *record, double *spare_bytes) {
+    const HebbPlan *plan = &setup->plan;
+    const double needed = hebb_rank_bytes(setup, record), available = hebb_rank_memory(&setup->team);
+    /* What stored synapses take is counted as they grow, and the room in which they are built is free again.
+     */
+    *spare_bytes = USABLE_SHARE * available - needed + synapse_bytes(setup);
+    if (needed <= available)
+        return HEBB_OK;
+    return hebb_fail_at(hebb_get(plan->job->root, "network.primitives")->place,
+                        "the job is too large for memory: it needs %s on each of %d ranks, and they have %s "
+                        "each; use about %.0f ranks with that much memory each, or a smaller network",
+                        hebb_show_bytes(needed).text, setup->team.ranks, hebb_show_bytes(available).text,
+                        ceil(needed * setup->team.ranks / (USABLE_SHARE * available)));
+}
+
+void hebb_explain_crowding(const HebbEngine *engine) {
+    const double wanted = engine->wanted_bytes, limit = fmax(engine->storage_limit, 1e6),
+                 indivisible = (1 + hebb_tile_copies(engine->team.ranks)) * engine->largest_tile_bytes;
+    if (engine->largest_tile_bytes > HEBB_MOST_TILE_BYTES)
+        hebb_warn("the learned weights into one primitive need %s, and the limit is %s; put it in fewer "
+                  "compounds, or let fewer classes learn",
+                  hebb_show_bytes(engine->largest_tile_bytes).text,
+                  hebb_show_bytes(HEBB_MOST_TILE_BYTES).text);
+    else if (indivisible > limit)
+        hebb_warn("the learned weights into one primitive need %s on its rank, which has memory for %s; "
+                  "resume with more memory for each rank",
+                  hebb_show_bytes(indivisible).text, hebb_show_bytes(limit).text);
+    else
+        hebb_warn("the learned weights need %s on one rank, which has memory for %s; resume on at least %.0f "
+                  "ranks with as much memory each%s",
+                  hebb_show_bytes(wanted).text, hebb_show_bytes(limit).text,
+                  ceil(engine->team.ranks * fmin(wanted / limit, 1e6)),
+                  engine->team.ranks > 1
+                      ? ", and with --set partition.method=cyclic if the learning is all in one place"
+                      : "");
+}
+
+double hebb_output_bytes(const HebbPlan *plan, const HebbRecordSettings *record) {
+    /* While a checkpoint is written, the two before it are still there. */
+    return hebb_record_settings_file_bytes(record, plan, record->steps) + 3 * hebb_checkpoint_bytes(plan);
+}
+
+/* With every primitive firing. */
+static double traffic_bytes(const HebbPlan *plan, const HebbPartitionQuality *quality, int ranks) {
+    const HebbNetwork *network = &plan->network;
+    const double tiles = (double)(network->primitives * network->tiles),
+                 others = fmin(ranks, (double)network->primitives) - 1;
+    const double record = (double)hebb_spikes_record_bytes(
+        network->words, plan->model->graded ? hebb_tile_cells(network, 0) : 0);
+    const double by_stored = -others * tiles * expm1(-network->stored_synapses / tiles / (others + 1));
+    const double by_related = plan->acts[HEBB_RELATED] ? quality->copies * (double)network->tiles : 0;
+    return record * (plan->acts[HEBB_UNRELATED] || plan->pathway
+                         ? others * tiles
+                         : fmin(others * tiles, by_stored + by_related));
+}
+
+/* Threads for as long as each has enough tiles, and a quarter more memory than the estimate. */
+static char *suggest_sbatch(const HebbPlan *plan, int ranks, double rank_bytes) {
+    const double tiles = (double)(plan->network.primitives * plan->network.tiles) / ranks;
+    const int threads = tiles >= 32000 ? 8 : tiles >= 4000 ? 4 : tiles >= 200 ? 2 : 1;
+    const double megabytes = ceil(1.25 * rank_bytes / threads / 0x1p20 / 64) * 64 + 64;
+    return hebb_format("--ntasks=%d --cpus-per-task=%d --mem-per-cpu=%.0fM", ranks, threads, megabytes);
+}
+
+static void describe(const HebbSetup *setup, const HebbRecordSettings *record, double study_bytes,
+                     HebbNode *report) {
+    const HebbPlan *plan = &setup->plan;
+    const HebbPartition *partition = &setup->partition;
+    const HebbNetwork *network = &plan->network;
+    const HebbGraph graph = hebb_network_graph(network);
+    const HebbPartitionQuality quality = hebb_partition_measure(partition, &graph);
+    const double rank_bytes = ceil(hebb_rank_bytes(setup, study_bytes > 0 ? NULL : record) + study_bytes);
+    hebb_add_int(report, "primitives", network->primitives);
+    hebb_add_int(report, "cells", network->total_cells);
+    hebb_add_real(report, "synapses", round(network->generated_synapses + network->stored_synapses));
+    hebb_add_real(report, "stored_synapses", round(network->stored_synapses));
+    hebb_add_int(report, "compounds", network->layout.compounds);
+    hebb_layout_report_faults(&network->layout, report);
+    hebb_add_int(report, "steps", record->steps);
+    hebb_add_int(report, "ranks", partition->ranks);
+    hebb_add_string(report, "partition", hebb_get_string(plan->job->root, "partition.method"));
+    hebb_add_real(report, "bytes_per_rank", rank_bytes);
+    hebb_add_real(report, "learned_bytes",
+                  ceil(fmax(0, hebb_learning_most_bytes(plan) - setup->saved.bytes +
+                                   hebb_learning_most_tile_bytes(plan) - setup->saved.tile_bytes)));
+    hebb_add_real(report, "balance", quality.balance);
+    hebb_add_real(report, "cut_share", quality.cut_share);
+    hebb_add_real(report, "traffic_bytes_per_step", ceil(traffic_bytes(plan, &quality, partition->ranks)));
+    hebb_add_real(report, "checkpoint_bytes", ceil(hebb_checkpoint_bytes(plan)));
+    hebb_add_real(report, "output_bytes", ceil(hebb_output_bytes(plan, record)));
+    char *options = suggest_sbatch(plan, partition->ranks, rank_bytes);
+    hebb_add_string(report, "sbatch", options);
+    free(options);
+    if (rank_bytes > hebb_node_memory())
+        hebb_warn(
+            "each rank needs %s of memory, and this machine has %s; size it for more ranks with --ranks",
+            hebb_show_bytes(rank_bytes).text, hebb_show_bytes(hebb_node_memory()).text);
+}
+
+HebbStatus hebb_size_job(const HebbJob *job, const HebbFolder *resumed, int ranks, double study_bytes,
+                         HebbNode *report) {
+    HebbSetup setup = {.team = hebb_team_alone(1)};
+    HebbRecordSettings record = {0};
+    HebbStatus status = hebb_plan_create(job, &setup.plan);
+    if (status == HEBB_OK)
+        status = hebb_record_settings_read(&setup.plan, &record);
+    if (status == HEBB_OK && !resumed)
+        status = hebb_import_check(&setup.plan, &setup.team, &setup.input_spikes);
+    if (status == HEBB_OK)
+        status = hebb_setup_partition(&setup, ranks, resumed);
+    if (status == HEBB_OK)
+        describe(&setup, &record, study_bytes, report);
+    hebb_record_settings_free(&record);
+    hebb_setup_free(&setup);
+    return status;
+}

@@ -1,7 +1,0 @@
-/* One simulation, with its results and checkpoints. */
-#pragma once
-
-#include "study/start.h"
-
-/* Returns HEBB_STOPPED if it ended early with a checkpoint. Collective. */
-HebbStatus hebb_run(const HebbJob *job, HebbFolder *folder, HebbStartMode mode);

@@ -1,0 +1,38 @@
+#include "synapses/spikes.h"
+
+#include <string.h>
+
+HebbSpikes hebb_spikes_create(int words, int graded_cells) {
+    HebbSpikes spikes = {.words = words, .record_bytes = hebb_spikes_record_bytes(words, graded_cells)};
+    hebb_spikes_reserve(&spikes, 0);
+    hebb_spikes_index(&spikes, 0);
+    return spikes;
+}
+
+void hebb_spikes_free(HebbSpikes *spikes) {
+    free(spikes->records);
+    free(spikes->heads);
+    free(spikes->links);
+}
+
+void hebb_spikes_reserve(HebbSpikes *spikes, int64_t count) {
+    /* With one to spare, since a vector may read past the last mask. */
+    spikes->records = hebb_grow(spikes->records, &spikes->capacity, count + 1, spikes->record_bytes);
+}
+
+void hebb_spikes_index(HebbSpikes *spikes, int64_t from) {
+    const int count = hebb_to_int(spikes->count);
+    spikes->links = hebb_grow(spikes->links, &spikes->link_capacity, count, sizeof *spikes->links);
+    if (from == 0 || count > INT64_C(2) << spikes->slot_bits) {
+        from = 0;
+        spikes->slot_bits = 32 - __builtin_clz((unsigned)count | 15U);
+        const int64_t slots = INT64_C(1) << spikes->slot_bits;
+        spikes->heads = hebb_grow(spikes->heads, &spikes->head_capacity, slots, sizeof *spikes->heads);
+        memset(spikes->heads, 0, (size_t)slots * sizeof *spikes->heads);
+    }
+    for (int i = (int)from; i < count; i++) {
+        int32_t *head = &spikes->heads[hebb_spikes_slot(spikes, hebb_spikes_at(spikes, i)->tile)];
+        spikes->links[i] = *head;
+        *head = i + 1;
+    }
+}

@@ -1,0 +1,119 @@
+/* The stored synapses into one tile, in one block for each source tile and kind.
+ *
+ * A block is a word for each sender that has synapses here (a row), then a word for each synapse:
+ *   - a row is end << 9 | inhibitory << 8 | sender, where `end` counts the synapses up to this row's last;
+ *   - a synapse is weight << 8 | target, with the weight signed and in millionths.
+ * A wide block, one with a weight beyond 8.388607, has a further word for each synapse: its weight.
+ *
+ * Under generated wiring, a block of HEBB_KIND_WIRING holds learned weights, and stands in for the generated
+ * one. Checkpoints hold blocks in this form. */
+#pragma once
+
+#include "synapses/list.h"
+#include "network/wiring.h"
+
+enum {
+    HEBB_NARROW_LIMIT = 1 << 23, /* a weight of this size makes its block wide */
+    HEBB_ROW_END_SHIFT = 9,
+    HEBB_ROW_INHIBITORY = 1 << 8,
+    HEBB_BLOCK_ROWS = 2 * HEBB_TILE_CELLS, /* at most: an imported sender may have a row of each sign */
+    HEBB_ROW_STRIDE = 32                   /* words that vectors take from a row, however short it is */
+};
+
+#define HEBB_MOST_TILE_BYTES 8e9 /* so that MPI can count the words */
+
+typedef struct {
+    int64_t key; /* source tile * HEBB_KIND_COUNT + kind */
+    uint32_t offset;
+    uint16_t rows;
+    uint8_t weight_class;
+    bool wide : 1;
+    bool is_within_one : 1; /* no weight is beyond -1..1, and so none ever will be */
+} HebbBlock;
+
+/* Starts zeroed. */
+typedef struct {
+    HebbBlock *blocks; /* sorted by key */
+    uint32_t *words;   /* with HEBB_ROW_STRIDE more at the end, so that vectors may overrun */
+    uint32_t block_count, word_count;
+    bool all_learning_stored; /* every generated block that learns is here */
+} HebbSynapseTable;
+
+static inline int64_t hebb_block_key_of(int64_t source_tile, int kind) {
+    return source_tile * HEBB_KIND_COUNT + kind;
+}
+
+static inline int64_t hebb_block_source(const HebbBlock *block) {
+    return block->key / HEBB_KIND_COUNT;
+}
+
+static inline int hebb_block_kind(const HebbBlock *block) {
+    return (int)(block->key % HEBB_KIND_COUNT);
+}
+
+/* Moves staged synapses, whose blocks the table does not have yet, into the table of `tile`. Those of a block
+ * must lie together, and in order. */
+void hebb_synapse_table_add(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile, HebbSynapseList *list);
+
+/* Adds a block as another table held it. Blocks must come in order of their keys. Fails if the words are not
+ * a valid block, and otherwise says how many of them it used. */
+bool hebb_synapse_table_restore(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile, HebbBlock block,
+                        const uint32_t *words, int64_t available, int64_t *used);
+
+void hebb_synapse_table_free(HebbSynapseTable *table);
+HebbSynapseTable hebb_synapse_table_copy(const HebbSynapseTable *table);
+
+/* The first block whose key is at least `key`. */
+static inline HebbBlock *hebb_synapse_table_seek(const HebbSynapseTable *table, int64_t key) {
+    return table->blocks + hebb_lower_bound(table->blocks, table->block_count, sizeof(HebbBlock), key);
+}
+
+static inline bool hebb_synapse_table_has_wiring(const HebbSynapseTable *table, int64_t source_tile) {
+    if (table->block_count == 0)
+        return false;
+    const int64_t key = hebb_block_key_of(source_tile, HEBB_KIND_WIRING);
+    const HebbBlock *block = hebb_synapse_table_seek(table, key);
+    return block < table->blocks + table->block_count && block->key == key;
+}
+
+/* A block's parts. */
+typedef struct {
+    const uint32_t *rows;
+    uint32_t *synapses;
+    int32_t *wide_weights; /* NULL unless the block is wide */
+    uint32_t row_count, synapse_count;
+} HebbBlockView;
+
+static inline HebbBlockView hebb_block_view(const HebbSynapseTable *table, const HebbBlock *block) {
+    uint32_t *rows = table->words + block->offset, *synapses = rows + block->rows;
+    const uint32_t count = rows[block->rows - 1] >> HEBB_ROW_END_SHIFT;
+    return (HebbBlockView){rows, synapses, block->wide ? (int32_t *)(synapses + count) : NULL, block->rows,
+                           count};
+}
+
+static inline int64_t hebb_block_words(HebbBlockView view) {
+    return view.row_count + (int64_t)view.synapse_count * (view.wide_weights ? 2 : 1);
+}
+
+static inline int32_t hebb_block_weight(HebbBlockView view, uint32_t synapse) {
+    return view.wide_weights ? view.wide_weights[synapse] : (int32_t)view.synapses[synapse] >> 8;
+}
+
+/* What is left to fetch of the next tile's table, which the loops over this one's bring in as they go. */
+typedef struct {
+    uintptr_t at, end;
+} HebbAhead;
+
+static inline HebbAhead hebb_synapse_table_ahead(const HebbSynapseTable *table) {
+    return (HebbAhead){(uintptr_t)table->words,
+                       (uintptr_t)table->words + sizeof(uint32_t) * table->word_count};
+}
+
+static inline __attribute__((always_inline)) void hebb_fetch_ahead(HebbAhead *ahead, int lines) {
+    for (int line = ahead->at < ahead->end ? 0 : lines; line < lines; line++, ahead->at += 64)
+        __builtin_prefetch((const void *)ahead->at, 0, 2); // NOLINT(performance-no-int-to-ptr): may overrun
+}
+
+static inline double hebb_synapse_table_bytes(const HebbSynapseTable *table) {
+    return (double)table->block_count * sizeof(HebbBlock) + (double)table->word_count * sizeof(uint32_t);
+}
