@@ -21,7 +21,7 @@ include(tools/install/dependencies.cmake)
 
 # What every part of hebbsim is built with. Contraction is off so that no result depends on the processor.
 add_library(hebbsim_settings INTERFACE)
-target_include_directories(hebbsim_settings INTERFACE include src . ${PROJECT_BINARY_DIR}/generated)
+target_include_directories(hebbsim_settings INTERFACE include src .)
 target_include_directories(hebbsim_settings SYSTEM INTERFACE ${METIS_INCLUDE_DIR})
 target_compile_definitions(hebbsim_settings INTERFACE _GNU_SOURCE HEBB_VERSION="${PROJECT_VERSION}")
 target_compile_options(hebbsim_settings INTERFACE
@@ -40,23 +40,19 @@ endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c partition/*.c)
 file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
-file(GLOB hot_sources CONFIGURE_DEPENDS src/cells/model_*.c src/engine/kernel*.c)
+file(GLOB hot_sources CONFIGURE_DEPENDS
+  src/engine/kernel*.c src/synapses/kernel*.c src/models/*/kernel*.c src/models/*/cell_*.c src/models/*/learning_*.c)
 list(REMOVE_ITEM sources ${command_sources} ${hot_sources})
 
-# The tables of models are made from the names of their files, so that a new one is one new file. For each
-# PREFIX_name.c, the macro LIST(X) in the generated registry.h expands to X(name).
-function(hebbsim_register list prefix)
-  file(GLOB files CONFIGURE_DEPENDS ${prefix}_*.c)
-  list(TRANSFORM files REPLACE ".*/${prefix}_(.*)\\.c" " X(\\1)")
-  list(JOIN files "" entries)
-  set(registry "${registry}#define ${list}(X)${entries}\n" PARENT_SCOPE)
-endfunction()
-hebbsim_register(HEBB_KEY_SECTIONS src/config/keys)
-hebbsim_register(HEBB_WIRING_RULES src/network/wiring)
-hebbsim_register(HEBB_CELL_MODELS src/cells/model)
-hebbsim_register(HEBB_PATHWAYS src/engine/pathway)
-hebbsim_register(HEBB_STUDIES src/study/study)
-file(CONFIGURE OUTPUT generated/registry.h CONTENT "#pragma once\n${registry}")
+# Each folder of src/models is a model, and its model.c defines hebb_model_FOLDER. This lists them for the core.
+file(GLOB models CONFIGURE_DEPENDS src/models/*/model.c)
+list(TRANSFORM models REPLACE ".*/([^/]+)/model\\.c" "hebb_model_\\1")
+list(JOIN models ", " declared)
+list(JOIN models ", &" listed)
+file(CONFIGURE OUTPUT generated/models.c CONTENT "#include \"config/model.h\"
+extern const HebbModel ${declared};
+const HebbModel *const hebb_models[] = {&${listed}, NULL};\n")
+list(APPEND sources ${PROJECT_BINARY_DIR}/generated/models.c)
 
 add_library(hebbsim_objects OBJECT ${sources})
 target_link_libraries(hebbsim_objects PRIVATE hebbsim_settings)

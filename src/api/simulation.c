@@ -8,17 +8,16 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "base/bits.h"
 #include "base/fixed.h"
 #include "parallel/resources.h"
 #include "run/sizing.h"
+#include "synapses/synapses.h"
 
 struct HebbSimulation {
     HebbTeam team;
     HebbJob *job;
     HebbSetup setup;
     HebbEngine *engine;
-    int64_t steps;
     int64_t *spikes, spike_capacity;
 };
 
@@ -47,7 +46,7 @@ static HebbStatus check_mpi(MPI_Comm comm) {
 
 static HebbStatus start(HebbSimulation *simulation) {
     double spare_bytes = 0;
-    simulation->steps = hebb_get_int(simulation->job->root, "steps");
+
     HebbStatus status = hebb_setup_create(&simulation->setup, simulation->job, &simulation->team, NULL);
     if (status == HEBB_OK)
         status = hebb_check_memory(&simulation->setup, NULL, &spare_bytes);
@@ -108,7 +107,7 @@ void hebb_simulation_free(HebbSimulation *simulation) {
 }
 
 static HebbStatus check_room(const HebbSimulation *simulation) {
-    return simulation->engine->crowded
+    return hebb_synapses_storage(hebb_engine_synapses(simulation->engine))->crowded
                ? hebb_fail(HEBB_FAILED, "the learned weights would outgrow a rank's memory; use more ranks")
                : HEBB_OK;
 }
@@ -117,30 +116,21 @@ HebbStatus hebb_simulation_step(HebbSimulation *simulation) {
     if (hebb_simulation_steps_left(simulation) == 0)
         return hebb_fail(HEBB_BAD_INPUT,
                          "all of the job's %" PRId64 " steps are done; raise `steps` for more",
-                         simulation->steps);
+                         simulation->job->steps);
     const HebbStatus status = check_room(simulation);
     if (status == HEBB_OK)
-        hebb_engine_step(simulation->engine);
+        hebb_engine_step(simulation->engine, NULL);
     return status;
 }
 
 const int64_t *hebb_simulation_spikes(HebbSimulation *simulation, int64_t *count) {
-    const HebbEngine *engine = simulation->engine;
-    const int words = engine->network->words;
-    *count = 0;
-    for (int64_t i = 0; i < engine->spikes.own; i++) {
-        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
-        const int64_t first = hebb_tile_first_cell(engine->network, firing->tile);
-        simulation->spikes = hebb_grow(simulation->spikes, &simulation->spike_capacity,
-                                       *count + HEBB_TILE_CELLS, sizeof *simulation->spikes);
-        for (int cell = hebb_next_bit(firing->masks, words, 0); cell >= 0;
-             cell = hebb_next_bit(firing->masks, words, cell + 1))
-            simulation->spikes[(*count)++] = first + cell;
-    }
+    const HebbSpikes *spikes = hebb_engine_spikes(simulation->engine);
+    *count = hebb_spikes_cells(spikes, &simulation->setup.plan.network, spikes->own, &simulation->spikes,
+                               &simulation->spike_capacity);
     return simulation->spikes;
 }
 
-static HebbStatus find_field(const HebbPlan *plan, const char *name, int *field) {
+static HebbStatus find_field(const HebbCellPlan *plan, const char *name, int *field) {
     HebbText known = {0};
     for (*field = 0; *field < plan->fields && !(name && strcmp(plan->model->fields[*field], name) == 0);
          ++*field)
@@ -156,22 +146,23 @@ static HebbStatus find_field(const HebbPlan *plan, const char *name, int *field)
 HebbStatus hebb_simulation_state(HebbSimulation *simulation, const char *field, int64_t primitive,
                                  double *values) {
     HebbEngine *engine = simulation->engine;
-    const HebbNetwork *network = engine->network;
+    const HebbNetwork *network = &simulation->setup.plan.network;
     if (primitive < 0 || primitive >= network->primitives)
         return hebb_fail(HEBB_BAD_INPUT, "there is no primitive %" PRId64 "; use 0 to %" PRId64, primitive,
                          network->primitives - 1);
     int index;
-    HebbStatus status = find_field(engine->plan, field, &index);
+    HebbStatus status = find_field(simulation->setup.plan.cells, field, &index);
     if (status == HEBB_OK)
         status = check_room(simulation);
     if (status != HEBB_OK)
         return status;
     hebb_engine_settle(engine);
     int64_t tile, *fixed = hebb_allocate(network->cells, sizeof *fixed);
-    if (hebb_engine_locate(engine, primitive * network->tiles, &tile) == engine->team.rank)
+    if (hebb_domain_locate(&simulation->setup.domain, primitive * network->tiles, &tile) ==
+        simulation->team.rank)
         for (int64_t i = 0; i < network->cells; i++)
-            fixed[i] = hebb_engine_state(engine, tile)[index * engine->plan->stride + i];
-    hebb_team_sum(&engine->team, fixed, network->cells);
+            fixed[i] = hebb_engine_state(engine, tile, index)[i];
+    hebb_team_sum(&simulation->team, fixed, network->cells);
     for (int64_t i = 0; i < network->cells; i++)
         values[i] = hebb_from_fixed(fixed[i]);
     free(fixed);
@@ -179,21 +170,21 @@ HebbStatus hebb_simulation_state(HebbSimulation *simulation, const char *field, 
 }
 
 int64_t hebb_simulation_primitives(const HebbSimulation *simulation) {
-    return simulation->engine->network->primitives;
+    return simulation->setup.plan.network.primitives;
 }
 
 int64_t hebb_simulation_cells_per_primitive(const HebbSimulation *simulation) {
-    return simulation->engine->network->cells;
+    return simulation->setup.plan.network.cells;
 }
 
 int64_t hebb_simulation_steps_left(const HebbSimulation *simulation) {
-    return simulation->steps - simulation->engine->progress.step;
+    return simulation->job->steps - hebb_engine_progress(simulation->engine)->step;
 }
 
 int64_t hebb_simulation_total_spikes(const HebbSimulation *simulation) {
-    return simulation->engine->progress.spikes;
+    return hebb_engine_progress(simulation->engine)->spikes;
 }
 
 uint64_t hebb_simulation_digest(const HebbSimulation *simulation) {
-    return simulation->engine->progress.digest;
+    return hebb_engine_progress(simulation->engine)->digest;
 }

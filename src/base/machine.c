@@ -4,7 +4,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -63,16 +62,6 @@ double hebb_node_memory(void) {
         fmin(limit_from(getenv("SLURM_MEM_PER_NODE")),
              limit_from(getenv("SLURM_MEM_PER_CPU")) * limit_from(getenv("SLURM_CPUS_ON_NODE")));
     return fmin(physical, fmin(cgroup_memory(), slurm_mib * 0x1p20));
-}
-
-double hebb_rank_memory(const HebbTeam *team) {
-    HebbTeam node = hebb_team_on_node(team);
-    double share = hebb_node_memory() / node.ranks;
-    hebb_team_free(&node);
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-        share = fmin(share, (double)limit.rlim_cur);
-    return (double)-hebb_team_max(team, -(int64_t)share);
 }
 
 int64_t hebb_peak_memory(void) {

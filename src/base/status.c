@@ -5,7 +5,6 @@
 
 #include "base/status.h"
 
-#include <mpi.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -15,6 +14,7 @@
 
 static _Thread_local char last_error[HEBB_MESSAGE_BYTES];
 static HebbFatalHandler fatal_handler;
+static void (*end_all_ranks)(void);
 static bool is_quiet;
 
 const char *hebb_last_error(void) {
@@ -23,6 +23,10 @@ const char *hebb_last_error(void) {
 
 void hebb_set_fatal_handler(HebbFatalHandler handler) {
     fatal_handler = handler;
+}
+
+void hebb_on_fatal(void (*end)(void)) {
+    end_all_ranks = end;
 }
 
 void hebb_set_quiet(bool quiet) {
@@ -76,10 +80,6 @@ void hebb_note(const char *format, ...) {
     fprintf(stderr, "%s\n", message);
 }
 
-static void exit_at_once(void) {
-    _Exit(HEBB_FAILED);
-}
-
 void hebb_fatal(const char *format, ...) {
     char message[HEBB_MESSAGE_BYTES];
     va_list arguments;
@@ -89,13 +89,7 @@ void hebb_fatal(const char *format, ...) {
     if (fatal_handler)
         fatal_handler(message);
     fprintf(stderr, "hebbsim: %s\n", message);
-    int started = 0, ended = 0, is_main_thread = 0;
-    MPI_Initialized(&started);
-    MPI_Finalized(&ended);
-    atexit(exit_at_once); /* with no memory left, MPI_Abort itself calls exit, with another status */
-    if (started && !ended)
-        MPI_Is_thread_main(&is_main_thread);
-    if (is_main_thread) /* no other may call MPI; it just exits, and the launcher ends the other ranks */
-        MPI_Abort(MPI_COMM_WORLD, HEBB_FAILED);
+    if (end_all_ranks)
+        end_all_ranks();
     _Exit(HEBB_FAILED);
 }

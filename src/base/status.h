@@ -24,3 +24,6 @@ void hebb_set_quiet(bool quiet);
 
 /* Ends all ranks. For faults that cannot be passed up; see HebbFatalHandler. */
 _Noreturn void hebb_fatal(const char *format, ...) HEBB_PRINTF(1);
+
+/* Tells hebb_fatal how to end the other ranks, once there are any. */
+void hebb_on_fatal(void (*end)(void));

@@ -3,8 +3,8 @@
 #include "base/files.h"
 #include "cli/command.h"
 #include "config/print.h"
-#include "study/evolve.h"
 #include "run/sizing.h"
+#include "study/evolve.h"
 #include "study/trials.h"
 
 static HebbShown bytes_of(const HebbNode *report, const char *key) {
@@ -71,9 +71,9 @@ static HebbStatus check(const HebbOptions *options) {
                                : hebb_job_load(&options->team, path, options->settings, &job);
     /* A fault of the job itself is named before any that a study finds in a case. */
     HebbStatus of_study = HEBB_OK;
-    if (status == HEBB_OK && hebb_find(job->root, "evolve"))
+    if (status == HEBB_OK && job->kind == HEBB_EVOLVE)
         of_study = hebb_evolve_check(job, &study);
-    else if (status == HEBB_OK && hebb_find(job->root, "trials"))
+    else if (status == HEBB_OK && job->kind == HEBB_TRIALS)
         of_study = hebb_trials_check(job, &study);
     char *message = hebb_copy_string(hebb_last_error());
     if (status == HEBB_OK)

@@ -1,10 +1,11 @@
-#include "config/keys.h"
 #include "cli/command.h"
+#include "config/key_table.h"
 
 static HebbStatus keys(const HebbOptions *options) {
-    (void)options;
-    hebb_print_result(hebb_key_reference());
-    return HEBB_OK;
+    char *page;
+    const HebbStatus status = hebb_key_reference(options->operands[0], &page);
+    hebb_print_result(page);
+    return status;
 }
 
 const HebbCommand hebb_command_keys = {

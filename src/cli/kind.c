@@ -6,7 +6,7 @@ static HebbStatus kind(const HebbOptions *options) {
     HebbJob *job;
     const HebbStatus status = hebb_job_load(&options->team, options->operands[0], options->settings, &job);
     if (status == HEBB_OK)
-        puts(hebb_job_command(job));
+        puts(hebb_job_kind_name(job->kind));
     hebb_job_free(job);
     return status;
 }

@@ -7,7 +7,7 @@
 #include "base/files.h"
 #include "base/memory.h"
 #include "config/compounds.h"
-#include "config/keys.h"
+#include "config/key_table.h"
 #include "config/limits.h"
 #include "config/parse.h"
 #include "config/print.h"
@@ -28,7 +28,7 @@ static bool parse_run(const char *text, int64_t *first, int64_t *last) {
 }
 
 static HebbStatus index_names(HebbJob *job) {
-    const HebbNode *names = hebb_find(job->root, "network.names");
+    const HebbNode *names = job->labels = hebb_find(job->root, "network.names");
     if (!names)
         return HEBB_OK;
     if (names->kind != HEBB_NODE_LIST || names->count > job->primitives)
@@ -108,6 +108,32 @@ static HebbStatus fit_steps_to_training(HebbNode *root, bool steps_given) {
     return HEBB_OK;
 }
 
+HebbInputFile hebb_input_file_read(const HebbNode *group, const char *key) {
+    const HebbNode *path = hebb_find(group, key), *population = hebb_find(group, "population");
+    return path ? (HebbInputFile){path->text, population ? population->text : NULL, path->place}
+                : (HebbInputFile){0};
+}
+
+static void read_settings(HebbJob *job) {
+    const HebbNode *root = job->root, *checkpoint = hebb_find(root, "checkpoint"),
+                   *method = hebb_get(root, "partition.method");
+    job->kind = hebb_find(root, "evolve") ? HEBB_EVOLVE : hebb_find(root, "trials") ? HEBB_TRIALS : HEBB_RUN;
+    job->steps = hebb_get_int(root, "steps");
+    job->seed = (uint64_t)hebb_get_int(root, "seed");
+    job->start_from = hebb_input_file_read(root, "start_from");
+    job->checkpoint.is_given = checkpoint;
+    job->checkpoint.full_wiring = hebb_int_or(checkpoint, "full_wiring", false);
+    job->checkpoint.every_steps = hebb_int_or(checkpoint, "every_steps", 0);
+    job->checkpoint.every_minutes = hebb_real_or(checkpoint, "every_minutes", 0);
+    job->checkpoint.stop_after_minutes = hebb_real_or(checkpoint, "stop_after_minutes", 0);
+    job->partition.method = method->text;
+    job->partition.place = method->place;
+    job->partition.may_share_trials = !hebb_is(root, "partition.share", "network");
+    job->partition.prefers_trials = hebb_is(root, "partition.share", "trials");
+    job->trials.count = hebb_int_or(root, "trials.count", 0);
+    job->trials.networks = hebb_int_or(root, "trials.networks", 0);
+}
+
 /* Frees `given`. */
 static HebbStatus build(HebbNode *given, HebbSettings settings, bool was_resolved, HebbJob **result) {
     HebbFaults faults = {0};
@@ -116,9 +142,8 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, bool was_resolve
     HebbStatus status = hebb_faults_finish(&faults);
     if (status == HEBB_OK)
         status = inherit_network(given);
-    for (const HebbKeySection *const *section = hebb_key_sections; *section && status == HEBB_OK; section++)
-        if ((*section)->complete)
-            status = (*section)->complete(given);
+    if (status == HEBB_OK)
+        status = hebb_keys_complete(given);
 
     HebbJob *job = hebb_allocate(1, sizeof *job);
     if (status == HEBB_OK)
@@ -132,7 +157,9 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, bool was_resolve
     if (status == HEBB_OK)
         status = fit_steps_to_training(job->root, hebb_find(given, "steps"));
     hebb_node_free(given);
-    if (status != HEBB_OK)
+    if (status == HEBB_OK)
+        read_settings(job);
+    else
         hebb_job_free(job);
     *result = status == HEBB_OK ? job : NULL;
     return status;
@@ -193,8 +220,8 @@ void hebb_job_free(HebbJob *job) {
     free(job);
 }
 
-const char *hebb_job_command(const HebbJob *job) {
-    return hebb_find(job->root, "evolve") ? "evolve" : hebb_find(job->root, "trials") ? "trials" : "run";
+const char *hebb_job_kind_name(HebbJobKind kind) {
+    return (const char *[]){"run", "trials", "evolve"}[kind];
 }
 
 int64_t hebb_job_find_name(const HebbJob *job, const char *name) {
@@ -208,7 +235,7 @@ int64_t hebb_job_find_name(const HebbJob *job, const char *name) {
 char *hebb_job_label(const HebbJob *job, int64_t primitive) {
     if (primitive >= job->name_count)
         return hebb_format("%" PRId64, primitive);
-    return hebb_copy_string(hebb_get(job->root, "network.names")->children[primitive]->text);
+    return hebb_copy_string(job->labels->children[primitive]->text);
 }
 
 /* Why a name may look right and yet not be found. */
@@ -283,5 +310,27 @@ HebbStatus hebb_job_check_resumable(const HebbJob *before, const HebbJob *now, b
     free(keys.data);
     hebb_node_free(trees[0]);
     hebb_node_free(trees[1]);
+    return status;
+}
+
+HebbRange hebb_period_read(const HebbNode *given) {
+    const int64_t first = hebb_int_or(given, "start", 0);
+    return (HebbRange){.first = first, .end = first + hebb_int_or(given, "steps", INT64_MAX / 2)};
+}
+
+HebbStatus hebb_job_check_same_network(const HebbJob *trained, const HebbJob *job) {
+    HebbNode *network = hebb_node_copy(hebb_get(trained->root, "network"));
+    hebb_default_int(network, "seed", (int64_t)trained->seed);
+    HebbText keys = {0};
+    hebb_print_differences(&keys, network, hebb_get(job->root, "network"), "network");
+    const HebbStatus status =
+        keys.length == 0
+            ? HEBB_OK
+            : hebb_fail_at(
+                  job->start_from.place,
+                  "start_from: the network differs from that of %s in %s; leave `network` out of this job",
+                  job->start_from.path, keys.data);
+    free(keys.data);
+    hebb_node_free(network);
     return status;
 }

@@ -1,10 +1,12 @@
-/* A job: a tree of settings that has passed the table of keys, with every default filled in. Code reads it by
- * path, with the getters of node.h. Checks that need several keys are made where those keys are read. */
+/* A job: a tree of settings that has passed the table of keys, with every default filled in. The tree is read
+ * once, into typed settings: those of the whole job here, and the rest by a `read`, `prepare` or `configure`
+ * beside the code that needs them. Checks that need several keys are made there too. After that the tree is
+ * only printed, compared or copied. */
 #pragma once
 
 #include "base/ranges.h"
-#include "parallel/team.h"
 #include "config/node.h"
+#include "parallel/team.h"
 
 /* The resolved job, in a run's folder. */
 #define HEBB_JOB_FILE "resolved.cfg"
@@ -14,10 +16,40 @@ typedef struct {
     int64_t primitive;
 } HebbName;
 
+/* What a job is written for. Checkpoints hold these numbers. */
+typedef enum { HEBB_RUN, HEBB_TRIALS, HEBB_EVOLVE, HEBB_JOB_KINDS } HebbJobKind;
+const char *hebb_job_kind_name(HebbJobKind kind);
+
+/* A file or folder that a job names. */
+typedef struct {
+    const char *path;       /* NULL if it names none */
+    const char *population; /* to take from a SONATA file; may be NULL */
+    HebbPlace place;
+} HebbInputFile;
+
+HebbInputFile hebb_input_file_read(const HebbNode *group, const char *key);
+
 typedef struct {
     HebbNode *root;
-    int64_t primitives;
-    HebbName *names; /* sorted by name */
+    HebbJobKind kind;
+    int64_t primitives, steps;
+    uint64_t seed;
+    HebbInputFile start_from;
+    struct {
+        bool is_given, full_wiring;
+        int64_t every_steps; /* these three are 0 unless given */
+        double every_minutes, stop_after_minutes;
+    } checkpoint;
+    struct {
+        const char *method;
+        HebbPlace place;
+        bool may_share_trials, prefers_trials; /* in a study */
+    } partition;
+    struct {
+        int64_t count, networks; /* 0 unless given */
+    } trials;
+    const HebbNode *labels; /* the list of the primitives' names */
+    HebbName *names;        /* sorted by name */
     int64_t name_count;
 } HebbJob;
 
@@ -41,8 +73,8 @@ HebbStatus hebb_job_derive(HebbNode *edited, HebbJob **job);
 HebbNode *hebb_job_edit_without(const HebbJob *job, const HebbNode *left_out);
 void hebb_job_free(HebbJob *job);
 
-/* "evolve", "trials" or "run", by the groups that the job has. */
-const char *hebb_job_command(const HebbJob *job);
+/* The keys `start` and `steps` of a group, which may be NULL. With no `steps` there is no end. */
+HebbRange hebb_period_read(const HebbNode *given);
 
 /* A primitive, by number or by name. */
 HebbStatus hebb_job_primitive(const HebbJob *job, const HebbNode *node, int64_t *primitive);
@@ -60,3 +92,6 @@ char *hebb_job_label(const HebbJob *job, int64_t primitive);
  * leaves out `steps`, which is then the length of each trial. */
 HebbStatus hebb_job_check_resumable(const HebbJob *before, const HebbJob *now, bool is_study,
                                     const char *folder);
+
+/* Fails, naming the keys, unless a job has the network of the one that it starts from. */
+HebbStatus hebb_job_check_same_network(const HebbJob *trained, const HebbJob *job);

@@ -1,163 +1,182 @@
+/* The keys that all models have. A choice or a `when` that is left empty here is filled by the models. */
 #include "config/keys.h"
+#include "base/fixed.h"
+#include "config/limits.h"
 
-#include <pthread.h>
-#include <string.h>
+#define SHARE HEBB_RANGE(0, 1)
+#define STEP HEBB_RANGE(0, HEBB_MAX_STEPS)
+#define STEPS HEBB_RANGE(1, HEBB_MAX_STEPS)
+#define CELLS(least) HEBB_RANGE(least, HEBB_MAX_CELLS)
+#define SEED HEBB_RANGE(0, 9.2e18)
+#define EXCITING HEBB_RANGE(0, HEBB_MAX_WEIGHT)
+#define INHIBITING HEBB_RANGE(-HEBB_MAX_WEIGHT, 0)
+#define SIGNED HEBB_RANGE(-HEBB_MAX_WEIGHT, HEBB_MAX_WEIGHT)
 
-#include "base/memory.h"
+// clang-format off
 
-#include "registry.h"
+/* The keys that choose cells, as hebb_group_read takes them. */
+#define CELL_CHOICE(list) \
+    {list ".primitives", HEBB_KEY_PRIMITIVES, .help = "The primitives whose cells are meant."}, \
+    {list ".cells", HEBB_KEY_SPAN, .help = "Just these cells of each of those primitives."}, \
+    {list ".rectangle", HEBB_KEY_GROUP, .help = "A rectangle of the grid, in place of primitives."}, \
+    {list ".rectangle.columns", HEBB_KEY_SPAN, "Its columns.", .required = true}, \
+    {list ".rectangle.rows", HEBB_KEY_SPAN, "Its rows.", .required = true}
 
-extern const HebbKeySection hebb_keys_run, hebb_keys_network, hebb_keys_input, hebb_keys_output,
-    hebb_keys_trials, hebb_keys_evolve;
-
-#define DECLARE(name) extern const HebbKeySection hebb_keys_##name;
-#define ROW(name) &hebb_keys_##name,
-HEBB_KEY_SECTIONS(DECLARE)
-
-/* The models' own sections come last, so that their keys can depend on any of the common ones. */
-const HebbKeySection *const hebb_key_sections[] = {
-    &hebb_keys_run,    &hebb_keys_network,          &hebb_keys_input, &hebb_keys_output, &hebb_keys_trials,
-    &hebb_keys_evolve, HEBB_KEY_SECTIONS(ROW) NULL,
+static const HebbKey run[] = {
+    {"seed", HEBB_KEY_INT, "Decides every random draw.", "1", SEED},
+    {"steps", HEBB_KEY_INT, "Steps of 10 ms. With `training`, the default is the length of the schedule.", "300", STEPS},
+    {"start_from", HEBB_KEY_PATH, .help = "The folder of a trained run. This job takes its network and learned weights, and its `cell` unless given. Cells start at rest."},
+    {"cell", HEBB_KEY_GROUP, "The cell model and its parameters.", .fallback = "{}"},
+    {"cell.model", HEBB_KEY_CHOICE, "The kind of cell. Each model's page lists its own.", .choices = "", .required = true},
+    {"cell.variants", HEBB_KEY_LIST, .help = "Other parameters for some primitives. Where two variants overlap, the later one replaces the earlier."},
+    {"cell.variants[].primitives", HEBB_KEY_PRIMITIVES, "The primitives that differ.", .required = true},
 };
 
-static HebbKey *table;
-static int64_t table_rows;
+static const HebbKey network[] = {
+    {"network", HEBB_KEY_GROUP, "The cells and their connections.", .fallback = "{}"},
+    {"network.primitives", HEBB_KEY_INT, "The number of primitives.", HEBB_RANGE(1, HEBB_MAX_PRIMITIVES), .required = true},
+    {"network.cells_per_primitive", HEBB_KEY_INT, "Cell i of primitive p has the id p * cells_per_primitive + i.", "150", HEBB_RANGE(1, HEBB_MAX_PRIMITIVE_CELLS)},
+    {"network.names", HEBB_KEY_ANY, .help = "A list of names for the primitives, from 0 on. A name serves wherever a number does."},
+    {"network.seed", HEBB_KEY_INT, "Decides the signs, wiring and weights in place of `seed`, so that trials share one network.", SEED},
+    {"network.excitatory_share", HEBB_KEY_REAL, "Each cell's chance of being excitatory.", "0.8", SHARE},
+    {"network.exact_share", HEBB_KEY_BOOL, "Give every primitive just that share, rounded to whole cells.", .fallback = "false"},
+    {"network.compounds", HEBB_KEY_ANY, .help = "A list of compounds, `( [0, 1, 2], [2, 3, 4] )`, or the path of a CSV file with one on each row."},
+    {"network.layout", HEBB_KEY_CHOICE, "Compounds computed from the index, in place of a list.", .choices = "chain layered 3-4 5-6"},
+    {"network.layers", HEBB_KEY_INT, "Each layer adds one compound for every three primitives.", "1", HEBB_RANGE(1, 1 << 20), .when = ".layout=layered"},
+    {"network.grid", HEBB_KEY_GROUP, .help = "Lays the cells on a sheet, row by row. All weights are then of the class `within`."},
+    {"network.grid.columns", HEBB_KEY_INT, "Its width, in cells.", CELLS(1), .required = true},
+    {"network.grid.rows", HEBB_KEY_INT, "Its height, in cells.", CELLS(1), .required = true},
+    {"network.wiring", HEBB_KEY_GROUP, "Which cells connect. No drawn connection is doubled or joins a cell to itself.", .required = true},
+    {"network.wiring.rule", HEBB_KEY_CHOICE, "See [Networks](networks.md).", "\"fixed\"", .choices = "fixed pairwise equal-in-degree overlap grid file"},
+    {"network.wiring.connections", HEBB_KEY_INT, "The cells that each cell sends to.", "20", CELLS(0), .when = ".rule=fixed overlap grid"},
+    {"network.wiring.per_primitive", HEBB_KEY_BOOL, "Multiply `connections` by the number of primitives, as the thesis does.", "false", .when = ".rule=fixed"},
+    {"network.wiring.within", HEBB_KEY_REAL, "The mean connections from a cell into its own primitive.", "24", CELLS(0), .when = ".rule=pairwise"},
+    {"network.wiring.related", HEBB_KEY_REAL, "The same into each related primitive.", "24", CELLS(0), .when = ".rule=pairwise"},
+    {"network.wiring.unrelated", HEBB_KEY_REAL, "The same into each unrelated primitive.", "0", CELLS(0), .when = ".rule=pairwise"},
+    {"network.wiring.within", HEBB_KEY_INT, "The connections that each cell receives from its own primitive.", "7", CELLS(0), .when = ".rule=equal-in-degree"},
+    {"network.wiring.between", HEBB_KEY_INT, "The same from all the other primitives together.", "33", CELLS(0), .when = ".rule=equal-in-degree"},
+    {"network.wiring.shared_cells", HEBB_KEY_INT, "The cells that a primitive shares with each neighbour in a ring. Ids then step by cells_per_primitive - shared_cells.", "0", CELLS(0), .when = ".rule=overlap"},
+    {"network.wiring.reach", HEBB_KEY_INT, "How many rows and columns away a target may be. The edges wrap around.", "4", CELLS(1), .when = ".rule=grid"},
+    {"network.wiring.path", HEBB_KEY_PATH, "SONATA edges, or CSV with the columns source, target and weight.", .when = ".rule=file", .required = true},
+    {"network.wiring.population", HEBB_KEY_STRING, "The population to read from a SONATA file that has several.", .when = ".rule=file"},
+    {"network.wiring.default_weight", HEBB_KEY_FIXED, "The weight to use if the file has none.", SIGNED, .when = ".rule=file"},
+    {"network.lesion", HEBB_KEY_GROUP, "Cuts connections between primitives by how well connected their target is.", .when = "network.wiring.rule=fixed equal-in-degree file"},
+    {"network.lesion.keep", HEBB_KEY_CHOICE, "Keep just those that end on lucky cells, or just those that end on the others.", .choices = "lucky others", .required = true},
+    {"network.lesion.lucky_share", HEBB_KEY_REAL, "The lucky cells are this share with the most excitatory less inhibitory connections from other primitives.", "0.1", SHARE},
+    {"network.weights", HEBB_KEY_GROUP, "Initial weights, by class and by the sender's sign.", .fallback = "{}"},
+    {"network.weights.within", HEBB_KEY_GROUP, "Inside a primitive.", .fallback = "{}"},
+    {"network.weights.within.excitatory", HEBB_KEY_WEIGHT, "From an excitatory cell.", "0.5", EXCITING},
+    {"network.weights.within.inhibitory", HEBB_KEY_WEIGHT, "From an inhibitory cell.", "-0.5", INHIBITING},
+    {"network.weights.related", HEBB_KEY_GROUP, "Between primitives that share a compound.", .fallback = "{}"},
+    {"network.weights.related.excitatory", HEBB_KEY_WEIGHT, "From an excitatory cell.", "0.08", EXCITING},
+    {"network.weights.related.inhibitory", HEBB_KEY_WEIGHT, "From an inhibitory cell.", "-0.92", INHIBITING},
+    {"network.weights.unrelated", HEBB_KEY_GROUP, "Between all other primitives.", .fallback = "{}"},
+    {"network.weights.unrelated.excitatory", HEBB_KEY_WEIGHT, "From an excitatory cell.", "0", EXCITING},
+    {"network.weights.unrelated.inhibitory", HEBB_KEY_WEIGHT, "From an inhibitory cell.", "-1", INHIBITING},
+    {"network.projections", HEBB_KEY_LIST, .help = "Explicit links, on top of the wiring. Their sign is that of their weight, whatever the sender's."},
+    {"network.projections[].from", HEBB_KEY_PRIMITIVES, "The sending primitives.", .required = true},
+    {"network.projections[].from_cells", HEBB_KEY_SPAN, .help = "Just these cells of each."},
+    {"network.projections[].to", HEBB_KEY_PRIMITIVES, "The receiving primitives.", .required = true},
+    {"network.projections[].to_cells", HEBB_KEY_SPAN, .help = "Just these cells of each."},
+    {"network.projections[].weight", HEBB_KEY_WEIGHT, "The initial weight.", SIGNED, .required = true},
+    {"network.projections[].rule", HEBB_KEY_CHOICE, "Which of those cells connect.", "\"all\"", .choices = "all pairwise fixed one-to-one"},
+    {"network.projections[].probability", HEBB_KEY_REAL, "The chance that each connection exists.", SHARE, .when = ".rule=pairwise", .required = true},
+    {"network.projections[].connections", HEBB_KEY_INT, "The cells that each sender connects to.", CELLS(0), .when = ".rule=fixed", .required = true},
+    {"network.projections[].learning", HEBB_KEY_CHOICE, "Its own learning rule. The rate and the steps are those of `learning`.", "\"none\"", .choices = "none"},
+};
 
-static void add_choices(const HebbKey *addition) {
-    for (HebbKey *key = table; key < table + table_rows; key++) {
-        if (strcmp(key->path, addition->path) != 0)
-            continue;
-        char *before = key->adds_choices ? (char *)key->choices : NULL; /* in the table, that marks a copy */
-        key->choices = hebb_format("%s %s", key->choices, addition->choices);
-        key->adds_choices = true;
-        free(before);
-        return;
+static const HebbKey input[] = {
+    {"stimuli", HEBB_KEY_LIST, .help = "Input from outside. Each model says what it does to a cell."},
+    CELL_CHOICE("stimuli[]"),
+    {"stimuli[].start", HEBB_KEY_INT, "The first step.", "0", STEP},
+    {"stimuli[].steps", HEBB_KEY_INT, "How long it lasts.", "10", STEP},
+    {"stimuli[].probability", HEBB_KEY_REAL, "Each cell's chance on each step.", "0.4", SHARE},
+    {"stimuli[].redraw", HEBB_KEY_BOOL, "If false, the same cells are stimulated on every step.", .fallback = "true"},
+    {"stimuli[].spikes", HEBB_KEY_PATH, .help = "SONATA spikes, or CSV with the columns time (ms) and cell, in place of the keys above. A spike at t stimulates its cell on step start + floor(t / 10)."},
+    {"stimuli[].population", HEBB_KEY_STRING, .help = "The population to read from a SONATA file that has several."},
+    {"spontaneous", HEBB_KEY_GROUP, .help = "Stimulates cells anywhere, at random."},
+    {"spontaneous.probability", HEBB_KEY_REAL, "Each cell's chance on each step.", SHARE, .required = true},
+    {"spontaneous.start", HEBB_KEY_INT, "The first step.", "0", STEP},
+    {"spontaneous.steps", HEBB_KEY_INT, "How long it lasts; to the end if left out.", STEP},
+    {"learning", HEBB_KEY_GROUP, "Hebbian learning; off if left out.", .when = "cell.model="},
+    {"learning.rule", HEBB_KEY_CHOICE, "How weights change.", .choices = "", .required = true},
+    {"learning.rate", HEBB_KEY_FIXED, "The share of the way to its goal that a weight moves.", "0.025", SHARE},
+    {"learning.classes", HEBB_KEY_ANY, "The classes of weight that learn.", .fallback = "[\"within\", \"related\", \"unrelated\"]"},
+    {"learning.periods", HEBB_KEY_LIST, .help = "When learning is on; always if left out."},
+    {"learning.periods[].start", HEBB_KEY_INT, "The first step.", "0", STEP},
+    {"learning.periods[].steps", HEBB_KEY_INT, "How long it lasts; to the end if left out.", STEP},
+    {"training", HEBB_KEY_GROUP, .help = "A schedule of presentations, one after another from step 0."},
+    {"training.epochs", HEBB_KEY_INT, "Passes through the presentations.", "1", HEBB_RANGE(1, HEBB_MAX_PRESENTATIONS)},
+    {"training.order", HEBB_KEY_CHOICE, "The order within each epoch.", "\"random\"", .choices = "random listed"},
+    {"training.steps", HEBB_KEY_INT, "The length of one presentation.", "300", STEPS},
+    {"training.stimulus_steps", HEBB_KEY_INT, "How long its stimulus lasts.", "10", STEP},
+    {"training.probability", HEBB_KEY_REAL, "Each cell's chance on each of those steps.", "0.4", SHARE},
+    {"training.clear", HEBB_KEY_BOOL, "Put every cell to rest between presentations.", .fallback = "true"},
+    {"training.presentations", HEBB_KEY_LIST, "What is presented.", .required = true},
+    CELL_CHOICE("training.presentations[]"),
+    {"training.presentations[].repeats", HEBB_KEY_INT, "How often in each epoch.", "1", HEBB_RANGE(1, HEBB_MAX_PRESENTATIONS)},
+    {"training.presentations[].delayed", HEBB_KEY_PRIMITIVES, .help = "Members whose stimulus starts later."},
+    {"training.presentations[].delay", HEBB_KEY_INT, "By how many steps.", "10", STEP},
+};
+
+static const HebbKey output[] = {
+    {"record", HEBB_KEY_GROUP, "What goes into the results, beside the spikes on each step.", .fallback = "{}"},
+    {"record.activity", HEBB_KEY_BOOL, "The spikes of each primitive on each step.", .fallback = "true"},
+    {"record.spikes", HEBB_KEY_BOOL, "Every spike.", .fallback = "false"},
+    {"record.spike_primitives", HEBB_KEY_PRIMITIVES, .help = "Record the spikes of just these primitives."},
+    {"record.weights", HEBB_KEY_GROUP, .help = "The mean weight of each class over time."},
+    {"record.weights.every_steps", HEBB_KEY_INT, "The interval.", "10", STEPS},
+    {"record.weights.primitives", HEBB_KEY_PRIMITIVES, "Count the connections into just these primitives.", .fallback = "\"all\""},
+    {"record.state", HEBB_KEY_GROUP, .help = "The state of chosen cells after each step, as SONATA reports, one for each state variable."},
+    CELL_CHOICE("record.state"),
+    {"checkpoint", HEBB_KEY_GROUP, .help = "When to write checkpoints. With this group, or with learning, one is also written at the end."},
+    {"checkpoint.every_steps", HEBB_KEY_INT, "The interval in steps; in a study, in trials.", STEPS},
+    {"checkpoint.every_minutes", HEBB_KEY_REAL, "The interval in wall time. It is 30 if neither interval is given.", HEBB_RANGE(1e-4, 1e9)},
+    {"checkpoint.stop_after_minutes", HEBB_KEY_REAL, "A wall-time limit for each launch. SLURM's limit applies too.", HEBB_RANGE(1e-4, 1e9)},
+    {"checkpoint.full_wiring", HEBB_KEY_BOOL, "Also write every synapse, generated ones included, as SONATA.", .fallback = "false"},
+    {"partition", HEBB_KEY_GROUP, "Which rank owns which primitive. It changes no result.", .fallback = "{}"},
+    {"partition.method", HEBB_KEY_CHOICE, "Runs of primitives, one each in turn, or a cut of the compounds' graph by METIS.", "\"block\"", .choices = "block cyclic graph"},
+    {"partition.share", HEBB_KEY_CHOICE, "In a study: give each thread whole trials, or have all ranks work on each trial's network.", "\"auto\"", .choices = "auto trials network"},
+};
+
+static const HebbKey trials[] = {
+    {"trials", HEBB_KEY_GROUP, .help = "Repeated trials, each with its own wiring and stimulus draws."},
+    {"trials.count", HEBB_KEY_INT, "Trials for each case and each point of a sweep.", "1000", HEBB_RANGE(1, HEBB_MAX_TRIALS)},
+    {"trials.networks", HEBB_KEY_INT, "Share the trials out over this many networks, in place of one each.", HEBB_RANGE(1, HEBB_MAX_TRIALS)},
+    {"trials.cases", HEBB_KEY_LIST, .help = "What is tried."},
+    {"trials.cases[].name", HEBB_KEY_STRING, "Its name in reports.", .required = true},
+    {"trials.cases[].set", HEBB_KEY_ANY, .help = "Keys that differ in this case, written as for `--set`: `[\"steps=50\"]`."},
+    {"trials.sweep", HEBB_KEY_LIST, .help = "Runs every case at every combination of these values."},
+    {"trials.sweep[].key", HEBB_KEY_ANY, "The key to vary, or a list of keys that vary together.", .required = true},
+    {"trials.sweep[].values", HEBB_KEY_ANY, .help = "Its values. For several keys, a list for each point."},
+    {"trials.sweep[].from", HEBB_KEY_REAL, "The first of evenly spaced values, in place of a list.", HEBB_RANGE(-1e15, 1e15)},
+    {"trials.sweep[].to", HEBB_KEY_REAL, "The last of them.", HEBB_RANGE(-1e15, 1e15)},
+    {"trials.sweep[].step", HEBB_KEY_REAL, "Their spacing.", HEBB_RANGE(1e-9, 1e15)},
+};
+
+static const HebbKey evolve[] = {
+    {"evolve", HEBB_KEY_GROUP, .help = "A genetic search. Each candidate is scored on the cases of `trials`."},
+    {"evolve.genes", HEBB_KEY_LIST, "The keys to search over.", .required = true},
+    {"evolve.genes[].key", HEBB_KEY_STRING, "Any numeric key.", .required = true},
+    {"evolve.genes[].from", HEBB_KEY_REAL, "Its least value.", HEBB_RANGE(-1e15, 1e15), .required = true},
+    {"evolve.genes[].to", HEBB_KEY_REAL, "Its greatest.", HEBB_RANGE(-1e15, 1e15), .required = true},
+    {"evolve.genes[].step", HEBB_KEY_REAL, "The spacing of its values: 1 for a whole number and otherwise a millionth, unless given.", HEBB_RANGE(1e-9, 1e15)},
+    {"evolve.genes[].also", HEBB_KEY_ANY, .help = "Other keys that take the same value."},
+    {"evolve.population", HEBB_KEY_INT, "Candidates in a generation. The next is the best 10%, 40% mutants and 40% crosses of them, and 10% random.", "100", HEBB_RANGE(10, 1e4)},
+    {"evolve.generations", HEBB_KEY_INT, "Generations in a search.", "30", HEBB_RANGE(1, 1e4)},
+    {"evolve.searches", HEBB_KEY_INT, "Independent searches.", "1", HEBB_RANGE(1, 100)},
+    {"evolve.trials", HEBB_KEY_INT, "Trials of each case for one candidate, fresh in each generation. Winners get `trials.count` more.", "10", HEBB_RANGE(1, 1e5)},
+};
+// clang-format on
+
+#define SECTION(title, keys)                                                                                 \
+    &(const HebbKeySection) {                                                                                \
+        title, keys, HEBB_COUNT(keys), NULL                                                                  \
     }
-}
-
-static void build_table(void) {
-    int64_t capacity = 0;
-    for (const HebbKeySection *const *section = hebb_key_sections; *section; section++) {
-        table = hebb_grow(table, &capacity, table_rows + (int64_t)(*section)->count, sizeof *table);
-        for (const HebbKey *key = (*section)->keys; key < (*section)->keys + (*section)->count; key++) {
-            if (key->adds_choices)
-                add_choices(key);
-            else
-                table[table_rows++] = *key;
-        }
-    }
-}
-
-const HebbKey *hebb_key_table(int64_t *count) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, build_table);
-    *count = table_rows;
-    return table;
-}
-
-/* "stimuli[0].start" and "stimuli.0.start" become "stimuli[].start". */
-static char *table_path(const char *path) {
-    HebbText text = {0};
-    hebb_text_append(&text, "", 0);
-    for (path += strspn(path, ".[]"); *path; path += strspn(path, ".[]")) {
-        const size_t length = strcspn(path, ".[]");
-        if (strspn(path, "0123456789") == length)
-            hebb_text_format(&text, "[]");
-        else
-            hebb_text_format(&text, "%s%.*s", text.length > 0 ? "." : "", (int)length, path);
-        path += length;
-    }
-    return text.data;
-}
-
-const HebbKey *hebb_key_find(const char *path) {
-    static const char variant[] = "cell.variants[].";
-    char *wanted = table_path(path);
-    const char *varied = strncmp(wanted, variant, strlen(variant)) == 0 ? wanted + strlen(variant) : NULL;
-    const HebbKey *found = NULL;
-    for (const HebbKeySection *const *section = hebb_key_sections; *section; section++) {
-        for (const HebbKey *key = (*section)->keys; !found && key < (*section)->keys + (*section)->count;
-             key++)
-            if (strcmp(key->path, wanted) == 0 ||
-                (varied && key->per_primitive && strcmp(key->path + strlen("cell."), varied) == 0))
-                found = key;
-    }
-    free(wanted);
-    return found;
-}
-
-static char *describe_choices(const char *choices) {
-    HebbText text = {0};
-    while (*choices) {
-        const size_t length = strcspn(choices, " ");
-        const char *joint = text.length == 0 ? "" : choices[length] ? ", " : " or ";
-        hebb_text_format(&text, "%s\"%.*s\"", joint, (int)length, choices);
-        choices += length + (choices[length] == ' ');
-    }
-    return text.data;
-}
-
-char *hebb_key_describe(const HebbKey *key) {
-    const HebbShown low = hebb_show_real(key->low), high = hebb_show_real(key->high);
-    switch (key->type) {
-    case HEBB_KEY_GROUP:
-        return hebb_copy_string("a group in { }");
-    case HEBB_KEY_LIST:
-        return hebb_copy_string("a list of groups, ( { }, { } )");
-    case HEBB_KEY_INT:
-        return hebb_format("a whole number from %s to %s", low.text, high.text);
-    case HEBB_KEY_REAL:
-    case HEBB_KEY_FIXED:
-        return hebb_format("a number from %s to %s", low.text, high.text);
-    case HEBB_KEY_WEIGHT:
-        return hebb_format("a number from %s to %s, or [low, high]", low.text, high.text);
-    case HEBB_KEY_SPAN:
-        return hebb_copy_string("whole numbers [first, last], counted from 0");
-    case HEBB_KEY_BOOL:
-        return hebb_copy_string("true or false");
-    case HEBB_KEY_CHOICE:
-        return describe_choices(key->choices);
-    case HEBB_KEY_STRING:
-        return hebb_copy_string("text in quotes");
-    case HEBB_KEY_PATH:
-        return hebb_copy_string("a path in quotes");
-    case HEBB_KEY_PRIMITIVES:
-        return hebb_copy_string("primitives, such as [0, 1], \"2-9\" or \"all\"");
-    case HEBB_KEY_ANY:
-        break;
-    }
-    return hebb_copy_string("as described");
-}
-
-static void print_row(HebbText *page, const HebbKey *key) {
-    char *values = hebb_key_describe(key);
-    const bool has_default = key->fallback && key->type != HEBB_KEY_GROUP;
-    hebb_text_format(page, "| `%s` | %s | ", key->path, values);
-    if (has_default)
-        hebb_text_format(page, "`%s`", key->fallback);
-    hebb_text_format(page, "%s | %s", key->required ? "required" : "", key->help);
-    if (key->when) {
-        const char *equals = strchr(key->when, '='), *path = key->when + (key->when[0] == '.');
-        char *choices = describe_choices(equals + 1);
-        hebb_text_format(page, " Only where `%.*s` is %s.", (int)(equals - path), path, choices);
-        free(choices);
-    }
-    hebb_text_format(page, "%s |\n", key->per_primitive ? " May differ by primitive." : "");
-    free(values);
-}
-
-char *hebb_key_reference(void) {
-    HebbText page = {0};
-    const HebbKey *merged = hebb_key_table(&(int64_t){0});
-    hebb_text_format(
-        &page, "# Job reference\n\nEvery key of a job file, as `hebbsim keys` prints them. [Job "
-               "files](jobs.md) gives the syntax.\n"
-               "`list[].key` is a key of each group in a list. A key with no default may be left out.\n");
-    for (const HebbKeySection *const *section = hebb_key_sections; *section; section++) {
-        hebb_text_format(&page, "\n## %s\n\n| Key | Values | Default | Meaning |\n|---|---|---|---|\n",
-                         (*section)->title);
-        for (const HebbKey *key = (*section)->keys; key < (*section)->keys + (*section)->count; key++)
-            print_row(&page, key->adds_choices ? key : merged++);
-    }
-    return page.data;
-}
+const HebbKeySection *const hebb_common_keys[] = {SECTION("The run and its cells", run),
+                                                  SECTION("The network", network),
+                                                  SECTION("Stimuli, learning and training", input),
+                                                  SECTION("Results, checkpoints and ranks", output),
+                                                  SECTION("Trials and sweeps", trials),
+                                                  SECTION("Genetic search", evolve),
+                                                  NULL};

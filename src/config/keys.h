@@ -1,6 +1,5 @@
 /* The table of job keys. It gives their types, defaults and ranges to the resolver, and their help to the
- * reference page. It comes in sections, so that a model can keep its keys in a file of its own: keys_name.c
- * defines hebb_keys_name. */
+ * reference page. It comes in sections: the common ones, and one from each model. */
 #pragma once
 
 #include "config/node.h"
@@ -34,8 +33,8 @@ typedef struct {
      * values. A path that starts with a dot is in the same group. A path may have one row for each case. */
     const char *when;
     bool required;
-    bool adds_choices;  /* the row only gives an earlier choice of this path more values, such as a model's
-                           name */
+    bool extends; /* the row only adds to an earlier one of its path: choices, values of `when`, or a default
+                   */
     bool per_primitive; /* a key of `cell` that `cell.variants` may set too */
 } HebbKey;
 
@@ -50,17 +49,5 @@ typedef struct {
 
 #define HEBB_RANGE(least, most) .low = (least), .high = (most)
 
-/* Ends with NULL. */
-extern const HebbKeySection *const hebb_key_sections[];
-
-/* All the sections as one table. */
-const HebbKey *hebb_key_table(int64_t *count);
-
-/* The first row for a path, in which list items may be numbered; NULL if there is none. */
-const HebbKey *hebb_key_find(const char *path);
-
-/* What values a key takes, in words. A new string. */
-char *hebb_key_describe(const HebbKey *key);
-
-/* The reference page, in Markdown. A new string. */
-char *hebb_key_reference(void);
+/* The common sections; NULL after the last. */
+extern const HebbKeySection *const hebb_common_keys[];

@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/fixed.h"
 #include "base/memory.h"
@@ -146,6 +147,18 @@ HebbNode *hebb_add_bool(HebbNode *parent, const char *name, bool value) {
     return node;
 }
 
+HebbNode *hebb_default_group(HebbNode *parent, const char *name) {
+    if (!parent || parent->kind != HEBB_NODE_GROUP)
+        return NULL;
+    HebbNode *group = hebb_find(parent, name);
+    return !group ? hebb_add_group(parent, name) : group->kind == HEBB_NODE_GROUP ? group : NULL;
+}
+
+void hebb_default_int(HebbNode *parent, const char *name, int64_t value) {
+    if (parent && parent->kind == HEBB_NODE_GROUP && !hebb_find(parent, name))
+        hebb_add_int(parent, name, value);
+}
+
 HebbNode *hebb_find(const HebbNode *node, const char *path) {
     static const char separators[] = ".[]";
     for (path += strspn(path, separators); node && *path; path += strspn(path, separators)) {
@@ -183,6 +196,16 @@ bool hebb_get_bool(const HebbNode *node, const char *path) {
 
 const char *hebb_get_string(const HebbNode *node, const char *path) {
     return hebb_get(node, path)->text;
+}
+
+bool hebb_is(const HebbNode *node, const char *path, const char *word) {
+    const HebbNode *found = hebb_find(node, path);
+    return found && found->text && strcasecmp(found->text, word) == 0;
+}
+
+double hebb_real_or(const HebbNode *node, const char *path, double fallback) {
+    const HebbNode *found = hebb_find(node, path);
+    return found ? found->number.real : fallback;
 }
 
 int64_t hebb_int_or(const HebbNode *node, const char *path, int64_t fallback) {

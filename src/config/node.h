@@ -61,6 +61,12 @@ HebbNode *hebb_add_real(HebbNode *parent, const char *name, double value);
 HebbNode *hebb_add_string(HebbNode *parent, const char *name, const char *value);
 HebbNode *hebb_add_bool(HebbNode *parent, const char *name, bool value);
 
+/* For filling in a tree that has not been checked yet. The first gives the member group, made if it is
+ * missing. Both pass over a parent that is NULL or no group, and a member of another kind: the resolver
+ * reports those. */
+HebbNode *hebb_default_group(HebbNode *parent, const char *name);
+void hebb_default_int(HebbNode *parent, const char *name, int64_t value);
+
 /* Follows a path such as "network.wiring.rule" or "stimuli[0].start". NULL if there is no such node. */
 HebbNode *hebb_find(const HebbNode *node, const char *path);
 
@@ -73,6 +79,8 @@ bool hebb_get_bool(const HebbNode *node, const char *path);
 const char *hebb_get_string(const HebbNode *node, const char *path);
 
 /* Optional values. */
+bool hebb_is(const HebbNode *node, const char *path, const char *word); /* in any case */
+double hebb_real_or(const HebbNode *node, const char *path, double fallback);
 int64_t hebb_int_or(const HebbNode *node, const char *path, int64_t fallback);
 int64_t hebb_length(const HebbNode *node, const char *path); /* of a list; 0 if absent */
 

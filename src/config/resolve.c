@@ -6,7 +6,7 @@
 #include "base/files.h"
 #include "base/fixed.h"
 #include "base/memory.h"
-#include "config/keys.h"
+#include "config/key_table.h"
 #include "config/parse.h"
 #include "config/print.h"
 

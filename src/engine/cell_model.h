@@ -1,7 +1,7 @@
 /* The interface of a cell model. A model works on one tile of cells at a time, and knows nothing of ranks.
  *
  * On each step the engine calls `stimulate` for each stimulus that reaches the tile, then `fire`; it
- * exchanges the spikes; then it calls `integrate` with their summed weights. Every file named model_*.c is
+ * exchanges the spikes; then it calls `integrate` with their summed weights. Every file named cell_*.c is
  * built once for each instruction set, and must give the same result on each. */
 #pragma once
 
@@ -27,6 +27,7 @@ typedef struct {
     uint64_t seed, wiring_seed;
     const HebbSums *sums;
     int64_t *added;      /* HEBB_MODEL_SUMS values that the model may add to */
+    int32_t *values;     /* for a graded model's `fire` to fill */
     const void *pathway; /* the state of the engine's pathway, if it has one */
 } HebbTile;
 
@@ -35,10 +36,10 @@ typedef struct {
     int32_t least, most;
 } HebbBounds;
 
-typedef struct {
+typedef struct HebbCellModel {
     const char *name;
     const char *fields[HEBB_MAX_FIELDS]; /* the names of a cell's state variables, in millionths; NULL after
-                                            the last */
+the last */
     HebbBounds bounds[HEBB_MAX_FIELDS];  /* where arithmetic relies on them; a checkpoint is checked */
     size_t parameter_bytes;
     double default_strength; /* of a stimulus */
@@ -61,15 +62,12 @@ typedef struct {
         const HebbTile *tile); /* optional, for a model that does not rest: the state before step 0 */
     void (*stimulate)(const HebbTile *tile, const uint64_t *cells, int32_t strength);
 
-    /* Sets bits in the zeroed mask `fired`, and a graded model fills values[2 * i] and values[2 * i + 1] for
+    /* Sets bits in the zeroed mask `fired`, and a graded model fills tile->values[2 * i] and [2 * i + 1] for
      * each cell i that fires. Returns whether any state is now other than 0. */
-    bool (*fire)(const HebbTile *tile, uint64_t *fired, int32_t *values);
+    bool (*fire)(const HebbTile *tile, uint64_t *fired);
 
     /* A model has one of these two. `input` has tile->padded sums, of which the extra ones are 0. The second
      * is faster, and its sums are saturated to 32 bits. */
     void (*integrate)(const HebbTile *tile, const int64_t *input);
     void (*integrate_narrow)(const HebbTile *tile, const int32_t *input);
 } HebbCellModel;
-
-const HebbCellModel *hebb_cell_model(const char *name, HebbIsa isa);
-int hebb_cell_field_count(const HebbCellModel *model);

@@ -4,49 +4,39 @@
 
 #include "engine/cell_model.h"
 #include "engine/schedule.h"
-#include "network/wiring.h"
+#include "synapses/plan.h"
 
-typedef struct HebbPathway HebbPathway;
-
+/* The cells of one population. */
 typedef struct {
-    HebbLearningRule rule; /* of the wiring. Projections have their own. */
-    int32_t rate;          /* in millionths */
-    bool classes[HEBB_RELATIONS];
-    HebbRanges steps; /* on which learning is on */
-} HebbLearning;
+    const HebbCellModel *model;
+    int fields;
+    int64_t stride;       /* a primitive's cells, padded */
+    char *parameters;     /* the model's: the population's own first, then those of each variant */
+    HebbRanges *variants; /* the primitives of each */
+    int64_t variant_count;
+} HebbCellPlan;
 
 typedef struct {
     const HebbJob *job;
     HebbNetwork network;
+    HebbCellPlan *cells;     /* by population */
+    bool sums_before_firing; /* in any of them */
+    HebbSynapsePlan synapses;
     HebbSchedule schedule;
-    HebbLearning learning;
-    HebbIsa isa;
-    const HebbCellModel *model;
-    const HebbPathway *pathway; /* NULL for most models */
-    const char *unbuildable;    /* set by a pathway if the job is only to be reasoned about, to say so */
-    int fields;
-    int64_t stride; /* a primitive's cells, padded */
-
-    char *parameters;     /* the model's: the job's own first, then those of each variant */
-    HebbRanges *variants; /* the primitives of each */
-    int64_t variant_count;
-
-    /* By class. `acts`: generated wiring can change a cell's input or a weight. `wakes`, also by the sender's
-     * sign: it can do that even for a resting tile. */
-    bool acts[HEBB_RELATIONS], wakes[HEBB_RELATIONS][2];
 } HebbPlan;
 
 /* The job must outlive the plan, and the plan must not move. Call hebb_plan_free even after a failure. */
-HebbStatus hebb_plan_create(const HebbJob *job, HebbPlan *plan);
+HebbStatus hebb_plan_read(const HebbJob *job, HebbPlan *plan);
 void hebb_plan_free(HebbPlan *plan);
 
-/* The partition that the job asks for, over any number of ranks. Collective: rank 0 cuts a graph for all. */
-HebbStatus hebb_plan_partition(const HebbPlan *plan, const HebbTeam *team, int ranks,
-                               HebbPartition *partition);
-
 /* The seed of signs, wiring and weights: network.seed, or else `seed`. */
-uint64_t hebb_plan_wiring_seed(const HebbPlan *plan, uint64_t seed);
+static inline uint64_t hebb_plan_wiring_seed(const HebbPlan *plan, uint64_t seed) {
+    return plan->network.seed >= 0 ? (uint64_t)plan->network.seed : seed;
+}
 
-static inline bool hebb_plan_learns(const HebbPlan *plan) {
-    return plan->learning.steps.count > 0;
+/* What a tile's spikes take, as a record and as a message. */
+static inline size_t hebb_plan_record_bytes(const HebbPlan *plan) {
+    return sizeof(HebbFiring) + (size_t)(2 * plan->network.words +
+                                         (plan->synapses.graded ? hebb_tile_cells(&plan->network, 0) : 0)) *
+                                    sizeof(uint64_t);
 }

@@ -5,18 +5,13 @@
 
 enum { SPONTANEOUS_ID = -1, TRAINING_ID = -2 };
 
-HebbRange hebb_schedule_steps(const HebbNode *given) {
-    const int64_t first = hebb_int_or(given, "start", 0);
-    return (HebbRange){.first = first, .end = first + hebb_int_or(given, "steps", INT64_MAX / 2)};
-}
-
 static HebbStimulus read_stimulus(const HebbNode *given, int64_t id, double default_strength) {
-    const HebbNode *strength = hebb_find(given, "strength");
+
     return (HebbStimulus){
-        .steps = hebb_schedule_steps(given),
+        .steps = hebb_period_read(given),
         .id = id,
         .probability = hebb_get_real(given, "probability"),
-        .strength = hebb_to_fixed(strength ? strength->number.real : default_strength),
+        .strength = hebb_to_fixed(hebb_real_or(given, "strength", default_strength)),
         .redraw = hebb_int_or(given, "redraw", true),
     };
 }
@@ -32,6 +27,7 @@ static HebbStatus read_stimuli(const HebbNetwork *network, double default_streng
     HebbFaults faults = {0};
     schedule->listed_count = hebb_item_count(list);
     schedule->stimuli = hebb_allocate(schedule->listed_count, sizeof *schedule->stimuli);
+    schedule->spike_files = hebb_allocate(schedule->listed_count, sizeof *schedule->spike_files);
     schedule->stimulus_cells = hebb_allocate(schedule->listed_count, sizeof *schedule->stimulus_cells);
     for (int64_t i = 0; i < schedule->listed_count; i++) {
         const HebbNode *given = list->children[i];
@@ -44,6 +40,8 @@ static HebbStatus read_stimuli(const HebbNetwork *network, double default_streng
                     hebb_fail_at(
                         given->place,
                         "this stimulus has both a file of spikes and cells of its own; make it two stimuli"));
+            schedule->spike_files[schedule->spike_file_count++] =
+                (HebbSpikeFile){hebb_input_file_read(given, "spikes"), hebb_get_int(given, "start")};
             continue;
         }
         /* In a job with trials, the first stimulus may leave its cells to the cases. */
@@ -113,7 +111,7 @@ HebbStatus hebb_schedule_read(const HebbNetwork *network, double default_strengt
     const HebbNode *spontaneous = hebb_find(network->job->root, "spontaneous"),
                    *training = hebb_find(network->job->root, "training");
     HebbFaults faults = {0};
-    *schedule = (HebbSchedule){0};
+    *schedule = (HebbSchedule){.certain = {.probability = 1, .strength = hebb_to_fixed(default_strength)}};
     hebb_faults_add(&faults, read_stimuli(network, default_strength, schedule));
     if (spontaneous)
         schedule->spontaneous = read_stimulus(spontaneous, SPONTANEOUS_ID, default_strength);
@@ -130,6 +128,7 @@ void hebb_schedule_free(HebbSchedule *schedule) {
         hebb_ranges_free(&schedule->presentations[i].late);
     }
     free(schedule->stimuli);
+    free(schedule->spike_files);
     free(schedule->stimulus_cells);
     free(schedule->presentations);
     free(schedule->epoch);

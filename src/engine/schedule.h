@@ -18,9 +18,17 @@ typedef struct {
 } HebbPresentation;
 
 typedef struct {
+    HebbInputFile file;
+    int64_t start; /* the step of its time 0 */
+} HebbSpikeFile;
+
+typedef struct {
     HebbStimulus *stimuli; /* by first step */
     HebbRanges *stimulus_cells;
     int64_t stimulus_count, listed_count;
+    HebbSpikeFile *spike_files;
+    int64_t spike_file_count;
+    HebbStimulus certain;     /* what a spike from one of those does */
     HebbStimulus spontaneous; /* has no cells of its own */
 
     HebbPresentation *presentations;
@@ -31,12 +39,9 @@ typedef struct {
     bool shuffles, clears;
 } HebbSchedule;
 
-/* Stimuli from files of spikes are left to the caller. Call hebb_schedule_free even after a failure. */
+/* Files of spikes are not opened. Call hebb_schedule_free even after a failure. */
 HebbStatus hebb_schedule_read(const HebbNetwork *network, double default_strength, HebbSchedule *schedule);
 void hebb_schedule_free(HebbSchedule *schedule);
-
-/* The keys `start` and `steps` of a group, which may be NULL. With no `steps` there is no end. */
-HebbRange hebb_schedule_steps(const HebbNode *given);
 
 /* Whether all cells are put to rest before this step. */
 bool hebb_schedule_clears(const HebbSchedule *schedule, int64_t step);

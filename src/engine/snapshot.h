@@ -1,7 +1,8 @@
-/* What a checkpoint holds for each tile, as 32-bit words. docs/formats.md gives the layouts. */
+/* An engine's whole state, as sections of one record for each tile that needs one. Records are 32-bit words,
+ * and do not depend on the partition. docs/formats.md gives the layouts. */
 #pragma once
 
-#include "io/ragged_array.h"
+#include "engine/engine.h"
 
 enum {
     HEBB_SECTION_STATE,
@@ -11,21 +12,28 @@ enum {
     HEBB_SECTION_COUNT
 };
 
-/* The context of each section's `measure` and `pack`. */
+/* The context of each section's calls. */
 typedef struct {
-    const HebbEngine *engine;
+    HebbEngine *engine;
+    int64_t version;     /* of the format that is unpacked */
     int64_t (*input)[2]; /* the input spikes still to come, as (cell, step), sorted */
     int64_t input_count;
 } HebbSnapshot;
 
-HebbSnapshot hebb_snapshot_open(const HebbEngine *engine);
-void hebb_snapshot_close(HebbSnapshot *source);
+/* For packing. */
+HebbSnapshot hebb_snapshot_open(HebbEngine *engine);
+void hebb_snapshot_close(HebbSnapshot *snapshot);
 
 typedef struct {
     const char *name;
-    int64_t (*measure)(const void *source, int64_t local_tile);
-    void (*pack)(const void *source, int64_t local_tile, uint32_t *words);
-    HebbUnpack unpack; /* checks all that it is given */
+    /* Returns the record's length, 0 if there is none, and only measures it if `words` is NULL. Many threads
+     * call it at once. */
+    int64_t (*pack)(const void *snapshot, int64_t local_tile, uint32_t *words);
+    /* Into a new engine. It checks all that it is given. */
+    bool (*unpack)(void *snapshot, int64_t local_tile, const uint32_t *words, int64_t length);
 } HebbSection;
 
 extern const HebbSection hebb_sections[HEBB_SECTION_COUNT];
+
+/* Makes an engine ready to go on, once all sections are unpacked and its synapses connected. Collective. */
+void hebb_snapshot_resume(HebbEngine *engine, const HebbProgress *progress);

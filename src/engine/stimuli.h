@@ -4,8 +4,8 @@
 
 #include "engine/cell_model.h"
 #include "engine/schedule.h"
-
-typedef struct HebbEngine HebbEngine;
+#include "network/awake.h"
+#include "network/domain.h"
 
 typedef struct {
     const HebbStimulus *stimulus;
@@ -18,34 +18,36 @@ typedef struct {
 } HebbInputSpike;
 
 typedef struct {
+    const HebbSchedule *schedule;
+    const HebbDomain *domain;
+    HebbAwake *awake; /* to which it adds the tiles that it touches */
+    uint64_t seed;
     bool follows_schedule; /* a study that gives all the input itself clears this */
     const HebbStimulus **active;
     int64_t active_count, active_capacity, started; /* `started` counts the schedule's stimuli */
 
-    HebbInputSpike *spikes; /* from files: this rank's share, sorted */
-    int64_t spike_count, spike_capacity;
+    HebbInputSpike *spikes; /* from files: this rank's share */
+    int64_t spike_count, spike_capacity, sorted_spikes;
 
     int64_t *order, order_epoch; /* of the presentations; the epoch is counted from 1 */
-    HebbStimulus certain;
 
     HebbTouch *touches;
     int64_t touch_count, touch_capacity;
     int32_t *last_touch; /* of each tile, counted from 1 */
 } HebbStimuli;
 
-HebbStimuli hebb_stimuli_create(int64_t tiles);
-void hebb_stimuli_free(HebbStimuli *input);
-void hebb_stimuli_restart(HebbStimuli *input);
+HebbStimuli hebb_stimuli_create(const HebbSchedule *schedule, const HebbDomain *domain, HebbAwake *awake);
+void hebb_stimuli_free(HebbStimuli *stimuli);
+void hebb_stimuli_restart(HebbStimuli *stimuli, uint64_t seed);
 
 /* Adds a stimulus until the next restart. Every rank adds the same ones, and keeps them until they end. */
-void hebb_stimuli_add(HebbStimuli *input, const HebbStimulus *stimulus);
+void hebb_stimuli_add(HebbStimuli *stimuli, const HebbStimulus *stimulus);
 
-/* Adds a spike for a cell of this rank. Call hebb_stimuli_sort_spikes after the last. */
-void hebb_stimuli_add_spike(HebbStimuli *input, HebbInputSpike spike);
-void hebb_stimuli_sort_spikes(HebbStimuli *input);
+/* Adds a spike for a cell of this rank. */
+void hebb_stimuli_add_spike(HebbStimuli *stimuli, HebbInputSpike spike);
 
 /* Touches and wakes the tiles that the coming step stimulates. */
-void hebb_stimuli_prepare(HebbEngine *engine);
+void hebb_stimuli_prepare(HebbStimuli *stimuli, int64_t step);
 
 /* Stimulates one tile. Many threads call it at once. */
-void hebb_stimuli_apply(HebbEngine *engine, const HebbTile *tile);
+void hebb_stimuli_apply(HebbStimuli *stimuli, const HebbCellModel *model, const HebbTile *tile);

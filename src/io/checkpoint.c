@@ -8,12 +8,12 @@
 #include "base/files.h"
 #include "config/limits.h"
 #include "config/print.h"
-#include "synapses/builder.h"
-#include "engine/exchange.h"
-#include "synapses/learning.h"
 #include "engine/snapshot.h"
+#include "io/ragged_array.h"
 #include "io/shared_files.h"
 #include "io/sonata.h"
+#include "synapses/learning.h"
+#include "synapses/synapses.h"
 
 enum { SUM_COUNT = sizeof(HebbSums) / sizeof(int64_t) };
 
@@ -49,8 +49,7 @@ static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const
     if (engine)
         source = hebb_snapshot_open(engine);
     for (int i = 0; i < array_count; i++) {
-        arrays[i] = hebb_ragged_open(
-            engine, (HebbTileRecords){hebb_sections[i].measure, hebb_sections[i].pack, &source});
+        arrays[i] = hebb_ragged_open(hebb_engine_domain(engine), hebb_sections[i].pack, &source);
         bytes += 4 * (double)arrays[i].total_words + 16 * (double)arrays[i].total_entries;
     }
     HebbStatus status =
@@ -64,9 +63,9 @@ static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const
     }
     hebb_snapshot_close(&source);
     free(job_text);
-    if (status == HEBB_OK && engine && hebb_int_or(header->job->root, "checkpoint.full_wiring", false))
-        status = hebb_sonata_write_network(file, engine,
-                                           (HebbRange){.first = 0, .end = engine->network->primitives});
+    if (status == HEBB_OK && engine && header->job->checkpoint.full_wiring)
+        status =
+            hebb_sonata_write_network(file, engine, (HebbRange){.first = 0, .end = header->job->primitives});
     return status;
 }
 
@@ -151,23 +150,22 @@ void hebb_checkpoint_header_free(HebbCheckpointHeader *header) {
 }
 
 HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *header, HebbEngine *engine) {
+    const HebbDomain *domain = hebb_engine_domain(engine);
     HebbH5 file;
-    HebbStatus status = hebb_h5_open(engine->team.ranks > 1 ? &engine->team : NULL, path, false, &file);
+    HebbStatus status = hebb_h5_open(domain->team.ranks > 1 ? &domain->team : NULL, path, false, &file);
+    HebbSnapshot snapshot = {
+        .engine = engine,
+        .version = status == HEBB_OK ? hebb_h5_format_version(&file, HEBB_CHECKPOINT_FORMAT) : 0};
     for (int i = 0; i < HEBB_SECTION_COUNT && status == HEBB_OK; i++)
         if (header || i == HEBB_SECTION_SYNAPSES)
-            status = hebb_ragged_read(engine, &file, hebb_sections[i].name, hebb_sections[i].unpack);
+            status =
+                hebb_ragged_read(domain, &file, hebb_sections[i].name, hebb_sections[i].unpack, &snapshot);
     hebb_h5_close(&file);
-    if (status != HEBB_OK)
-        return status;
-    hebb_engine_connect(engine);
-    if (!header)
-        return HEBB_OK;
-    HebbSpikes *spikes = &engine->spikes;
-    engine->progress = header->progress;
-    hebb_stimuli_sort_spikes(&engine->input);
-    qsort(spikes->records, (size_t)spikes->own, spikes->record_bytes, hebb_compare_int64);
-    hebb_exchange_finish(engine, hebb_team_total(&engine->team, hebb_exchange_begin(engine)) > 0);
-    return HEBB_OK;
+    if (status == HEBB_OK)
+        status = hebb_synapses_connect(hebb_engine_synapses(engine));
+    if (status == HEBB_OK && header)
+        hebb_snapshot_resume(engine, &header->progress);
+    return status;
 }
 
 static bool add_sizes(const char *path, const HebbNetwork *network, const HebbPartition *partition,
@@ -218,11 +216,11 @@ HebbSavedSizes hebb_checkpoint_sizes(const HebbFolder *folder, const HebbNetwork
 
 double hebb_checkpoint_bytes(const HebbPlan *plan) {
     const HebbNetwork *network = &plan->network;
-    const double tiles = (double)(network->primitives * network->tiles), cells = (double)network->total_cells;
-    const bool has_wiring = hebb_int_or(plan->job->root, "checkpoint.full_wiring", false);
-    return 2e5 + cells * 4 * (plan->fields + 2 * plan->model->graded) +
-           tiles * (3 * 16 + 16 * network->words) +
-           (plan->pathway ? 0 : hebb_engine_synapse_bytes(plan, network->stored_synapses)) +
-           hebb_learning_most_bytes(plan) +
-           (has_wiring ? hebb_sonata_network_bytes(network, network->primitives) : 0);
+    double bytes = 2e5 + (double)network->total_tiles * (3 * 16 + 16 * network->words) +
+                   hebb_learning_most_bytes(&plan->synapses);
+    for (int p = 0; p < network->population_count; p++)
+        bytes += (double)network->populations[p].total_cells * 4 *
+                 (plan->cells[p].fields + 2 * plan->synapses.graded);
+    return bytes + (plan->synapses.pathway ? 0 : hebb_stored_bytes(network, network->stored_synapses)) +
+           (plan->job->checkpoint.full_wiring ? hebb_sonata_network_bytes(network, network->primitives) : 0);
 }

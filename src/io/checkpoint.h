@@ -7,18 +7,16 @@
 #include "io/undo.h"
 
 #define HEBB_CHECKPOINT_FORMAT "hebbsim-checkpoint"
-#define HEBB_CHECKPOINT_VERSION 1
+#define HEBB_CHECKPOINT_VERSION 2
 
 /* The small parts of a checkpoint. A study's has no others: its `progress` counts trials, which are its
  * `extra`. */
 typedef struct {
     HebbJob *job;
     HebbProgress progress;
-    int64_t kind;
+    int64_t kind;   /* a HebbJobKind */
     HebbUndo extra; /* on rank 0. For a run, how to put its results back. */
 } HebbCheckpointHeader;
-
-enum { HEBB_CHECKPOINT_OF_RUN, HEBB_CHECKPOINT_OF_TRIALS, HEBB_CHECKPOINT_OF_EVOLVE };
 
 /* Writes a new file, and makes it the checkpoint once it is whole. `engine` is NULL for a
  * study. */

@@ -6,6 +6,7 @@
 #include "base/fixed.h"
 #include "config/limits.h"
 #include "io/rows.h"
+#include "synapses/builder.h"
 
 enum { BATCH_ROWS = 1 << 17 };
 
@@ -18,8 +19,7 @@ typedef struct {
 
 typedef struct {
     const HebbPlan *plan;
-    const HebbPartition *partition;
-    const HebbTeam *team;
+    const HebbDomain *domain;
     HebbBuilder *builder; /* NULL to check only */
     HebbRowReader reader;
     int64_t count, rounded;
@@ -31,39 +31,40 @@ typedef struct {
     int64_t zero_count, zero_capacity;
 } Importer;
 
-static HebbStatus open_rows(HebbRowReader *reader, const HebbTeam *team, const HebbNode *group,
-                            const char *key, HebbRowKind kind) {
-    const HebbNode *path = hebb_get(group, key), *population = hebb_find(group, "population");
-    HebbStatus status = hebb_rows_open(reader, team, path->text, population ? population->text : NULL, kind);
+static HebbStatus open_rows(HebbRowReader *reader, const HebbTeam *team, const HebbNetwork *network,
+                            const HebbInputFile *file) {
+    const HebbRowKind kind = file == &network->file ? HEBB_ROWS_OF_EDGES : HEBB_ROWS_OF_SPIKES;
+    HebbStatus status = hebb_rows_open(reader, team, file->path, file->population, kind);
     if (status != HEBB_OK && !reader->is_sonata && !reader->csv.decoder.file)
-        status = hebb_fail_at(path->place, "%s", hebb_last_error());
+        status = hebb_fail_at(file->place, "%s", hebb_last_error());
     if (status == HEBB_OK && team->rank == 0 && kind == HEBB_ROWS_OF_EDGES && !reader->has_weights &&
-        !hebb_find(group, "default_weight"))
+        isnan(network->default_weight))
         status = hebb_fail(HEBB_BAD_INPUT,
                            "%s: the column \"%s\" is missing; add it, or give network.wiring.default_weight",
-                           path->text, reader->is_sonata ? "0/syn_weight" : "weight");
+                           file->path, reader->is_sonata ? "0/syn_weight" : "weight");
     return hebb_team_agree(team, status);
 }
 
-static HebbStatus expect_rows(const HebbTeam *team, const HebbNode *group, const char *key, HebbRowKind kind,
+static HebbStatus expect_rows(const HebbTeam *team, const HebbNetwork *network, const HebbInputFile *file,
                               double *rows) {
-    if (!hebb_find(group, key))
-        return HEBB_OK;
     HebbRowReader reader;
-    const HebbStatus status = open_rows(&reader, team, group, key, kind);
+    const HebbStatus status = open_rows(&reader, team, network, file);
     *rows += (double)hebb_team_max(team, (int64_t)reader.expected_rows);
     hebb_rows_close(&reader);
     return status;
 }
 
-HebbStatus hebb_import_size(HebbNetwork *network, const HebbTeam *team, double *input_spikes) {
-    const HebbNode *root = network->job->root, *stimuli = hebb_find(root, "stimuli");
-    HebbStatus status =
-        hebb_find(root, "start_from")
-            ? HEBB_OK
-            : expect_rows(team, network->wiring, "path", HEBB_ROWS_OF_EDGES, &network->stored_synapses);
-    for (int64_t i = 0; i < hebb_item_count(stimuli) && status == HEBB_OK; i++)
-        status = expect_rows(team, stimuli->children[i], "spikes", HEBB_ROWS_OF_SPIKES, input_spikes);
+static bool imports_wiring(const HebbPlan *plan) {
+    return plan->network.file.path && !plan->job->start_from.path;
+}
+
+HebbStatus hebb_import_size(HebbPlan *plan, const HebbTeam *team, double *input_spikes) {
+    HebbNetwork *network = &plan->network;
+    HebbStatus status = imports_wiring(plan)
+                            ? expect_rows(team, network, &network->file, &network->stored_synapses)
+                            : HEBB_OK;
+    for (int64_t i = 0; i < plan->schedule.spike_file_count && status == HEBB_OK; i++)
+        status = expect_rows(team, network, &plan->schedule.spike_files[i].file, input_spikes);
     return status;
 }
 
@@ -78,10 +79,9 @@ static HebbStatus read_cell(const HebbRowReader *reader, const HebbNetwork *netw
                           hebb_show_real(id).text, network->total_cells - 1);
 }
 
-static HebbStatus read_edge(Importer *importer, const HebbRow *row, double default_weight,
-                            HebbSynapse *synapse) {
+static HebbStatus read_edge(Importer *importer, const HebbRow *row, HebbSynapse *synapse) {
     const HebbRowReader *reader = &importer->reader;
-    const double weight = reader->has_weights ? row->values[2] : default_weight;
+    const double weight = reader->has_weights ? row->values[2] : importer->plan->network.default_weight;
     HebbStatus status = read_cell(reader, &importer->plan->network, row, 0, "source", &synapse->source);
     if (status == HEBB_OK)
         status = read_cell(reader, &importer->plan->network, row, 1, "target", &synapse->target);
@@ -99,9 +99,9 @@ static HebbStatus read_edge(Importer *importer, const HebbRow *row, double defau
 
 static bool learns(const HebbPlan *plan, const HebbSynapse *synapse) {
     const HebbNetwork *network = &plan->network;
-    return hebb_plan_learns(plan) &&
-           plan->learning.classes[hebb_network_class(network, synapse->source / network->cells,
-                                                     synapse->target / network->cells)];
+    return hebb_learns(&plan->synapses) &&
+           plan->synapses.learning.classes[hebb_network_class(network, synapse->source / network->cells,
+                                                              synapse->target / network->cells)];
 }
 
 static void keep(const Importer *importer, const HebbSynapse *synapse) {
@@ -110,21 +110,20 @@ static void keep(const Importer *importer, const HebbSynapse *synapse) {
 }
 
 static HebbStatus read_batch(Importer *importer) {
-    const HebbNetwork *network = &importer->plan->network;
-    const HebbNode *default_weight = hebb_find(network->wiring, "default_weight");
+
     HebbStatus status = HEBB_OK;
     for (int64_t i = 0; i < BATCH_ROWS; i++, importer->count++) {
         HebbRow row;
         HebbSynapse synapse = {0};
         status = hebb_rows_next(&importer->reader, &row);
         if (status == HEBB_OK && !importer->reader.ended)
-            status = read_edge(importer, &row, default_weight ? default_weight->number.real : 0, &synapse);
+            status = read_edge(importer, &row, &synapse);
         if (status != HEBB_OK || importer->reader.ended)
             break;
         if (learns(importer->plan, &synapse))
             *(Edge *)hebb_alltoall_add(&importer->alltoall,
-                                   hebb_partition_owner(importer->partition, synapse.source / network->cells),
-                                   1) = (Edge){synapse, row.number};
+                                       hebb_domain_cell_owner(importer->domain, synapse.source), 1) =
+                (Edge){synapse, row.number};
         else
             keep(importer, &synapse);
     }
@@ -134,7 +133,7 @@ static HebbStatus read_batch(Importer *importer) {
 static uint8_t *sign_of(const Importer *importer, int64_t cell) {
     const int64_t cells = importer->plan->network.cells;
     int64_t local;
-    hebb_partition_locate(importer->partition, cell / cells, &local);
+    hebb_partition_locate(&importer->domain->partition, cell / cells, &local);
     return &importer->signs[local * cells + cell % cells];
 }
 
@@ -165,16 +164,16 @@ static HebbStatus check_signs(Importer *importer) {
 static HebbStatus end_batch(const Importer *importer, HebbStatus status) {
     if (importer->builder)
         hebb_builder_pause(importer->builder);
-    return hebb_team_agree(importer->team, status);
+    return hebb_team_agree(&importer->domain->team, status);
 }
 
 static HebbStatus import_edges(Importer *importer) {
     const HebbNetwork *network = &importer->plan->network;
-    const HebbTeam *team = importer->team;
-    const int64_t local_cells = hebb_partition_count(importer->partition, team->rank) * network->cells;
-    HebbStatus status = open_rows(&importer->reader, team, network->wiring, "path", HEBB_ROWS_OF_EDGES);
+    const HebbTeam *team = &importer->domain->team;
+    const int64_t local_cells = importer->domain->primitives * network->cells;
+    HebbStatus status = open_rows(&importer->reader, team, network, &network->file);
     importer->alltoall = hebb_alltoall_open(team, sizeof(Edge));
-    importer->signs = hebb_allocate(hebb_plan_learns(importer->plan) ? local_cells : 0, 1);
+    importer->signs = hebb_allocate(hebb_learns(&importer->plan->synapses) ? local_cells : 0, 1);
     while (status == HEBB_OK && hebb_team_total(team, !importer->reader.ended) > 0) {
         status = end_batch(importer, read_batch(importer));
         hebb_alltoall_deliver(&importer->alltoall);
@@ -201,23 +200,25 @@ static HebbStatus import_edges(Importer *importer) {
     return status;
 }
 
-HebbStatus hebb_import_wiring(HebbBuilder *builder) {
-    const HebbEngine *engine = builder->engine;
-    if (!hebb_find(engine->network->wiring, "path"))
-        return HEBB_OK;
-    return import_edges(&(Importer){
-        .plan = engine->plan, .partition = engine->partition, .team = &engine->team, .builder = builder});
+HebbStatus hebb_import_wiring(HebbEngine *engine, uint64_t wiring_seed) {
+    HebbBuilder builder = hebb_builder_begin(hebb_engine_synapses(engine), wiring_seed);
+    Importer importer = {hebb_engine_plan(engine), hebb_engine_domain(engine), .builder = &builder};
+    const HebbStatus status = importer.plan->network.file.path ? import_edges(&importer) : HEBB_OK;
+    if (status == HEBB_OK)
+        return hebb_builder_finish(&builder);
+    hebb_builder_abandon(&builder);
+    return status;
 }
 
-/* Posts each spike to the rank that owns its cell, unless `engine` is NULL. */
-static HebbStatus read_spike_batch(HebbRowReader *reader, const HebbNetwork *network, int64_t start,
-                                   const HebbEngine *engine, HebbAlltoall *alltoall, int64_t *count) {
+/* Sends each spike to the rank that owns its cell. */
+static HebbStatus read_spike_batch(HebbRowReader *reader, const HebbDomain *domain, int64_t start,
+                                   HebbAlltoall *alltoall, int64_t *count) {
     for (int64_t i = 0; i < BATCH_ROWS; i++, ++*count) {
         HebbRow row;
         HebbInputSpike spike = {0};
         HebbStatus status = hebb_rows_next(reader, &row);
         if (status == HEBB_OK && !reader->ended)
-            status = read_cell(reader, network, &row, 0, "cell", &spike.cell);
+            status = read_cell(reader, domain->network, &row, 0, "cell", &spike.cell);
         if (status != HEBB_OK || reader->ended)
             return status;
         const double time = row.values[1];
@@ -226,31 +227,28 @@ static HebbStatus read_spike_batch(HebbRowReader *reader, const HebbNetwork *net
                                   isnan(time) ? "NaN" : hebb_show_real(time).text,
                                   HEBB_MAX_STEPS * HEBB_STEP_MS);
         spike.step = start + (int64_t)time / HEBB_STEP_MS;
-        if (engine)
-            *(HebbInputSpike *)hebb_alltoall_add(
-                alltoall, hebb_partition_owner(engine->partition, spike.cell / network->cells), 1) = spike;
+        *(HebbInputSpike *)hebb_alltoall_add(alltoall, hebb_domain_cell_owner(domain, spike.cell), 1) = spike;
     }
     return HEBB_OK;
 }
 
-static HebbStatus import_spikes(const HebbNetwork *network, const HebbTeam *team, HebbEngine *engine,
+/* With no engine, it only checks and counts them. */
+static HebbStatus import_spikes(const HebbPlan *plan, const HebbDomain *domain, HebbEngine *engine,
                                 double *total) {
-    const HebbNode *stimuli = hebb_find(network->job->root, "stimuli");
+    const HebbTeam *team = &domain->team;
     HebbAlltoall alltoall = hebb_alltoall_open(team, sizeof(HebbInputSpike));
     HebbStatus status = HEBB_OK;
-    for (int64_t i = 0; i < hebb_item_count(stimuli) && status == HEBB_OK; i++) {
-        const HebbNode *stimulus = stimuli->children[i];
-        if (!hebb_find(stimulus, "spikes"))
-            continue;
+    for (int64_t i = 0; i < plan->schedule.spike_file_count && status == HEBB_OK; i++) {
+        const HebbSpikeFile *given = &plan->schedule.spike_files[i];
         HebbRowReader reader;
         int64_t count = 0;
-        status = open_rows(&reader, team, stimulus, "spikes", HEBB_ROWS_OF_SPIKES);
+        status = open_rows(&reader, team, &plan->network, &given->file);
         while (status == HEBB_OK && hebb_team_total(team, !reader.ended) > 0) {
-            status = hebb_team_agree(team, read_spike_batch(&reader, network, hebb_get_int(stimulus, "start"),
-                                                            engine, &alltoall, &count));
+            status =
+                hebb_team_agree(team, read_spike_batch(&reader, domain, given->start, &alltoall, &count));
             hebb_alltoall_deliver(&alltoall);
-            for (int64_t j = 0; engine && j < alltoall.received_count; j++)
-                hebb_stimuli_add_spike(&engine->input, ((const HebbInputSpike *)alltoall.received)[j]);
+            if (engine)
+                hebb_engine_add_input(engine, alltoall.received, alltoall.received_count);
         }
         *total += (double)count;
         if (status == HEBB_OK && hebb_team_total(team, count) == 0)
@@ -262,22 +260,19 @@ static HebbStatus import_spikes(const HebbNetwork *network, const HebbTeam *team
 }
 
 HebbStatus hebb_import_spikes(HebbEngine *engine) {
-    const HebbStatus status = import_spikes(engine->network, &engine->team, engine, &(double){0});
-    hebb_stimuli_sort_spikes(&engine->input);
-    return status;
+    return import_spikes(hebb_engine_plan(engine), hebb_engine_domain(engine), engine, &(double){0});
 }
 
-HebbStatus hebb_import_check(HebbPlan *plan, const HebbTeam *team, double *input_spikes) {
-    HebbStatus status = import_spikes(&plan->network, team, NULL, input_spikes);
-    if (status != HEBB_OK || !hebb_find(plan->network.wiring, "path") ||
-        hebb_find(plan->job->root, "start_from"))
-        return status;
-    HebbPartition partition;
-    Importer importer = {.plan = plan, .partition = &partition, .team = team};
-    status = hebb_plan_partition(plan, team, team->ranks, &partition);
+HebbStatus hebb_import_check(HebbPlan *plan, double *input_spikes) {
+    const HebbTeam alone = hebb_team_alone(1);
+    HebbDomain domain;
+    Importer importer = {.plan = plan, .domain = &domain};
+    HebbStatus status = hebb_domain_create(&domain, &plan->network, &alone, 1);
     if (status == HEBB_OK)
+        status = import_spikes(plan, &domain, NULL, input_spikes);
+    if (status == HEBB_OK && imports_wiring(plan))
         status = import_edges(&importer);
-    plan->network.stored_synapses += (double)hebb_team_total(team, importer.count);
-    hebb_partition_free(&partition);
+    plan->network.stored_synapses += (double)importer.count;
+    hebb_domain_free(&domain);
     return status;
 }

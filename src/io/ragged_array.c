@@ -12,7 +12,7 @@ enum { PIECE_WORDS = 1 << 20, ROUND_PIECES = 64 };
 enum { ENTRY_WORDS = sizeof(HebbRaggedEntry) / sizeof(uint32_t) };
 
 static void begin_stretch(HebbRaggedArray *array) {
-    const HebbTeam *team = &array->engine->team;
+    const HebbTeam *team = &array->domain->team;
     int64_t words = 0;
     for (int64_t i = 0; i < array->entry_count; i++)
         words += array->entries[i].length;
@@ -22,23 +22,23 @@ static void begin_stretch(HebbRaggedArray *array) {
     array->total_words = hebb_team_total(team, words);
 }
 
-HebbRaggedArray hebb_ragged_open(const HebbEngine *engine, HebbTileRecords records) {
-    HebbRaggedArray array = {.engine = engine, .records = records};
-    int64_t *lengths = hebb_allocate(engine->tiles, sizeof *lengths), capacity = 0;
-#pragma omp parallel for num_threads(engine->team.threads) schedule(dynamic, 64)
-    for (int64_t tile = 0; tile < engine->tiles; tile++) {
-        const int64_t length = records.measure(records.context, tile);
+HebbRaggedArray hebb_ragged_open(const HebbDomain *domain, HebbPack pack, const void *context) {
+    HebbRaggedArray array = {.domain = domain, .pack = pack, .context = context};
+    int64_t *lengths = hebb_allocate(domain->tiles, sizeof *lengths), capacity = 0;
+#pragma omp parallel for num_threads(domain->team.threads) schedule(dynamic, 64)
+    for (int64_t tile = 0; tile < domain->tiles; tile++) {
+        const int64_t length = pack(context, tile, NULL);
         if (length > 0)
             lengths[tile] = length; /* leaving the pages of resting tiles untouched */
     }
-    for (int64_t tile = 0; tile < engine->tiles; tile++) {
+    for (int64_t tile = 0; tile < domain->tiles; tile++) {
         if (lengths[tile] == 0)
             continue;
         array.entries = hebb_grow(array.entries, &capacity, array.entry_count + 1, sizeof *array.entries);
-        array.entries[array.entry_count++] = (HebbRaggedEntry){hebb_engine_tile(engine, tile), lengths[tile]};
+        array.entries[array.entry_count++] = (HebbRaggedEntry){hebb_domain_tile(domain, tile), lengths[tile]};
     }
     free(lengths);
-    HebbAlltoall alltoall = hebb_alltoall_open(&engine->team, sizeof *array.entries);
+    HebbAlltoall alltoall = hebb_alltoall_open(&domain->team, sizeof *array.entries);
     hebb_sort_records(&alltoall, array.entries, array.entry_count);
     free(array.entries);
     array.entries = alltoall.received;
@@ -59,7 +59,7 @@ static bool has_more(const HebbRaggedArray *array) {
 }
 
 static bool any_has_more(const HebbRaggedArray *array) {
-    return hebb_team_total(&array->engine->team, has_more(array)) > 0;
+    return hebb_team_total(&array->domain->team, has_more(array)) > 0;
 }
 
 /* Moves to this rank's next piece, which may be empty. */
@@ -72,13 +72,14 @@ static void advance(HebbRaggedArray *array) {
     piece->words = hebb_grow(piece->words, &piece->capacity, piece->word_count, sizeof *piece->words);
 }
 
-static void answer_requests(const HebbRaggedArray *array, const HebbAlltoall *requests, HebbAlltoall *replies) {
+static void answer_requests(const HebbRaggedArray *array, const HebbAlltoall *requests,
+                            HebbAlltoall *replies) {
     const HebbRaggedEntry *request = requests->received;
     for (int rank = 0; rank < requests->team.ranks; rank++) {
         for (int i = 0; i < requests->received_counts[rank]; i++, request++) {
             int64_t local;
-            hebb_engine_locate(array->engine, request->tile, &local);
-            array->records.pack(array->records.context, local, hebb_alltoall_add(replies, rank, request->length));
+            hebb_domain_locate(array->domain, request->tile, &local);
+            array->pack(array->context, local, hebb_alltoall_add(replies, rank, request->length));
         }
     }
 }
@@ -87,14 +88,14 @@ bool hebb_ragged_next(HebbRaggedArray *array) {
     if (!any_has_more(array))
         return false;
     advance(array);
-    const HebbEngine *engine = array->engine;
+    const HebbDomain *domain = array->domain;
     const HebbRaggedEntry *entries = array->entries + array->piece.first_entry;
     const int64_t count = array->piece.end_entry - array->piece.first_entry;
-    HebbAlltoall requests = hebb_alltoall_open(&engine->team, sizeof *entries),
-             replies = hebb_alltoall_open(&engine->team, sizeof(uint32_t));
+    HebbAlltoall requests = hebb_alltoall_open(&domain->team, sizeof *entries),
+                 replies = hebb_alltoall_open(&domain->team, sizeof(uint32_t));
     for (int64_t i = 0, local; i < count; i++) {
-        const int owner = hebb_engine_locate(engine, entries[i].tile, &local);
-        if (owner != engine->team.rank)
+        const int owner = hebb_domain_locate(domain, entries[i].tile, &local);
+        if (owner != domain->team.rank)
             *(HebbRaggedEntry *)hebb_alltoall_add(&requests, owner, 1) = entries[i];
     }
     hebb_alltoall_deliver(&requests);
@@ -103,9 +104,9 @@ bool hebb_ragged_next(HebbRaggedArray *array) {
 
     uint32_t *words = array->piece.words;
     for (int64_t i = 0, local; i < count; words += entries[i++].length) {
-        const int owner = hebb_engine_locate(engine, entries[i].tile, &local);
-        if (owner == engine->team.rank) {
-            array->records.pack(array->records.context, local, words);
+        const int owner = hebb_domain_locate(domain, entries[i].tile, &local);
+        if (owner == domain->team.rank) {
+            array->pack(array->context, local, words);
         } else {
             memcpy(words, (const uint32_t *)replies.received + replies.received_starts[owner],
                    (size_t)entries[i].length * sizeof *words);
@@ -172,25 +173,24 @@ void hebb_ragged_write(HebbRaggedArray *array, const HebbH5 *file, const char *n
     if (descriptor >= 0)
         close(descriptor);
     hebb_h5_check(file, H5Dclose(dataset));
-    hebb_h5_put_int(file, names.checksum, hebb_team_total(&array->engine->team, (int64_t)checksum));
+    hebb_h5_put_int(file, names.checksum, hebb_team_total(&array->domain->team, (int64_t)checksum));
 }
 
-static bool all_agree(const HebbEngine *engine, bool holds) {
-    return hebb_team_total(&engine->team, !holds) == 0;
+static bool all_agree(const HebbDomain *domain, bool holds) {
+    return hebb_team_total(&domain->team, !holds) == 0;
 }
 
 /* Reads this rank's even share of the index, and checks it against the network and the words. */
 static bool read_index(HebbRaggedArray *array, const HebbH5 *file, const Names *names, int64_t words) {
-    const HebbEngine *engine = array->engine;
+    const HebbDomain *domain = array->domain;
     const hid_t tiles = H5Dopen2(file->id, names->tile, H5P_DEFAULT),
                 lengths = H5Dopen2(file->id, names->length, H5P_DEFAULT);
-    const int64_t total = hebb_h5_length(tiles),
-                  network_tiles = engine->network->primitives * engine->network->tiles;
+    const int64_t total = hebb_h5_length(tiles), network_tiles = domain->network->total_tiles;
     bool is_valid = total >= 0 && total <= network_tiles && total == hebb_h5_length(lengths);
     if (is_valid) {
-        const int64_t first = hebb_share(total, engine->team.rank, engine->team.ranks);
+        const int64_t first = hebb_share(total, domain->team.rank, domain->team.ranks);
         const int64_t count = array->entry_count =
-            hebb_share(total, engine->team.rank + 1, engine->team.ranks) - first;
+            hebb_share(total, domain->team.rank + 1, domain->team.ranks) - first;
         int64_t *values = hebb_allocate(2 * count, sizeof *values);
         is_valid = hebb_h5_read(file, tiles, H5T_NATIVE_INT64, first, count, values);
         is_valid &= hebb_h5_read(file, lengths, H5T_NATIVE_INT64, first, count, values + count);
@@ -205,18 +205,18 @@ static bool read_index(HebbRaggedArray *array, const HebbH5 *file, const Names *
     }
     H5Dclose(tiles);
     H5Dclose(lengths);
-    return all_agree(engine, is_valid);
+    return all_agree(domain, is_valid);
 }
 
 typedef struct {
     HebbRaggedArray array;
-    HebbEngine *engine;
     HebbUnpack unpack;
+    void *context;
     HebbAlltoall alltoall;
     uint64_t checksum;
 } Reader;
 
-/* Unpacks this rank's own records of the piece, and posts the others, adding their words to `posted`. */
+/* Unpacks this rank's own records of the piece, and sends the others, adding their words to `queued`. */
 static bool deal_piece(Reader *reader, int64_t *queued) {
     const HebbRaggedArray *array = &reader->array;
     const uint32_t *words = array->piece.words;
@@ -224,13 +224,13 @@ static bool deal_piece(Reader *reader, int64_t *queued) {
     for (int64_t i = array->piece.first_entry, local; i < array->piece.end_entry;
          words += array->entries[i++].length) {
         const HebbRaggedEntry entry = array->entries[i];
-        const int owner = hebb_engine_locate(reader->engine, entry.tile, &local);
-        if (owner != reader->engine->team.rank) {
+        const int owner = hebb_domain_locate(reader->array.domain, entry.tile, &local);
+        if (owner != reader->array.domain->team.rank) {
             uint32_t *parcel = hebb_alltoall_add(&reader->alltoall, owner, ENTRY_WORDS + entry.length);
             memcpy(parcel, &entry, sizeof entry);
             memcpy(parcel + ENTRY_WORDS, words, (size_t)entry.length * sizeof *words);
             *queued += entry.length;
-        } else if (!reader->unpack(reader->engine, local, words, entry.length)) {
+        } else if (!reader->unpack(reader->context, local, words, entry.length)) {
             return false;
         }
     }
@@ -242,8 +242,8 @@ static bool unpack_received(const Reader *reader) {
     for (int64_t at = 0, local; at < reader->alltoall.received_count; at += ENTRY_WORDS + entry.length) {
         const uint32_t *parcel = (const uint32_t *)reader->alltoall.received + at;
         memcpy(&entry, parcel, sizeof entry);
-        hebb_engine_locate(reader->engine, entry.tile, &local);
-        if (!reader->unpack(reader->engine, local, parcel + ENTRY_WORDS, entry.length))
+        hebb_domain_locate(reader->array.domain, entry.tile, &local);
+        if (!reader->unpack(reader->context, local, parcel + ENTRY_WORDS, entry.length))
             return false;
     }
     return true;
@@ -272,9 +272,11 @@ static bool read_round(Reader *reader, const HebbH5 *file, hid_t dataset) {
     return is_valid && unpack_received(reader);
 }
 
-HebbStatus hebb_ragged_read(HebbEngine *engine, const HebbH5 *file, const char *name, HebbUnpack unpack) {
+HebbStatus hebb_ragged_read(const HebbDomain *domain, const HebbH5 *file, const char *name, HebbUnpack unpack,
+                            void *context) {
     const Names names = names_of(name);
-    Reader reader = {{.engine = engine}, engine, unpack, hebb_alltoall_open(&engine->team, sizeof(uint32_t)), 0};
+    Reader reader = {
+        {.domain = domain}, unpack, context, hebb_alltoall_open(&domain->team, sizeof(uint32_t)), 0};
     const hid_t dataset = H5Dopen2(file->id, names.words, H5P_DEFAULT);
     const int64_t words = hebb_h5_length(dataset);
     int64_t expected = 0;
@@ -286,12 +288,12 @@ HebbStatus hebb_ragged_read(HebbEngine *engine, const HebbH5 *file, const char *
     if (is_valid)
         begin_stretch(&reader.array);
     is_valid = is_valid && reader.array.total_words == words;
-    while (all_agree(engine, is_valid) && any_has_more(&reader.array))
+    while (all_agree(domain, is_valid) && any_has_more(&reader.array))
         is_valid = read_round(&reader, file, dataset);
     hebb_alltoall_close(&reader.alltoall);
     H5Dclose(dataset);
     hebb_ragged_close(&reader.array);
-    if (all_agree(engine, is_valid) && hebb_team_total(&engine->team, (int64_t)reader.checksum) == expected)
+    if (all_agree(domain, is_valid) && hebb_team_total(&domain->team, (int64_t)reader.checksum) == expected)
         return HEBB_OK;
     return hebb_fail(HEBB_BAD_INPUT, "%s: damaged: /%s fails its checksum", file->path, name);
 }

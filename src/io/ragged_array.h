@@ -1,20 +1,17 @@
-/* Records of any length, one for a tile, laid end to end in the order of the tiles whichever rank owns them.
- * Each rank takes one stretch of the whole, a piece at a time, so memory stays small and every write is
- * contiguous.
+/* A ragged array: records of any length, one for a tile, laid end to end in the order of the tiles whichever
+ * rank owns them. Each rank takes one stretch of the whole, a piece at a time, so memory stays small and
+ * every write is contiguous.
  *
- * In a file, an array is a group with the datasets `tile`, `length` and `words`, and a checksum. All calls are
- * collective. */
+ * In a file, an array is a group with the datasets `tile`, `length` and `words`, and a checksum. All calls
+ * are collective. */
 #pragma once
 
-#include "engine/engine.h"
 #include "io/h5.h"
+#include "network/domain.h"
 
-/* Many threads call these at once. A tile of length 0 has no record. */
-typedef struct {
-    int64_t (*measure)(const void *context, int64_t local_tile); /* in 32-bit words */
-    void (*pack)(const void *context, int64_t local_tile, uint32_t *words);
-    const void *context;
-} HebbTileRecords;
+/* Fills `words` with a tile's record unless it is NULL, and returns the length, 0 if there is none. Many
+ * threads measure at once. */
+typedef int64_t (*HebbPack)(const void *context, int64_t local_tile, uint32_t *words);
 
 typedef struct {
     int64_t tile, length;
@@ -28,14 +25,15 @@ typedef struct {
 } HebbRaggedPiece;
 
 typedef struct {
-    const HebbEngine *engine;
-    HebbTileRecords records;
+    const HebbDomain *domain;
+    HebbPack pack;
+    const void *context;
     HebbRaggedEntry *entries; /* this rank's stretch */
     int64_t entry_count, first_entry, total_entries, total_words;
     HebbRaggedPiece piece;
 } HebbRaggedArray;
 
-HebbRaggedArray hebb_ragged_open(const HebbEngine *engine, HebbTileRecords records);
+HebbRaggedArray hebb_ragged_open(const HebbDomain *domain, HebbPack pack, const void *context);
 void hebb_ragged_close(HebbRaggedArray *array);
 
 /* Fetches this rank's next piece, which may be empty. False once no rank has any left. */
@@ -45,5 +43,6 @@ void hebb_ragged_write(HebbRaggedArray *array, const HebbH5 *file, const char *n
 
 /* Gives each record to `unpack` on the rank that owns its tile; that returns whether the record is valid.
  * Fails as bad input if the array is damaged, perhaps after some records have been given. */
-typedef bool (*HebbUnpack)(HebbEngine *engine, int64_t local_tile, const uint32_t *words, int64_t length);
-HebbStatus hebb_ragged_read(HebbEngine *engine, const HebbH5 *file, const char *name, HebbUnpack unpack);
+typedef bool (*HebbUnpack)(void *context, int64_t local_tile, const uint32_t *words, int64_t length);
+HebbStatus hebb_ragged_read(const HebbDomain *domain, const HebbH5 *file, const char *name, HebbUnpack unpack,
+                            void *context);

@@ -9,22 +9,22 @@
 
 HebbStatus hebb_record_settings_read(const HebbPlan *plan, HebbRecordSettings *record) {
     const HebbNetwork *network = &plan->network;
-    const HebbNode *record = hebb_get(plan->job->root, "record"),
-                   *chosen = hebb_find(record, "spike_primitives");
-    const HebbNode *state = hebb_find(record, "state"), *weights = hebb_find(record, "weights");
+    const HebbNode *given = hebb_get(plan->job->root, "record"),
+                   *chosen = hebb_find(given, "spike_primitives");
+    const HebbNode *state = hebb_find(given, "state"), *weights = hebb_find(given, "weights");
     HebbFaults faults = {0};
     *record = (HebbRecordSettings){
-        .steps = hebb_get_int(plan->job->root, "steps"),
-        .activity = hebb_get_bool(record, "activity"),
+        .steps = plan->job->steps,
+        .activity = hebb_get_bool(given, "activity"),
         .weight_interval = hebb_int_or(weights, "every_steps", 0),
     };
-    if (chosen && !hebb_get_bool(record, "spikes"))
+    if (chosen && !hebb_get_bool(given, "spikes"))
         hebb_faults_add(
             &faults,
             hebb_fail_at(chosen->place, "record.spike_primitives needs record.spikes = true; add that"));
     else if (chosen)
         hebb_faults_add(&faults, hebb_group_of_primitives(network, chosen, NULL, &record->spike_cells));
-    else if (hebb_get_bool(record, "spikes"))
+    else if (hebb_get_bool(given, "spikes"))
         hebb_ranges_add(&record->spike_cells, 0, network->total_cells);
     if (weights)
         hebb_faults_add(&faults, hebb_group_of_primitives(network, hebb_get(weights, "primitives"), NULL,
@@ -52,7 +52,8 @@ static double column_bytes(size_t value_bytes, int64_t width, double rows) {
            hebb_column_slack(value_bytes, width, rows);
 }
 
-double hebb_record_settings_file_bytes(const HebbRecordSettings *record, const HebbPlan *plan, int64_t steps) {
+double hebb_record_settings_file_bytes(const HebbRecordSettings *record, const HebbPlan *plan,
+                                       int64_t steps) {
     const double count = (double)steps,
                  job_text =
                      1e5 +
@@ -63,23 +64,22 @@ double hebb_record_settings_file_bytes(const HebbRecordSettings *record, const H
     return job_text + column_bytes(8, 0, count) +
            column_bytes(8 + 8 + 4, 0, record->activity ? count * (double)plan->network.primitives : 0) +
            column_bytes(8 + 8, 0, count * (double)hebb_ranges_size(&record->spike_cells)) +
-           plan->fields *
+           plan->cells->fields *
                (column_bytes(4, state_cells, state_cells > 0 ? count : 0) + 20 * (double)state_cells) +
            column_bytes(8 + 16 * HEBB_CLASS_COUNT, 0, (double)weight_rows);
 }
 
 double hebb_record_settings_memory(const HebbRecordSettings *record, const HebbPlan *plan, int64_t primitives,
-                             int ranks) {
+                                   int ranks) {
     const HebbNetwork *network = &plan->network;
     const double cells = (double)(primitives * network->cells);
     const double spike_tiles =
         fmin(cells, (double)hebb_ranges_size(&record->spike_cells)) / hebb_tile_cells(network, 0);
     const double each_step =
         (record->activity ? 24 * (double)primitives : 0) + spike_tiles * (16 + 8 * network->words) +
-        fmin(cells, (double)hebb_ranges_size(&record->state_cells)) * (16 + 4 * plan->fields);
+        fmin(cells, (double)hebb_ranges_size(&record->state_cells)) * (16 + 4 * plan->cells->fields);
     /* Rows are held as they came and once more in order; among ranks, also while they are merged. */
-    return each_step > 0
-               ? fmin(each_step * (double)record->steps, each_step + HEBB_RECORDER_BUFFER_BYTES) *
-                     (ranks > 1 ? 3 : 2)
-               : 0;
+    return each_step > 0 ? fmin(each_step * (double)record->steps, each_step + HEBB_RECORDER_BUFFER_BYTES) *
+                               (ranks > 1 ? 3 : 2)
+                         : 0;
 }

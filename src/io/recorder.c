@@ -5,10 +5,10 @@
 
 #include "base/files.h"
 #include "base/fixed.h"
-#include "parallel/sort.h"
 #include "io/column.h"
 #include "io/sonata.h"
 #include "network/group.h"
+#include "parallel/sort.h"
 
 /* The first three kinds of row start with the two keys by which hebb_sort_records sorts them. */
 typedef struct {
@@ -44,20 +44,19 @@ static char *weight_path(int column) {
 static void create_datasets(const HebbRecorder *recorder) {
     const HebbH5 *file = &recorder->results->file;
     const HebbRecordSettings *record = recorder->record;
-    const HebbPlan *plan = recorder->engine->plan;
     const double steps = (double)record->steps;
     hebb_sonata_mark(file);
     hebb_column_create(file, "/totals/spikes", H5T_NATIVE_INT64, 0, steps);
     if (record->activity) {
-        const double rows = steps * (double)plan->network.primitives;
+        const double rows = steps * (double)recorder->domain->network->primitives;
         hebb_column_create(file, "/activity/step", H5T_NATIVE_INT64, 0, rows);
         hebb_column_create(file, "/activity/primitive", H5T_NATIVE_INT64, 0, rows);
         hebb_column_create(file, "/activity/count", H5T_NATIVE_INT32, 0, rows);
     }
     if (record->spike_cells.count > 0)
         hebb_sonata_create_spikes(file, steps * (double)hebb_ranges_size(&record->spike_cells));
-    for (int field = 0; record->state_cells.count > 0 && field < plan->fields; field++)
-        hebb_sonata_create_report(file, plan->model->fields[field], &record->state_cells, steps);
+    for (int field = 0; record->state_cells.count > 0 && field < recorder->cells->fields; field++)
+        hebb_sonata_create_report(file, recorder->cells->model->fields[field], &record->state_cells, steps);
     if (record->weight_interval == 0)
         return;
     const double rows = steps / (double)record->weight_interval;
@@ -70,12 +69,11 @@ static void create_datasets(const HebbRecorder *recorder) {
 }
 
 static void take_weights(HebbRecorder *recorder) {
-    const HebbEngine *engine = recorder->engine;
     HebbWeightSums sums = recorder->generated;
-    hebb_sum_stored_weights(engine, &recorder->record->weight_cells, &sums);
-    hebb_team_sum(&engine->team, (int64_t *)&sums, sizeof sums / sizeof(int64_t));
+    hebb_sum_stored_weights(hebb_engine_synapses(recorder->engine), &recorder->record->weight_cells, &sums);
+    hebb_team_sum(&recorder->domain->team, (int64_t *)&sums, sizeof sums / sizeof(int64_t));
     WeightRow *row = add_row(&recorder->weights);
-    row->steps_done = engine->progress.step;
+    row->steps_done = recorder->progress->step;
     for (int column = 0; column < 2 * HEBB_CLASS_COUNT; column++) {
         const int64_t count = sums.counts[column / 2][column % 2];
         row->means[column] =
@@ -85,19 +83,23 @@ static void take_weights(HebbRecorder *recorder) {
 
 HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecordSettings *record,
                                 const HebbResults *results) {
+    const HebbPlan *plan = hebb_engine_plan(engine);
     HebbRecorder recorder = {
         .engine = engine,
+        .domain = hebb_engine_domain(engine),
+        .progress = hebb_engine_progress(engine),
+        .cells = plan->cells,
         .record = record,
         .results = results,
         .totals.row_bytes = sizeof(int64_t),
         .activity.row_bytes = sizeof(ActivityRow),
-        .spikes.row_bytes = sizeof(SpikeRow) + (size_t)engine->network->words * sizeof(uint64_t),
-        .state.row_bytes = sizeof(StateRow) + (size_t)(engine->plan->fields + 1) / 2 * 2 * sizeof(float),
+        .spikes.row_bytes = sizeof(SpikeRow) + (size_t)plan->network.words * sizeof(uint64_t),
+        .state.row_bytes = sizeof(StateRow) + (size_t)(plan->cells->fields + 1) / 2 * 2 * sizeof(float),
         .weights.row_bytes = sizeof(WeightRow),
     };
     if (record->weight_interval > 0)
-        recorder.generated = hebb_sum_generated_weights(engine, &record->weight_cells);
-    if (engine->progress.step > 0)
+        recorder.generated = hebb_sum_generated_weights(hebb_engine_synapses(engine), &record->weight_cells);
+    if (recorder.progress->step > 0)
         return recorder;
     create_datasets(&recorder);
     if (record->weight_interval > 0)
@@ -114,24 +116,19 @@ void hebb_recorder_close(HebbRecorder *recorder) {
 }
 
 void hebb_recorder_take_spikes(HebbRecorder *recorder) {
-    const HebbEngine *engine = recorder->engine;
     const HebbRecordSettings *record = recorder->record;
-    const int64_t step = engine->progress.step - 1;
-    const int words = engine->network->words;
-    *(int64_t *)add_row(&recorder->totals) = engine->progress.sums.spikes;
-    ActivityRow *row = NULL;
-    for (int64_t i = 0; record->activity && i < engine->spikes.own; i++) {
-        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
-        const int64_t primitive = hebb_tile_primitive(engine->network, firing->tile);
-        if (!row || row->primitive != primitive)
-            *(row = add_row(&recorder->activity)) = (ActivityRow){step, primitive, 0};
-        row->count += hebb_count_bits(firing->masks, words);
-    }
-    for (int64_t i = 0; record->spike_cells.count > 0 && i < engine->spikes.own; i++) {
-        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
+    const HebbSpikes *fired = hebb_engine_spikes(recorder->engine);
+    const int64_t step = fired->step;
+    const int words = recorder->domain->network->words;
+    *(int64_t *)add_row(&recorder->totals) = recorder->progress->sums.spikes;
+    for (HebbActivity at = {0};
+         record->activity && hebb_spikes_next_primitive(fired, recorder->domain->network, &at);)
+        *(ActivityRow *)add_row(&recorder->activity) = (ActivityRow){step, at.primitive, at.count};
+    for (int64_t i = 0; record->spike_cells.count > 0 && i < fired->own; i++) {
+        const HebbFiring *firing = hebb_spikes_at(fired, i);
         SpikeRow *spikes = add_row(&recorder->spikes);
         spikes->step = step;
-        spikes->first_cell = hebb_tile_first_cell(engine->network, firing->tile);
+        spikes->first_cell = hebb_tile_first_cell(recorder->domain->network, firing->tile);
         hebb_ranges_mask(&record->spike_cells, spikes->first_cell, words, spikes->fired);
         for (int w = 0; w < words; w++)
             spikes->fired[w] &= firing->masks[w];
@@ -140,25 +137,23 @@ void hebb_recorder_take_spikes(HebbRecorder *recorder) {
 }
 
 void hebb_recorder_take_state(HebbRecorder *recorder) {
-    HebbEngine *engine = recorder->engine;
     const HebbRecordSettings *record = recorder->record;
     const bool weights_due =
-        record->weight_interval > 0 && engine->progress.step % record->weight_interval == 0;
-    if (!engine->progress.pending || (!weights_due && record->state_cells.count == 0))
+        record->weight_interval > 0 && recorder->progress->step % record->weight_interval == 0;
+    if (!recorder->progress->pending || (!weights_due && record->state_cells.count == 0))
         return;
-    hebb_engine_settle(engine);
+    hebb_engine_settle(recorder->engine);
     if (weights_due)
         take_weights(recorder);
-    for (HebbGroupWalk walk =
-             hebb_group_walk(engine->network, &record->state_cells, engine->partition, engine->team.rank);
+    for (HebbGroupWalk walk = hebb_group_walk(recorder->domain, &record->state_cells);
          hebb_group_next(&walk);) {
-        const int32_t *state = hebb_engine_state(engine, walk.local_tile) + walk.offset;
+        const int32_t *state = hebb_engine_state(recorder->engine, walk.local_tile, 0) + walk.offset;
         for (int64_t i = 0; i < walk.end - walk.first; i++) {
             StateRow *row = add_row(&recorder->state);
-            row->step = engine->progress.step - 1;
+            row->step = recorder->progress->step - 1;
             row->column = walk.number + i;
-            for (int field = 0; field < engine->plan->fields; field++)
-                row->values[field] = (float)hebb_from_fixed(state[field * engine->plan->stride + i]);
+            for (int field = 0; field < recorder->cells->fields; field++)
+                row->values[field] = (float)hebb_from_fixed(state[field * recorder->cells->stride + i]);
         }
     }
 }
@@ -217,12 +212,11 @@ static void append_activity(const HebbRecorder *recorder, const Batch *batch) {
 }
 
 static void append_state(const HebbRecorder *recorder, const Batch *batch) {
-    const HebbPlan *plan = recorder->engine->plan;
-    for (int field = 0; field < plan->fields; field++) {
-        char *path = hebb_format("/report/%s/data", plan->model->fields[field]);
+    for (int field = 0; field < recorder->cells->fields; field++) {
+        char *path = hebb_format("/report/%s/data", recorder->cells->model->fields[field]);
         append_member(batch, path, H5T_NATIVE_FLOAT,
                       offsetof(StateRow, values) + (size_t)field * sizeof(float));
-        hebb_sonata_update_report(batch->file, plan->model->fields[field]);
+        hebb_sonata_update_report(batch->file, recorder->cells->model->fields[field]);
         free(path);
     }
 }
@@ -240,7 +234,7 @@ static int64_t count_spikes(const char *rows, size_t row_bytes, int64_t count, i
 
 /* A mask becomes up to 256 rows of the file, so it is expanded only a piece at a time. */
 static void append_spikes(const HebbRecorder *recorder, const Batch *batch) {
-    const int words = recorder->engine->network->words;
+    const int words = recorder->domain->network->words;
     const int64_t mine = count_spikes(batch->rows, batch->row_bytes, batch->count, words),
                   total = hebb_team_total(batch->team, mine);
     const HebbColumn time_column =
@@ -272,15 +266,16 @@ static void append_spikes(const HebbRecorder *recorder, const Batch *batch) {
 
 static void append_in_order(const HebbRecorder *recorder, HebbRows *rows,
                             void (*append)(const HebbRecorder *, const Batch *)) {
-    const HebbTeam *team = &recorder->engine->team;
+    const HebbTeam *team = &recorder->domain->team;
     if (hebb_team_total(team, rows->count) == 0)
         return;
     HebbAlltoall alltoall = hebb_alltoall_open(team, rows->row_bytes);
     if (team->ranks > 1)
         hebb_sort_records(&alltoall, rows->rows, rows->count);
     const Batch batch =
-        team->ranks > 1 ? describe_batch(recorder, team, alltoall.received, rows->row_bytes, alltoall.received_count)
-                        : describe_batch(recorder, team, rows->rows, rows->row_bytes, rows->count);
+        team->ranks > 1
+            ? describe_batch(recorder, team, alltoall.received, rows->row_bytes, alltoall.received_count)
+            : describe_batch(recorder, team, rows->rows, rows->row_bytes, rows->count);
     append(recorder, &batch);
     hebb_alltoall_close(&alltoall);
     rows->count = 0;
@@ -289,7 +284,7 @@ static void append_in_order(const HebbRecorder *recorder, HebbRows *rows,
 /* Every rank holds these rows, and rank 0 writes them. */
 static void append_weights(HebbRecorder *recorder) {
     HebbRows *rows = &recorder->weights;
-    const HebbTeam *team = &recorder->engine->team;
+    const HebbTeam *team = &recorder->domain->team;
     if (rows->count == 0)
         return;
     const Batch batch =
@@ -305,21 +300,21 @@ static void append_weights(HebbRecorder *recorder) {
 }
 
 static HebbStatus reserve_space(const HebbRecorder *recorder) {
-    const HebbEngine *engine = recorder->engine;
     const HebbRecordSettings *record = recorder->record;
     const HebbRows *spikes = &recorder->spikes;
-    const int64_t rows =
-        hebb_team_total(&engine->team, bytes_of(&recorder->activity) + bytes_of(&recorder->state) +
-                                           16 * count_spikes(spikes->rows, spikes->row_bytes, spikes->count,
-                                                             engine->network->words));
+    const int64_t rows = hebb_team_total(&recorder->domain->team,
+                                         bytes_of(&recorder->activity) + bytes_of(&recorder->state) +
+                                             16 * count_spikes(spikes->rows, spikes->row_bytes, spikes->count,
+                                                               recorder->domain->network->words));
     /* Any column may start a new chunk. */
-    const double most = hebb_record_settings_file_bytes(record, engine->plan, record->steps),
+    const double most = hebb_record_settings_file_bytes(record, hebb_engine_plan(recorder->engine),
+                                                        record->steps),
                  slack = fmin(most / 128 + 0x1p20, 0x1p26);
     const double bytes =
         fmin(most, (double)(rows + bytes_of(&recorder->totals) + bytes_of(&recorder->weights)) + slack);
-    return hebb_team_agree(&engine->team, engine->team.rank == 0
-                                              ? hebb_reserve_space(recorder->results->file.path, bytes)
-                                              : HEBB_OK);
+    return hebb_team_agree(
+        &recorder->domain->team,
+        recorder->domain->team.rank == 0 ? hebb_reserve_space(recorder->results->file.path, bytes) : HEBB_OK);
 }
 
 HebbStatus hebb_recorder_flush(HebbRecorder *recorder) {

@@ -2,9 +2,10 @@
  * the partition, and memory does not grow with the length of the run. */
 #pragma once
 
-#include "synapses/weight_sums.h"
+#include "engine/engine.h"
 #include "io/record_settings.h"
 #include "io/results.h"
+#include "synapses/weight_sums.h"
 
 typedef struct {
     char *rows;
@@ -14,6 +15,9 @@ typedef struct {
 
 typedef struct {
     HebbEngine *engine;
+    const HebbDomain *domain;
+    const HebbProgress *progress;
+    const HebbCellPlan *cells;
     const HebbRecordSettings *record;
     const HebbResults *results;
     HebbRows totals, activity, spikes, state, weights;

@@ -7,6 +7,7 @@
 #include "base/files.h"
 #include "base/machine.h"
 #include "config/print.h"
+#include "synapses/synapses.h"
 
 static const char *const time_names[HEBB_TIME_COUNT] = {"setup",   "loading", "update",     "exchange",
                                                         "waiting", "writing", "checkpoints"};
@@ -29,11 +30,31 @@ void hebb_results_describe(const HebbH5 *file, const char *kind, const HebbJob *
     free(text);
 }
 
+void hebb_results_put_digest(const HebbH5 *file, uint64_t digest) {
+    hebb_h5_put(file, "/", "digest", H5T_NATIVE_UINT64, 1, &digest);
+}
+
+void hebb_results_put_column(const HebbH5 *file, const char *group, const char *name, const double *column,
+                             int64_t count, int64_t width) {
+    char *path = hebb_format("%s/%s", group, name);
+    double *values = hebb_allocate(count, sizeof *values);
+    for (int64_t i = 0; i < count; i++)
+        values[i] = column[i * width];
+    hebb_h5_put_array(file, path, H5T_NATIVE_DOUBLE, count, 0, values);
+    free(values);
+    free(path);
+}
+
+void hebb_results_put_ints(const HebbH5 *file, const char *path, const int64_t *values, int64_t count) {
+    hebb_h5_put_array(file, path, H5T_NATIVE_INT64, count, 0, values);
+}
+
 static void describe_run(const HebbResults *results, const HebbEngine *engine) {
-    hebb_results_describe(&results->file, "run", engine->plan->job, &engine->team);
-    hebb_h5_put_int(&results->file, "planned_steps", hebb_get_int(engine->plan->job->root, "steps"));
-    hebb_h5_put_int(&results->file, "primitives", engine->network->primitives);
-    hebb_h5_put_int(&results->file, "cells", engine->network->total_cells);
+    const HebbPlan *plan = hebb_engine_plan(engine);
+    hebb_results_describe(&results->file, "run", plan->job, &results->folder->team);
+    hebb_h5_put_int(&results->file, "planned_steps", plan->job->steps);
+    hebb_h5_put_int(&results->file, "primitives", plan->network.primitives);
+    hebb_h5_put_int(&results->file, "cells", plan->network.total_cells);
 }
 
 HebbStatus hebb_results_create(HebbResults *results, const HebbFolder *folder, const HebbEngine *engine) {
@@ -65,10 +86,10 @@ HebbStatus hebb_results_reopen(HebbResults *results, const HebbFolder *folder, c
 }
 
 static void put_costs(HebbResults *results, const HebbEngine *engine) {
-    const HebbTeam *team = &engine->team;
-    results->seconds[HEBB_TIME_UPDATE] = engine->times.update;
-    results->seconds[HEBB_TIME_EXCHANGE] = engine->times.exchange;
-    results->seconds[HEBB_TIME_WAITING] = engine->times.waiting;
+    const HebbTeam *team = &results->folder->team;
+    results->seconds[HEBB_TIME_UPDATE] = hebb_engine_times(engine)->update;
+    results->seconds[HEBB_TIME_EXCHANGE] = hebb_engine_times(engine)->exchange;
+    results->seconds[HEBB_TIME_WAITING] = hebb_engine_times(engine)->waiting;
     double *each = hebb_allocate(team->ranks, sizeof results->seconds), means[HEBB_TIME_COUNT];
     hebb_team_gather(team, results->seconds, sizeof results->seconds, each);
     for (int t = 0; t < HEBB_TIME_COUNT; t++) {
@@ -83,18 +104,20 @@ static void put_costs(HebbResults *results, const HebbEngine *engine) {
     const int64_t peak = hebb_peak_memory();
     hebb_h5_put_int(&results->file, "peak_bytes_per_rank", hebb_team_max(team, peak));
     hebb_h5_put_int(&results->file, "peak_bytes", hebb_team_total(team, peak));
-    hebb_h5_put_int(&results->file, "stored_synapse_bytes",
-                    hebb_team_total(team, (int64_t)engine->stored_bytes));
+    hebb_h5_put_int(
+        &results->file, "stored_synapse_bytes",
+        hebb_team_total(team, (int64_t)hebb_synapses_storage(hebb_engine_synapses(engine))->stored));
 }
 
 void hebb_results_publish(HebbResults *results, const HebbEngine *engine, bool complete) {
     const HebbH5 *file = &results->file;
+    const HebbProgress *progress = hebb_engine_progress(engine);
     put_costs(results, engine);
     /* The datasets reach the disk before the summary that vouches for them. */
     hebb_h5_check(file, H5Fflush(file->id, H5F_SCOPE_GLOBAL));
-    hebb_h5_put_int(file, "steps", engine->progress.step);
-    hebb_h5_put_int(file, "spikes", engine->progress.spikes);
-    hebb_h5_put(file, "/", "digest", H5T_NATIVE_UINT64, 1, &engine->progress.digest);
+    hebb_h5_put_int(file, "steps", progress->step);
+    hebb_h5_put_int(file, "spikes", progress->spikes);
+    hebb_results_put_digest(file, progress->digest);
     hebb_h5_put_int(file, "complete", complete);
     hebb_h5_check(file, H5Fflush(file->id, H5F_SCOPE_GLOBAL));
 }
@@ -175,4 +198,24 @@ HebbStatus hebb_results_summarise(const HebbH5 *file, HebbNode *report) {
         free(label);
     }
     return HEBB_OK;
+}
+
+bool hebb_results_read_activity(const HebbH5 *file, HebbActivityReader take, void *context) {
+    enum { STEP, PRIMITIVE, COUNT, COLUMNS, BATCH_ROWS = 1 << 16 };
+    static const char *const paths[COLUMNS] = {"/activity/step", "/activity/primitive", "/activity/count"};
+    hid_t datasets[COLUMNS];
+    int64_t rows = INT64_MAX, (*batch)[BATCH_ROWS] = hebb_allocate(COLUMNS, sizeof *batch);
+    for (int c = 0; c < COLUMNS; c++)
+        rows = hebb_min(rows, hebb_h5_length(datasets[c] = H5Dopen2(file->id, paths[c], H5P_DEFAULT)));
+    bool is_sound = rows >= 0;
+    for (int64_t row = 0, i = 0; row < rows && is_sound; i = ++row % BATCH_ROWS) {
+        for (int c = 0; i == 0 && c < COLUMNS && is_sound; c++)
+            is_sound = hebb_h5_read(file, datasets[c], H5T_NATIVE_INT64, row,
+                                    hebb_min(BATCH_ROWS, rows - row), batch[c]);
+        is_sound = is_sound && take(context, batch[STEP][i], batch[PRIMITIVE][i], batch[COUNT][i]);
+    }
+    for (int c = 0; c < COLUMNS; c++)
+        H5Dclose(datasets[c]);
+    free(batch);
+    return is_sound;
 }

@@ -47,6 +47,14 @@ HebbStatus hebb_results_close(HebbResults *results);
 /* What every results file has, a study's too: the format, the kind, the job, and what it was run with. */
 void hebb_results_describe(const HebbH5 *file, const char *kind, const HebbJob *job, const HebbTeam *team);
 
+void hebb_results_put_digest(const HebbH5 *file, uint64_t digest);
+
+/* The tables of a study: one column of rows of `width` values, as the dataset group/name; or whole numbers.
+ */
+void hebb_results_put_column(const HebbH5 *file, const char *group, const char *name, const double *column,
+                             int64_t count, int64_t width);
+void hebb_results_put_ints(const HebbH5 *file, const char *path, const int64_t *values, int64_t count);
+
 /* Opens a results file of any kind, for this process alone. `*kind` is a new string. */
 HebbStatus hebb_results_read(const char *path, HebbH5 *file, char **kind);
 
@@ -55,3 +63,8 @@ bool hebb_results_are_newer(const char *path);
 
 /* Adds the summary of a run to a report. */
 HebbStatus hebb_results_summarise(const HebbH5 *file, HebbNode *report);
+
+/* Gives `take` each row of a run's activity, in the order of the steps. Returns false if they cannot be read,
+ * or if it does. */
+typedef bool (*HebbActivityReader)(void *context, int64_t step, int64_t primitive, int64_t count);
+bool hebb_results_read_activity(const HebbH5 *file, HebbActivityReader take, void *context);

@@ -5,10 +5,10 @@
 
 #include "base/files.h"
 #include "base/fixed.h"
-#include "parallel/sort.h"
-#include "synapses/generated.h"
 #include "io/column.h"
 #include "io/ragged_array.h"
+#include "parallel/sort.h"
+#include "synapses/synapses.h"
 
 #define POPULATION "cells"
 
@@ -116,8 +116,8 @@ static void close_table(const Table *table) {
 }
 
 static void write_nodes(const HebbH5 *file, const HebbEngine *engine, HebbRange primitives) {
-    const HebbNetwork *network = engine->network;
-    const HebbTeam *team = &engine->team;
+    const HebbNetwork *network = hebb_engine_domain(engine)->network;
+    const HebbTeam *team = &file->team;
     const int64_t base = primitives.first * network->cells,
                   rows = (primitives.end - primitives.first) * network->cells;
     const Table table = make_table(file,
@@ -145,7 +145,7 @@ static void write_nodes(const HebbH5 *file, const HebbEngine *engine, HebbRange 
             int index;
             const int64_t tile = hebb_cell_tile(network, base + first + i, &index);
             if (i == 0 || index == 0)
-                hebb_network_signs(network, engine->wiring_seed, tile, signs);
+                hebb_network_signs(network, hebb_synapses_seed(hebb_engine_synapses(engine)), tile, signs);
             ((uint8_t *)values)[i] = !hebb_bit(signs, index);
         }
         hebb_h5_write(file, table.datasets[5], H5T_NATIVE_UINT8, first, count, values);
@@ -182,17 +182,13 @@ static void add_edge(void *context, const HebbSynapse *synapse) {
 }
 
 static int64_t list_edges(const Part *part, int64_t local_tile, Edge *edges) {
-    const int64_t primitive =
-        hebb_tile_primitive(part->engine->network, hebb_engine_tile(part->engine, local_tile));
+    const HebbDomain *domain = hebb_engine_domain(part->engine);
+    const int64_t primitive = hebb_tile_primitive(domain->network, hebb_domain_tile(domain, local_tile));
     EdgeList list = {.edges = edges};
     if (primitive >= part->primitives.first && primitive < part->primitives.end)
-        hebb_list_synapses(part->engine, &part->engine->workers[omp_get_thread_num()], local_tile,
+        hebb_synapses_list(hebb_engine_synapses(part->engine), omp_get_thread_num(), local_tile,
                            (HebbSink){add_edge, &list});
     return list.count;
-}
-
-static int64_t measure_edges(const void *part, int64_t local_tile) {
-    return list_edges(part, local_tile, NULL) * EDGE_WORDS;
 }
 
 static int compare_edges(const void *a, const void *b) {
@@ -202,8 +198,11 @@ static int compare_edges(const void *a, const void *b) {
                                       &((const Edge *)b)->weight); /* any fixed order */
 }
 
-static void pack_edges(const void *part, int64_t local_tile, uint32_t *words) {
-    qsort(words, (size_t)list_edges(part, local_tile, (void *)words), sizeof(Edge), compare_edges);
+static int64_t pack_edges(const void *part, int64_t local_tile, uint32_t *words) {
+    const int64_t count = list_edges(part, local_tile, (void *)words);
+    if (words)
+        qsort(words, (size_t)count, sizeof(Edge), compare_edges);
+    return count * EDGE_WORDS;
 }
 
 static void write_edges(const HebbH5 *file, HebbRaggedArray *array) {
@@ -241,12 +240,13 @@ double hebb_sonata_network_bytes(const HebbNetwork *network, int64_t primitives)
 
 HebbStatus hebb_sonata_write_network(const HebbH5 *file, HebbEngine *engine, HebbRange primitives) {
     const Part part = {engine, primitives};
-    HebbRaggedArray array = hebb_ragged_open(engine, (HebbTileRecords){measure_edges, pack_edges, &part});
+    const HebbDomain *domain = hebb_engine_domain(engine);
+    HebbRaggedArray array = hebb_ragged_open(domain, pack_edges, &part);
     const double bytes = 1e5 +
-                         (double)((primitives.end - primitives.first) * engine->network->cells) * NODE_BYTES +
+                         (double)((primitives.end - primitives.first) * domain->network->cells) * NODE_BYTES +
                          (double)array.total_words / EDGE_WORDS * EDGE_BYTES;
     const HebbStatus status = hebb_team_agree(
-        &engine->team, engine->team.rank == 0 ? hebb_reserve_space(file->path, bytes) : HEBB_OK);
+        &domain->team, domain->team.rank == 0 ? hebb_reserve_space(file->path, bytes) : HEBB_OK);
     if (status == HEBB_OK) {
         hebb_sonata_mark(file);
         write_nodes(file, engine, primitives);

@@ -12,8 +12,8 @@ static void add_cells(const HebbNetwork *network, HebbRanges *cells, int64_t fir
 
 void hebb_group_of_assemblies(const HebbNetwork *network, const HebbRanges *primitives, HebbRanges *cells) {
     for (const HebbRange *range = primitives->ranges; range < primitives->ranges + primitives->count; range++)
-        add_cells(network, cells, range->first * network->cells,
-                  range->end * network->cells + network->shared_cells);
+        add_cells(network, cells, hebb_primitive_first_cell(network, range->first),
+                  hebb_primitive_first_cell(network, range->end) + network->shared_cells);
     hebb_ranges_sort(cells);
 }
 
@@ -47,7 +47,8 @@ HebbStatus hebb_group_of_primitives(const HebbNetwork *network, const HebbNode *
         hebb_group_of_assemblies(network, &chosen, cells);
     for (int64_t i = 0; status == HEBB_OK && span && i < chosen.count; i++)
         for (int64_t p = chosen.ranges[i].first; p < chosen.ranges[i].end; p++)
-            add_cells(network, cells, p * network->cells + part.first, p * network->cells + part.end);
+            add_cells(network, cells, hebb_primitive_first_cell(network, p) + part.first,
+                      hebb_primitive_first_cell(network, p) + part.end);
     hebb_ranges_sort(cells);
     hebb_ranges_free(&chosen);
     return status;
@@ -79,34 +80,31 @@ HebbStatus hebb_group_read(const HebbNetwork *network, const HebbNode *given, He
                      : hebb_group_of_primitives(network, primitives, span, cells);
 }
 
-HebbGroupWalk hebb_group_walk(const HebbNetwork *network, const HebbRanges *cells,
-                              const HebbPartition *partition, int rank) {
-    return (HebbGroupWalk){.network = network, .cells = cells, .partition = partition, .rank = rank};
-}
-
 bool hebb_group_next(HebbGroupWalk *walk) {
-    const HebbNetwork *network = walk->network;
-    const int64_t owned = hebb_partition_count(walk->partition, walk->rank);
-    while (walk->range < walk->cells->count && walk->local_primitive < owned) {
+    const HebbDomain *domain = walk->domain;
+    const HebbNetwork *network = domain->network;
+    while (walk->range < walk->cells->count && walk->local_primitive < domain->primitives) {
         const HebbRange range = walk->cells->ranges[walk->range];
-        const int64_t base =
-            hebb_partition_member(walk->partition, walk->rank, walk->local_primitive) * network->cells;
-        const int64_t first = hebb_max(hebb_max(walk->end, range.first), base);
+        const int64_t primitive = hebb_domain_primitive(domain, walk->local_primitive),
+                      base = hebb_primitive_first_cell(network, primitive),
+                      end = hebb_primitive_first_cell(network, primitive + 1),
+                      first = hebb_max(hebb_max(walk->end, range.first), base);
         if (first >= range.end) {
             walk->passed += range.end - range.first;
             walk->range++;
-        } else if (first >= base + network->cells) {
-            walk->local_primitive =
-                first == base + network->cells
-                    ? walk->local_primitive + 1
-                    : hebb_partition_count_before(walk->partition, walk->rank, first / network->cells);
+        } else if (first >= end) {
+            walk->local_primitive = first == end
+                                        ? walk->local_primitive + 1
+                                        : hebb_partition_count_before(&domain->partition, domain->team.rank,
+                                                                      hebb_cell_primitive(network, first));
         } else {
             walk->offset = (int)((first - base) % HEBB_TILE_CELLS);
             walk->first = first;
-            walk->end =
-                hebb_min(hebb_min(range.end, base + network->cells), first - walk->offset + HEBB_TILE_CELLS);
+            walk->end = hebb_min(hebb_min(range.end, end), first - walk->offset + HEBB_TILE_CELLS);
             walk->number = walk->passed + first - range.first;
-            walk->local_tile = walk->local_primitive * network->tiles + (first - base) / HEBB_TILE_CELLS;
+            hebb_domain_locate(
+                domain, hebb_primitive_first_tile(network, primitive) + (first - base) / HEBB_TILE_CELLS,
+                &walk->local_tile);
             return true;
         }
     }

@@ -1,7 +1,7 @@
 /* Groups of cells: what is stimulated, recorded or scored. Each function adds to `cells` and sorts it. */
 #pragma once
 
-#include "network/network.h"
+#include "network/domain.h"
 
 /* Reads the keys `primitives` and `cells`, or `rectangle`, of a group in the job. */
 HebbStatus hebb_group_read(const HebbNetwork *network, const HebbNode *given, HebbRanges *cells);
@@ -21,13 +21,13 @@ typedef struct {
     int64_t local_tile; /* the tile's number on the rank */
     int offset;         /* of `first` in the tile */
 
-    const HebbNetwork *network;
+    const HebbDomain *domain;
     const HebbRanges *cells;
-    const HebbPartition *partition;
-    int rank;
     int64_t range, passed, local_primitive;
 } HebbGroupWalk;
 
-HebbGroupWalk hebb_group_walk(const HebbNetwork *network, const HebbRanges *cells,
-                              const HebbPartition *partition, int rank);
+static inline HebbGroupWalk hebb_group_walk(const HebbDomain *domain, const HebbRanges *cells) {
+    return (HebbGroupWalk){.domain = domain, .cells = cells};
+}
+
 bool hebb_group_next(HebbGroupWalk *walk);

@@ -7,42 +7,76 @@
 #include "network/pairwise.h"
 #include "partition/partition.h"
 
-typedef enum { HEBB_LEARN_NONE, HEBB_POST_NOT_PRE, HEBB_PRE_NOT_POST } HebbLearningRule;
-
 /* Each weight is drawn uniformly from low..high, in millionths. */
 typedef struct {
     int32_t low, high;
 } HebbWeight;
 
-typedef struct HebbWiringRule HebbWiringRule;
-typedef struct HebbProjection HebbProjection;
+/* A run of primitives of one size and one cell model. Ids run on from one population to the next. */
+typedef struct {
+    const char *name;
+    const HebbNode *cell; /* its group of the job, for the cell model to read */
+    int64_t first_primitive, first_cell, first_tile;
+    int64_t primitives, total_cells;
+    int64_t cells, tiles; /* in each primitive, though the last may have fewer cells */
+} HebbPopulation;
+
+/* Stored synapses come in sets, each of which learns in one way: the wiring, the projections that do not
+ * learn, and then one set for each rule that the job's projections name, in the order in which they first do.
+ */
+enum {
+    HEBB_SET_WIRING,
+    HEBB_SET_FIXED,
+    HEBB_SET_LEARNING,
+    HEBB_SET_BITS = 7,
+    HEBB_MOST_SETS = 1 << HEBB_SET_BITS
+};
+
+typedef struct {
+    int64_t source, target; /* cells */
+    int32_t weight;
+    uint8_t set;
+    bool inhibitory; /* which a weight of 0 does not tell */
+} HebbSynapse;
+
+typedef struct {
+    void (*add)(void *context, const HebbSynapse *synapse);
+    void *context;
+} HebbSink;
 
 typedef struct {
     const HebbJob *job;
-    const HebbNode *wiring; /* the job's network.wiring */
-    int64_t primitives, total_cells;
-    int64_t cells; /* that each primitive owns */
+    HebbPlace place, size_place; /* of the job's `network`, and of its size */
+    HebbPopulation *populations;
+    int population_count;
+    int64_t primitives, total_cells, total_tiles;
+    int64_t cells, tiles; /* in each primitive, for the wiring and layouts, which need a single population */
     int64_t
         shared_cells; /* the first cells of the next primitive, which are also part of this one's assembly */
-    int64_t tiles;    /* in each primitive. Tile t of primitive p has the id p * tiles + t. */
     int words;        /* in the mask of a tile's cells */
     int64_t columns, rows; /* of the grid; 0 if there is none */
     double excitatory_share;
     bool exact_share;
+    int64_t seed; /* of signs, wiring and weights; -1 if it follows that of the run or trial */
 
     HebbLayout layout;
     HebbWeight weights[HEBB_RELATIONS][2]; /* by class, then by whether the sender inhibits */
-    const HebbWiringRule *rule;
-    HebbChance chances[HEBB_RELATIONS];         /* of generated wiring; all 0 for any other */
-    int64_t connections;                        /* the most that the rule draws for one cell */
-    double generated_synapses, stored_synapses; /* expected */
-    HebbProjection *projections;
+    const struct HebbWiringRule *rule;
+    void *parameters;                   /* the rule's own: one block, given to free() */
+    HebbChance chances[HEBB_RELATIONS]; /* of generated wiring; all 0 for any other */
+    int64_t connections;                /* the most that the rule draws for one cell */
+    HebbInputFile file;                 /* of synapses */
+    double default_weight;              /* for those; NaN if there is none */
+    struct {
+        bool is_given, keeps_lucky;
+        double lucky_share;
+    } lesion;
+    struct HebbProjection *projections;
     int64_t projection_count;
+    const char **set_rules; /* the name of each set's learning rule, from HEBB_SET_LEARNING on */
+    int set_count;
+    double generated_synapses, stored_synapses; /* expected */
 } HebbNetwork;
-
-/* The job must outlive the network. Call hebb_network_free even after a failure. */
-HebbStatus hebb_network_create(const HebbJob *job, HebbNetwork *network);
-void hebb_network_free(HebbNetwork *network);
 
 /* The graph of related primitives, for the partition. */
 HebbGraph hebb_network_graph(const HebbNetwork *network);
@@ -51,7 +85,6 @@ HebbGraph hebb_network_graph(const HebbNetwork *network);
 void hebb_network_signs(const HebbNetwork *network, uint64_t seed, int64_t tile, uint64_t *inhibitory);
 
 HebbWeight hebb_weight_read(const HebbNode *node);
-HebbLearningRule hebb_learning_rule(const char *name);
 
 static inline uint64_t hebb_weight_key(uint64_t seed) {
     return hebb_random(seed, HEBB_PURPOSE('w', 'g', 'h', 't'), 0, 0).state;
@@ -76,26 +109,72 @@ static inline HebbClass hebb_network_class(const HebbNetwork *network, int64_t p
                                                              : hebb_layout_relation(&network->layout, p, q);
 }
 
+/* The population that has a primitive, a cell or a tile. `first` is the member that holds each one's first.
+ */
+#define HEBB_POPULATION_OF(name, first)                                                                      \
+    static inline const HebbPopulation *hebb_##name##_population(const HebbNetwork *network, int64_t id) {   \
+        const HebbPopulation *population = network->populations + network->population_count - 1;             \
+        while (population->first > id && population > network->populations)                                  \
+            population--;                                                                                    \
+        return population;                                                                                   \
+    }
+HEBB_POPULATION_OF(primitive, first_primitive)
+HEBB_POPULATION_OF(cell, first_cell)
+HEBB_POPULATION_OF(tile, first_tile)
+
+/* The primitive of a population, counted from its first, that has the population's tile number `tile`. */
+static inline int64_t hebb_population_primitive(const HebbPopulation *population, int64_t tile) {
+    return population->tiles > 1 ? tile / population->tiles : tile; /* with == 1, GCC always divides */
+}
+
 static inline int64_t hebb_tile_primitive(const HebbNetwork *network, int64_t tile) {
-    return network->tiles > 1 ? tile / network->tiles : tile; /* with == 1, GCC always divides */
+    const HebbPopulation *population = hebb_tile_population(network, tile);
+    return population->first_primitive + hebb_population_primitive(population, tile - population->first_tile);
+}
+
+static inline int64_t hebb_primitive_first_tile(const HebbNetwork *network, int64_t primitive) {
+    const HebbPopulation *population = hebb_primitive_population(network, primitive);
+    return population->first_tile + (primitive - population->first_primitive) * population->tiles;
+}
+
+/* For the primitive after the last, the number of cells. */
+static inline int64_t hebb_primitive_first_cell(const HebbNetwork *network, int64_t primitive) {
+    const HebbPopulation *population = hebb_primitive_population(network, primitive);
+    return population->first_cell +
+           hebb_min((primitive - population->first_primitive) * population->cells, population->total_cells);
+}
+
+static inline int64_t hebb_cell_primitive(const HebbNetwork *network, int64_t cell) {
+    const HebbPopulation *population = hebb_cell_population(network, cell);
+    return population->first_primitive + (cell - population->first_cell) / population->cells;
 }
 
 /* Where a tile starts within its primitive. */
 static inline int64_t hebb_tile_offset(const HebbNetwork *network, int64_t tile) {
-    return (tile - hebb_tile_primitive(network, tile) * network->tiles) * HEBB_TILE_CELLS;
+    const HebbPopulation *population = hebb_tile_population(network, tile);
+    tile -= population->first_tile;
+    return (tile - hebb_population_primitive(population, tile) * population->tiles) * HEBB_TILE_CELLS;
 }
 
 static inline int64_t hebb_tile_first_cell(const HebbNetwork *network, int64_t tile) {
-    return hebb_tile_primitive(network, tile) * network->cells + hebb_tile_offset(network, tile);
+    const HebbPopulation *population = hebb_tile_population(network, tile);
+    return population->first_cell +
+           hebb_population_primitive(population, tile - population->first_tile) * population->cells +
+           hebb_tile_offset(network, tile);
 }
 
 static inline int hebb_tile_cells(const HebbNetwork *network, int64_t tile) {
-    return (int)hebb_min(HEBB_TILE_CELLS, network->cells - hebb_tile_offset(network, tile));
+    const HebbPopulation *population = hebb_tile_population(network, tile);
+    return (int)hebb_min(hebb_min(HEBB_TILE_CELLS, population->cells - hebb_tile_offset(network, tile)),
+                         population->first_cell + population->total_cells -
+                             hebb_tile_first_cell(network, tile));
 }
 
 /* A cell's tile, and its number there. */
 static inline int64_t hebb_cell_tile(const HebbNetwork *network, int64_t cell, int *index) {
-    const int64_t primitive = cell / network->cells, offset = cell - primitive * network->cells;
+    const HebbPopulation *population = hebb_cell_population(network, cell);
+    const int64_t primitive = (cell - population->first_cell) / population->cells,
+                  offset = cell - population->first_cell - primitive * population->cells;
     *index = (int)(offset % HEBB_TILE_CELLS);
-    return primitive * network->tiles + offset / HEBB_TILE_CELLS;
+    return population->first_tile + primitive * population->tiles + offset / HEBB_TILE_CELLS;
 }

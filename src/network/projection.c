@@ -41,9 +41,21 @@ static HebbStatus read_rule(HebbNetwork *network, const HebbNode *given, HebbPro
     return HEBB_OK;
 }
 
+static uint8_t find_set(HebbNetwork *network, const char *rule) {
+    if (strcmp(rule, "none") == 0)
+        return HEBB_SET_FIXED;
+    int set = HEBB_SET_LEARNING;
+    while (set < network->set_count && strcmp(network->set_rules[set], rule) != 0)
+        set++;
+    network->set_count = (int)hebb_max(network->set_count, set + 1);
+    network->set_rules = hebb_reallocate((void *)network->set_rules, network->set_count, sizeof rule);
+    network->set_rules[set] = rule;
+    return (uint8_t)set;
+}
+
 static HebbStatus read_projection(HebbNetwork *network, const HebbNode *given, HebbProjection *projection) {
     projection->weight = hebb_weight_read(hebb_get(given, "weight"));
-    projection->learning = hebb_learning_rule(hebb_get_string(given, "learning"));
+    projection->set = find_set(network, hebb_get_string(given, "learning"));
     if (projection->weight.low < 0 && projection->weight.high > 0)
         return hebb_fail_at(given->place,
                             "this projection's weights have both signs; make it two projections");
@@ -57,6 +69,7 @@ static HebbStatus read_projection(HebbNetwork *network, const HebbNode *given, H
 
 HebbStatus hebb_projections_read(HebbNetwork *network) {
     const HebbNode *list = hebb_find(network->job->root, "network.projections");
+    network->set_count = HEBB_SET_LEARNING;
     network->projection_count = hebb_item_count(list);
     network->projections = hebb_allocate(network->projection_count, sizeof *network->projections);
     HebbFaults faults = {0};
@@ -71,6 +84,7 @@ void hebb_projections_free(HebbNetwork *network) {
         hebb_ranges_free(&network->projections[i].to);
     }
     free(network->projections);
+    free((void *)network->set_rules);
 }
 
 /* One projection's drawing. Its targets are numbered from 0, in the order of their ids. */
@@ -91,8 +105,7 @@ static void connect_to(const Projector *projector, int64_t source, int64_t numbe
         return;
     const uint64_t key = hebb_mix(projector->draw->weight_key + (uint64_t)projector->index + 1);
     const HebbSynapse synapse = {source, target, hebb_weight_draw(projection->weight, key, source, target),
-                                 (uint8_t)(HEBB_KIND_PROJECTION + projection->learning),
-                                 projection->weight.low < 0};
+                                 projection->set, projection->weight.low < 0};
     projector->draw->sink.add(projector->draw->sink.context, &synapse);
 }
 
@@ -130,7 +143,7 @@ static void draw_sender(const Projector *projector, int64_t source, int64_t numb
     }
 }
 
-void hebb_projections_draw(HebbDraw *draw, const HebbPartition *partition, int rank) {
+void hebb_projections_draw(HebbDraw *draw, const HebbDomain *domain) {
     const HebbNetwork *network = draw->network;
     for (int64_t index = 0; index < network->projection_count; index++) {
         const HebbProjection *projection = &network->projections[index];
@@ -143,8 +156,7 @@ void hebb_projections_draw(HebbDraw *draw, const HebbPartition *partition, int r
         for (int64_t i = 0; i < projection->to.count; i++)
             projector.ends[i] = projector.targets +=
                 projection->to.ranges[i].end - projection->to.ranges[i].first;
-        for (HebbGroupWalk walk = hebb_group_walk(network, &projection->from, partition, rank);
-             hebb_group_next(&walk);)
+        for (HebbGroupWalk walk = hebb_group_walk(domain, &projection->from); hebb_group_next(&walk);)
             for (int64_t cell = walk.first; cell < walk.end; cell++)
                 draw_sender(&projector, cell, walk.number + cell - walk.first);
         free(projector.ends);

@@ -4,19 +4,6 @@
 #include <string.h>
 
 #include "base/bits.h"
-#include "registry.h"
-
-#define DECLARE(name) extern const HebbWiringRule hebb_wiring_##name;
-#define ROW(name) &hebb_wiring_##name,
-HEBB_WIRING_RULES(DECLARE)
-static const HebbWiringRule *const rules[] = {HEBB_WIRING_RULES(ROW)};
-
-const HebbWiringRule *hebb_wiring_rule(const char *name) {
-    for (size_t i = 0; i < HEBB_COUNT(rules); i++)
-        if (strcmp(rules[i]->name, name) == 0)
-            return rules[i];
-    hebb_fatal("internal error: the wiring rule \"%s\" is not in the table", name);
-}
 
 HebbDraw hebb_draw_begin(const HebbNetwork *network, uint64_t seed, HebbSink sink) {
     return (HebbDraw){
@@ -61,13 +48,13 @@ void hebb_draw_connect(HebbDraw *draw, int64_t source, int64_t target) {
     const bool inhibitory = hebb_bit(draw->signs, source - draw->signs_first);
     const int32_t weight =
         hebb_weight_draw(network->weights[draw->weight_class][inhibitory], draw->weight_key, source, target);
-    draw->sink.add(draw->sink.context, &(HebbSynapse){source, target, weight, HEBB_KIND_WIRING, inhibitory});
+    draw->sink.add(draw->sink.context, &(HebbSynapse){source, target, weight, HEBB_SET_WIRING, inhibitory});
 }
 
-HebbStatus hebb_wiring_check_room(const HebbNetwork *network, const char *key, double wanted, int64_t room) {
+HebbStatus hebb_wiring_check_room(const HebbNode *wiring, const char *key, double wanted, int64_t room) {
     if (wanted <= (double)room)
         return HEBB_OK;
-    return hebb_fail_at(hebb_get(network->wiring, key)->place,
+    return hebb_fail_at(hebb_get(wiring, key)->place,
                         "network.wiring.%s asks for %s connections, but a cell has only %" PRId64
                         " to choose from; lower it, or use more cells",
                         key, hebb_show_real(wanted).text, room);

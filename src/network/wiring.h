@@ -4,25 +4,6 @@
 
 #include "network/network.h"
 
-/* Where a synapse comes from. A projection's kind also says how it learns. */
-typedef enum {
-    HEBB_KIND_WIRING,
-    HEBB_KIND_PROJECTION, /* plus its HebbLearningRule */
-    HEBB_KIND_COUNT = HEBB_KIND_PROJECTION + HEBB_PRE_NOT_POST + 1
-} HebbKind;
-
-typedef struct {
-    int64_t source, target; /* cells */
-    int32_t weight;
-    uint8_t kind;
-    bool inhibitory; /* which a weight of 0 does not tell */
-} HebbSynapse;
-
-typedef struct {
-    void (*add)(void *context, const HebbSynapse *synapse);
-    void *context;
-} HebbSink;
-
 /* The drawing of one network's stored wiring, on one rank. */
 typedef struct {
     const HebbNetwork *network;
@@ -37,11 +18,12 @@ typedef struct {
     HebbClass weight_class;
 } HebbDraw;
 
-struct HebbWiringRule {
+typedef struct HebbWiringRule {
     const char *name;
 
-    /* Checks the rule's keys, and sets the network's chances or connections, and its expected synapses. */
-    HebbStatus (*prepare)(HebbNetwork *network);
+    /* Reads the job's network.wiring: sets the network's parameters, chances or connections, and expected
+     * synapses. */
+    HebbStatus (*prepare)(HebbNetwork *network, const HebbNode *wiring);
 
     /* Gives the synapses that one cell is responsible for, whether as sender or receiver. They must depend on
      * nothing but the seed and the cell. NULL if the rule draws none. */
@@ -50,9 +32,7 @@ struct HebbWiringRule {
     /* Optional, for a rule that must first draw something for the whole network: one block, given to free().
      */
     void *(*begin)(const HebbNetwork *network, uint64_t seed);
-};
-
-const HebbWiringRule *hebb_wiring_rule(const char *name);
+} HebbWiringRule;
 
 HebbDraw hebb_draw_begin(const HebbNetwork *network, uint64_t seed, HebbSink sink);
 void hebb_draw_end(HebbDraw *draw);
@@ -64,4 +44,4 @@ HebbRandom hebb_draw_stream(const HebbDraw *draw, int64_t cell);
 void hebb_draw_connect(HebbDraw *draw, int64_t source, int64_t target);
 
 /* For `prepare`: fails if a key of network.wiring asks for more connections than there are cells to reach. */
-HebbStatus hebb_wiring_check_room(const HebbNetwork *network, const char *key, double wanted, int64_t room);
+HebbStatus hebb_wiring_check_room(const HebbNode *wiring, const char *key, double wanted, int64_t room);

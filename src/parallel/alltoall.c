@@ -44,7 +44,7 @@ void *hebb_alltoall_add(HebbAlltoall *alltoall, int rank, int64_t count) {
     return buffer->items + (size_t)(buffer->count - count) * alltoall->item_bytes;
 }
 
-/* When a rank receives only its own items, its buffer becomes its table and nothing is copied. */
+/* When a rank receives only its own items, its two buffers trade places and nothing is copied. */
 static void keep_own(HebbAlltoall *alltoall) {
     HebbSendBuffer *own = &alltoall->buffers[alltoall->team.rank];
     const HebbSendBuffer queued = *own;
@@ -62,8 +62,8 @@ static void pack(HebbAlltoall *alltoall) {
         alltoall->sent_starts[rank] = hebb_to_int(total);
         if (rank == alltoall->team.rank || buffer->count == 0)
             continue;
-        alltoall->packed =
-            hebb_grow(alltoall->packed, &alltoall->packed_capacity, total + buffer->count, alltoall->item_bytes);
+        alltoall->packed = hebb_grow(alltoall->packed, &alltoall->packed_capacity, total + buffer->count,
+                                     alltoall->item_bytes);
         memcpy(alltoall->packed + (size_t)total * alltoall->item_bytes, buffer->items,
                (size_t)buffer->count * alltoall->item_bytes);
         total += buffer->count;
@@ -78,8 +78,8 @@ void hebb_alltoall_deliver(HebbAlltoall *alltoall) {
     pack(alltoall);
     alltoall->received_counts[me] = own_count;
     if (alltoall->team.ranks > 1)
-        HEBB_WAIT(
-            MPI_Alltoall(alltoall->sent_counts, 1, MPI_INT, alltoall->received_counts, 1, MPI_INT, alltoall->team.comm));
+        HEBB_WAIT(MPI_Alltoall(alltoall->sent_counts, 1, MPI_INT, alltoall->received_counts, 1, MPI_INT,
+                               alltoall->team.comm));
     alltoall->received_count = 0;
     for (int rank = 0; rank < alltoall->team.ranks; rank++) {
         alltoall->received_starts[rank] = hebb_to_int(alltoall->received_count);
@@ -89,18 +89,18 @@ void hebb_alltoall_deliver(HebbAlltoall *alltoall) {
     if (alltoall->received_count == own_count) {
         keep_own(alltoall);
     } else {
-        alltoall->received =
-            hebb_grow(alltoall->received, &alltoall->received_capacity, alltoall->received_count, alltoall->item_bytes);
+        alltoall->received = hebb_grow(alltoall->received, &alltoall->received_capacity,
+                                       alltoall->received_count, alltoall->item_bytes);
         if (own_count > 0)
-            memcpy((char *)alltoall->received + (size_t)alltoall->received_starts[me] * alltoall->item_bytes, own->items,
-                   (size_t)own_count * alltoall->item_bytes);
+            memcpy((char *)alltoall->received + (size_t)alltoall->received_starts[me] * alltoall->item_bytes,
+                   own->items, (size_t)own_count * alltoall->item_bytes);
         own->count = 0;
     }
     if (alltoall->team.ranks == 1)
         return;
     alltoall->sent_counts[me] = alltoall->received_counts[me] = 0;
-    HEBB_WAIT(MPI_Alltoallv(alltoall->packed, alltoall->sent_counts, alltoall->sent_starts, alltoall->item_type,
-                            alltoall->received, alltoall->received_counts, alltoall->received_starts, alltoall->item_type,
-                            alltoall->team.comm));
+    HEBB_WAIT(MPI_Alltoallv(alltoall->packed, alltoall->sent_counts, alltoall->sent_starts,
+                            alltoall->item_type, alltoall->received, alltoall->received_counts,
+                            alltoall->received_starts, alltoall->item_type, alltoall->team.comm));
     alltoall->received_counts[me] = own_count;
 }

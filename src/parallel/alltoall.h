@@ -1,4 +1,4 @@
-/* An all-to-all exchange of fixed-size items: each rank posts items for any ranks, and one MPI_Alltoallv
+/* An all-to-all exchange of fixed-size items: each rank adds items for any ranks, and one MPI_Alltoallv
  * delivers them all. The buffers are kept from one round to the next. */
 #pragma once
 
@@ -31,5 +31,5 @@ void hebb_alltoall_close(HebbAlltoall *alltoall);
 /* Room for `count` more items for `rank`, which the caller fills before its next call. */
 void *hebb_alltoall_add(HebbAlltoall *alltoall, int rank, int64_t count);
 
-/* Delivers all that was posted, and empties the buffers. Collective. */
+/* Delivers all that was added, and empties the buffers. Collective. */
 void hebb_alltoall_deliver(HebbAlltoall *alltoall);

@@ -1,4 +1,4 @@
-/* A post for items that go out on every step, and usually between the same few ranks.
+/* An exchange of items that go out on every step, and usually between the same few ranks.
  *
  * MPI_Alltoallv and its exchange of counts cost each rank a message to every other, however little there is
  * to say. So ranks that have once exchanged items that way become neighbours, as long as each has few. From

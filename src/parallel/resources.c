@@ -1,8 +1,11 @@
 #include "parallel/resources.h"
 
+#include <math.h>
 #include <omp.h>
 #include <sched.h>
+#include <sys/resource.h>
 
+#include "base/machine.h"
 #include "base/memory.h"
 
 /* Where OpenMP has places, it has bound this thread to the first, and only they tell what the rank has. */
@@ -42,11 +45,21 @@ int hebb_choose_threads(const HebbTeam *team) {
                   "\"mpirun --map-by slot:PE=%d\" or \"srun -c %d\", or set OMP_PROC_BIND=false",
                   threads, threads);
     const int64_t crowded = hebb_team_total(team, threads > cores);
+    const int most = (int)hebb_team_max(team, threads);
     if (crowded > 0)
-        hebb_warn(
-            "%lld of %d ranks must run %d threads on fewer cores, so that threads share a core; launch with "
-            "\"mpirun --bind-to none\", \"mpirun --map-by slot:PE=%d\" or \"srun -c %d\", or lower "
-            "OMP_NUM_THREADS",
-            (long long)crowded, team->ranks, threads, threads, threads);
+        hebb_warn("%lld of %d ranks must run up to %d threads on fewer cores, so that threads share a core; "
+                  "launch with \"mpirun --bind-to none\", \"mpirun --map-by slot:PE=%d\" or \"srun -c %d\", "
+                  "or lower OMP_NUM_THREADS",
+                  (long long)crowded, team->ranks, most, most, most);
     return threads;
+}
+
+double hebb_rank_memory(const HebbTeam *team) {
+    HebbTeam node = hebb_team_on_node(team);
+    double share = hebb_node_memory() / node.ranks;
+    hebb_team_free(&node);
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        share = fmin(share, (double)limit.rlim_cur);
+    return (double)-hebb_team_max(team, -(int64_t)share);
 }

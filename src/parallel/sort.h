@@ -3,9 +3,9 @@
 
 #include "parallel/alltoall.h"
 
-/* Each record is one item of `post`, and starts with two int64_t: its major and minor key. Each rank gives
- * its own in rising order. Afterwards post->received holds a sorted, roughly even share on every rank, and
- * the shares follow one another in rank order. Collective. */
+/* Each record is one item of `alltoall`, and starts with two int64_t: its major and minor key. Each rank
+ * gives its own in rising order. Afterwards alltoall->received holds a sorted, roughly even share on every
+ * rank, and the shares follow one another in rank order. Collective. */
 void hebb_sort_records(HebbAlltoall *alltoall, const void *records, int64_t count);
 
 /* For qsort, on such records. */

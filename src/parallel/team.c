@@ -8,7 +8,22 @@
 
 enum { PIECE = 1 << 27 }; /* items in one call, well below MPI's limit of 2^31 - 1 */
 
+static void exit_at_once(void) {
+    _Exit(HEBB_FAILED);
+}
+
+static void end_all_ranks(void) {
+    int ended = 0, is_main_thread = 0;
+    MPI_Finalized(&ended);
+    atexit(exit_at_once); /* with no memory left, MPI_Abort itself calls exit, with another status */
+    if (!ended)
+        MPI_Is_thread_main(&is_main_thread);
+    if (is_main_thread) /* no other may call MPI; it just exits, and the launcher ends the other ranks */
+        MPI_Abort(MPI_COMM_WORLD, HEBB_FAILED);
+}
+
 HebbTeam hebb_team_of(MPI_Comm comm, int threads) {
+    hebb_on_fatal(end_all_ranks);
     HebbTeam team = {.comm = comm, .threads = threads, .most_threads = threads};
     MPI_Comm_rank(comm, &team.rank);
     MPI_Comm_size(comm, &team.ranks);

@@ -4,10 +4,10 @@
 #include <unistd.h>
 
 #include "base/files.h"
-#include "parallel/watchdog.h"
 #include "config/print.h"
 #include "io/shared_files.h"
 #include "io/sonata.h"
+#include "parallel/watchdog.h"
 #include "run/sizing.h"
 
 #define EXPORT_FORMAT "hebbsim-export"
@@ -65,15 +65,15 @@ static HebbStatus check_output(const HebbExport *request, const HebbFolder *sour
 static HebbStatus load_source(void *context, const char *path, HebbCheckpointHeader *header,
                               bool *is_damaged) {
     Source *source = context;
-    *is_damaged = header->kind == HEBB_CHECKPOINT_OF_RUN;
+    *is_damaged = header->kind == HEBB_RUN;
     if (!*is_damaged)
         return hebb_fail(HEBB_BAD_INPUT, "%s: a study has no one network; export its job file instead", path);
     HebbStatus status = hebb_job_check_resumable(header->job, source->setup.plan.job, false, path);
     if (status == HEBB_OK)
         status = hebb_load_engine(&source->setup, path, header, &source->engine);
-    if (status != HEBB_OK || !hebb_plan_learns(&source->setup.plan))
+    if (status != HEBB_OK || !hebb_learns(&source->setup.plan.synapses))
         return status;
-    if (header->progress.step < hebb_get_int(header->job->root, "steps"))
+    if (header->progress.step < header->job->steps)
         hebb_warn("the run is not complete; these are its weights after %s steps",
                   hebb_show_count(header->progress.step).text);
     hebb_engine_settle(source->engine);
@@ -81,8 +81,9 @@ static HebbStatus load_source(void *context, const char *path, HebbCheckpointHea
 }
 
 static HebbStatus write_file(HebbEngine *engine, const char *path, HebbRange part) {
-    const HebbTeam *team = &engine->team;
-    char *partial = hebb_partial_begin(team, path), *job_text = hebb_print_job(engine->plan->job->root);
+    const HebbTeam *team = &hebb_engine_domain(engine)->team;
+    char *partial = hebb_partial_begin(team, path),
+         *job_text = hebb_print_job(hebb_engine_plan(engine)->job->root);
     HebbH5 file;
     HebbStatus status = hebb_h5_create(team, partial, &file);
     if (status == HEBB_OK) {
@@ -125,7 +126,7 @@ HebbStatus hebb_export(const HebbTeam *team, const HebbExport *request) {
     /* Generated wiring is exported without touching any cell's state. */
     if (status == HEBB_OK && (source.setup.saved.bytes > 0 || found || plan->network.stored_synapses > 0))
         status = hebb_check_memory(&source.setup, NULL, &(double){0});
-    if (status == HEBB_OK && is_run && !found && hebb_plan_learns(plan))
+    if (status == HEBB_OK && is_run && !found && hebb_learns(&plan->synapses))
         status = hebb_fail(HEBB_BAD_INPUT,
                            "%s: the run has no checkpoint yet, and so no learned weights; resume it first",
                            folder.path);

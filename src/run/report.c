@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "config/model.h"
 #include "config/print.h"
 #include "io/checkpoint.h"
 #include "io/results.h"
-#include "models/programs/timeline.h"
 
 static HebbShown count_of(const HebbNode *report, const char *path) {
     return hebb_show_count(hebb_get_int(report, path));
@@ -43,7 +43,9 @@ static char *print_run(const HebbNode *report) {
     hebb_text_format(&text, "\ndigest     %s\n", hebb_get_string(report, "digest"));
     if (hebb_find(report, "checkpoint_step"))
         hebb_text_format(&text, "checkpoint at step %s\n", count_of(report, "checkpoint_step").text);
-    hebb_timeline_print(&text, report);
+    for (const HebbModel *const *model = hebb_models; *model; model++)
+        if ((*model)->report)
+            (*model)->report->print(&text, report);
     if (!hebb_find(report, "seconds"))
         return text.data;
     hebb_text_format(&text, "launch     %" PRId64 " ranks x %" PRId64 " threads; hebbsim %s, %s\n",
@@ -73,7 +75,7 @@ static HebbStatus summarise_without_results(const HebbFolder *folder, const Hebb
         return HEBB_BAD_INPUT;
     hebb_add_bool(report, "complete", false);
     hebb_add_int(report, "steps", header->progress.step);
-    hebb_add_int(report, "planned_steps", hebb_get_int((job ? job : header->job)->root, "steps"));
+    hebb_add_int(report, "planned_steps", (job ? job : header->job)->steps);
     hebb_add_int(report, "spikes", header->progress.spikes);
     hebb_add_string(report, "digest", hebb_show_digest(header->progress.digest).text);
     hebb_job_free(job);
@@ -84,10 +86,11 @@ static HebbStatus report_run(const HebbFolder *folder, const HebbH5 *file, bool 
     HebbNode *report = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){0});
     HebbStatus status = file ? hebb_results_summarise(file, report) : HEBB_BAD_INPUT;
     char *problem = hebb_copy_string(hebb_last_error());
-    if (status == HEBB_OK)
-        hebb_timeline_add(file, report);
+    for (const HebbModel *const *model = hebb_models; *model && status == HEBB_OK; model++)
+        if ((*model)->report)
+            (*model)->report->add(file, report);
     HebbCheckpointHeader header;
-    if (read_latest_header(folder, &header) && header.kind != HEBB_CHECKPOINT_OF_RUN)
+    if (read_latest_header(folder, &header) && header.kind != HEBB_RUN)
         hebb_checkpoint_header_free(&header);
     if (status != HEBB_OK) {
         hebb_node_free(report);
@@ -134,15 +137,14 @@ HebbStatus hebb_report(const char *path, bool json, char **text) {
 }
 
 char *hebb_report_kind(const HebbFolder *folder, const HebbJob *job) {
-    static const char *const kinds[] = {"run", "trials", "evolve"};
+
     char *kind = NULL;
     HebbH5 file = {0};
     HebbCheckpointHeader header = {0};
     if (folder->team.rank == 0 &&
         hebb_results_read(folder->files[HEBB_FILE_RESULTS], &file, &kind) != HEBB_OK) {
-        const bool is_known =
-            read_latest_header(folder, &header) && (uint64_t)header.kind < HEBB_COUNT(kinds);
-        kind = hebb_copy_string(is_known ? kinds[header.kind] : hebb_job_command(job));
+        const bool is_known = read_latest_header(folder, &header) && (uint64_t)header.kind < HEBB_JOB_KINDS;
+        kind = hebb_copy_string(hebb_job_kind_name(is_known ? (HebbJobKind)header.kind : job->kind));
     }
     hebb_checkpoint_header_free(&header);
     hebb_h5_close(&file);

@@ -2,6 +2,13 @@
 #pragma once
 
 #include "io/folder.h"
+#include "io/h5.h"
+
+/* What a model adds to the report of a run. Both calls must pass over the runs of other models. */
+typedef struct HebbReportPart {
+    void (*add)(const HebbH5 *results, HebbNode *report);
+    void (*print)(HebbText *text, const HebbNode *report); /* for people */
+} HebbReportPart;
 
 /* The report as JSON or for people, in a new string. For one process. */
 HebbStatus hebb_report(const char *path, bool json, char **text);

@@ -9,6 +9,7 @@
 #include "run/report.h"
 #include "run/sizing.h"
 #include "run/supervisor.h"
+#include "synapses/synapses.h"
 
 #define PUBLISH_SECONDS 10 /* how far behind a reader of the results can be */
 
@@ -23,6 +24,9 @@ typedef struct {
     HebbResults results;
     HebbRecorder recorder;
     HebbSupervisor supervisor;
+    const HebbProgress *progress; /* the engine's */
+    const HebbStorage *storage;
+    int64_t votes[HEBB_VOTES];
     double spare_bytes, loading_seconds, next_publication;
 } Run;
 
@@ -32,8 +36,7 @@ static HebbStatus write_checkpoint(Run *run) {
     if (status == HEBB_OK)
         status = hebb_results_secure(&run->results, run->engine);
     const double secured = hebb_clock();
-    const HebbCheckpointHeader header = {(HebbJob *)run->job, run->engine->progress, HEBB_CHECKPOINT_OF_RUN,
-                                         run->results.undo};
+    const HebbCheckpointHeader header = {(HebbJob *)run->job, *run->progress, HEBB_RUN, run->results.undo};
     if (status == HEBB_OK)
         status = hebb_checkpoint_write(run->folder, &header, run->engine);
     run->results.seconds[HEBB_TIME_WRITING] += secured - since;
@@ -44,7 +47,7 @@ static HebbStatus write_checkpoint(Run *run) {
 
 /* Records the step that has just fired, and writes what the ranks have voted to. */
 static HebbStatus record_step(Run *run) {
-    const int64_t *votes = run->engine->votes;
+    const int64_t *votes = run->votes;
     const double since = hebb_clock();
     hebb_recorder_take_spikes(&run->recorder);
     const HebbStatus status =
@@ -60,20 +63,22 @@ static HebbStatus record_step(Run *run) {
 /* Returns when the run is at its last step, or has stopped early with a checkpoint. */
 static HebbStatus take_steps(Run *run) {
     HebbEngine *engine = run->engine;
-    int64_t *votes = engine->votes;
+    int64_t *votes = run->votes;
     HebbStatus status = HEBB_OK;
-    while (status == HEBB_OK && engine->progress.step < run->record.steps && !engine->crowded) {
+    while (status == HEBB_OK && run->progress->step < run->job->steps && !run->storage->crowded) {
         hebb_recorder_take_state(&run->recorder);
-        hebb_supervisor_vote(&run->supervisor, engine->progress.step, &votes[VOTE_STOP], &votes[VOTE_CHECKPOINT]);
+        hebb_supervisor_vote(&run->supervisor, run->progress->step, &votes[VOTE_STOP],
+                             &votes[VOTE_CHECKPOINT]);
         votes[VOTE_FLUSH] = hebb_recorder_is_full(&run->recorder);
-        votes[VOTE_PUBLISH] = engine->team.rank == 0 && run->supervisor.last_round >= run->next_publication;
-        hebb_engine_step(engine);
+        votes[VOTE_PUBLISH] =
+            run->folder->team.rank == 0 && run->supervisor.last_round >= run->next_publication;
+        hebb_engine_step(engine, votes);
         status = record_step(run);
-        const int64_t step = engine->progress.step;
-        if (status != HEBB_OK || (step == run->record.steps && !engine->crowded))
+        const int64_t step = run->progress->step;
+        if (status != HEBB_OK || (step == run->job->steps && !run->storage->crowded))
             break;
 
-        if (votes[VOTE_STOP] || engine->crowded)
+        if (votes[VOTE_STOP] || run->storage->crowded)
             return write_checkpoint(run);
         if (votes[VOTE_CHECKPOINT] || hebb_supervisor_is_due(&run->supervisor, step - 1, step))
             status = write_checkpoint(run);
@@ -84,7 +89,7 @@ static HebbStatus take_steps(Run *run) {
 static HebbStatus finish(Run *run) {
     hebb_recorder_take_state(&run->recorder);
     HebbStatus status;
-    if (hebb_find(run->job->root, "checkpoint") || hebb_plan_learns(&run->setup.plan)) {
+    if (run->job->checkpoint.is_given || hebb_learns(&run->setup.plan.synapses)) {
         hebb_engine_settle(run->engine);
         status = write_checkpoint(run);
     } else {
@@ -99,23 +104,25 @@ static HebbStatus finish(Run *run) {
 
 static HebbStatus simulate(Run *run, double launched) {
     HebbEngine *engine = run->engine;
+    run->progress = hebb_engine_progress(engine);
+    run->storage = hebb_synapses_storage(hebb_engine_synapses(engine));
     hebb_engine_limit_storage(engine, run->spare_bytes);
     run->recorder = hebb_recorder_open(engine, &run->record, &run->results);
     run->results.seconds[HEBB_TIME_LOADING] = run->loading_seconds;
     run->results.seconds[HEBB_TIME_SETUP] = hebb_clock() - launched - run->loading_seconds;
     hebb_results_publish(&run->results, engine, false);
     run->next_publication = hebb_clock() + PUBLISH_SECONDS;
-    run->supervisor = hebb_supervisor_start(run->folder, run->job, "step", engine->progress.step, run->record.steps,
-                                  hebb_checkpoint_bytes(&run->setup.plan));
+    run->supervisor = hebb_supervisor_start(run->folder, run->job, "step", run->progress->step,
+                                            run->job->steps, hebb_checkpoint_bytes(&run->setup.plan));
     HebbStatus status = take_steps(run);
-    if (engine->crowded) {
+    if (run->storage->crowded) {
         run->supervisor.reason = HEBB_STOP_MEMORY;
         hebb_explain_crowding(engine);
     }
     /* A run that is crowded on its last step has that step's learning still to do. */
     const int64_t done =
-        engine->progress.step - (engine->crowded && engine->progress.step == run->record.steps);
-    if (status == HEBB_OK && done == run->record.steps)
+        run->progress->step - (run->storage->crowded && run->progress->step == run->job->steps);
+    if (status == HEBB_OK && done == run->job->steps)
         status = finish(run);
     else if (status == HEBB_OK)
         hebb_results_publish(&run->results, engine, false);
@@ -127,7 +134,7 @@ static HebbStatus fail_too_few_steps(const Run *run, int64_t done) {
     return hebb_fail(HEBB_BAD_INPUT,
                      "%s: the run has already done %" PRId64 " steps, so it cannot end at %" PRId64
                      "; give a larger number of steps in all",
-                     run->folder->path, done, run->record.steps);
+                     run->folder->path, done, run->job->steps);
 }
 
 static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHeader *header,
@@ -135,10 +142,10 @@ static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHea
     Run *run = context;
     const double since = hebb_clock();
     HebbStatus status =
-        header->kind == HEBB_CHECKPOINT_OF_RUN
+        header->kind == HEBB_RUN
             ? hebb_job_check_resumable(header->job, run->job, false, path)
             : hebb_fail(HEBB_BAD_INPUT, "%s: this is the checkpoint of a study, not of a run", path);
-    if (status == HEBB_OK && header->progress.step > run->record.steps) {
+    if (status == HEBB_OK && header->progress.step > run->job->steps) {
         *is_damaged = false;
         return fail_too_few_steps(run, header->progress.step);
     }
@@ -194,13 +201,11 @@ HebbStatus hebb_run(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) 
     if (status == HEBB_OK)
         status = hebb_check_memory(&run.setup, &run.record, &run.spare_bytes);
     if (status == HEBB_OK)
-        status = hebb_claim_for_job(folder, job, false, mode, &resumes);
-    if (status == HEBB_OK && resumes)
-        status = hebb_report_check_kind(folder, "run");
+        status = hebb_claim_for_job(folder, job, HEBB_RUN, mode, &resumes);
     const int64_t completed = status == HEBB_OK && resumes ? hebb_report_completed_steps(folder) : 0;
-    if (completed > run.record.steps)
+    if (completed > job->steps)
         status = fail_too_few_steps(&run, completed);
-    if (status == HEBB_OK && completed == run.record.steps) {
+    if (status == HEBB_OK && completed == job->steps) {
         hebb_note("%s is already complete", folder->path);
     } else if (status == HEBB_OK) {
         status = start_or_resume(&run, resumes);

@@ -3,9 +3,11 @@
 #include <math.h>
 
 #include "base/machine.h"
-#include "synapses/learning.h"
 #include "io/import.h"
 #include "network/conflicts.h"
+#include "parallel/resources.h"
+#include "synapses/learning.h"
+#include "synapses/synapses.h"
 
 #define READ_SETTING_BYTES 270 /* for each setting of a job, while it is read */
 #define KEPT_SETTING_BYTES 140 /* and afterwards */
@@ -13,11 +15,12 @@
 #define INPUT_SPIKE_BYTES 48   /* with the two copies in which a checkpoint sorts them */
 #define USABLE_SHARE 0.9       /* of a node's memory */
 
-static int64_t most_primitives(const HebbPartition *partition) {
-    int64_t most = 0;
-    for (int rank = 0; rank < partition->ranks; rank++)
-        most = hebb_max(most, hebb_partition_count(partition, rank));
-    return most;
+static int busiest_rank(const HebbPartition *partition) {
+    int busiest = 0;
+    for (int rank = 1; rank < partition->ranks; rank++)
+        busiest =
+            hebb_partition_count(partition, rank) > hebb_partition_count(partition, busiest) ? rank : busiest;
+    return busiest;
 }
 
 double hebb_job_bytes(const HebbJob *job) {
@@ -25,47 +28,54 @@ double hebb_job_bytes(const HebbJob *job) {
 }
 
 static double synapse_bytes(const HebbSetup *setup) {
+    const HebbPartition *partition = &setup->domain.partition;
     return setup->saved.bytes > 0
-               ? setup->saved.rank_bytes + hebb_tile_copies(setup->partition.ranks) * setup->saved.tile_bytes
-               : hebb_engine_wiring_bytes(&setup->plan, most_primitives(&setup->partition));
+               ? setup->saved.rank_bytes +
+                     hebb_tile_copies(setup->domain.partition.ranks) * setup->saved.tile_bytes
+               : hebb_building_bytes(&setup->plan.synapses,
+                                     (double)hebb_partition_count(partition, busiest_rank(partition)) /
+                                         (double)partition->primitives);
 }
 
 double hebb_rank_bytes(const HebbSetup *setup, const HebbRecordSettings *record) {
     const HebbPlan *plan = &setup->plan;
-    const HebbPartition *partition = &setup->partition;
-    const int64_t primitives = most_primitives(partition);
+    const HebbPartition *partition = &setup->domain.partition;
+    const int64_t primitives = hebb_partition_count(partition, busiest_rank(partition));
     const double on_every_rank = LISTED_COPIES * plan->network.layout.bytes +
                                  (partition->owners ? 12 * (double)partition->primitives : 0) +
                                  READ_SETTING_BYTES * hebb_node_count(plan->job->root);
 
-    return HEBB_LIBRARY_BYTES + on_every_rank + hebb_engine_bytes(plan, primitives, partition->ranks) +
-           synapse_bytes(setup) + INPUT_SPIKE_BYTES * setup->input_spikes / partition->ranks +
+    return HEBB_LIBRARY_BYTES + on_every_rank +
+           hebb_engine_bytes(plan, &setup->domain, busiest_rank(partition)) + synapse_bytes(setup) +
+           INPUT_SPIKE_BYTES * setup->input_spikes / partition->ranks +
            (record ? hebb_record_settings_memory(record, plan, primitives, partition->ranks) : 0);
 }
 
 HebbStatus hebb_check_memory(const HebbSetup *setup, const HebbRecordSettings *record, double *spare_bytes) {
     const HebbPlan *plan = &setup->plan;
-    const double needed = hebb_rank_bytes(setup, record), available = hebb_rank_memory(&setup->team);
+    const double needed = hebb_rank_bytes(setup, record), available = hebb_rank_memory(&setup->domain.team);
     /* What stored synapses take is counted as they grow, and the room in which they are built is free again.
      */
     *spare_bytes = USABLE_SHARE * available - needed + synapse_bytes(setup);
     if (needed <= available)
         return HEBB_OK;
-    return hebb_fail_at(hebb_get(plan->job->root, "network.primitives")->place,
+    return hebb_fail_at(plan->network.size_place,
                         "the job is too large for memory: it needs %s on each of %d ranks, and they have %s "
                         "each; use about %.0f ranks with that much memory each, or a smaller network",
-                        hebb_show_bytes(needed).text, setup->team.ranks, hebb_show_bytes(available).text,
-                        ceil(needed * setup->team.ranks / (USABLE_SHARE * available)));
+                        hebb_show_bytes(needed).text, setup->domain.team.ranks,
+                        hebb_show_bytes(available).text,
+                        ceil(needed * setup->domain.team.ranks / (USABLE_SHARE * available)));
 }
 
 void hebb_explain_crowding(const HebbEngine *engine) {
-    const double wanted = engine->wanted_bytes, limit = fmax(engine->storage_limit, 1e6),
-                 indivisible = (1 + hebb_tile_copies(engine->team.ranks)) * engine->largest_tile_bytes;
-    if (engine->largest_tile_bytes > HEBB_MOST_TILE_BYTES)
+    const HebbStorage *storage = hebb_synapses_storage(hebb_engine_synapses(engine));
+    const int ranks = hebb_engine_domain(engine)->team.ranks;
+    const double wanted = storage->wanted, limit = fmax(storage->limit, 1e6),
+                 indivisible = (1 + hebb_tile_copies(ranks)) * storage->largest_tile;
+    if (storage->largest_tile > HEBB_MOST_TILE_BYTES)
         hebb_warn("the learned weights into one primitive need %s, and the limit is %s; put it in fewer "
                   "compounds, or let fewer classes learn",
-                  hebb_show_bytes(engine->largest_tile_bytes).text,
-                  hebb_show_bytes(HEBB_MOST_TILE_BYTES).text);
+                  hebb_show_bytes(storage->largest_tile).text, hebb_show_bytes(HEBB_MOST_TILE_BYTES).text);
     else if (indivisible > limit)
         hebb_warn("the learned weights into one primitive need %s on its rank, which has memory for %s; "
                   "resume with more memory for each rank",
@@ -74,10 +84,9 @@ void hebb_explain_crowding(const HebbEngine *engine) {
         hebb_warn("the learned weights need %s on one rank, which has memory for %s; resume on at least %.0f "
                   "ranks with as much memory each%s",
                   hebb_show_bytes(wanted).text, hebb_show_bytes(limit).text,
-                  ceil(engine->team.ranks * fmin(wanted / limit, 1e6)),
-                  engine->team.ranks > 1
-                      ? ", and with --set partition.method=cyclic if the learning is all in one place"
-                      : "");
+                  ceil(ranks * fmin(wanted / limit, 1e6)),
+                  ranks > 1 ? ", and with --set partition.method=cyclic if the learning is all in one place"
+                            : "");
 }
 
 double hebb_output_bytes(const HebbPlan *plan, const HebbRecordSettings *record) {
@@ -88,20 +97,19 @@ double hebb_output_bytes(const HebbPlan *plan, const HebbRecordSettings *record)
 /* With every primitive firing. */
 static double traffic_bytes(const HebbPlan *plan, const HebbPartitionQuality *quality, int ranks) {
     const HebbNetwork *network = &plan->network;
-    const double tiles = (double)(network->primitives * network->tiles),
-                 others = fmin(ranks, (double)network->primitives) - 1;
-    const double record = (double)hebb_spikes_record_bytes(
-        network->words, plan->model->graded ? hebb_tile_cells(network, 0) : 0);
+    const double tiles = (double)network->total_tiles, others = fmin(ranks, (double)network->primitives) - 1;
+    const double record = (double)hebb_plan_record_bytes(plan);
     const double by_stored = -others * tiles * expm1(-network->stored_synapses / tiles / (others + 1));
-    const double by_related = plan->acts[HEBB_RELATED] ? quality->copies * (double)network->tiles : 0;
-    return record * (plan->acts[HEBB_UNRELATED] || plan->pathway
+    const double by_related =
+        plan->synapses.acts[HEBB_RELATED] ? quality->copies * (double)network->tiles : 0;
+    return record * (plan->synapses.acts[HEBB_UNRELATED] || plan->synapses.pathway
                          ? others * tiles
                          : fmin(others * tiles, by_stored + by_related));
 }
 
 /* Threads for as long as each has enough tiles, and a quarter more memory than the estimate. */
 static char *suggest_sbatch(const HebbPlan *plan, int ranks, double rank_bytes) {
-    const double tiles = (double)(plan->network.primitives * plan->network.tiles) / ranks;
+    const double tiles = (double)plan->network.total_tiles / ranks;
     const int threads = tiles >= 32000 ? 8 : tiles >= 4000 ? 4 : tiles >= 200 ? 2 : 1;
     const double megabytes = ceil(1.25 * rank_bytes / threads / 0x1p20 / 64) * 64 + 64;
     return hebb_format("--ntasks=%d --cpus-per-task=%d --mem-per-cpu=%.0fM", ranks, threads, megabytes);
@@ -110,7 +118,7 @@ static char *suggest_sbatch(const HebbPlan *plan, int ranks, double rank_bytes) 
 static void describe(const HebbSetup *setup, const HebbRecordSettings *record, double study_bytes,
                      HebbNode *report) {
     const HebbPlan *plan = &setup->plan;
-    const HebbPartition *partition = &setup->partition;
+    const HebbPartition *partition = &setup->domain.partition;
     const HebbNetwork *network = &plan->network;
     const HebbGraph graph = hebb_network_graph(network);
     const HebbPartitionQuality quality = hebb_partition_measure(partition, &graph);
@@ -123,11 +131,12 @@ static void describe(const HebbSetup *setup, const HebbRecordSettings *record, d
     hebb_layout_report_faults(&network->layout, report);
     hebb_add_int(report, "steps", record->steps);
     hebb_add_int(report, "ranks", partition->ranks);
-    hebb_add_string(report, "partition", hebb_get_string(plan->job->root, "partition.method"));
+    hebb_add_string(report, "partition", plan->job->partition.method);
     hebb_add_real(report, "bytes_per_rank", rank_bytes);
-    hebb_add_real(report, "learned_bytes",
-                  ceil(fmax(0, hebb_learning_most_bytes(plan) - setup->saved.bytes +
-                                   hebb_learning_most_tile_bytes(plan) - setup->saved.tile_bytes)));
+    hebb_add_real(
+        report, "learned_bytes",
+        ceil(fmax(0, hebb_learning_most_bytes(&plan->synapses) - setup->saved.bytes +
+                         hebb_learning_most_tile_bytes(&plan->synapses) - setup->saved.tile_bytes)));
     hebb_add_real(report, "balance", quality.balance);
     hebb_add_real(report, "cut_share", quality.cut_share);
     hebb_add_real(report, "traffic_bytes_per_step", ceil(traffic_bytes(plan, &quality, partition->ranks)));
@@ -144,15 +153,16 @@ static void describe(const HebbSetup *setup, const HebbRecordSettings *record, d
 
 HebbStatus hebb_size_job(const HebbJob *job, const HebbFolder *resumed, int ranks, double study_bytes,
                          HebbNode *report) {
-    HebbSetup setup = {.team = hebb_team_alone(1)};
+    const HebbTeam alone = hebb_team_alone(1);
+    HebbSetup setup = {0};
     HebbRecordSettings record = {0};
-    HebbStatus status = hebb_plan_create(job, &setup.plan);
+    HebbStatus status = hebb_plan_read(job, &setup.plan);
     if (status == HEBB_OK)
         status = hebb_record_settings_read(&setup.plan, &record);
     if (status == HEBB_OK && !resumed)
-        status = hebb_import_check(&setup.plan, &setup.team, &setup.input_spikes);
+        status = hebb_import_check(&setup.plan, &setup.input_spikes);
     if (status == HEBB_OK)
-        status = hebb_setup_partition(&setup, ranks, resumed);
+        status = hebb_setup_partition(&setup, &alone, ranks, resumed);
     if (status == HEBB_OK)
         describe(&setup, &record, study_bytes, report);
     hebb_record_settings_free(&record);

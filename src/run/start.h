@@ -6,8 +6,7 @@
 /* A plan, sized with any file of synapses, and its partition over the team. It must not move. */
 typedef struct {
     HebbPlan plan;
-    HebbPartition partition;
-    HebbTeam team;
+    HebbDomain domain;
     HebbSavedSizes saved; /* of the checkpoint that its synapses will come from, if any */
     double input_spikes;  /* expected, in the job's files */
 } HebbSetup;
@@ -17,17 +16,12 @@ typedef struct {
 HebbStatus hebb_setup_create(HebbSetup *setup, const HebbJob *job, const HebbTeam *team,
                              const HebbFolder *resumed);
 
-/* The last part of that, for a setup that has its plan and team: the partition for `ranks`, and the saved
- * sizes. */
-HebbStatus hebb_setup_partition(HebbSetup *setup, int ranks, const HebbFolder *resumed);
+/* The last part of that, for a setup that has its plan: the partition for `ranks`, and the saved sizes. */
+HebbStatus hebb_setup_partition(HebbSetup *setup, const HebbTeam *team, int ranks, const HebbFolder *resumed);
 void hebb_setup_free(HebbSetup *setup);
 
 /* An engine at step 0, with its wiring drawn, imported or taken from a trained run, and its input spikes. */
 HebbStatus hebb_start_engine(const HebbSetup *setup, HebbEngine **engine);
-
-/* Fails as bad input if the engine's cells are graded, and the input of one could overflow. The calls that
- * make an engine here do this themselves; call it after wiring one anew. */
-HebbStatus hebb_check_graded_input(const HebbEngine *engine);
 
 /* An engine as a checkpoint left it. */
 HebbStatus hebb_load_engine(const HebbSetup *setup, const char *path, const HebbCheckpointHeader *header,
@@ -48,7 +42,7 @@ typedef enum { HEBB_START_NEW, HEBB_START_RESUME, HEBB_START_FORCE } HebbStartMo
 
 /* Claims the folder. Fails if it holds a run that `mode` does not allow for, or, on a resume, another job's.
  */
-HebbStatus hebb_claim_for_job(HebbFolder *folder, const HebbJob *job, bool is_study, HebbStartMode mode,
+HebbStatus hebb_claim_for_job(HebbFolder *folder, const HebbJob *job, HebbJobKind kind, HebbStartMode mode,
                               bool *resumes);
 
 /* Call once nothing can be refused any more. Removes the folder's old run if `clears`, and writes the job. */

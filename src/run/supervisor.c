@@ -68,27 +68,26 @@ static bool is_on_terminal(void) {
     return is_terminal;
 }
 
-HebbSupervisor hebb_supervisor_start(const HebbFolder *folder, const HebbJob *job, const char *unit, int64_t first,
-                           int64_t total, double checkpoint_bytes) {
-    const HebbNode *minutes = hebb_find(job->root, "checkpoint.every_minutes"),
-                   *limit = hebb_find(job->root, "checkpoint.stop_after_minutes");
+HebbSupervisor hebb_supervisor_start(const HebbFolder *folder, const HebbJob *job, const char *unit,
+                                     int64_t first, int64_t total, double checkpoint_bytes) {
+    const double minutes = job->checkpoint.every_minutes, limit = job->checkpoint.stop_after_minutes;
     const double now = hebb_clock();
     HebbSupervisor supervisor = {
         .folder = folder,
         .unit = unit,
         .first = first,
         .total = total,
-        .every = hebb_int_or(job->root, "checkpoint.every_steps", 0),
-        .deadline = limit ? (launched > 0 ? launched : now) + 60 * limit->number.real : INFINITY,
+        .every = job->checkpoint.every_steps,
+        .deadline = limit > 0 ? (launched > 0 ? launched : now) + 60 * limit : INFINITY,
         .checkpoint_seconds = checkpoint_bytes / folder->team.ranks / GUESSED_DISK_SPEED,
         .started = now,
         .last_round = now,
         .last_checkpoint = now,
         .on_terminal = is_on_terminal(),
     };
-    supervisor.interval = minutes           ? 60 * minutes->number.real
-                     : supervisor.every > 0 ? INFINITY
-                                       : 60 * DEFAULT_INTERVAL_MINUTES;
+    supervisor.interval = minutes > 0            ? 60 * minutes
+                          : supervisor.every > 0 ? INFINITY
+                                                 : 60 * DEFAULT_INTERVAL_MINUTES;
     supervisor.next_display = now + (supervisor.on_terminal ? 0.5 : 2);
     if (folder->team.rank == 0)
         supervisor.deadline = fmin(supervisor.deadline, now + slurm_time_left());
@@ -127,7 +126,8 @@ void hebb_supervisor_vote(HebbSupervisor *supervisor, int64_t done, int64_t *sto
         supervisor->longest_round = fmax(0.9 * supervisor->longest_round, now - supervisor->last_round);
         supervisor->last_round = now;
         /* A vote takes effect after the coming round, and the next chance is a round after that. */
-        if (!supervisor->reason && now + 2 * (supervisor->longest_round + supervisor->checkpoint_seconds) >= supervisor->deadline)
+        if (!supervisor->reason &&
+            now + 2 * (supervisor->longest_round + supervisor->checkpoint_seconds) >= supervisor->deadline)
             supervisor->reason = HEBB_STOP_TIME;
         if (now >= supervisor->next_look) {
             supervisor->next_look = now + LOOK_SECONDS;
@@ -179,6 +179,6 @@ HebbStatus hebb_supervisor_finish(HebbSupervisor *supervisor, int64_t done, Hebb
     return hebb_fail(
         HEBB_STOPPED,
         "stopped with a checkpoint at %s %s of %s, because %s; go on with: hebbsim resume \"%s\"",
-        supervisor->unit, hebb_show_count(done).text, hebb_show_count(supervisor->total).text, reasons[reason].cause,
-        folder->path);
+        supervisor->unit, hebb_show_count(done).text, hebb_show_count(supervisor->total).text,
+        reasons[reason].cause, folder->path);
 }

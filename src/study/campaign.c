@@ -8,10 +8,9 @@
 #include "config/print.h"
 #include "io/results.h"
 #include "io/shared_files.h"
-#include "run/report.h"
 #include "run/sizing.h"
-#include "study/summary.h"
 #include "run/supervisor.h"
+#include "study/summary.h"
 
 #define ROUND_SECONDS 0.5 /* about how long a stop may have to wait */
 #define PUBLISH_SECONDS 60
@@ -25,17 +24,6 @@ typedef struct {
     double started;
 } Ledger;
 
-void hebb_put_column(const HebbH5 *file, const char *group, const char *name, const double *column,
-                     int64_t count, int64_t width) {
-    char *path = hebb_format("%s/%s", group, name);
-    double *values = hebb_allocate(count, sizeof *values);
-    for (int64_t i = 0; i < count; i++)
-        values[i] = column[i * width];
-    hebb_h5_put_array(file, path, H5T_NATIVE_DOUBLE, count, 0, values);
-    free(values);
-    free(path);
-}
-
 static int64_t row_bytes(const Ledger *ledger) {
     return ledger->done * ledger->campaign->width * (int64_t)sizeof(double);
 }
@@ -43,10 +31,10 @@ static int64_t row_bytes(const Ledger *ledger) {
 static HebbStatus write_results(const Ledger *ledger, const HebbH5 *file, int64_t peak_bytes) {
     const HebbCampaign *campaign = ledger->campaign;
     HebbNode *report = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){0});
-    hebb_add_string(report, "kind", campaign->kind);
+    hebb_add_string(report, "kind", hebb_job_kind_name(campaign->kind));
     hebb_add_bool(report, "complete", ledger->done == campaign->total);
-    hebb_add_int(report, "steps", hebb_get_int(ledger->job->root, "steps"));
-    hebb_results_describe(file, campaign->kind, ledger->job, &ledger->folder->team);
+    hebb_add_int(report, "steps", ledger->job->steps);
+    hebb_results_describe(file, hebb_job_kind_name(campaign->kind), ledger->job, &ledger->folder->team);
     hebb_h5_put_int(file, "complete", ledger->done == campaign->total);
     const HebbStatus status = campaign->publish(campaign->context, file, ledger->rows, ledger->done, report);
     uint64_t digest = 0, bits;
@@ -58,7 +46,7 @@ static HebbStatus write_results(const Ledger *ledger, const HebbH5 *file, int64_
     hebb_add_real(report, "launch_seconds", hebb_clock() - ledger->started);
     hebb_add_int(report, "peak_bytes_per_rank", peak_bytes);
     char *json = hebb_print_json(report), *text = hebb_print_summary(report);
-    hebb_h5_put(file, "/", "digest", H5T_NATIVE_UINT64, 1, &digest);
+    hebb_results_put_digest(file, digest);
     hebb_h5_put_text(file, "/summary/json", json);
     hebb_h5_put_text(file, "/summary/text", text);
     free(json);
@@ -88,7 +76,7 @@ static HebbStatus write_checkpoint(const Ledger *ledger, HebbSupervisor *supervi
     const double since = hebb_clock();
     const HebbCheckpointHeader header = {(HebbJob *)ledger->job,
                                          {.step = ledger->done},
-                                         ledger->campaign->checkpoint_kind,
+                                         ledger->campaign->kind,
                                          {(char *)ledger->rows, row_bytes(ledger)}};
     HebbStatus status = hebb_checkpoint_write(ledger->folder, &header, NULL);
     if (status == HEBB_OK)
@@ -106,7 +94,7 @@ static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHea
     if (status != HEBB_OK)
         return status;
     ledger->done = header->progress.step;
-    if (header->kind != ledger->campaign->checkpoint_kind || ledger->done < 0 ||
+    if (header->kind != ledger->campaign->kind || ledger->done < 0 ||
         ledger->done > ledger->campaign->total ||
         (team->rank == 0 && header->extra.count != row_bytes(ledger)))
         status = hebb_fail(HEBB_BAD_INPUT, "%s: this is not the checkpoint of this study", path);
@@ -128,13 +116,14 @@ static HebbStatus work_in_rounds(Ledger *ledger) {
     enum { STOP, CHECKPOINT, PUBLISH, ROUND, VOTES };
     const HebbCampaign *campaign = ledger->campaign;
     const HebbTeam *team = &ledger->folder->team;
-    HebbSupervisor supervisor =
-        hebb_supervisor_start(ledger->folder, ledger->job, campaign->unit, ledger->done, campaign->total, 1e6);
+    HebbSupervisor supervisor = hebb_supervisor_start(ledger->folder, ledger->job, campaign->unit,
+                                                      ledger->done, campaign->total, 1e6);
     HebbStatus status = publish(ledger);
     double published = hebb_clock();
     for (int64_t round = campaign->least_round; status == HEBB_OK && ledger->done < campaign->total;) {
-        const int64_t before = ledger->done,
-                      due = supervisor.every > 0 ? (before / supervisor.every + 1) * supervisor.every : INT64_MAX;
+        const int64_t before = ledger->done, due = supervisor.every > 0
+                                                       ? (before / supervisor.every + 1) * supervisor.every
+                                                       : INT64_MAX;
         const double since = hebb_clock();
         ledger->done = campaign->work(campaign->context, before,
                                       hebb_min(hebb_min(before + round, due), campaign->total), ledger->rows);
@@ -185,9 +174,7 @@ HebbStatus hebb_campaign_run(const HebbCampaign *campaign, const HebbJob *job, H
                      folder,   hebb_allocate(campaign->total * campaign->width, sizeof(double)),
                      0,        hebb_clock()};
     bool resumes, found = false;
-    HebbStatus status = hebb_claim_for_job(folder, job, true, mode, &resumes);
-    if (status == HEBB_OK && resumes)
-        status = hebb_report_check_kind(folder, campaign->kind);
+    HebbStatus status = hebb_claim_for_job(folder, job, campaign->kind, mode, &resumes);
     if (status == HEBB_OK && resumes)
         status = hebb_use_checkpoint(folder, true, resume_from, &ledger, &found);
     if (status == HEBB_OK)

@@ -3,12 +3,13 @@
  * results.h5 is written anew from them, under another name, so a kill can harm neither. */
 #pragma once
 
-#include "io/h5.h"
+#include "io/results.h"
 #include "run/start.h"
 
 typedef struct {
-    const char *kind, *unit;
-    int64_t checkpoint_kind, total, width;
+    HebbJobKind kind;
+    const char *unit;
+    int64_t total, width;
     int64_t least_round; /* the fewest items that keep all ranks and threads busy */
 
     void *context;
@@ -38,7 +39,3 @@ HebbStatus hebb_campaign_check_memory(const HebbJob *job, double bytes, double r
 /* Collective. */
 HebbStatus hebb_campaign_run(const HebbCampaign *campaign, const HebbJob *job, HebbFolder *folder,
                              HebbStartMode mode);
-
-/* For `publish`: one column of the rows, as the dataset group/name. */
-void hebb_put_column(const HebbH5 *file, const char *group, const char *name, const double *column,
-                     int64_t count, int64_t width);

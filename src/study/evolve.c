@@ -10,9 +10,9 @@
 #include "base/files.h"
 #include "config/limits.h"
 #include "config/print.h"
+#include "run/sizing.h"
 #include "study/campaign.h"
 #include "study/genes.h"
-#include "run/sizing.h"
 #include "study/sweep.h"
 #include "study/trials.h"
 
@@ -32,9 +32,8 @@ typedef struct {
 
 /* The cases of one genome, with the trials of `round`. */
 static HebbStatus create_conditions(const Search *search, const double *genome, int64_t round, int64_t trials,
-                                  HebbCondition *conditions) {
-    const uint64_t seed = hebb_derive_seed((uint64_t)hebb_get_int(search->job->root, "seed"),
-                                           HEBB_PURPOSE('e', 'v', 'a', 'l'), round, 0);
+                                    HebbCondition *conditions) {
+    const uint64_t seed = hebb_derive_seed(search->job->seed, HEBB_PURPOSE('e', 'v', 'a', 'l'), round, 0);
     HebbNode *values = hebb_genome_values(&search->genes, genome);
     hebb_add_int(values, "seed", (int64_t)seed);
     hebb_add_int(values, "trials.count", trials);
@@ -42,8 +41,8 @@ static HebbStatus create_conditions(const Search *search, const double *genome, 
     for (int64_t i = 0; i < search->cases && status == HEBB_OK; i++) {
         status = hebb_condition_create(&conditions[i], search->job, values, i, &search->runner);
         if (status == HEBB_OK)
-            status =
-                hebb_condition_require_study(&conditions[i], search->study ? search->study : conditions->study);
+            status = hebb_condition_require_study(&conditions[i],
+                                                  search->study ? search->study : conditions->study);
     }
     for (int64_t i = 0; i < search->cases; i++) {
         if (status != HEBB_OK)
@@ -94,7 +93,7 @@ static HebbStatus open_search(Search *search, const HebbJob *job, const HebbTeam
     search->generations = hebb_get_int(given, "generations");
     search->searches = hebb_get_int(given, "searches");
     search->trials = hebb_get_int(given, "trials");
-    search->retests = hebb_get_int(job->root, "trials.count");
+    search->retests = job->trials.count;
     search->candidates = search->population * search->generations;
     search->finalists = hebb_elite_count(search->population);
     search->items = search->candidates + search->finalists + search->cases * search->retests;
@@ -161,8 +160,7 @@ static void score_members(Search *search, int64_t number, int64_t generation, in
                                           : NULL;
     HebbCondition *conditions = hebb_allocate((end - first) * cases, sizeof *conditions);
     for (int64_t i = first; i < end; i++) {
-        HebbRandom random = hebb_random((uint64_t)hebb_get_int(search->job->root, "seed"),
-                                        HEBB_PURPOSE('g', 'e', 'n', 'e'), round, i);
+        HebbRandom random = hebb_random(search->job->seed, HEBB_PURPOSE('g', 'e', 'n', 'e'), round, i);
         double *genome = members + i * search->width + GENOME;
         hebb_genome_breed(&search->genes, &random, elite, i, search->population, genome);
         if (create_conditions(search, genome, round, trials, conditions + (i - first) * cases) != HEBB_OK)
@@ -186,7 +184,7 @@ static void score_members(Search *search, int64_t number, int64_t generation, in
 static HebbCondition *create_winner(const Search *search, int64_t number, const double *rows) {
     HebbCondition *conditions = hebb_allocate(search->cases, sizeof *conditions);
     create_conditions(search, find_winner(search, rows), (number + 1) * (search->generations + 2) - 1,
-                    search->retests, conditions);
+                      search->retests, conditions);
     return conditions;
 }
 
@@ -229,12 +227,12 @@ static void put_candidates(const Search *search, const HebbH5 *file, const doubl
         row[GENERATION] = (double)generation;
         memcpy(row + LABELS, rows + item * search->width, (size_t)(width - LABELS) * sizeof *row);
     }
-    hebb_put_column(file, "/evolve", "search", table + SEARCH, count, width);
-    hebb_put_column(file, "/evolve", "generation", table + GENERATION, count, width);
-    hebb_put_column(file, "/evolve", "fitness", table + LABELS + FITNESS, count, width);
+    hebb_results_put_column(file, "/evolve", "search", table + SEARCH, count, width);
+    hebb_results_put_column(file, "/evolve", "generation", table + GENERATION, count, width);
+    hebb_results_put_column(file, "/evolve", "fitness", table + LABELS + FITNESS, count, width);
     for (int64_t i = 0; i < search->genes.count; i++)
-        hebb_put_column(file, "/evolve/genes", hebb_get_string(search->genes.genes[i].given, "key"),
-                        table + LABELS + GENOME + i, count, width);
+        hebb_results_put_column(file, "/evolve/genes", search->genes.genes[i].key->text,
+                                table + LABELS + GENOME + i, count, width);
     free(table);
 }
 
@@ -260,8 +258,8 @@ static double report_search(const Search *search, int64_t number, const double *
     for (int64_t i = 0; i < search->cases; i++) {
         if (conditions[i].study)
             hebb_add_int(hebb_summarise_condition(&conditions[i],
-                                                outcomes + i * search->retests * search->trial_width,
-                                                search->retests, cases),
+                                                  outcomes + i * search->retests * search->trial_width,
+                                                  search->retests, cases),
                          "search", number);
         hebb_condition_free(&conditions[i]);
     }
@@ -321,9 +319,8 @@ HebbStatus hebb_evolve(const HebbJob *job, HebbFolder *folder, HebbStartMode mod
     Search search;
     HebbStatus status = open_search(&search, job, &folder->team);
     search.folder = folder;
-    const HebbCampaign campaign = {"evolve",
+    const HebbCampaign campaign = {HEBB_EVOLVE,
                                    "evaluation",
-                                   HEBB_CHECKPOINT_OF_EVOLVE,
                                    search.searches * search.items,
                                    search.width,
                                    (int64_t)folder->team.ranks * folder->team.most_threads,

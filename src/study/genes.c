@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "config/keys.h"
+#include "config/key_table.h"
 #include "study/sweep.h"
 
 static HebbStatus read_gene(const HebbNode *given, HebbNode *varied, HebbGene *gene) {
@@ -22,7 +22,7 @@ static HebbStatus read_gene(const HebbNode *given, HebbNode *varied, HebbGene *g
     if (type != HEBB_KEY_INT && type != HEBB_KEY_REAL && type != HEBB_KEY_FIXED && type != HEBB_KEY_WEIGHT)
         return hebb_fail_at(name->place, "%s is not a number, so it cannot be a gene; sweep it instead",
                             name->text);
-    *gene = (HebbGene){given, hebb_get_real(given, "from"),
+    *gene = (HebbGene){name, also, hebb_get_real(given, "from"),
                        step                   ? step->number.real
                        : type == HEBB_KEY_INT ? 1
                                               : 1e-6,
@@ -56,9 +56,9 @@ double hebb_gene_value(const HebbGene *gene, int64_t index) {
 HebbNode *hebb_genome_values(const HebbGenes *genes, const double *genome) {
     HebbNode *values = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){0});
     for (int64_t i = 0; i < genes->count; i++) {
-        const HebbNode *given = genes->genes[i].given, *also = hebb_find(given, "also");
-        values->place = given->place;
-        hebb_add_real(values, hebb_get_string(given, "key"), genome[i]);
+        const HebbNode *key = genes->genes[i].key, *also = genes->genes[i].also;
+        values->place = key->place;
+        hebb_add_real(values, key->text, genome[i]);
         for (int64_t j = 0; j < hebb_item_count(also); j++)
             hebb_add_real(values, hebb_item(also, j)->text, genome[i]);
     }

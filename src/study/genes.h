@@ -5,7 +5,7 @@
 #include "config/job.h"
 
 typedef struct {
-    const HebbNode *given;
+    const HebbNode *key, *also;
     double from, step;
     int64_t values; /* from, from + step, ... */
 } HebbGene;

@@ -4,45 +4,32 @@
 #include <omp.h>
 #include <string.h>
 
-#include "base/machine.h"
+#include "config/model.h"
 #include "config/parse.h"
-#include "synapses/builder.h"
-#include "synapses/learning.h"
 #include "io/import.h"
-#include "registry.h"
+#include "parallel/resources.h"
 #include "run/sizing.h"
 #include "study/sweep.h"
+#include "synapses/learning.h"
+#include "synapses/synapses.h"
 
 #define SMALL_NETWORK_BYTES 5e8
-
-#define DECLARE(name) extern const HebbStudy hebb_study_##name;
-#define ROW(name) &hebb_study_##name,
-HEBB_STUDIES(DECLARE)
-static const HebbStudy *const studies[] = {HEBB_STUDIES(ROW)};
 
 struct HebbTrialWorker {
     const HebbCondition *condition;
     HebbEngine *engine;
-    HebbSynapseTable *pristine; /* the weights from files, before any trial has learned */
+
     void *scratch;
 };
 
-int64_t hebb_study_width(const HebbStudy *study) {
-    int64_t width = 0;
-    while (study->columns[width])
-        width++;
-    return width;
-}
-
-static const HebbStudy *study_for(const HebbJob *job) {
-    const HebbStudy *fallback = NULL;
-    for (size_t i = 0; i < HEBB_COUNT(studies); i++) {
-        if (!studies[i]->applies)
-            fallback = studies[i];
-        else if (studies[i]->applies(job))
-            return studies[i];
-    }
-    return fallback;
+static HebbStatus prepare_study(HebbCondition *condition) {
+    HEBB_FOR_OFFERED (model, i, studies)
+        if ((*model)->studies[i]->applies(condition->job))
+            return (condition->study = (*model)->studies[i])->prepare(condition);
+    return hebb_fail_at(
+        hebb_get(condition->job->root, "trials")->place,
+        "this job does not say what a trial of the %s model should do; see that model's page in the manual",
+        condition->setup.plan.cells->model->name);
 }
 
 int64_t hebb_case_count(const HebbJob *job) {
@@ -66,36 +53,30 @@ static HebbStatus apply_case(HebbNode *edited) {
     return status;
 }
 
-/* Whether each thread should have a network of its own. */
-static bool is_small(const HebbCondition *condition, const HebbTeam *team, double rank_memory) {
-    const char *share = hebb_get_string(condition->job->root, "partition.share");
-    const HebbPlan *plan = &condition->setup.plan;
-    const double bytes =
-        hebb_engine_bytes(plan, plan->network.primitives, 1) + hebb_learning_most_bytes(plan) +
-        fmax(condition->setup.saved.bytes, hebb_engine_wiring_bytes(plan, plan->network.primitives));
-    const bool fits = bytes * team->most_threads < rank_memory / 2;
-    return strcmp(share, "auto") == 0 ? fits && bytes < SMALL_NETWORK_BYTES
-                                      : fits && strcmp(share, "trials") == 0;
+/* Whether each thread should have a network of its own. The setup is for one rank. */
+static bool is_small(const HebbSetup *setup, const HebbRunner *runner) {
+    const HebbPlan *plan = &setup->plan;
+    const double bytes = hebb_engine_bytes(plan, &setup->domain, 0) +
+                         hebb_learning_most_bytes(&plan->synapses) +
+                         fmax(setup->saved.bytes, hebb_building_bytes(&plan->synapses, 1));
+    return plan->job->partition.may_share_trials &&
+           bytes * runner->team.most_threads < runner->rank_memory / 2 &&
+           (plan->job->partition.prefers_trials || bytes < SMALL_NETWORK_BYTES);
 }
 
 /* A small condition's team is one thread. A large one's is all of them. */
 static HebbStatus choose_team(HebbCondition *condition, const HebbRunner *runner) {
+    const HebbTeam *team = &runner->team, alone = hebb_team_alone(1);
     HebbSetup *setup = &condition->setup;
-    setup->team = runner->team;
     condition->spare_bytes = INFINITY;
-    HebbStatus status = hebb_team_agree(&setup->team, hebb_plan_create(condition->job, &setup->plan));
+    HebbStatus status = hebb_team_agree(team, hebb_plan_read(condition->job, &setup->plan));
     if (status == HEBB_OK)
-        status = hebb_import_size(&setup->plan.network, &setup->team, &setup->input_spikes);
+        status = hebb_import_size(&setup->plan, team, &setup->input_spikes);
     if (status == HEBB_OK)
-        status = hebb_setup_partition(setup, 1, NULL);
-    if (status != HEBB_OK)
+        status = hebb_team_agree(team, hebb_setup_partition(setup, &alone, 1, NULL));
+    if (status != HEBB_OK || hebb_team_total(team, !is_small(setup, runner)) == 0)
         return status;
-    if (is_small(condition, &setup->team, runner->rank_memory)) {
-        setup->team = hebb_team_alone(1);
-        return HEBB_OK;
-    }
-    hebb_partition_free(&setup->partition);
-    status = hebb_setup_partition(setup, setup->team.ranks, NULL);
+    status = hebb_setup_partition(setup, team, team->ranks, NULL);
     return status == HEBB_OK && isfinite(runner->rank_memory)
                ? hebb_check_memory(setup, NULL, &condition->spare_bytes)
                : status;
@@ -103,7 +84,7 @@ static HebbStatus choose_team(HebbCondition *condition, const HebbRunner *runner
 
 static HebbStatus check_networks(const HebbJob *job) {
     const bool is_fixed = hebb_find(job->root, "network.wiring.path") || hebb_find(job->root, "network.seed");
-    if (!is_fixed || hebb_int_or(job->root, "trials.networks", 1) == 1)
+    if (!is_fixed || job->trials.networks <= 1)
         return HEBB_OK;
     return hebb_fail_at(
         hebb_get(job->root, "trials.networks")->place,
@@ -111,7 +92,7 @@ static HebbStatus check_networks(const HebbJob *job) {
 }
 
 HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, const HebbNode *values,
-                               int64_t case_index, const HebbRunner *runner) {
+                                 int64_t case_index, const HebbRunner *runner) {
     *condition = (HebbCondition){0};
     HebbNode *edited;
     HebbStatus status = hebb_job_with_values(job, values, case_index, &edited);
@@ -128,29 +109,32 @@ HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, c
     if (status != HEBB_OK)
         return status;
     condition->given = hebb_find(condition->job->root, "trials.cases[0]");
-    condition->trials = hebb_get_int(condition->job->root, "trials.count");
-    condition->study = study_for(condition->job);
-    return hebb_team_agree(&runner->team, condition->study->prepare(condition));
+    condition->name = condition->given ? hebb_get_string(condition->given, "name") : NULL;
+    condition->trials = condition->job->trials.count;
+    return hebb_team_agree(&runner->team, prepare_study(condition));
 }
 
 void hebb_condition_free(HebbCondition *condition) {
-    if (condition->study)
+    if (condition->study && condition->study->release)
         condition->study->release(condition->data);
+    else
+        free(condition->data);
     hebb_setup_free(&condition->setup);
     hebb_job_free(condition->job);
     *condition = (HebbCondition){0};
 }
 
-static bool has_wiring_from_file(const HebbJob *job) {
-    return hebb_find(job->root, "start_from") || hebb_find(job->root, "network.wiring.path");
+static bool has_wiring_from_file(const HebbCondition *condition) {
+    return condition->job->start_from.path || condition->setup.plan.network.file.path;
 }
 
 HebbStatus hebb_condition_try_files(const HebbCondition *condition) {
     const HebbSetup *setup = &condition->setup;
-    const bool has_spike_files = setup->plan.schedule.stimulus_count < setup->plan.schedule.listed_count;
+
     HebbEngine *engine = NULL;
-    const HebbStatus status =
-        has_wiring_from_file(condition->job) || has_spike_files ? hebb_start_engine(setup, &engine) : HEBB_OK;
+    const HebbStatus status = has_wiring_from_file(condition) || setup->plan.schedule.spike_file_count > 0
+                                  ? hebb_start_engine(setup, &engine)
+                                  : HEBB_OK;
     hebb_engine_free(engine);
     return status;
 }
@@ -163,12 +147,11 @@ HebbStatus hebb_condition_require_study(const HebbCondition *condition, const He
 }
 
 HebbTrial hebb_trial_of(const HebbCondition *condition, int64_t index) {
-    const HebbNode *root = condition->job->root;
-    const uint64_t job_seed = (uint64_t)hebb_get_int(root, "seed");
-    const int64_t networks = hebb_int_or(root, "trials.networks", 0);
-    HebbTrial trial = {.condition = condition, .team = &condition->setup.team, .index = index};
+    const uint64_t job_seed = condition->job->seed;
+    const int64_t networks = condition->job->trials.networks;
+    HebbTrial trial = {.condition = condition, .team = &condition->setup.domain.team, .index = index};
     trial.seed = hebb_derive_seed(job_seed, HEBB_PURPOSE('t', 'r', 'i', 'a'), 0, index);
-    const uint64_t own_seed = has_wiring_from_file(condition->job) ? job_seed
+    const uint64_t own_seed = has_wiring_from_file(condition) ? job_seed
                               : networks > 0 ? hebb_derive_seed(job_seed, HEBB_PURPOSE('n', 'e', 't', 's'), 0,
                                                                 index * networks / condition->trials)
                                              : trial.seed;
@@ -179,63 +162,45 @@ HebbTrial hebb_trial_of(const HebbCondition *condition, int64_t index) {
 static void forget(HebbTrialWorker *worker) {
     if (worker->scratch)
         worker->condition->study->release_scratch(worker->scratch);
-    for (int64_t tile = 0; worker->pristine && tile < worker->engine->tiles; tile++)
-        hebb_synapse_table_free(&worker->pristine[tile]);
-    free(worker->pristine);
+
     hebb_engine_free(worker->engine);
     *worker = (HebbTrialWorker){0};
 }
 
-static void wire(HebbEngine *engine, uint64_t wiring_seed) {
-    hebb_engine_wire(engine, wiring_seed);
-    if (hebb_check_graded_input(engine) != HEBB_OK)
-        hebb_fatal("%s", hebb_last_error());
-}
-
-static void start_engine(HebbTrialWorker *worker, const HebbTrial *trial) {
+static HebbStatus start_engine(const HebbTrial *trial, HebbEngine **engine) {
     const HebbSetup *setup = &trial->condition->setup;
     HebbStatus status;
-    if (has_wiring_from_file(trial->condition->job)) {
+    if (has_wiring_from_file(trial->condition)) {
 #pragma omp critical(hebb_hdf5) /* which is not thread-safe */
-        status = hebb_start_engine(setup, &worker->engine);
+        status = hebb_start_engine(setup, engine);
+        if (status == HEBB_OK && hebb_learns(&setup->plan.synapses))
+            hebb_synapses_keep(hebb_engine_synapses(*engine));
     } else {
-        worker->engine = hebb_engine_create(&setup->plan, &setup->partition, &setup->team);
-        wire(worker->engine, trial->wiring_seed);
+        *engine = hebb_engine_create(&setup->plan, &setup->domain, trial->wiring_seed);
 #pragma omp critical(hebb_hdf5)
-        status = hebb_import_spikes(worker->engine);
+        status = hebb_import_spikes(*engine);
+        if (status == HEBB_OK)
+            status = hebb_import_wiring(*engine, trial->wiring_seed);
     }
-    if (status != HEBB_OK)
-        hebb_fatal("%s", hebb_last_error()); /* the files were good when the study began */
-    if (!has_wiring_from_file(trial->condition->job) || !hebb_plan_learns(&setup->plan))
-        return;
-    worker->pristine = hebb_allocate(worker->engine->tiles, sizeof *worker->pristine);
-    for (int64_t tile = 0; tile < worker->engine->tiles; tile++)
-        worker->pristine[tile] = hebb_synapse_table_copy(&worker->engine->tables[tile]);
+    if (status == HEBB_OK)
+        hebb_engine_limit_storage(*engine, trial->condition->spare_bytes);
+    return status;
 }
 
 HebbEngine *hebb_trial_engine(const HebbTrial *trial) {
-    HebbTrialWorker *worker = trial->worker;
-    HebbEngine *engine = worker->engine;
-    if (!engine) {
-        start_engine(worker, trial);
-        engine = worker->engine;
-        hebb_engine_limit_storage(
-            engine,
-            trial->condition->spare_bytes -
-                (worker->pristine ? (double)hebb_team_max(trial->team, (int64_t)engine->stored_bytes) : 0));
-    } else if (worker->pristine) {
-        for (int64_t tile = 0; tile < engine->tiles; tile++) {
-            engine->stored_bytes +=
-                hebb_synapse_table_bytes(&worker->pristine[tile]) - hebb_synapse_table_bytes(&engine->tables[tile]);
-            hebb_synapse_table_free(&engine->tables[tile]);
-            engine->tables[tile] = hebb_synapse_table_copy(&worker->pristine[tile]);
-        }
-    } else if (engine->wiring_seed != trial->wiring_seed || hebb_plan_learns(engine->plan)) {
-        wire(engine, trial->wiring_seed);
-    }
-    hebb_engine_restart(engine, trial->seed);
-    engine->input.follows_schedule = true;
-    return engine;
+    HebbEngine **engine = &trial->worker->engine;
+    const bool learns = hebb_learns(&trial->condition->setup.plan.synapses);
+    HebbStatus status = HEBB_OK;
+    if (!*engine)
+        status = start_engine(trial, engine);
+    else if (learns && has_wiring_from_file(trial->condition))
+        hebb_synapses_revert(hebb_engine_synapses(*engine));
+    else if (learns || hebb_synapses_seed(hebb_engine_synapses(*engine)) != trial->wiring_seed)
+        status = hebb_import_wiring(*engine, trial->wiring_seed);
+    if (status != HEBB_OK)
+        hebb_fatal("%s", hebb_last_error()); /* the files were good when the study began */
+    hebb_engine_restart(*engine, trial->seed);
+    return *engine;
 }
 
 HebbRunner hebb_runner_create(const HebbTeam *team) {
@@ -266,7 +231,8 @@ static void run_trial(HebbTrialWorker *worker, const HebbCondition *condition, i
 }
 
 static bool runs_alone(const HebbCondition *condition) {
-    return condition->setup.team.ranks == 1 && condition->setup.team.threads == 1 && isinf(condition->spare_bytes);
+    return condition->setup.domain.team.ranks == 1 && condition->setup.domain.team.threads == 1 &&
+           isinf(condition->spare_bytes);
 }
 
 void hebb_runner_run(HebbRunner *runner, const HebbCondition *conditions, int64_t first, int64_t end,
@@ -279,7 +245,8 @@ void hebb_runner_run(HebbRunner *runner, const HebbCondition *conditions, int64_
             continue;
         double *row = rows + (i - first) * width;
         run_trial(runner->workers, &conditions[i / each], i % each, row);
-        runner->crowded = runner->workers->engine && runner->workers->engine->crowded;
+        runner->crowded = runner->workers->engine &&
+                          hebb_synapses_storage(hebb_engine_synapses(runner->workers->engine))->crowded;
         if (runner->crowded)
             hebb_explain_crowding(runner->workers->engine);
         if (team->rank != 0)

@@ -1,6 +1,5 @@
 /* The interface of a study: what one trial does, and how trials are summed up. The driver gives every study
- * cases, sweeps, threads, ranks, checkpoints, results and the genetic search. study_name.c defines
- * hebb_study_name. */
+ * cases, sweeps, threads, ranks, checkpoints, results and the genetic search. */
 #pragma once
 
 #include "run/start.h"
@@ -12,6 +11,7 @@ typedef struct {
     const HebbStudy *study;
     HebbJob *job;          /* with the point's values and the case's settings in place */
     const HebbNode *given; /* the case, in that job; NULL if the job lists none */
+    const char *name;      /* of that case */
     HebbSetup setup;
     int64_t trials;
     double spare_bytes; /* for its stored synapses */
@@ -41,12 +41,12 @@ HebbEngine *hebb_trial_engine(const HebbTrial *trial);
 
 struct HebbStudy {
     const char *name;
-    bool (*applies)(const HebbJob *job); /* NULL for the one that takes the jobs that no other does */
+    bool (*applies)(const HebbJob *job); /* the first study that does so takes the job */
     const char *const *columns;          /* the values in a trial's row; NULL after the last */
 
-    /* Checks the job, and sets condition->data. `release` is called even after a failure. */
+    /* Reads and checks the job, and sets condition->data. `release` is called even after a failure. */
     HebbStatus (*prepare)(HebbCondition *condition);
-    void (*release)(void *data);
+    void (*release)(void *data);            /* free() if left out */
     void (*release_scratch)(void *scratch); /* optional */
 
     void (*run)(const HebbTrial *trial, double *row);
@@ -64,6 +64,19 @@ struct HebbStudy {
 };
 
 int64_t hebb_study_width(const HebbStudy *study);
+
+/* For `replay`. The first is one for a trial that is just the job's own run with other seeds. The second puts
+ * one stimulus of some primitives in place of the job's. */
+void hebb_replay_as_run(const HebbTrial *trial, HebbNode *root);
+void hebb_replay_stimulus(HebbNode *root, const HebbRanges *primitives, const HebbStimulus *stimulus);
+
+/* The usual values of a column "outcome": as wanted, short of that, or with something unwanted. */
+enum { HEBB_SUCCESS, HEBB_MISSING, HEBB_EXTRANEOUS };
+
+/* For `summarise`: how often a column has a value; and the counts of those three outcomes, with the share of
+ * successes. */
+int64_t hebb_count_value(const double *column, int64_t count, int64_t width, double value);
+void hebb_add_outcomes(HebbNode *entry, const double *column, int64_t count, int64_t width);
 
 /* For `summarise`. Each adds `name`, and its 95% confidence interval as `name`_interval. */
 void hebb_add_share(HebbNode *entry, const char *name, int64_t hits, int64_t count); /* Wilson's interval */

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "config/keys.h"
+#include "config/key_table.h"
 #include "config/parse.h"
 
 enum { MAX_POINTS = 100000 };

@@ -6,8 +6,8 @@
 #include "config/limits.h"
 #include "config/parse.h"
 #include "config/print.h"
-#include "study/campaign.h"
 #include "run/sizing.h"
+#include "study/campaign.h"
 #include "study/sweep.h"
 
 #define ENTRY_BYTES 3000 /* of one case in the report */
@@ -78,7 +78,7 @@ static void close_trials(Trials *trials) {
 
 static int64_t work(void *context, int64_t first, int64_t end, double *rows) {
     Trials *trials = context;
-    const HebbTeam *team = &trials->conditions[first / trials->each].setup.team;
+    const HebbTeam *team = &trials->conditions[first / trials->each].setup.domain.team;
     const HebbPlan *plan = &trials->conditions[first / trials->each].setup.plan;
     /* One large trial is long enough to wait for. And the next point may be far slower than this one. */
     if (team->ranks * team->most_threads > 1 && plan->network.total_cells > 1000000)
@@ -91,10 +91,9 @@ static int64_t work(void *context, int64_t first, int64_t end, double *rows) {
 }
 
 HebbNode *hebb_summarise_condition(const HebbCondition *condition, const double *rows, int64_t count,
-                                 HebbNode *cases) {
+                                   HebbNode *cases) {
     HebbNode *entry = hebb_add_group(cases, NULL);
-    hebb_add_string(entry, "name",
-                    condition->given ? hebb_get_string(condition->given, "name") : condition->study->name);
+    hebb_add_string(entry, "name", condition->name ? condition->name : condition->study->name);
     hebb_add_int(entry, "trials", count);
     condition->study->summarise(condition, rows, count, entry);
     return entry;
@@ -111,7 +110,7 @@ static void put_labels(const Trials *trials, const HebbH5 *file, int64_t done) {
                           : label == 2 ? index
                                        : (int64_t)hebb_trial_of(&trials->conditions[condition], index).seed;
         }
-        hebb_h5_put_array(file, paths[label], H5T_NATIVE_INT64, done, 0, values);
+        hebb_results_put_ints(file, paths[label], values, done);
     }
     free(values);
 }
@@ -123,7 +122,7 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
     double spikes = 0;
     put_labels(trials, file, done);
     for (int64_t column = 0; column < trials->width; column++) {
-        hebb_put_column(file, "/trials", study->columns[column], rows + column, done, trials->width);
+        hebb_results_put_column(file, "/trials", study->columns[column], rows + column, done, trials->width);
         for (int64_t row = 0; strcmp(study->columns[column], "spikes") == 0 && row < done; row++)
             spikes += rows[row * trials->width + column];
     }
@@ -135,7 +134,7 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
     for (int64_t i = 0; i < trials->condition_count; i++) {
         const int64_t first = i * trials->each;
         HebbNode *entry = hebb_summarise_condition(&trials->conditions[i], rows + first * trials->width,
-                                                 hebb_max(0, hebb_min(trials->each, done - first)), cases);
+                                                   hebb_max(0, hebb_min(trials->each, done - first)), cases);
         if (trials->sweep.axes->count > 0)
             hebb_node_add(entry, "point", hebb_sweep_point(&trials->sweep, i / trials->cases));
         for (int64_t j = 0; trials->condition_count == 1 && j < entry->count; j++)
@@ -147,9 +146,8 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
 HebbStatus hebb_trials(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) {
     Trials trials;
     HebbStatus status = open_trials(&trials, job, &folder->team);
-    const HebbCampaign campaign = {"trials",
+    const HebbCampaign campaign = {HEBB_TRIALS,
                                    "trial",
-                                   HEBB_CHECKPOINT_OF_TRIALS,
                                    trials.condition_count * trials.each,
                                    trials.width,
                                    (int64_t)folder->team.ranks * folder->team.most_threads,

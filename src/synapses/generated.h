@@ -1,15 +1,16 @@
-/* Finds the tiles that send to a given one. Each visitor returns false to end the search. */
+/* Generated wiring: which tiles send to a given one, and by which synapses. Each visitor returns false to end
+ * the search. */
 #pragma once
 
-#include "engine/engine.h"
+#include "synapses/state.h"
 
 typedef bool (*HebbFiringVisitor)(void *context, const HebbFiring *firing);
 
-static inline bool hebb_visit_primitive_firings(const HebbEngine *engine, int64_t primitive,
+static inline bool hebb_visit_primitive_firings(const HebbSynapses *synapses, int64_t primitive,
                                                 HebbFiringVisitor visit, void *context) {
-    for (int64_t tile = primitive * engine->network->tiles; tile < (primitive + 1) * engine->network->tiles;
-         tile++) {
-        const HebbFiring *firing = hebb_spikes_find(&engine->spikes, tile);
+    for (int64_t tile = primitive * synapses->network->tiles;
+         tile < (primitive + 1) * synapses->network->tiles; tile++) {
+        const HebbFiring *firing = hebb_spikes_find(synapses->spikes, tile);
         if (firing && !visit(context, firing))
             return false;
     }
@@ -18,23 +19,23 @@ static inline bool hebb_visit_primitive_firings(const HebbEngine *engine, int64_
 
 /* Visits the tiles that fired and stand in the given relation to a primitive. It asks either each possible
  * source or each tile that fired, whichever are fewer. Inline, so that the visitor can be too. */
-static inline void hebb_visit_firings(const HebbEngine *engine, HebbWorker *worker, int64_t primitive,
+static inline void hebb_visit_firings(const HebbSynapses *synapses, HebbScratch *scratch, int64_t primitive,
                                       HebbClass relation, HebbFiringVisitor visit, void *context) {
-    const HebbNetwork *network = engine->network;
+    const HebbNetwork *network = synapses->network;
     const HebbLayout *layout = &network->layout;
-    const int64_t fired = engine->spikes.count;
+    const int64_t fired = synapses->spikes->count;
     if (relation == HEBB_WITHIN && fired >= network->tiles) {
-        hebb_visit_primitive_firings(engine, primitive, visit, context);
+        hebb_visit_primitive_firings(synapses, primitive, visit, context);
     } else if (relation == HEBB_RELATED &&
                (fired >= layout->max_degree * network->tiles ||
                 fired >= layout->rule->degree(layout, primitive) * network->tiles)) {
-        const int64_t count = hebb_worker_relatives(worker, layout, primitive);
+        const int64_t count = hebb_scratch_relatives(scratch, layout, primitive);
         for (int64_t i = 0;
-             i < count && hebb_visit_primitive_firings(engine, worker->relatives[i], visit, context);)
+             i < count && hebb_visit_primitive_firings(synapses, scratch->relatives[i], visit, context);)
             i++;
     } else {
         for (int64_t i = 0; i < fired; i++) {
-            const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
+            const HebbFiring *firing = hebb_spikes_at(synapses->spikes, i);
             if (hebb_layout_relation(layout, primitive, hebb_tile_primitive(network, firing->tile)) ==
                     relation &&
                 !visit(context, firing))
@@ -47,12 +48,9 @@ typedef void (*HebbTileVisitor)(void *context, int64_t source_tile, HebbClass re
 
 /* Visits every tile, fired or not, that has generated wiring of this class into a primitive, in rising order.
  */
-void hebb_visit_sources(const HebbNetwork *network, HebbWorker *worker, int64_t primitive, HebbClass relation,
-                        HebbTileVisitor visit, void *context);
+void hebb_visit_sources(const HebbNetwork *network, HebbScratch *scratch, int64_t primitive,
+                        HebbClass relation, HebbTileVisitor visit, void *context);
 
-/* Stages the generated synapses from one tile to another, from just the `senders` if that is not NULL. */
-void hebb_list_generated(const HebbEngine *engine, int64_t source_tile, int64_t target_tile,
-                          HebbClass relation, const uint64_t *senders, HebbSynapseList *list);
-
-/* Gives every synapse into a tile of this rank, stored or generated, with its present weight. */
-void hebb_list_synapses(const HebbEngine *engine, HebbWorker *worker, int64_t local_tile, HebbSink sink);
+/* Lists the generated synapses from one tile to another, from just the `senders` if that is not NULL. */
+void hebb_list_generated(const HebbSynapses *synapses, int64_t source_tile, int64_t target_tile,
+                         HebbClass relation, const uint64_t *senders, HebbSynapseList *list);

@@ -1,12 +1,13 @@
 /* Sums a tile's input, from stored wiring, a pathway and generated wiring. */
 #include "base/fixed.h"
-#include "synapses/kernel_parts.h"
 #include "synapses/generated.h"
+#include "synapses/kernel.h"
+#include "synapses/synapses.h"
 
 typedef struct {
-    const HebbEngine *engine;
-    HebbWorker *worker;
-    const HebbTile *tile;
+    const HebbSynapses *synapses;
+    HebbScratch *scratch;
+    const HebbTarget *tile;
     const HebbSynapseTable *table; /* NULL if nothing is stored */
     HebbClass relation;
     bool is_drawn;    /* the class's weights come from a range, so counting spikes will not do */
@@ -26,7 +27,7 @@ HEBB_INLINE int list_entries(uint64_t mask, int word, uint32_t *entries) {
     return count;
 }
 
-HEBB_INLINE const HebbSenderList *list_senders(const HebbEngine *engine, HebbInputSums *sums,
+HEBB_INLINE const HebbSenderList *list_senders(const HebbSynapses *synapses, HebbInputSums *sums,
                                                const HebbFiring *firing) {
     HebbSenderList *list = &sums->lists[(uint64_t)firing->tile % HEBB_SENDER_LISTS];
     if (list->tile == firing->tile && list->pass == sums->pass)
@@ -39,7 +40,7 @@ HEBB_INLINE const HebbSenderList *list_senders(const HebbEngine *engine, HebbInp
     }
     list->counts[0] = counts[0];
     list->counts[1] = counts[1];
-    list->key = hebb_source_key(engine->pairwise_key, firing->tile);
+    list->key = hebb_source_key(synapses->pairwise_key, firing->tile);
     list->tile = firing->tile;
     list->pass = sums->pass;
     return list;
@@ -74,9 +75,10 @@ HEBB_INLINE void queue_block(HebbInputSums *sums, uint64_t key, const HebbSender
 /* The generator knows nothing of self-links, so those of the cells in words first..end-1 are taken back.
  * A sign whose weight is 0 was not counted; its counts then wrap, and are multiplied by that 0. */
 HEBB_INLINE void queue_self_links(const Gathering *gathering, const HebbFiring *firing, int first, int end) {
-    HebbInputSums *sums = &gathering->worker->sums;
+    HebbInputSums *sums = &gathering->scratch->sums;
     HebbQueue *queue = &sums->queue;
-    const uint64_t *linked = hebb_engine_traits(gathering->engine, gathering->tile) + sums->words;
+    const uint64_t *linked =
+        hebb_synapses_signs(gathering->synapses, gathering->tile->local, gathering->tile->id) + sums->words;
     for (int w = first; w < end; w++) {
         const uint64_t inhibitory = firing->masks[sums->words + w];
         queue->self_links[0][w] = firing->masks[w] & ~inhibitory & linked[w];
@@ -88,7 +90,7 @@ HEBB_INLINE void queue_self_links(const Gathering *gathering, const HebbFiring *
 static void queue_halves(const Gathering *gathering, const HebbFiring *firing, uint64_t key,
                          const HebbSenderList *list) {
     for (int half = 0; half < 2; half++) {
-        queue_block(&gathering->worker->sums, key, list, half * HEBB_TILE_CELLS / 2,
+        queue_block(&gathering->scratch->sums, key, list, half * HEBB_TILE_CELLS / 2,
                     (int[]){list->counts[0] / 2, list->counts[1] / 2});
         if (firing->tile == gathering->tile->id)
             queue_self_links(gathering, firing, half * HEBB_TILE_WORDS / 2, (half + 1) * HEBB_TILE_WORDS / 2);
@@ -96,8 +98,8 @@ static void queue_halves(const Gathering *gathering, const HebbFiring *firing, u
 }
 
 HEBB_INLINE void queue_spikes(const Gathering *gathering, const HebbFiring *firing) {
-    HebbInputSums *sums = &gathering->worker->sums;
-    const HebbSenderList *list = list_senders(gathering->engine, sums, firing);
+    HebbInputSums *sums = &gathering->scratch->sums;
+    const HebbSenderList *list = list_senders(gathering->synapses, sums, firing);
     const uint64_t key = hebb_target_key(list->key, gathering->tile->id);
     const int32_t *weights = sums->queue.weights;
     const int counts[2] = {weights[0] ? list->counts[0] : 0, weights[1] ? list->counts[1] : 0};
@@ -111,10 +113,10 @@ HEBB_INLINE void queue_spikes(const Gathering *gathering, const HebbFiring *firi
 }
 
 static void add_drawn(const Gathering *gathering, const HebbFiring *firing) {
-    HebbSynapseList *list = &gathering->worker->list;
-    int64_t *input = hebb_input_sums_wide(&gathering->worker->sums);
-    hebb_list_generated(gathering->engine, firing->tile, gathering->tile->id, gathering->relation,
-                         firing->masks, list);
+    HebbSynapseList *list = &gathering->scratch->list;
+    int64_t *input = hebb_input_sums_wide(&gathering->scratch->sums);
+    hebb_list_generated(gathering->synapses, firing->tile, gathering->tile->id, gathering->relation,
+                        firing->masks, list);
     for (int64_t i = 0; i < list->count; i++)
         input[list->synapses[i].key & 255] += list->synapses[i].weight;
     list->count = 0;
@@ -131,7 +133,7 @@ static bool is_floored(HebbInputSums *sums) {
 
 static inline bool gather_generated(void *context, const HebbFiring *firing) {
     const Gathering *gathering = context;
-    HebbInputSums *sums = &gathering->worker->sums;
+    HebbInputSums *sums = &gathering->scratch->sums;
     if (gathering->table && hebb_synapse_table_has_wiring(gathering->table, firing->tile))
         return true;
     if (gathering->is_drawn)
@@ -144,40 +146,44 @@ static inline bool gather_generated(void *context, const HebbFiring *firing) {
 }
 
 /* Flattened, so that the visitor is inlined although it is passed by a pointer. */
-__attribute__((flatten)) void hebb_gather(const HebbEngine *engine, HebbWorker *worker,
-                                          const HebbTile *tile) {
-    const HebbPlan *plan = engine->plan;
-    HebbInputSums *sums = &worker->sums;
-    Gathering gathering = {.engine = engine, .worker = worker, .tile = tile};
-    sums->pass = engine->passes;
+__attribute__((flatten)) HebbInputSums *hebb_gather(const HebbSynapses *synapses, int thread,
+                                                    const HebbTarget *tile, int64_t next_tile) {
+    HebbScratch *scratch = &synapses->scratch[thread];
+    const HebbSynapsePlan *plan = synapses->plan;
+    HebbInputSums *sums = &scratch->sums;
+    Gathering gathering = {.synapses = synapses, .scratch = scratch, .tile = tile};
+    sums->pass = synapses->passes;
     sums->cells = tile->cells;
     sums->padded = tile->padded;
-    sums->words = engine->network->words;
+    sums->words = synapses->network->words;
     sums->has_narrow = sums->has_wide = false;
     sums->reach = 0;
-    if (engine->spikes.count == 0)
-        return;
+    if (synapses->spikes->count == 0)
+        return sums;
+    if (synapses->has_stored)
+        scratch->ahead = hebb_synapse_table_ahead(&synapses->tables[next_tile]);
 
-    if (engine->has_stored && engine->tables[tile->local].block_count > 0) {
-        gathering.table = &engine->tables[tile->local];
-        hebb_gather_stored(engine, worker, gathering.table);
+    if (synapses->has_stored && synapses->tables[tile->local].block_count > 0) {
+        gathering.table = &synapses->tables[tile->local];
+        hebb_gather_stored(synapses, thread, gathering.table);
     }
-    if (engine->pathway)
-        plan->pathway->gather(engine, tile->local, hebb_input_sums_wide(sums));
+    if (synapses->pathway)
+        plan->pathway->gather(synapses->pathway, synapses->spikes, tile->local, hebb_input_sums_wide(sums));
     for (HebbClass c = HEBB_WITHIN; c < HEBB_PROJECTED; c++) {
         if (!plan->acts[c])
             continue;
-        const HebbWeight *weights = engine->network->weights[c];
+        const HebbWeight *weights = synapses->network->weights[c];
         gathering.relation = c;
         gathering.is_drawn = weights[0].low != weights[0].high || weights[1].low != weights[1].high;
         gathering.only_lowers =
-            c == HEBB_UNRELATED && weights[0].high == 0 && plan->model->floored && !engine->never_skips;
-        sums->queue.chance = &engine->network->chances[c];
+            c == HEBB_UNRELATED && weights[0].high == 0 && plan->floored && !plan->never_skips;
+        sums->queue.chance = &synapses->network->chances[c];
         sums->queue.weights[0] = weights[0].low;
         sums->queue.weights[1] = weights[1].low;
-        hebb_visit_firings(engine, worker, hebb_tile_primitive(engine->network, tile->id), c,
+        hebb_visit_firings(synapses, scratch, hebb_tile_primitive(synapses->network, tile->id), c,
                            gather_generated, &gathering);
         if (sums->queue.blocks > 0)
             hebb_flush(sums);
     }
+    return sums;
 }

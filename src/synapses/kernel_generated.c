@@ -1,5 +1,6 @@
 /* Generated wiring, in vectors. network/pairwise.h defines it. */
-#include "synapses/kernel_parts.h"
+#include "synapses/kernel.h"
+#include "synapses/state.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "vectors are read both as words and as bytes");
 
@@ -69,8 +70,8 @@ HEBB_INLINE HebbBytes connections(const Block *block, uint32_t entry, int first)
     return below;
 }
 
-void hebb_list_rows(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,
-                    uint64_t (*rows)[HEBB_TILE_WORDS]) {
+static void list_rows(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,
+                      uint64_t (*rows)[HEBB_TILE_WORDS]) {
     Block block;
     prepare_block(&block, chance, block_key, targets);
     for (int i = hebb_next_bit(senders, HEBB_TILE_WORDS, 0); i >= 0;
@@ -181,8 +182,8 @@ HEBB_INLINE void add_weighted(HebbInputSums *input_sums, Counts counts) {
     const int32_t kept = -(int32_t)input_sums->has_narrow;
     for (int i = 0; i < padded; i += HEBB_LANES)
         hebb_store_ints(input_sums->narrow + i, (hebb_load_ints(input_sums->narrow + i) & kept) +
-                                               hebb_widen_bytes(counts[0] + i) * excitation +
-                                               hebb_widen_bytes(counts[1] + i) * inhibition);
+                                                    hebb_widen_bytes(counts[0] + i) * excitation +
+                                                    hebb_widen_bytes(counts[1] + i) * inhibition);
     input_sums->has_narrow = true;
     input_sums->reach += reach;
 }
@@ -198,3 +199,17 @@ void hebb_flush(HebbInputSums *input_sums) {
     queue->blocks = queue->senders[0] = queue->senders[1] = 0;
     memset(queue->self_links, 0, sizeof queue->self_links);
 }
+
+static int list_bits(const uint64_t *mask, int words, uint32_t *numbers) {
+    int count = 0;
+    for (int w = 0; w < words; w++) {
+        for (int i = 0; i < 64; i += HEBB_LANES) {
+            const unsigned bits = (unsigned)(mask[w] >> i) & ((1U << HEBB_LANES) - 1);
+            hebb_store_chosen(numbers + count, hebb_lane_numbers() + (64 * w + i), bits);
+            count += __builtin_popcount(bits);
+        }
+    }
+    return count;
+}
+
+const HebbGenerator HEBB_PER_ISA(hebb_generator) = {hebb_flush, list_rows, list_bits};

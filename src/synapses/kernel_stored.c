@@ -2,7 +2,8 @@
  *
  * Rows are short and of uneven length, so a loop over each would end on a mispredicted branch, and would
  * wait for memory. Instead the rows that fired are listed, fetched well ahead, and laid end to end. */
-#include "synapses/kernel_parts.h"
+#include "synapses/kernel.h"
+#include "synapses/state.h"
 
 enum {
     BATCH_ROWS = 8,
@@ -96,12 +97,12 @@ static void deliver_plainly(int64_t *input, HebbBlockView block, const uint64_t 
     }
 }
 
-HEBB_INLINE void take_block(const HebbEngine *engine, const HebbSynapseTable *table, const HebbBlock *block,
-                            const HebbFiring *firing, Rows *rows) {
-    const bool is_graded = engine->plan->model->graded;
+HEBB_INLINE void take_block(const HebbSynapses *synapses, const HebbSynapseTable *table,
+                            const HebbBlock *block, const HebbFiring *firing, Rows *rows) {
+    const bool is_graded = synapses->plan->graded;
     if (is_graded || block->wide) {
         deliver_plainly(rows->input, hebb_block_view(table, block), firing->masks,
-                        is_graded ? hebb_firing_values(firing, engine->network->words) : NULL);
+                        is_graded ? hebb_firing_values(firing, synapses->network->words) : NULL);
         return;
     }
     list_rows(rows, block, firing->masks);
@@ -109,26 +110,27 @@ HEBB_INLINE void take_block(const HebbEngine *engine, const HebbSynapseTable *ta
         deliver_rows(rows);
 }
 
-void hebb_gather_stored(const HebbEngine *engine, HebbWorker *worker, const HebbSynapseTable *table) {
-    const HebbSpikes *spikes = &engine->spikes;
+void hebb_gather_stored(const HebbSynapses *synapses, int thread, const HebbSynapseTable *table) {
+    HebbScratch *scratch = &synapses->scratch[thread];
+    const HebbSpikes *spikes = synapses->spikes;
     const HebbBlock *const end = table->blocks + table->block_count;
     Rows rows;
     rows.words = table->words;
-    rows.input = hebb_input_sums_wide(&worker->sums);
-    rows.ahead = &worker->ahead;
+    rows.input = hebb_input_sums_wide(&scratch->sums);
+    rows.ahead = &scratch->ahead;
     rows.count = 0;
     if (table->block_count <= 8 * spikes->count) {
         for (const HebbBlock *block = table->blocks; block < end; block++) {
             const HebbFiring *firing = hebb_spikes_find(spikes, hebb_block_source(block));
             if (firing)
-                take_block(engine, table, block, firing, &rows);
+                take_block(synapses, table, block, firing, &rows);
         }
     } else {
         for (int64_t i = 0; i < spikes->count; i++) {
             const HebbFiring *firing = hebb_spikes_at(spikes, i);
             for (const HebbBlock *block = hebb_synapse_table_seek(table, hebb_block_key_of(firing->tile, 0));
                  block < end && hebb_block_source(block) == firing->tile; block++)
-                take_block(engine, table, block, firing, &rows);
+                take_block(synapses, table, block, firing, &rows);
         }
     }
     if (rows.count > 0)

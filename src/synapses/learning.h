@@ -1,15 +1,28 @@
-/* Hebbian learning. Generated wiring is stored, a block at a time, only when one of its weights is to change.
- */
+/* Applies the learning rules. Generated wiring is stored, a block at a time, only when one of its weights is
+ * to change. */
 #pragma once
 
-#include "engine/engine.h"
+#include "synapses/plan.h"
 
-/* Updates the weights into one tile from engine->spikes. */
-void hebb_learn(const HebbEngine *engine, HebbWorker *worker, const HebbTile *tile);
+/* Whether the spikes of a step are learned from. If so, call hebb_learn for each tile that is awake, on any
+ * threads, and then hebb_learning_end. */
+bool hebb_learning_begin(HebbSynapses *synapses, int64_t step);
+void hebb_learn(const HebbSynapses *synapses, int thread, int64_t local_tile, int64_t tile);
+void hebb_learning_end(HebbSynapses *synapses);
 
-/* About how many more bytes a tile will store when it learns from engine->spikes. */
-double hebb_learning_demand(const HebbEngine *engine, int64_t local_tile);
+/* Sets the limit of HebbStorage, which stays infinite if all that can learn fits. Collective. */
+void hebb_learning_limit(HebbSynapses *synapses, double bytes);
 
-/* What the whole network would store if every generated weight that can learn did. */
-double hebb_learning_most_bytes(const HebbPlan *plan);
-double hebb_learning_most_tile_bytes(const HebbPlan *plan); /* the same for the tile that receives most */
+/* Finds whether learning in these tiles, from the spikes last received, would make the storage crowded.
+ * Collective. */
+void hebb_learning_check(HebbSynapses *synapses, const int32_t *local_tiles, int64_t count);
+
+/* What would be stored if every generated weight that can learn did: in all, and by the tile that receives
+ * most. */
+double hebb_learning_most_bytes(const HebbSynapsePlan *plan);
+double hebb_learning_most_tile_bytes(const HebbSynapsePlan *plan);
+
+/* A checkpoint is written and read in whole tiles, so it needs room for copies of the largest. */
+static inline double hebb_tile_copies(int ranks) {
+    return ranks > 1 ? 3 : 1;
+}

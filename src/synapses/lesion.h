@@ -2,8 +2,8 @@
  * other primitives; ties go to the lower id. */
 #pragma once
 
-#include "engine/engine.h"
+#include "synapses/plan.h"
 
-/* Drops the staged wiring between primitives that ends on the lucky cells, or that on the others. Collective.
+/* Drops the listed wiring between primitives that ends on the lucky cells, or that on the others. Collective.
  */
-void hebb_lesion(const HebbEngine *engine, const HebbNode *lesion, HebbSynapseList *lists);
+void hebb_lesion(const HebbDomain *domain, HebbSynapseList *lists);

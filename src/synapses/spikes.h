@@ -2,8 +2,8 @@
  * message between ranks. The rank's own come first, in rising order; those from other ranks follow. */
 #pragma once
 
-#include "base/memory.h"
-#include "base/random.h"
+#include "base/bits.h"
+#include "network/network.h"
 
 typedef struct {
     int64_t tile;
@@ -18,6 +18,7 @@ typedef struct {
     size_t record_bytes;
     int words;
     int64_t own, count, capacity;
+    int64_t step, total; /* on which they fired, and the cells that did on all ranks */
 
     /* A chained hash table, by tile. An entry is a record's number plus 1. */
     int32_t *heads, *links;
@@ -25,12 +26,7 @@ typedef struct {
     int slot_bits;
 } HebbSpikes;
 
-/* `graded_cells` is the most cells that a tile has if spikes carry values, else 0. */
-static inline size_t hebb_spikes_record_bytes(int words, int graded_cells) {
-    return sizeof(HebbFiring) + (size_t)(2 * words + graded_cells) * sizeof(uint64_t);
-}
-
-HebbSpikes hebb_spikes_create(int words, int graded_cells);
+HebbSpikes hebb_spikes_create(int words, size_t record_bytes);
 void hebb_spikes_free(HebbSpikes *spikes);
 
 /* Makes room for `count` records in all, keeping those that are there. */
@@ -61,3 +57,15 @@ static inline const HebbFiring *hebb_spikes_find(const HebbSpikes *spikes, int64
             return hebb_spikes_at(spikes, entry - 1);
     return NULL;
 }
+
+/* Steps through the primitives of this rank that fired, in rising order:
+ *     for (HebbActivity at = {0}; hebb_spikes_next_primitive(spikes, network, &at);) */
+typedef struct {
+    int64_t primitive, count, next;
+} HebbActivity;
+
+bool hebb_spikes_next_primitive(const HebbSpikes *spikes, const HebbNetwork *network, HebbActivity *at);
+
+/* The cells that fired, among the first `records`. Returns their number, and grows `*cells` to hold them. */
+int64_t hebb_spikes_cells(const HebbSpikes *spikes, const HebbNetwork *network, int64_t records,
+                          int64_t **cells, int64_t *capacity);

@@ -50,7 +50,7 @@ static void append_block(HebbSynapseTable *table, const HebbNetwork *network, in
     const int64_t source = hebb_tile_primitive(network, hebb_block_source(&block));
     block.offset = table->word_count;
     block.weight_class =
-        (uint8_t)(hebb_block_kind(&block) == HEBB_KIND_WIRING
+        (uint8_t)(hebb_block_set(&block) == HEBB_SET_WIRING
                       ? hebb_network_class(network, source, hebb_tile_primitive(network, tile))
                       : HEBB_PROJECTED);
     const HebbBlockView view = hebb_block_view(table, &block);
@@ -62,7 +62,22 @@ static void append_block(HebbSynapseTable *table, const HebbNetwork *network, in
     table->word_count += (uint32_t)hebb_block_words(view);
 }
 
-void hebb_synapse_table_add(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile, HebbSynapseList *list) {
+static bool is_rising(const HebbSynapseTable *table) {
+    uint32_t b = 1;
+    while (b < table->block_count && table->blocks[b - 1].key < table->blocks[b].key)
+        b++;
+    return b >= table->block_count;
+}
+
+bool hebb_synapse_table_sort(HebbSynapseTable *table) {
+    if (is_rising(table))
+        return true;
+    qsort(table->blocks, table->block_count, sizeof(HebbBlock), hebb_compare_int64);
+    return is_rising(table);
+}
+
+void hebb_synapse_table_add(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile,
+                            HebbSynapseList *list) {
     if (list->count == 0)
         return;
     const HebbPackedSynapse *const end = list->synapses + list->count;
@@ -75,25 +90,21 @@ void hebb_synapse_table_add(HebbSynapseTable *table, const HebbNetwork *network,
         words += blocks[count].rows + synapses * (1 + blocks[count].wide);
     }
     make_room(table, count, words);
-    bool is_sorted = true;
+
     const HebbPackedSynapse *at = list->synapses;
     for (int64_t b = 0; b < count; at += blocks[b++].offset) {
-        is_sorted &= table->block_count == 0 || table->blocks[table->block_count - 1].key < blocks[b].key;
+
         pack_block(at, blocks[b].offset, blocks[b], table->words + table->word_count);
         append_block(table, network, tile, blocks[b]);
     }
-    if (!is_sorted)
-        qsort(table->blocks, table->block_count, sizeof(HebbBlock), hebb_compare_int64);
+    hebb_synapse_table_sort(table);
     free(blocks);
     list->count = 0;
 }
 
-bool hebb_synapse_table_restore(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile, HebbBlock block,
-                        const uint32_t *words, int64_t available, int64_t *used) {
-    if (block.key < 0 || hebb_block_source(&block) >= network->primitives * network->tiles)
-        return false;
-    if (table->block_count > 0 && block.key <= table->blocks[table->block_count - 1].key)
-        return false;
+bool hebb_synapse_table_restore(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile,
+                                HebbBlock block, const uint32_t *words, int64_t available, int64_t *used) {
+
     if (block.rows == 0 || block.rows > HEBB_BLOCK_ROWS || block.rows > available)
         return false;
     const uint32_t senders = (uint32_t)hebb_tile_cells(network, hebb_block_source(&block)),

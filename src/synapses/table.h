@@ -1,16 +1,16 @@
-/* The stored synapses into one tile, in one block for each source tile and kind.
+/* The stored synapses into one tile, in one block for each source tile and set.
  *
  * A block is a word for each sender that has synapses here (a row), then a word for each synapse:
  *   - a row is end << 9 | inhibitory << 8 | sender, where `end` counts the synapses up to this row's last;
  *   - a synapse is weight << 8 | target, with the weight signed and in millionths.
  * A wide block, one with a weight beyond 8.388607, has a further word for each synapse: its weight.
  *
- * Under generated wiring, a block of HEBB_KIND_WIRING holds learned weights, and stands in for the generated
+ * Under generated wiring, a block of HEBB_SET_WIRING holds learned weights, and stands in for the generated
  * one. Checkpoints hold blocks in this form. */
 #pragma once
 
+#include "network/network.h"
 #include "synapses/list.h"
-#include "network/wiring.h"
 
 enum {
     HEBB_NARROW_LIMIT = 1 << 23, /* a weight of this size makes its block wide */
@@ -23,12 +23,12 @@ enum {
 #define HEBB_MOST_TILE_BYTES 8e9 /* so that MPI can count the words */
 
 typedef struct {
-    int64_t key; /* source tile * HEBB_KIND_COUNT + kind */
+    int64_t key; /* source tile << HEBB_SET_BITS | set */
     uint32_t offset;
     uint16_t rows;
     uint8_t weight_class;
     bool wide : 1;
-    bool is_within_one : 1; /* no weight is beyond -1..1, and so none ever will be */
+    bool is_within_one : 1; /* no weight was beyond -1..1 when it was stored */
 } HebbBlock;
 
 /* Starts zeroed. */
@@ -39,26 +39,30 @@ typedef struct {
     bool all_learning_stored; /* every generated block that learns is here */
 } HebbSynapseTable;
 
-static inline int64_t hebb_block_key_of(int64_t source_tile, int kind) {
-    return source_tile * HEBB_KIND_COUNT + kind;
+static inline int64_t hebb_block_key_of(int64_t source_tile, int set) {
+    return source_tile << HEBB_SET_BITS | set;
 }
 
 static inline int64_t hebb_block_source(const HebbBlock *block) {
-    return block->key / HEBB_KIND_COUNT;
+    return block->key >> HEBB_SET_BITS;
 }
 
-static inline int hebb_block_kind(const HebbBlock *block) {
-    return (int)(block->key % HEBB_KIND_COUNT);
+static inline int hebb_block_set(const HebbBlock *block) {
+    return (int)(block->key & (HEBB_MOST_SETS - 1));
 }
 
-/* Moves staged synapses, whose blocks the table does not have yet, into the table of `tile`. Those of a block
+/* Moves listed synapses, whose blocks the table does not have yet, into the table of `tile`. Those of a block
  * must lie together, and in order. */
-void hebb_synapse_table_add(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile, HebbSynapseList *list);
+void hebb_synapse_table_add(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile,
+                            HebbSynapseList *list);
 
-/* Adds a block as another table held it. Blocks must come in order of their keys. Fails if the words are not
+/* Adds a block as another table held it. Fails if the words are not
  * a valid block, and otherwise says how many of them it used. */
-bool hebb_synapse_table_restore(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile, HebbBlock block,
-                        const uint32_t *words, int64_t available, int64_t *used);
+bool hebb_synapse_table_restore(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile,
+                                HebbBlock block, const uint32_t *words, int64_t available, int64_t *used);
+
+/* Call after the last of those. Fails if a block came twice. */
+bool hebb_synapse_table_sort(HebbSynapseTable *table);
 
 void hebb_synapse_table_free(HebbSynapseTable *table);
 HebbSynapseTable hebb_synapse_table_copy(const HebbSynapseTable *table);
@@ -71,7 +75,7 @@ static inline HebbBlock *hebb_synapse_table_seek(const HebbSynapseTable *table, 
 static inline bool hebb_synapse_table_has_wiring(const HebbSynapseTable *table, int64_t source_tile) {
     if (table->block_count == 0)
         return false;
-    const int64_t key = hebb_block_key_of(source_tile, HEBB_KIND_WIRING);
+    const int64_t key = hebb_block_key_of(source_tile, HEBB_SET_WIRING);
     const HebbBlock *block = hebb_synapse_table_seek(table, key);
     return block < table->blocks + table->block_count && block->key == key;
 }
@@ -97,6 +101,34 @@ static inline int64_t hebb_block_words(HebbBlockView view) {
 
 static inline int32_t hebb_block_weight(HebbBlockView view, uint32_t synapse) {
     return view.wide_weights ? view.wide_weights[synapse] : (int32_t)view.synapses[synapse] >> 8;
+}
+
+/* A block that is not wide holds weights up to 8.388607, and takes a larger one as that. */
+static inline void hebb_block_set_weight(HebbBlockView view, uint32_t synapse, int32_t weight) {
+    if (view.wide_weights)
+        view.wide_weights[synapse] = weight;
+    else
+        view.synapses[synapse] =
+            (uint32_t)hebb_max(1 - HEBB_NARROW_LIMIT, hebb_min(weight, HEBB_NARROW_LIMIT - 1)) << 8 |
+            (view.synapses[synapse] & 255);
+}
+
+/* Steps through a block's synapses: for (HebbBlockWalk at = {0}; hebb_block_next(view, &at);) */
+typedef struct {
+    uint32_t index, next, row;
+    int sender, target; /* numbered within their tiles */
+    bool inhibitory;
+} HebbBlockWalk;
+
+static inline bool hebb_block_next(HebbBlockView view, HebbBlockWalk *at) {
+    if (at->next == view.synapse_count)
+        return false;
+    at->index = at->next++;
+    at->row += at->index == view.rows[at->row] >> HEBB_ROW_END_SHIFT;
+    at->sender = (int)(view.rows[at->row] & 255);
+    at->inhibitory = view.rows[at->row] & HEBB_ROW_INHIBITORY;
+    at->target = (int)(view.synapses[at->index] & 255);
+    return true;
 }
 
 /* What is left to fetch of the next tile's table, which the loops over this one's bring in as they go. */

@@ -1,7 +1,7 @@
 /* The mean weight of each class, without storing any generated wiring. */
 #pragma once
 
-#include "engine/engine.h"
+#include "synapses/plan.h"
 
 /* Sums of weights in millionths, and their numbers, by class and by whether the sender inhibits. */
 typedef struct {
@@ -10,7 +10,7 @@ typedef struct {
 
 /* Over this rank's synapses into `cells`: the generated ones, with their initial weights. Slow, but constant.
  */
-HebbWeightSums hebb_sum_generated_weights(const HebbEngine *engine, const HebbRanges *cells);
+HebbWeightSums hebb_sum_generated_weights(const HebbSynapses *synapses, const HebbRanges *cells);
 
 /* Adds the stored ones, and takes away the generated ones that they stand in for. */
-void hebb_sum_stored_weights(const HebbEngine *engine, const HebbRanges *cells, HebbWeightSums *sums);
+void hebb_sum_stored_weights(const HebbSynapses *synapses, const HebbRanges *cells, HebbWeightSums *sums);

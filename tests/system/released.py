@@ -7,7 +7,7 @@ from launch import JOBS, ROOT, check, datasets, hebbsim, report
 
 RECORDS = sorted(ROOT.glob("tests/models/*/released/record.json"))
 
-# Fields that tell of the launch or of memory, and not of the job's results.
+# Fields that tell of the launch or estimate a size, and not of the job's results.
 LAUNCH_FIELDS = {"seconds", "launch_seconds", "ranks", "threads", "hebbsim_version", "build"}
 MEMORY_FIELDS = {
     "peak_bytes",
@@ -15,6 +15,8 @@ MEMORY_FIELDS = {
     "stored_synapse_bytes",
     "bytes_per_rank",
     "learned_bytes",
+    "checkpoint_bytes",
+    "output_bytes",
     "sbatch",
 }
 LONGEST_VALUE = 60

@@ -35,6 +35,16 @@ def released_part(found, expected):
     }
 
 
+def settings(lines):
+    """The lines of a resolved job, each with the lines that open the groups around it, in any order."""
+    around, placed = [], []
+    for line in lines:
+        depth = len(line) - len(line.lstrip())
+        around = [(outer, text) for outer, text in around if outer < depth] + [(depth, line.strip())]
+        placed.append([text for _, text in around])
+    return sorted(placed)
+
+
 def test_every_example_job_is_recorded():
     jobs = {str(job.relative_to(JOBS)) for job in JOBS.rglob("*.cfg")}
     assert jobs == EXAMPLES.keys(), "tests/formats/README.md says how to record a job"
@@ -48,7 +58,9 @@ def test_every_archive_is_recorded():
 def test_an_example_job_gives_what_it_gave(tmp_path, job):
     expected = EXAMPLES[job]["expected"]
     found = observe_job(job, EXAMPLES[job]["set"], tmp_path / "out")
-    assert released_part(found, expected) == expected
+        assert settings(found.pop("resolved")) == settings(expected["resolved"])
+    rest = {part: pins for part, pins in expected.items() if part != "resolved"}
+    assert released_part(found, rest) == rest
 
 
 @pytest.mark.parametrize("name", ARCHIVES)

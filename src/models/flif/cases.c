@@ -8,7 +8,7 @@ enum { TRIES = 2000 };
 
 typedef struct {
     const HebbLayout *layout;
-    const HebbNode *given;
+    HebbPlace place;
     HebbRandom random;
     int64_t *members, *others; /* room for a compound each */
     HebbCase *drawn;
@@ -26,21 +26,16 @@ static void add_members(HebbRanges *set, const int64_t *members, int64_t count) 
     hebb_ranges_sort(set);
 }
 
-static void expect_stimulated(HebbCase *drawn) {
-    HebbRanges *expected = add_alternative(drawn);
-    for (int64_t i = 0; i < drawn->stimulated.count; i++)
-        hebb_ranges_add(expected, drawn->stimulated.ranges[i].first, drawn->stimulated.ranges[i].end);
-}
-
-static bool is_word(const HebbNode *node, const char *word) {
-    return node && node->text && strcasecmp(node->text, word) == 0;
+static void copy_set(HebbRanges *to, const HebbRanges *from) {
+    for (int64_t i = 0; i < from->count; i++)
+        hebb_ranges_add(to, from->ranges[i].first, from->ranges[i].end);
 }
 
 /* `count` of 0 means all but one. */
 static HebbStatus draw_members(Drawing *drawing, int64_t count, bool expects_compound) {
     const HebbLayout *layout = drawing->layout;
     if (layout->compounds == 0 || count > layout->max_members)
-        return hebb_fail_at(drawing->given->place,
+        return hebb_fail_at(drawing->place,
                             "this case names no valid primitives: no compound has %" PRId64
                             " members; add compounds or a layout",
                             hebb_max(count, 2));
@@ -59,7 +54,7 @@ static HebbStatus draw_unrelated_pair(Drawing *drawing) {
     const HebbLayout *layout = drawing->layout;
     const double primitives = (double)layout->primitives;
     if (layout->related_pairs >= primitives * (primitives - 1))
-        return hebb_fail_at(drawing->given->place,
+        return hebb_fail_at(drawing->place,
                             "this case names no valid primitives: situation 3 needs two that are unrelated");
     int64_t pair[2] = {0, 0};
     while (hebb_layout_relation(layout, pair[0], pair[1]) != HEBB_UNRELATED)
@@ -107,7 +102,7 @@ static HebbStatus draw_rivals(Drawing *drawing) {
                 return HEBB_OK;
     }
     return hebb_fail_at(
-        drawing->given->place,
+        drawing->place,
         "this case names no valid primitives: situation 4 needs two compounds that share one");
 }
 
@@ -120,65 +115,67 @@ static HebbStatus draw_situation(Drawing *drawing, int64_t situation) {
         return draw_rivals(drawing);
     add_members(&drawing->drawn->stimulated,
                 (int64_t[]){hebb_random_below(&drawing->random, drawing->layout->primitives)}, 1);
-    expect_stimulated(drawing->drawn);
+    copy_set(add_alternative(drawing->drawn), &drawing->drawn->stimulated);
     return HEBB_OK;
 }
 
-static HebbStatus read_expectation(const HebbJob *job, const HebbNode *given, HebbCase *drawn) {
-    const HebbNode *expect = hebb_find(given, "expect"), *one_of = hebb_find(given, "one_of");
+HebbStatus hebb_case_read(const HebbCondition *condition, HebbCaseRules *rules) {
+    const HebbNode *given = condition->given, *stimulate = hebb_find(given, "stimulate"),
+                   *expect = hebb_find(given, "expect"), *one_of = hebb_find(given, "one_of");
+    *rules =
+        (HebbCaseRules){&condition->setup.plan.network.layout,
+                        given->place,
+                        hebb_int_or(given, "members", 0),
+                        hebb_int_or(given, "situation", 0),
+                        hebb_is(given, "expect", "compound"),
+                        .expects_stimulated = !one_of && (!expect || hebb_is(given, "expect", "stimulated"))};
+    const int sources = !!stimulate + (rules->members > 0) + (rules->situation > 0);
+    if (sources > 1 || (rules->situation > 0 && (expect || one_of)))
+        return hebb_fail_at(
+            given->place,
+            "give a case just one of stimulate, members and situation, and a situation no expect or one_of");
+    HebbStatus status = hebb_job_select(condition->job, stimulate, &rules->listed.stimulated);
+    if (status != HEBB_OK)
+        return status;
+    if (stimulate && rules->listed.stimulated.count == 0)
+        return hebb_fail_at(stimulate->place,
+                            "this case names no primitives to stimulate; list at least one");
     if (expect && one_of)
         return hebb_fail_at(given->place, "this case has both expect and one_of; keep one");
     if (one_of && hebb_item_count(one_of) == 0)
         return hebb_fail_at(one_of->place, "one_of is empty; list the sets of primitives that may persist");
-    if (is_word(expect, "compound"))
-        return drawn->alternative_count > 0
-                   ? HEBB_OK
-                   : hebb_fail_at(expect->place,
-                                  "expect = \"compound\" needs members; otherwise list the primitives");
-    if (!one_of && (!expect || is_word(expect, "stimulated"))) {
-        expect_stimulated(drawn);
-        return drawn->stimulated.count > 0
-                   ? HEBB_OK
-                   : hebb_fail_at(
-                         given->place,
-                         "this case names no primitives; give it stimulate, members, situation or expect");
-    }
-    HebbStatus status = expect ? hebb_job_select(job, expect, add_alternative(drawn)) : HEBB_OK;
+    if (expect && rules->expects_compound && rules->members == 0)
+        return hebb_fail_at(expect->place,
+                            "expect = \"compound\" needs members; otherwise list the primitives");
+    if (rules->expects_stimulated && sources == 0)
+        return hebb_fail_at(given->place,
+                            "this case names no primitives; give it stimulate, members, situation or expect");
+    if (expect && !rules->expects_compound && !rules->expects_stimulated)
+        status = hebb_job_select(condition->job, expect, add_alternative(&rules->listed));
     for (int64_t i = 0; i < hebb_item_count(one_of) && status == HEBB_OK; i++)
-        status = hebb_job_select(job, hebb_item(one_of, i), add_alternative(drawn));
+        status = hebb_job_select(condition->job, hebb_item(one_of, i), add_alternative(&rules->listed));
     return status;
 }
 
-static HebbStatus draw_case(const HebbJob *job, Drawing *drawing) {
-    const HebbNode *given = drawing->given, *stimulate = hebb_find(given, "stimulate");
-    const int64_t members = hebb_int_or(given, "members", 0), situation = hebb_int_or(given, "situation", 0);
-    if (!!stimulate + (members > 0) + (situation > 0) > 1 ||
-        (situation > 0 && (hebb_find(given, "expect") || hebb_find(given, "one_of"))))
-        return hebb_fail_at(
-            given->place,
-            "give a case just one of stimulate, members and situation, and a situation no expect or one_of");
-    if (situation > 0)
-        return draw_situation(drawing, situation);
-    HebbStatus status = members > 0
-                            ? draw_members(drawing, members, is_word(hebb_find(given, "expect"), "compound"))
-                            : hebb_job_select(job, stimulate, &drawing->drawn->stimulated);
-    if (status == HEBB_OK && stimulate && drawing->drawn->stimulated.count == 0)
-        status =
-            hebb_fail_at(stimulate->place, "this case names no primitives to stimulate; list at least one");
-    return status == HEBB_OK ? read_expectation(job, given, drawing->drawn) : status;
-}
-
-HebbStatus hebb_case_draw(const HebbCondition *condition, uint64_t seed, HebbCase *drawn) {
-    const HebbLayout *layout = &condition->setup.plan.network.layout;
+HebbStatus hebb_case_draw(const HebbCaseRules *rules, uint64_t seed, HebbCase *drawn) {
+    const HebbLayout *layout = rules->layout;
     int64_t *members = hebb_allocate(2 * layout->max_members, sizeof *members);
     Drawing drawing = {layout,
-                       condition->given,
+                       rules->place,
                        hebb_random(seed, HEBB_PURPOSE('c', 'a', 's', 'e'), 0, 0),
                        members,
                        members + layout->max_members,
                        drawn};
     *drawn = (HebbCase){0};
-    const HebbStatus status = draw_case(condition->job, &drawing);
+    copy_set(&drawn->stimulated, &rules->listed.stimulated);
+    const HebbStatus status = rules->situation > 0 ? draw_situation(&drawing, rules->situation)
+                              : rules->members > 0
+                                  ? draw_members(&drawing, rules->members, rules->expects_compound)
+                                  : HEBB_OK;
+    if (rules->expects_stimulated && rules->situation == 0)
+        copy_set(add_alternative(drawn), &drawn->stimulated);
+    for (int64_t i = 0; i < rules->listed.alternative_count; i++)
+        copy_set(add_alternative(drawn), &rules->listed.alternatives[i]);
     free(members);
     return status;
 }

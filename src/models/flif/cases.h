@@ -11,7 +11,17 @@ typedef struct {
     int64_t alternative_count;
 } HebbCase;
 
-/* Checks a case, and gives the one that a trial with this seed draws. Call hebb_case_free even after a
- * failure. */
-HebbStatus hebb_case_draw(const HebbCondition *condition, uint64_t seed, HebbCase *drawn);
+/* How the trials of a case get theirs. */
+typedef struct {
+    const HebbLayout *layout;
+    HebbPlace place;
+    int64_t members, situation; /* 0 unless given */
+    bool expects_compound, expects_stimulated;
+    HebbCase listed; /* what the job names itself */
+} HebbCaseRules;
+
+/* After either, call hebb_case_free on `listed` or `drawn`, even if it failed. A draw that works for one seed
+ * works for all. */
+HebbStatus hebb_case_read(const HebbCondition *condition, HebbCaseRules *rules);
+HebbStatus hebb_case_draw(const HebbCaseRules *rules, uint64_t seed, HebbCase *drawn);
 void hebb_case_free(HebbCase *drawn);

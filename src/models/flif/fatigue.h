@@ -16,9 +16,7 @@ static inline HebbFatigue hebb_fatigue_read(const HebbNode *cell, int32_t most_f
 }
 
 /* A model's `fire`, if its parameters start with a HebbFatigue. */
-static inline bool hebb_fatigue_fire(const HebbTile *tile, uint64_t *fired,
-                                     int32_t *values) { // NOLINT(readability-non-const-parameter)
-    (void)values;
+static inline bool hebb_fatigue_fire(const HebbTile *tile, uint64_t *fired) {
     const HebbFatigue given = *(const HebbFatigue *)tile->parameters;
     const HebbInts zero = {0}, most = zero + given.most_fatigue;
     int32_t *activities = tile->state, *fatigues = tile->state + tile->stride;

@@ -1,26 +1,26 @@
-/* Changes the weights of a stored block.
+/* The thesis's learning rules.
  *
  * All four rules of the thesis move a weight by `rate` of the way to a goal: 1 if both cells fired and 0 if
  * only one did, less 1 for an inhibitory sender. The move is rounded to the nearest millionth, halves away
  * from 0. Vectors do that in floating point, with a rate that is a little too large: enough to push each
  * half away from 0, and too little to change any other rounding. So the answer is that of integers. */
+#include "base/bits.h"
 #include "base/fixed.h"
-#include "synapses/kernel_parts.h"
+#include "base/simd.h"
+#include "synapses/learning_rule.h"
 
 enum { CODE_FIRED = 1, CODE_INHIBITORY = 2, LINE_WORDS = 16 };
 
 /* The rule as it is written, for blocks with wide weights. */
-static void learn_plainly(HebbBlockView block, const HebbLearningStep *step) {
-    for (uint32_t r = 0, i = 0; r < block.row_count; r++) {
-        const uint32_t row = block.rows[r];
-        const bool pre = hebb_bit(step->pre, row & 255), inhibitory = row & HEBB_ROW_INHIBITORY;
-        for (; i < row >> HEBB_ROW_END_SHIFT; i++) {
-            const bool post = hebb_bit(step->post, block.synapses[i] & 255);
-            const int64_t gap = (int64_t)((pre && post) - inhibitory) * HEBB_ONE - block.wide_weights[i];
-            if (step->rule == HEBB_POST_NOT_PRE ? post : pre)
-                block.wide_weights[i] +=
-                    (int32_t)((gap * step->rate + (gap < 0 ? -HEBB_ONE : HEBB_ONE) / 2) / HEBB_ONE);
-        }
+static void learn_plainly(HebbBlockView block, const HebbLearningStep *step, bool by_receiver) {
+    for (HebbBlockWalk at = {0}; hebb_block_next(block, &at);) {
+        const bool pre = hebb_bit(step->pre, at.sender), post = hebb_bit(step->post, at.target);
+        const int64_t weight = hebb_block_weight(block, at.index),
+                      gap = (int64_t)((pre && post) - at.inhibitory) * HEBB_ONE - weight;
+        if (by_receiver ? post : pre)
+            hebb_block_set_weight(
+                block, at.index,
+                (int32_t)(weight + (gap * step->rate + (gap < 0 ? -HEBB_ONE : HEBB_ONE) / 2) / HEBB_ONE));
     }
 }
 
@@ -68,7 +68,7 @@ HEBB_INLINE void sweep_block(HebbBlockView block, const HebbLearningStep *step, 
                              bool is_single) {
     const double rate = hebb_from_fixed(step->rate);
     /* In doubles: a gap is below 2^24, and a true move that is not a half is at least 2^-20 from one. In
-     * singles: with the product's own rounding, the excess lies between 0 and 2^-22. See hebb_learn_block. */
+     * singles: with the product's own rounding, the excess lies between 0 and 2^-22. See `learn`. */
     Sweep sweep = {by_receiver, is_single, (float)(rate * (1 + 0x1p-23)), rate * (1 + 0x1p-48), {0}};
     memcpy(sweep.post, step->post, sizeof sweep.post);
     const uint8_t *codes = step->codes;
@@ -89,17 +89,30 @@ HEBB_INLINE void sweep_block(HebbBlockView block, const HebbLearningStep *step, 
     *step->ahead = ahead;
 }
 
-void hebb_learn_block(HebbBlockView block, const HebbLearningStep *step) {
+HEBB_INLINE void learn(HebbBlockView block, const HebbLearningStep *step, bool by_receiver) {
     if (block.wide_weights) {
-        learn_plainly(block, step);
+        learn_plainly(block, step, by_receiver);
         return;
     }
     /* Singles are faster, and exact in the usual case: a rate of 1/d, and weights within -1..1. A true move
      * that is not a half is then at least 1/2d from one, and is at most 2^21/d. */
     const bool is_single = step->is_within_one && step->rate > 0 && HEBB_ONE % step->rate == 0;
     spread_codes(block, step);
-    if (step->rule == HEBB_POST_NOT_PRE)
-        is_single ? sweep_block(block, step, true, true) : sweep_block(block, step, true, false);
+    if (is_single)
+        sweep_block(block, step, by_receiver, true);
     else
-        is_single ? sweep_block(block, step, false, true) : sweep_block(block, step, false, false);
+        sweep_block(block, step, by_receiver, false);
 }
+
+static void post_not_pre(HebbBlockView block, const HebbLearningStep *step) {
+    learn(block, step, true);
+}
+
+static void pre_not_post(HebbBlockView block, const HebbLearningStep *step) {
+    learn(block, step, false);
+}
+
+const HebbLearningRule HEBB_PER_ISA(hebb_post_not_pre) = {
+    .name = "post-not-pre", .by_receiver = true, .version_1_kind = 2, .learn = post_not_pre};
+const HebbLearningRule HEBB_PER_ISA(hebb_pre_not_post) = {
+    .name = "pre-not-post", .version_1_kind = 3, .learn = pre_not_post};

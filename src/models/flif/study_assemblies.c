@@ -3,12 +3,11 @@
 #include <string.h>
 
 #include "base/fixed.h"
-#include "network/group.h"
 #include "models/flif/cases.h"
+#include "network/group.h"
 
 #define REJECTED (-1e9)
 
-enum { SUCCESS, MISSING, EXTRANEOUS };
 enum {
     OUTCOME,
     ALTERNATIVE,
@@ -28,6 +27,8 @@ static const char *const columns[] = {"outcome",       "alternative", "ignited",
 typedef struct {
     int64_t steps, ignition, last_steps, alternatives;
     bool ends_early;
+    enum { BY_FIRING, STRICTLY, BY_CURVE, BY_SUCCESS } fitness;
+    HebbCaseRules drawing;
     const HebbNode *curve;
     HebbStimulus stimulus; /* with no cells */
 } Rules;
@@ -45,39 +46,38 @@ static HebbStatus read_curve(const HebbCondition *condition, Rules *rules) {
                                    "evolve.curve must be a list of numbers, with at most one for each step");
 }
 
-static bool has_fitness(const HebbNode *root, const char *kind) {
-    return hebb_find(root, "evolve") && strcmp(hebb_get_string(root, "evolve.fitness"), kind) == 0;
-}
-
-/* These two kinds of fitness count the spikes that follow a false ignition. */
-static bool needs_whole_trials(const HebbNode *root) {
-    return has_fitness(root, "firing") || has_fitness(root, "curve");
+static bool applies(const HebbJob *job) {
+    return hebb_is(job->root, "cell.model", "flif");
 }
 
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *root = condition->job->root, *trials = hebb_get(root, "trials");
     const HebbPlan *plan = &condition->setup.plan;
-    if (!hebb_find(trials, "ignition"))
-        return hebb_fail_at(trials->place,
-                            "this job does not say what a trial of the %s model should do; see that model's "
-                            "page in the manual",
-                            plan->model->name);
+
     if (!condition->given)
         return hebb_fail_at(trials->place, "trials has no cases; add, say, cases = ( { name = \"pair\"; "
                                            "members = 2; expect = \"compound\"; } );");
     Rules *rules = condition->data = hebb_allocate(1, sizeof *rules);
-    rules->steps = hebb_get_int(root, "steps");
+    rules->steps = condition->job->steps;
     rules->ignition = hebb_get_int(trials, "ignition");
     rules->last_steps = hebb_min(hebb_get_int(trials, "last_steps"), rules->steps);
-    rules->ends_early = hebb_get_bool(trials, "end_early") && !needs_whole_trials(root);
+    rules->fitness = hebb_is(root, "evolve.fitness", "curve")    ? BY_CURVE
+                     : hebb_is(root, "evolve.fitness", "strict") ? STRICTLY
+                     : hebb_is(root, "evolve.fitness", "firing") ? BY_FIRING
+                                                                 : BY_SUCCESS;
+    /* Two kinds of fitness count the spikes that follow a false ignition. */
+    rules->ends_early =
+        hebb_get_bool(trials, "end_early") && rules->fitness != BY_FIRING && rules->fitness != BY_CURVE;
     /* The job's first stimulus gives the timing and the probability; failing that, the thesis does. */
     rules->stimulus = (HebbStimulus){
         .steps = {.first = 0, .end = 10}, .probability = 0.4, .strength = HEBB_ONE, .redraw = true};
     for (int64_t i = 0; i < plan->schedule.stimulus_count; i++)
         if (plan->schedule.stimuli[i].id == 0)
             rules->stimulus = plan->schedule.stimuli[i];
-    HebbCase drawn;
-    const HebbStatus status = hebb_case_draw(condition, 0, &drawn);
+    HebbCase drawn = {0};
+    HebbStatus status = hebb_case_read(condition, &rules->drawing);
+    if (status == HEBB_OK)
+        status = hebb_case_draw(&rules->drawing, 0, &drawn);
     rules->alternatives = drawn.alternative_count;
     hebb_case_free(&drawn);
     return status == HEBB_OK ? read_curve(condition, rules) : status;
@@ -124,33 +124,33 @@ static void free_score(Score *score) {
     free(score->ignited_at);
 }
 
-static void count_spikes(Score *score, const HebbEngine *engine) {
-    const HebbNetwork *network = engine->network;
+static void count_spikes(Score *score, const HebbDomain *domain, const HebbSpikes *spikes) {
+    const HebbNetwork *network = domain->network;
     memset(score->spikes, 0, (size_t)(score->count + 1) * sizeof *score->spikes);
-    for (int64_t i = 0, previous = -1, spikes = 0; i < engine->spikes.own; i++) {
-        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
-        const int64_t primitive = hebb_tile_primitive(network, firing->tile),
-                      fired = hebb_count_bits(firing->masks, network->words);
-        const int64_t place = hebb_lower_bound(score->primitives, score->count, sizeof primitive, primitive);
-        spikes = (primitive == previous ? spikes : 0) + fired;
-        previous = primitive;
-        if (place < score->count && score->primitives[place] == primitive)
-            score->spikes[place] += fired;
+    for (HebbActivity at = {0}; hebb_spikes_next_primitive(spikes, network, &at);) {
+        const int64_t place =
+            hebb_lower_bound(score->primitives, score->count, sizeof at.primitive, at.primitive);
+        if (place < score->count && score->primitives[place] == at.primitive)
+            score->spikes[place] += at.count;
         else
-            score->spikes[score->count] |= spikes >= score->rules->ignition;
-        for (int w = 0; network->shared_cells > 0 && w < network->words; w++)
-            score->spikes[(primitive + score->count - 1) % score->count] += __builtin_popcountll(
+            score->spikes[score->count] |= at.count >= score->rules->ignition;
+    }
+    for (int64_t i = 0; network->shared_cells > 0 && i < spikes->own; i++) {
+        const HebbFiring *firing = hebb_spikes_at(spikes, i);
+        const int64_t before = (hebb_tile_primitive(network, firing->tile) + score->count - 1) % score->count;
+        for (int w = 0; w < network->words; w++)
+            score->spikes[before] += __builtin_popcountll(
                 firing->masks[w] &
                 hebb_span_word(w, 0, network->shared_cells - hebb_tile_offset(network, firing->tile)));
     }
-    hebb_team_sum(&engine->team, score->spikes, score->count + 1);
+    hebb_team_sum(&domain->team, score->spikes, score->count + 1);
 }
 
 static void score_step(Score *score, const HebbEngine *engine, double *row) {
     const Rules *rules = score->rules;
-    const int64_t step = engine->progress.step - 1, spikes = engine->progress.sums.spikes;
+    const int64_t step = hebb_engine_spikes(engine)->step, spikes = hebb_engine_spikes(engine)->total;
     const bool is_late = step >= rules->steps - rules->last_steps;
-    count_spikes(score, engine);
+    count_spikes(score, hebb_engine_domain(engine), hebb_engine_spikes(engine));
     score->is_extraneous |= score->spikes[score->count] > 0;
     for (int64_t i = 0; i < score->count; i++) {
         const bool ignites = score->spikes[i] >= rules->ignition,
@@ -194,7 +194,9 @@ static void judge(const Score *score, double *row) {
         if (score->drawn->alternatives[a].count > 0)
             row[IGNITION_STEP] = fmin(row[IGNITION_STEP], ignited_at);
     }
-    row[OUTCOME] = score->is_extraneous || fits_none ? EXTRANEOUS : row[ALTERNATIVE] >= 0 ? SUCCESS : MISSING;
+    row[OUTCOME] = score->is_extraneous || fits_none ? HEBB_EXTRANEOUS
+                   : row[ALTERNATIVE] >= 0           ? HEBB_SUCCESS
+                                                     : HEBB_MISSING;
     row[IGNITED] = !isinf(row[IGNITION_STEP]);
     if (isinf(row[IGNITION_STEP]))
         row[IGNITION_STEP] = NAN;
@@ -202,22 +204,23 @@ static void judge(const Score *score, double *row) {
 
 static void run(const HebbTrial *trial, double *row) {
     const Rules *rules = trial->condition->data;
+    const HebbPlan *plan = &trial->condition->setup.plan;
     HebbEngine *engine = hebb_trial_engine(trial);
+    const HebbProgress *progress = hebb_engine_progress(engine);
     HebbCase drawn;
     HebbRanges cells = {0};
     HebbStimulus stimulus = rules->stimulus;
-    hebb_case_draw(trial->condition, trial->seed, &drawn);
-    hebb_group_of_assemblies(engine->network, &drawn.stimulated, &cells);
+    hebb_case_draw(&rules->drawing, trial->seed, &drawn);
+    hebb_group_of_assemblies(&plan->network, &drawn.stimulated, &cells);
     stimulus.cells = &cells;
-    engine->input.follows_schedule = cells.count == 0;
-    hebb_stimuli_add(&engine->input, &stimulus);
-    const bool can_rest =
-        cells.count > 0 && engine->plan->schedule.spontaneous.probability == 0 && !rules->curve;
-    Score score = start_score(engine->network, rules, &drawn);
-    while (engine->progress.step < rules->steps && !(rules->ends_early && score.is_extraneous)) {
-        hebb_engine_step(engine);
+    if (cells.count > 0)
+        hebb_engine_stimulate_only(engine, &stimulus);
+    const bool can_rest = cells.count > 0 && plan->schedule.spontaneous.probability == 0 && !rules->curve;
+    Score score = start_score(&plan->network, rules, &drawn);
+    while (progress->step < rules->steps && !(rules->ends_early && score.is_extraneous)) {
+        hebb_engine_step(engine, NULL);
         score_step(&score, engine, row);
-        if (can_rest && engine->progress.step >= stimulus.steps.end && engine->progress.sums.spikes == 0 &&
+        if (can_rest && progress->step >= stimulus.steps.end && progress->sums.spikes == 0 &&
             hebb_engine_is_at_rest(engine))
             break;
     }
@@ -227,25 +230,15 @@ static void run(const HebbTrial *trial, double *row) {
     hebb_case_free(&drawn);
 }
 
-static int64_t count_rows(const double *rows, int64_t count, int column, int64_t value) {
-    int64_t found = 0;
-    for (int64_t i = 0; i < count; i++)
-        found += rows[i * WIDTH + column] == (double)value;
-    return found;
-}
-
 static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
     const Rules *rules = condition->data;
-    hebb_add_int(entry, "success", count_rows(rows, count, OUTCOME, SUCCESS));
-    hebb_add_int(entry, "missing", count_rows(rows, count, OUTCOME, MISSING));
-    hebb_add_int(entry, "extraneous", count_rows(rows, count, OUTCOME, EXTRANEOUS));
-    hebb_add_share(entry, "success_share", count_rows(rows, count, OUTCOME, SUCCESS), count);
-    hebb_add_int(entry, "ignited", count_rows(rows, count, IGNITED, 1));
+    hebb_add_outcomes(entry, rows + OUTCOME, count, WIDTH);
+    hebb_add_int(entry, "ignited", hebb_count_value(rows + IGNITED, count, WIDTH, 1));
     hebb_add_mean(entry, "ignition_step", rows + IGNITION_STEP, count, WIDTH);
     hebb_add_mean(entry, "final_spikes", rows + FINAL_SPIKES, count, WIDTH);
     HebbNode *survivors = rules->alternatives > 1 ? hebb_add_list(entry, "alternatives") : NULL;
     for (int64_t a = 0; survivors && a < rules->alternatives; a++)
-        hebb_add_int(survivors, NULL, count_rows(rows, count, ALTERNATIVE, a));
+        hebb_add_int(survivors, NULL, hebb_count_value(rows + ALTERNATIVE, count, WIDTH, (double)a));
 }
 
 /* Firing breaks the ties between equal shares of successes, and leads the way while there are none. Even one
@@ -254,7 +247,8 @@ static double success_fitness(const HebbCondition *condition, const double *row)
     const double stray = row[SPIKES] - row[WANTED_SPIKES],
                  most = (double)condition->setup.plan.network.total_cells *
                         (double)((const Rules *)condition->data)->steps;
-    return (row[OUTCOME] == SUCCESS) + (row[WANTED_SPIKES] / most - fmax(stray, 0) / (fabs(stray) + 1)) / 100;
+    return (row[OUTCOME] == HEBB_SUCCESS) +
+           (row[WANTED_SPIKES] / most - fmax(stray, 0) / (fabs(stray) + 1)) / 100;
 }
 
 /* In spikes for each cell of a primitive and each step, so that fitness has one scale. */
@@ -264,45 +258,40 @@ static double firing_fitness(const HebbCondition *condition, const double *row) 
 }
 
 static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
-    const HebbNode *root = cases->job->root;
-    const bool by_curve = has_fitness(root, "curve"), by_success = has_fitness(root, "success"),
-               is_strict = has_fitness(root, "strict");
+    const Rules *rules = cases->data;
     double sum = 0, rejected = 0;
     for (const HebbCondition *condition = cases; condition < cases + count; condition++) {
         for (int64_t i = 0; i < condition->trials; i++, rows += WIDTH) {
-            sum += by_curve     ? -rows[CURVE_ERROR]
-                   : by_success ? success_fitness(condition, rows)
-                                : firing_fitness(condition, rows);
-            rejected += is_strict && rows[OUTCOME] == EXTRANEOUS;
+            sum += rules->fitness == BY_CURVE     ? -rows[CURVE_ERROR]
+                   : rules->fitness == BY_SUCCESS ? success_fitness(condition, rows)
+                                                  : firing_fitness(condition, rows);
+            rejected += rules->fitness == STRICTLY && rows[OUTCOME] == HEBB_EXTRANEOUS;
         }
     }
     return rejected > 0 ? REJECTED - rejected : sum / (double)(count * cases->trials);
 }
 
 static void replay(const HebbTrial *trial, HebbNode *root) {
-    const HebbStimulus *stimulus = &((const Rules *)trial->condition->data)->stimulus;
+    const Rules *rules = trial->condition->data;
     HebbCase drawn;
-    hebb_case_draw(trial->condition, trial->seed, &drawn);
-    if (drawn.stimulated.count > 0) {
-        hebb_node_remove(root, "training");
-        HebbNode *group = hebb_add_group(hebb_add_list(root, "stimuli"), NULL),
-                 *primitives = hebb_add_list(group, "primitives");
-        for (int64_t i = 0; i < drawn.stimulated.count; i++)
-            for (int64_t p = drawn.stimulated.ranges[i].first; p < drawn.stimulated.ranges[i].end; p++)
-                hebb_add_int(primitives, NULL, p);
-        hebb_add_int(group, "start", stimulus->steps.first);
-        hebb_add_int(group, "steps", stimulus->steps.end - stimulus->steps.first);
-        hebb_add_real(group, "probability", stimulus->probability);
-        hebb_add_bool(group, "redraw", stimulus->redraw);
-    }
+    hebb_case_draw(&rules->drawing, trial->seed, &drawn);
+    if (drawn.stimulated.count > 0)
+        hebb_replay_stimulus(root, &drawn.stimulated, &rules->stimulus);
     hebb_case_free(&drawn);
+}
+
+static void release(void *rules) {
+    if (rules)
+        hebb_case_free(&((Rules *)rules)->drawing.listed);
+    free(rules);
 }
 
 const HebbStudy hebb_study_assemblies = {
     .name = "assemblies",
+    .applies = applies,
     .columns = columns,
     .prepare = prepare,
-    .release = free,
+    .release = release,
     .run = run,
     .summarise = summarise,
     .fitness = fitness,

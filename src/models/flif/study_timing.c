@@ -28,13 +28,13 @@ static bool applies(const HebbJob *job) {
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNetwork *network = &condition->setup.plan.network;
     const HebbNode *root = condition->job->root, *start = hebb_get(root, "trials.timing.start");
-    const int64_t steps = hebb_get_int(root, "steps") - start->number.whole;
+    const int64_t steps = condition->job->steps - start->number.whole;
+    condition->data = hebb_duplicate(&start->number.whole, 1, sizeof(int64_t));
     if (steps < 2)
         return hebb_fail_at(start->place,
                             "trials.timing.start leaves fewer than 2 steps to compare; lower it, "
                             "or raise steps");
-    if ((double)steps * (double)(network->primitives * network->tiles) * 64 * network->words >
-        MOST_RASTER_BITS)
+    if ((double)steps * (double)network->total_tiles * 64 * network->words > MOST_RASTER_BITS)
         return hebb_fail_at(start->place,
                             "cells times compared steps is more than %.0e, which is the limit; raise "
                             "trials.timing.start",
@@ -49,14 +49,14 @@ static HebbStatus prepare(HebbCondition *condition) {
     return HEBB_OK;
 }
 
-static void take_step(Comparison *comparison, const HebbEngine *engine, int repeat) {
-    const int words = engine->network->words;
-    uint64_t *earlier =
-        comparison->raster + (engine->progress.step - 1 - comparison->first_step) * comparison->words;
-    for (int64_t i = 0, tile; i < engine->spikes.own; i++) {
-        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
+static void take_step(Comparison *comparison, const HebbDomain *domain, const HebbSpikes *spikes,
+                      int repeat) {
+    const int words = domain->network->words;
+    uint64_t *earlier = comparison->raster + (spikes->step - comparison->first_step) * comparison->words;
+    for (int64_t i = 0, tile; i < spikes->own; i++) {
+        const HebbFiring *firing = hebb_spikes_at(spikes, i);
         const uint64_t *fired = firing->masks;
-        hebb_engine_locate(engine, firing->tile, &tile);
+        hebb_domain_locate(domain, firing->tile, &tile);
         for (int w = 0; w < words; w++) {
             comparison->coincidences += __builtin_popcountll(earlier[tile * words + w] & fired[w]);
             earlier[tile * words + w] = fired[w];
@@ -86,11 +86,12 @@ static void score(const Comparison *comparison, const HebbTeam *team, double *ro
 }
 
 static void run(const HebbTrial *trial, double *row) {
-    const HebbNode *root = trial->condition->job->root;
+    const HebbDomain *domain = &trial->condition->setup.domain;
     HebbEngine *engine = hebb_trial_engine(trial);
-    Comparison comparison = {.first_step = hebb_get_int(root, "trials.timing.start"),
-                             .end_step = hebb_get_int(root, "steps"),
-                             .words = engine->tiles * engine->network->words};
+    const HebbProgress *progress = hebb_engine_progress(engine);
+    Comparison comparison = {.first_step = *(const int64_t *)trial->condition->data,
+                             .end_step = trial->condition->job->steps,
+                             .words = domain->tiles * domain->network->words};
     comparison.raster =
         hebb_allocate((comparison.end_step - comparison.first_step) * comparison.words, sizeof(uint64_t));
     for (int repeat = 0; repeat < REPEATS; repeat++) {
@@ -98,10 +99,10 @@ static void run(const HebbTrial *trial, double *row) {
         if (repeat > 0) /* asking again undoes any learning */
             hebb_engine_restart(hebb_trial_engine(trial),
                                 hebb_derive_seed(trial->seed, HEBB_PURPOSE('r', 'e', 'p', 't'), 0, repeat));
-        while (engine->progress.step < comparison.end_step) {
-            hebb_engine_step(engine);
-            if (engine->progress.step > comparison.first_step)
-                take_step(&comparison, engine, repeat);
+        while (progress->step < comparison.end_step) {
+            hebb_engine_step(engine, NULL);
+            if (progress->step > comparison.first_step)
+                take_step(&comparison, domain, hebb_engine_spikes(engine), repeat);
         }
     }
     score(&comparison, trial->team, row);
@@ -112,10 +113,7 @@ static void run(const HebbTrial *trial, double *row) {
 
 static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
     (void)condition;
-    int64_t silent = 0;
-    for (int64_t i = 0; i < count; i++)
-        silent += rows[i * WIDTH + SPIKES] == 0;
-    hebb_add_int(entry, "silent", silent);
+    hebb_add_int(entry, "silent", hebb_count_value(rows + SPIKES, count, WIDTH, 0));
     for (int column = OVERLAP; column <= REPEATABILITY; column++)
         hebb_add_mean(entry, columns[column], rows + column, count, WIDTH);
 }
@@ -125,7 +123,6 @@ const HebbStudy hebb_study_timing = {
     .applies = applies,
     .columns = columns,
     .prepare = prepare,
-    .release = free,
     .run = run,
     .summarise = summarise,
 };

@@ -1,8 +1,8 @@
 /* The cell of the standard Hopfield net. Its state is +1, on which it fires, or -1. */
 #include "base/bits.h"
 #include "base/fixed.h"
-#include "models/hopfield/hopfield.h"
 #include "engine/cell_model.h"
+#include "models/hopfield/hopfield.h"
 #include "network/pairwise.h"
 
 enum { STATE, PREVIOUS, PATTERN };
@@ -14,7 +14,7 @@ typedef struct {
 
 static HebbStatus configure(const HebbNode *cell, const HebbNode *root, void *parameters) {
     const HebbNode *wiring = hebb_get(root, "network.wiring");
-    if (strcmp(hebb_get_string(wiring, "rule"), "outer-product") != 0)
+    if (!hebb_is(wiring, "rule", "outer-product"))
         return hebb_fail_at(wiring->place, "the hopfield model needs patterns; use wiring = { rule = "
                                            "\"outer-product\"; patterns = 10; }, or so");
     *(Parameters *)parameters = (Parameters){.patterns = hebb_get_int(wiring, "patterns"),
@@ -51,9 +51,7 @@ static void stimulate(const HebbTile *tile, const uint64_t *cells, int32_t stren
             field(tile, STATE)[i] = strength;
 }
 
-static bool fire(const HebbTile *tile, uint64_t *fired,
-                 int32_t *values) { // NOLINT(readability-non-const-parameter)
-    (void)values;
+static bool fire(const HebbTile *tile, uint64_t *fired) {
     const int32_t *state = field(tile, STATE), *pattern = field(tile, PATTERN);
     int32_t *previous = field(tile, PREVIOUS);
     int wrong = 0, changed = 0;

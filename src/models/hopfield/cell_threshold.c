@@ -15,9 +15,7 @@ static void stimulate(const HebbTile *tile, const uint64_t *cells, int32_t stren
             tile->state[i] = strength;
 }
 
-static bool fire(const HebbTile *tile, uint64_t *fired,
-                 int32_t *values) { // NOLINT(readability-non-const-parameter)
-    (void)values;
+static bool fire(const HebbTile *tile, uint64_t *fired) {
     for (int i = 0; i < tile->cells; i++)
         fired[i / 64] |= (uint64_t)(tile->state[i] > 0) << (i % 64);
     return hebb_any_bit(fired, (tile->cells + 63) / 64);

@@ -1,6 +1,8 @@
 /* The keys of the Hopfield counterparts of Bowles (2006). */
+#include "config/model.h"
 #include "base/fixed.h"
-#include "config/keys.h"
+#include "network/wiring.h"
+#include "study/study.h"
 
 #define HOPFIELD .when = "cell.model=hopfield"
 #define THRESHOLD .when = "cell.model=threshold"
@@ -9,11 +11,11 @@
 
 // clang-format off
 static const HebbKey keys[] = {
-    {"cell.model", HEBB_KEY_CHOICE, "The cells of [Hopfield nets](models/hopfield.md): `hopfield` is +1 or -1, and `threshold` is 1 or 0.", .choices = "hopfield threshold", .adds_choices = true},
+    {"cell.model", HEBB_KEY_CHOICE, "The cells of Hopfield nets: `hopfield` is +1 or -1, and `threshold` is 1 or 0.", .choices = "hopfield threshold", .extends = true},
     {"cell.update", HEBB_KEY_CHOICE, "All cells on each step, or one on each step in the order of their ids.", "\"together\"", .choices = "together in-turn", HOPFIELD},
     {"cell.cue_noise", HEBB_KEY_REAL, "The net starts in a random one of its patterns, with each cell flipped with this chance.", "0", HEBB_RANGE(0, 1), HOPFIELD},
     {"cell.threshold", HEBB_KEY_FIXED, "A cell is on if its input exceeds this.", "0.5", HEBB_RANGE(0, HEBB_MAX_WEIGHT), THRESHOLD, .per_primitive = true},
-    {"network.wiring.rule", HEBB_KEY_CHOICE, "All pairs connect. `outer-product` stores random patterns, and `complete` has one weight for each class.", .choices = "outer-product complete", .adds_choices = true},
+    {"network.wiring.rule", HEBB_KEY_CHOICE, "All pairs connect. `outer-product` stores random patterns, and `complete` has one weight for each class.", .choices = "outer-product complete", .extends = true},
     {"network.wiring.patterns", HEBB_KEY_INT, "The number of patterns stored.", HEBB_RANGE(1, 1e6), .when = ".rule=outer-product", .required = true},
     {"network.wiring.within", HEBB_KEY_FIXED, "The weight inside a primitive.", "0.6", SIGNED, COMPLETE},
     {"network.wiring.related", HEBB_KEY_FIXED, "The weight between related primitives. If left out it is 0.07 for 3-4, 0.057 for 3-4 with a message, and 0.034 for 5-6.", SIGNED, COMPLETE},
@@ -25,4 +27,17 @@ static const HebbKey keys[] = {
 };
 // clang-format on
 
-const HebbKeySection hebb_keys_hopfield = {.title = "Hopfield nets", keys, HEBB_COUNT(keys)};
+HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_hopfield);
+HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_threshold);
+extern const HebbWiringRule hebb_wiring_outer_product, hebb_wiring_complete;
+extern const HebbPathway hebb_pathway_hopfield, hebb_pathway_complete;
+extern const HebbStudy hebb_study_hopfield, hebb_study_threshold;
+
+const HebbModel hebb_model_hopfield = {
+    .name = "hopfield",
+    .keys = {"Hopfield nets", keys, HEBB_COUNT(keys), NULL},
+    .cells = {HEBB_EACH_ISA(hebb_cell_hopfield), HEBB_EACH_ISA(hebb_cell_threshold)},
+    .wiring_rules = {&hebb_wiring_outer_product, &hebb_wiring_complete},
+    .pathways = {&hebb_pathway_hopfield, &hebb_pathway_complete},
+    .studies = {&hebb_study_hopfield, &hebb_study_threshold},
+};

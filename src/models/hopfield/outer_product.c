@@ -4,12 +4,14 @@
 #include "base/bits.h"
 #include "base/fixed.h"
 #include "models/hopfield/hopfield.h"
-#include "engine/engine.h"
+#include "network/wiring.h"
+#include "synapses/plan.h"
 
 enum { GROUP = 8 };
 
 typedef struct {
     HebbHopfieldWeights shared; /* first, for the cells */
+    const HebbDomain *domain;
     int64_t patterns, sweep, tiles;
     int words;
     uint64_t *masks; /* [pattern][tile][word], over the whole network */
@@ -20,21 +22,38 @@ static const uint64_t *mask_of(const Memory *memory, int64_t pattern, int64_t ti
 }
 
 static bool applies(const HebbJob *job) {
-    return strcmp(hebb_get_string(job->root, "network.wiring.rule"), "outer-product") == 0;
+    return hebb_is(job->root, "network.wiring.rule", "outer-product");
 }
 
-static HebbStatus prepare(HebbPlan *plan) {
-    const HebbNode *patterns = hebb_get(plan->network.wiring, "patterns");
-    if (patterns->number.real <= HEBB_MAX_WEIGHT * (double)plan->network.total_cells)
-        return HEBB_OK;
-    return hebb_fail_at(patterns->place, "so many patterns could give weights beyond %d; store fewer",
-                        HEBB_MAX_WEIGHT);
+typedef struct {
+    int64_t patterns, sweep;
+} Parameters;
+
+static HebbStatus prepare(HebbNetwork *network, const HebbNode *wiring) {
+    const HebbNode *root = network->job->root, *projections = hebb_find(root, "network.projections"),
+                   *patterns = hebb_get(wiring, "patterns");
+    if (!hebb_is(root, "cell.model", "hopfield"))
+        return hebb_fail_at(wiring->place, "the wiring rule \"outer-product\" belongs to cell.model = "
+                                           "\"hopfield\"; choose that, or another rule");
+    if (hebb_item_count(projections) > 0)
+        return hebb_fail_at(
+            projections->place,
+            "a Hopfield net has no weights but those of its patterns; remove the projections");
+    if (patterns->number.real > HEBB_MAX_WEIGHT * (double)network->total_cells)
+        return hebb_fail_at(patterns->place, "so many patterns could give weights beyond %d; store fewer",
+                            HEBB_MAX_WEIGHT);
+    network->parameters = hebb_duplicate(&(Parameters){patterns->number.whole, hebb_hopfield_sweep(root)}, 1,
+                                         sizeof(Parameters));
+    network->stored_synapses = (double)network->total_cells * (double)(network->total_cells - 1);
+    return HEBB_OK;
 }
 
-static double bytes(const HebbPlan *plan, int64_t primitives) {
-    const HebbNetwork *network = &plan->network;
+const HebbWiringRule hebb_wiring_outer_product = {.name = "outer-product", .prepare = prepare};
+
+static double bytes(const HebbSynapsePlan *plan, int64_t primitives) {
+    const HebbNetwork *network = plan->network;
     const double words = (double)(network->primitives * network->tiles) * network->words;
-    return 8 * words * hebb_get_real(network->wiring, "patterns") +
+    return 8 * words * (double)((const Parameters *)network->parameters)->patterns +
            8.0 * (double)(primitives * network->tiles) * hebb_tile_cells(network, 0);
 }
 
@@ -53,17 +72,18 @@ static void add_pattern(const uint64_t *mask, int first, int end, int64_t amount
     }
 }
 
-static void sum_weights(const HebbEngine *engine, const Memory *memory) {
+static void sum_weights(const Memory *memory) {
+    const HebbDomain *domain = memory->domain;
     int64_t *totals = hebb_allocate(memory->patterns, sizeof *totals);
     for (int64_t p = 0; p < memory->patterns; p++) {
-        totals[p] = -engine->network->total_cells;
+        totals[p] = -domain->network->total_cells;
         for (int64_t tile = 0; tile < memory->tiles; tile++)
             totals[p] += 2 * (int64_t)hebb_count_bits(mask_of(memory, p, tile), memory->words);
     }
-#pragma omp parallel for num_threads(engine->team.threads) if (engine->team.threads > 1)
-    for (int64_t local = 0; local < engine->tiles; local++) {
-        const int64_t tile = hebb_engine_tile(engine, local);
-        const int cells = hebb_tile_cells(engine->network, tile);
+#pragma omp parallel for num_threads(domain->team.threads) if (domain->team.threads > 1)
+    for (int64_t local = 0; local < domain->tiles; local++) {
+        const int64_t tile = hebb_domain_tile(domain, local);
+        const int cells = hebb_tile_cells(domain->network, tile);
         int64_t *sums = memory->shared.weight_sums + local * memory->shared.stride;
         for (int i = 0; i < cells; i++)
             sums[i] = -memory->patterns; /* there are no self-weights */
@@ -73,24 +93,26 @@ static void sum_weights(const HebbEngine *engine, const Memory *memory) {
     free(totals);
 }
 
-static void *build(HebbEngine *engine) {
-    const HebbNetwork *network = engine->network;
+static void *build(const HebbSynapsePlan *plan, const HebbDomain *domain, uint64_t seed) {
+    const HebbNetwork *network = plan->network;
+    const Parameters *given = network->parameters;
     const int64_t stride = hebb_divide_up(hebb_tile_cells(network, 0), GROUP) * GROUP;
     Memory *memory = hebb_allocate(1, sizeof *memory);
     *memory = (Memory){
-        .shared = {hebb_allocate(engine->tiles * stride, sizeof(int64_t)), stride},
-        .patterns = hebb_get_int(network->wiring, "patterns"),
-        .sweep = hebb_hopfield_sweep(network->job->root),
+        .shared = {hebb_allocate(domain->tiles * stride, sizeof(int64_t)), stride},
+        .domain = domain,
+        .patterns = given->patterns,
+        .sweep = given->sweep,
         .tiles = network->primitives * network->tiles,
         .words = network->words,
     };
     const int64_t count = memory->patterns * memory->tiles;
     memory->masks = hebb_allocate(count, (size_t)memory->words * sizeof(uint64_t));
-#pragma omp parallel for num_threads(engine->team.threads) if (engine->team.threads > 1)
+#pragma omp parallel for num_threads(domain->team.threads) if (domain->team.threads > 1)
     for (int64_t i = 0; i < count; i++)
-        hebb_hopfield_pattern(engine->wiring_seed, i / memory->tiles, i % memory->tiles,
+        hebb_hopfield_pattern(seed, i / memory->tiles, i % memory->tiles,
                               hebb_tile_cells(network, i % memory->tiles), memory->masks + i * memory->words);
-    sum_weights(engine, memory);
+    sum_weights(memory);
     return memory;
 }
 
@@ -102,37 +124,39 @@ static void release(void *state) {
 }
 
 /* The sum of a pattern's x_j over the cells that fired. */
-static int64_t overlap(const HebbEngine *engine, const Memory *memory, int64_t pattern) {
+static int64_t overlap(const HebbSpikes *spikes, const Memory *memory, int64_t pattern) {
     int64_t agreeing = 0;
-    for (int64_t s = 0; s < engine->spikes.count; s++) {
-        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, s);
+    for (int64_t s = 0; s < spikes->count; s++) {
+        const HebbFiring *firing = hebb_spikes_at(spikes, s);
         const uint64_t *mask = mask_of(memory, pattern, firing->tile);
         for (int w = 0; w < memory->words; w++)
             agreeing += __builtin_popcountll(mask[w] & firing->masks[w]);
     }
-    return 2 * agreeing - engine->progress.sums.spikes;
+    return 2 * agreeing - spikes->total;
 }
 
-static void gather(const HebbEngine *engine, int64_t local_tile, int64_t *input) {
-    const Memory *memory = engine->pathway;
-    const int64_t tile = hebb_engine_tile(engine, local_tile);
-    int first = 0, end = hebb_tile_cells(engine->network, tile);
+static void gather(const void *state, const HebbSpikes *spikes, int64_t local_tile, int64_t *input) {
+    const Memory *memory = state;
+    const HebbDomain *domain = memory->domain;
+    const int64_t tile = hebb_domain_tile(domain, local_tile);
+    int first = 0, end = hebb_tile_cells(domain->network, tile);
     if (memory->sweep > 1) { /* only one cell's input matters */
-        if (hebb_cell_tile(engine->network, (engine->progress.step - 1) % memory->sweep, &first) != tile)
+        if (hebb_cell_tile(domain->network, spikes->step % memory->sweep, &first) != tile)
             return;
         end = first + 1;
     }
     for (int64_t p = 0; p < memory->patterns; p++)
-        add_pattern(mask_of(memory, p, tile), first, end, overlap(engine, memory, p), input);
-    const HebbFiring *own = hebb_spikes_find(&engine->spikes, tile);
+        add_pattern(mask_of(memory, p, tile), first, end, overlap(spikes, memory, p), input);
+    const HebbFiring *own = hebb_spikes_find(spikes, tile);
     for (int i = first; own && i < end; i++)
         input[i] -= memory->patterns * hebb_bit(own->masks, i);
 }
 
-static void list(const HebbEngine *engine, int64_t local_tile, HebbSink sink) {
-    const HebbNetwork *network = engine->network;
-    const Memory *memory = engine->pathway;
-    const int64_t tile = hebb_engine_tile(engine, local_tile), first = hebb_tile_first_cell(network, tile);
+static void list(const void *state, int64_t local_tile, HebbSink sink) {
+    const Memory *memory = state;
+    const HebbDomain *domain = memory->domain;
+    const HebbNetwork *network = domain->network;
+    const int64_t tile = hebb_domain_tile(domain, local_tile), first = hebb_tile_first_cell(network, tile);
     const int cells = hebb_tile_cells(network, tile);
     for (int64_t source = 0; source < network->total_cells; source++) {
         int index;
@@ -145,14 +169,13 @@ static void list(const HebbEngine *engine, int64_t local_tile, HebbSink sink) {
             const int32_t weight = hebb_to_fixed((double)sums[i] / (double)network->total_cells);
             if (first + i != source)
                 sink.add(sink.context,
-                         &(HebbSynapse){source, first + i, weight, HEBB_KIND_WIRING, weight < 0});
+                         &(HebbSynapse){source, first + i, weight, HEBB_SET_WIRING, weight < 0});
         }
     }
 }
 
 const HebbPathway hebb_pathway_hopfield = {
     .applies = applies,
-    .prepare = prepare,
     .bytes = bytes,
     .build = build,
     .release = release,

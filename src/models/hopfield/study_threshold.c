@@ -8,7 +8,6 @@
 #include "network/group.h"
 #include "study/study.h"
 
-enum { SUCCESS, MISSING, EXTRANEOUS, OUTCOMES };
 enum { OUTCOME, COMPOUND, COMPLETED, SPIKES, WIDTH };
 
 static const char *const columns[] = {"outcome", "compound", "completed", "spikes", NULL};
@@ -20,6 +19,9 @@ typedef struct {
     int64_t compounds;   /* that are tried */
 } Rules;
 
+static const HebbStimulus switching_on = {
+    .steps = {.first = 0, .end = 1}, .probability = 1, .strength = HEBB_ONE, .redraw = true};
+
 /* Sets of primitives. */
 typedef struct {
     int64_t index;
@@ -27,14 +29,14 @@ typedef struct {
 } Cue;
 
 static bool applies(const HebbJob *job) {
-    return strcmp(hebb_get_string(job->root, "cell.model"), "threshold") == 0;
+    return hebb_is(job->root, "cell.model", "threshold");
 }
 
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNetwork *network = &condition->setup.plan.network;
     const HebbNode *trials = hebb_get(condition->job->root, "trials"),
                    *expect = hebb_find(condition->given, "expect"),
-                   *message = hebb_find(network->wiring, "message");
+                   *message = hebb_find(condition->job->root, "network.wiring.message");
     Rules *rules = condition->data = hebb_allocate(1, sizeof *rules);
     *rules = (Rules){
         .members = hebb_int_or(condition->given, "members", 0),
@@ -87,37 +89,38 @@ static void free_cue(Cue *cue) {
 
 /* The cells of some primitives that are on. Collective. */
 static int64_t count_on(const HebbEngine *engine, const HebbRanges *primitives) {
+    const HebbDomain *domain = hebb_engine_domain(engine);
     int64_t count = 0;
-    for (int64_t i = 0; i < engine->spikes.own; i++) {
-        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
-        if (hebb_ranges_contain(primitives, hebb_tile_primitive(engine->network, firing->tile)))
-            count += hebb_count_bits(firing->masks, engine->network->words);
-    }
-    return hebb_team_total(&engine->team, count);
+    for (HebbActivity at = {0}; hebb_spikes_next_primitive(hebb_engine_spikes(engine), domain->network, &at);)
+        count += hebb_ranges_contain(primitives, at.primitive) ? at.count : 0;
+    return hebb_team_total(&domain->team, count);
 }
 
 static void run(const HebbTrial *trial, double *row) {
     const Rules *rules = trial->condition->data;
     HebbEngine *engine = hebb_trial_engine(trial);
+    const HebbDomain *domain = hebb_engine_domain(engine);
+    const HebbProgress *progress = hebb_engine_progress(engine);
     Cue cue = draw_cue(trial);
     const bool is_stored = !rules->message || rules->message[cue.index] == '1';
     const HebbRanges *expected = rules->expects_compound && is_stored ? &cue.compound : &cue.stimulated;
     HebbRanges cells = {0};
-    hebb_group_of_assemblies(engine->network, &cue.stimulated, &cells);
-    const HebbStimulus stimulus = {
-        .steps = {.first = 0, .end = 1}, .cells = &cells, .probability = 1, .strength = HEBB_ONE};
-    engine->input.follows_schedule = false;
-    hebb_stimuli_add(&engine->input, &stimulus);
+    hebb_group_of_assemblies(domain->network, &cue.stimulated, &cells);
+    HebbStimulus stimulus = switching_on;
+    stimulus.cells = &cells;
+    hebb_engine_stimulate_only(engine, &stimulus);
     bool is_extraneous = false;
     int64_t on = 0;
-    for (int64_t left = hebb_get_int(trial->condition->job->root, "steps"); left > 0; left--) {
-        hebb_engine_step(engine);
+    for (int64_t left = trial->condition->job->steps; left > 0; left--) {
+        hebb_engine_step(engine, NULL);
         on = count_on(engine, expected);
-        is_extraneous |= engine->progress.sums.spikes > on;
+        is_extraneous |= progress->sums.spikes > on;
     }
-    const int64_t each = engine->network->cells;
-    row[OUTCOME] = is_extraneous ? EXTRANEOUS : on == each * hebb_ranges_size(expected) ? SUCCESS : MISSING;
-    row[SPIKES] = (double)engine->progress.spikes;
+    const int64_t each = domain->network->cells;
+    row[OUTCOME] = is_extraneous                             ? HEBB_EXTRANEOUS
+                   : on == each * hebb_ranges_size(expected) ? HEBB_SUCCESS
+                                                             : HEBB_MISSING;
+    row[SPIKES] = (double)progress->spikes;
     row[COMPOUND] = (double)cue.index;
     row[COMPLETED] = count_on(engine, &cue.compound) == each * hebb_ranges_size(&cue.compound);
     hebb_ranges_free(&cells);
@@ -138,15 +141,8 @@ static void add_reading(const Rules *rules, const double *rows, int64_t count, H
 }
 
 static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
-    static const char *const names[OUTCOMES] = {"success", "missing", "extraneous"};
     const Rules *rules = condition->data;
-    int64_t found[OUTCOMES] = {0};
-    for (int64_t i = 0; i < count; i++)
-        for (int outcome = 0; outcome < OUTCOMES; outcome++)
-            found[outcome] += rows[i * WIDTH + OUTCOME] == outcome;
-    for (int outcome = 0; outcome < OUTCOMES; outcome++)
-        hebb_add_int(entry, names[outcome], found[outcome]);
-    hebb_add_share(entry, "success_share", found[SUCCESS], count);
+    hebb_add_outcomes(entry, rows + OUTCOME, count, WIDTH);
     hebb_add_int(entry, "compounds", rules->compounds);
     hebb_add_int(entry, "cells", condition->setup.plan.network.total_cells);
     if (rules->message)
@@ -155,14 +151,7 @@ static void summarise(const HebbCondition *condition, const double *rows, int64_
 
 static void replay(const HebbTrial *trial, HebbNode *root) {
     Cue cue = draw_cue(trial);
-    hebb_node_remove(root, "training");
-    HebbNode *stimulus = hebb_add_group(hebb_add_list(root, "stimuli"), NULL),
-             *primitives = hebb_add_list(stimulus, "primitives");
-    for (int64_t i = 0; i < cue.stimulated.count; i++)
-        for (int64_t p = cue.stimulated.ranges[i].first; p < cue.stimulated.ranges[i].end; p++)
-            hebb_add_int(primitives, NULL, p);
-    hebb_add_int(stimulus, "steps", 1);
-    hebb_add_int(stimulus, "probability", 1);
+    hebb_replay_stimulus(root, &cue.stimulated, &switching_on);
     free_cue(&cue);
 }
 
@@ -171,7 +160,6 @@ const HebbStudy hebb_study_threshold = {
     .applies = applies,
     .columns = columns,
     .prepare = prepare,
-    .release = free,
     .run = run,
     .summarise = summarise,
     .replay = replay,

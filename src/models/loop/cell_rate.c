@@ -118,7 +118,8 @@ static void control_arousal(const HebbTile *tile) {
         hebb_store_ints(activities + i, as_activity(hebb_load_ints(activities + i) - excess, i, tile->cells));
 }
 
-static bool fire(const HebbTile *tile, uint64_t *fired, int32_t *restrict values) {
+static bool fire(const HebbTile *tile, uint64_t *fired) {
+    int32_t *restrict values = tile->values;
     control_arousal(tile);
     const int32_t *activities = field(tile, HEBB_RATE_ACTIVITY),
                   *to_excite = field(tile, HEBB_RATE_EXCITATORY_THRESHOLD),

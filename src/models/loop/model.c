@@ -1,9 +1,12 @@
-/* The keys of the rate cell, its loop of assemblies and their trials, and of the trials of spike timing. */
+/* The keys of the rate cell, its loop of assemblies and their trials. */
 #include <math.h>
 #include <stdlib.h>
 
-#include "config/keys.h"
+#include "config/key_table.h"
 #include "config/limits.h"
+#include "config/model.h"
+#include "network/wiring.h"
+#include "study/study.h"
 
 #define RATE .when = "cell.model=rate"
 #define LOOP .when = ".rule=loop"
@@ -29,7 +32,7 @@
     {group ".strength_sd", HEBB_KEY_REAL, "Its standard deviation.", strength_sd, HEBB_RANGE(0, 10)}
 
 static const HebbKey keys[] = {
-    {"cell.model", HEBB_KEY_CHOICE, "`rate` is the graded cell with noise.", .choices = "rate", .adds_choices = true},
+    {"cell.model", HEBB_KEY_CHOICE, "`rate` is the graded cell with noise.", .choices = "rate", .extends = true},
     {"cell.decay", HEBB_KEY_FIXED, "The share of activity lost on each step.", "0.55", SHARE, RATE, .per_primitive = true},
     {"cell.noise", HEBB_KEY_FIXED, "The standard deviation of the normal noise that each cell gets on each step.", "0.05", SHARE, RATE, .per_primitive = true},
     THRESHOLD("cell.excitatory_threshold", "The activity from which a cell sends over its excitatory synapses. Each cell draws its own.", "0.4", "0.15"),
@@ -40,7 +43,7 @@ static const HebbKey keys[] = {
     REGULATOR("cell.scaling", "Synaptic scaling: a cell that is too active lowers the gain of its input. Off if left out.", "0.002", "200"),
     REGULATOR("cell.homeostasis", "Homeostasis: a cell that is too active raises its excitatory threshold. Off if left out.", "0.002", "5"),
 
-    {"network.wiring.rule", HEBB_KEY_CHOICE, "`loop` is a ring of assemblies, each of which excites the next and inhibits the one before.", .choices = "loop", .adds_choices = true},
+    {"network.wiring.rule", HEBB_KEY_CHOICE, "`loop` is a ring of assemblies, each of which excites the next and inhibits the one before.", .choices = "loop", .extends = true},
     {"network.wiring.assemblies", HEBB_KEY_INT, "The assemblies in the loop. Each is an equal run of primitives, so a large one can span ranks.", "3", HEBB_RANGE(2, HEBB_MAX_PRIMITIVES), LOOP},
     LINKS("network.wiring.excitatory", "Excitatory links within an assembly.", "7.8", "0", "0.15", "0.06"),
     LINKS("network.wiring.inhibitory", "Inhibitory links within an assembly.", "0", "0.75", "0", "0.15"),
@@ -54,8 +57,6 @@ static const HebbKey keys[] = {
     {"trials.window", HEBB_KEY_INT, "Oscillation is judged on this many last steps, and extinction on the last quarter of them.", "200", HEBB_RANGE(8, 1e5), RATE},
     {"evolve.fitness", HEBB_KEY_CHOICE, "The paper's sum of a quiet start, autocorrelation and extinction, at most about 3; or the share of successes.", "\"paper\"", .choices = "paper success", RATE},
 
-    {"trials.timing", HEBB_KEY_GROUP, "Each trial runs one network twice, with new draws for the stimuli, and compares the spikes.", .when = "cell.model=flif"},
-    {"trials.timing.start", HEBB_KEY_INT, "The first step to compare.", "0", HEBB_RANGE(0, HEBB_MAX_STEPS)},
 };
 // clang-format on
 
@@ -94,4 +95,14 @@ static HebbStatus complete(HebbNode *given) {
     return HEBB_OK;
 }
 
-const HebbKeySection hebb_keys_loop = {.title = "The rate loop", keys, HEBB_COUNT(keys), complete};
+HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_rate);
+extern const HebbWiringRule hebb_wiring_loop;
+extern const HebbStudy hebb_study_loop;
+
+const HebbModel hebb_model_loop = {
+    .name = "loop",
+    .keys = {"The rate loop", keys, HEBB_COUNT(keys), complete},
+    .cells = {HEBB_EACH_ISA(hebb_cell_rate)},
+    .wiring_rules = {&hebb_wiring_loop},
+    .studies = {&hebb_study_loop},
+};

@@ -13,7 +13,6 @@
 /* Activity starts at 0, and has reached its resting level by this step. */
 enum { SETTLED_STEP = 20 };
 
-enum { SUCCESS, MISSING, EXTRANEOUS };
 enum {
     OUTCOME,
     FATE,
@@ -36,10 +35,11 @@ static const char *const columns[] = {
 typedef struct {
     int64_t steps, window, assemblies, stimulus_step;
     HebbFate expected;
+    bool excites_first, by_success;
 } Rules;
 
 static bool applies(const HebbJob *job) {
-    return strcmp(hebb_get_string(job->root, "cell.model"), "rate") == 0;
+    return hebb_is(job->root, "cell.model", "rate");
 }
 
 static HebbStatus prepare(HebbCondition *condition) {
@@ -54,12 +54,14 @@ static HebbStatus prepare(HebbCondition *condition) {
                                 "a stimulus reaches no cell; give it primitives = 0, say");
     Rules *rules = condition->data = hebb_allocate(1, sizeof *rules);
     *rules = (Rules){
-        .steps = hebb_get_int(root, "steps"),
+        .steps = condition->job->steps,
         .window = hebb_get_int(trials, "window"),
         .assemblies = hebb_int_or(root, "network.wiring.assemblies", plan->network.primitives),
         .stimulus_step = plan->schedule.stimulus_count > 0 ? plan->schedule.stimuli[0].steps.first : 0,
-        .expected = strcmp(hebb_get_string(condition->given, "expect"), "oscillation") == 0 ? HEBB_OSCILLATING
-                                                                                          : HEBB_EXTINCT,
+        .expected = hebb_is(condition->given, "expect", "oscillation") ? HEBB_OSCILLATING : HEBB_EXTINCT,
+        .excites_first = hebb_get_real(root, "cell.excitatory_threshold.mean") <=
+                         hebb_get_real(root, "cell.inhibitory_threshold.mean"),
+        .by_success = hebb_is(root, "evolve.fitness", "success"),
     };
     if (rules->stimulus_step + rules->window > rules->steps)
         return hebb_fail_at(hebb_get(root, "steps")->place,
@@ -76,27 +78,28 @@ static HebbStatus prepare(HebbCondition *condition) {
 
 /* Adds this rank's part of each assembly's activity. */
 static void add_activity(const HebbEngine *engine, int64_t assemblies, int64_t *totals) {
-    const HebbNetwork *network = engine->network;
-    for (int64_t p = 0; p < engine->primitives; p++) {
-        const int32_t *activities =
-            hebb_engine_state(engine, p * network->tiles) + HEBB_RATE_ACTIVITY * engine->plan->stride;
+    const HebbDomain *domain = hebb_engine_domain(engine);
+    const HebbNetwork *network = domain->network;
+    for (int64_t p = 0; p < domain->primitives; p++) {
+        const int32_t *activities = hebb_engine_state(engine, p * network->tiles, HEBB_RATE_ACTIVITY);
         int64_t total = 0;
         for (int64_t i = 0; i < network->cells; i++)
             total += activities[i];
-        totals[hebb_engine_primitive(engine, p) / (network->primitives / assemblies)] += total;
+        totals[hebb_domain_primitive(domain, p) / (network->primitives / assemblies)] += total;
     }
 }
 
 /* Runs to the end, and returns the means of a HebbTrace in a new array. The ranks sum them only once. */
 static double *record_means(HebbEngine *engine, const Rules *rules) {
+    const HebbDomain *domain = hebb_engine_domain(engine);
     const int64_t count = rules->steps * rules->assemblies,
-                  cells = engine->network->total_cells / rules->assemblies;
+                  cells = domain->network->total_cells / rules->assemblies;
     int64_t *totals = hebb_allocate(count, sizeof *totals);
     for (int64_t step = 0; step < rules->steps; step++) {
-        hebb_engine_step(engine);
+        hebb_engine_step(engine, NULL);
         add_activity(engine, rules->assemblies, totals + step * rules->assemblies);
     }
-    hebb_team_sum(&engine->team, totals, count);
+    hebb_team_sum(&domain->team, totals, count);
     double *means = hebb_allocate(count, sizeof *means);
     for (int64_t i = 0; i < count; i++)
         means[i] = hebb_from_fixed(totals[i]) / (double)cells;
@@ -110,9 +113,9 @@ static void run(const HebbTrial *trial, double *row) {
     double *means = record_means(engine, rules);
     const HebbTrace trace = {means, rules->steps, rules->assemblies};
     const HebbRhythm rhythm = hebb_trace_rhythm(trace, rules->window);
-    row[OUTCOME] = rhythm.fate == rules->expected ? SUCCESS
-                   : rhythm.fate == HEBB_EXTINCT  ? MISSING
-                                                  : EXTRANEOUS;
+    row[OUTCOME] = rhythm.fate == rules->expected ? HEBB_SUCCESS
+                   : rhythm.fate == HEBB_EXTINCT  ? HEBB_MISSING
+                                                  : HEBB_EXTRANEOUS;
     row[FATE] = rhythm.fate;
     row[PERIOD] = rhythm.period;
     row[OVERLAP] = rhythm.overlap;
@@ -122,27 +125,17 @@ static void run(const HebbTrial *trial, double *row) {
     row[IGNITED_EARLY] = hebb_trace_highest(trace, 0, rules->stimulus_step + 1) >= HEBB_IGNITED;
     row[AUTOCORRELATION] = hebb_trace_autocorrelation(trace, rules->window);
     row[LAST_PEAK] = hebb_trace_last_peak(trace, rules->window / 4);
-    row[SPIKES] = (double)engine->progress.spikes;
+    row[SPIKES] = (double)hebb_engine_progress(engine)->spikes;
     free(means);
-}
-
-static int64_t count_rows(const double *rows, int64_t count, int column, int value) {
-    int64_t found = 0;
-    for (int64_t i = 0; i < count; i++)
-        found += rows[i * WIDTH + column] == value;
-    return found;
 }
 
 static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
     (void)condition;
-    hebb_add_int(entry, "success", count_rows(rows, count, OUTCOME, SUCCESS));
-    hebb_add_int(entry, "missing", count_rows(rows, count, OUTCOME, MISSING));
-    hebb_add_int(entry, "extraneous", count_rows(rows, count, OUTCOME, EXTRANEOUS));
-    hebb_add_share(entry, "success_share", count_rows(rows, count, OUTCOME, SUCCESS), count);
-    hebb_add_int(entry, "oscillating", count_rows(rows, count, FATE, HEBB_OSCILLATING));
-    hebb_add_int(entry, "extinct", count_rows(rows, count, FATE, HEBB_EXTINCT));
-    hebb_add_int(entry, "other", count_rows(rows, count, FATE, HEBB_OTHER));
-    hebb_add_int(entry, "ignited_early", count_rows(rows, count, IGNITED_EARLY, true));
+    hebb_add_outcomes(entry, rows + OUTCOME, count, WIDTH);
+    hebb_add_int(entry, "oscillating", hebb_count_value(rows + FATE, count, WIDTH, HEBB_OSCILLATING));
+    hebb_add_int(entry, "extinct", hebb_count_value(rows + FATE, count, WIDTH, HEBB_EXTINCT));
+    hebb_add_int(entry, "other", hebb_count_value(rows + FATE, count, WIDTH, HEBB_OTHER));
+    hebb_add_int(entry, "ignited_early", hebb_count_value(rows + IGNITED_EARLY, count, WIDTH, true));
     hebb_add_mean(entry, "period", rows + PERIOD, count, WIDTH);
 }
 
@@ -162,10 +155,8 @@ static double paper_fitness(const HebbCondition *cases, int64_t count, const dou
                 last_peak = fmax(last_peak, rows[LAST_PEAK]);
         }
     }
-    const HebbNode *cell = hebb_get(cases->job->root, "cell");
     const bool is_quiet = before <= 1.1 * settled,
-               excites_first = hebb_get_real(cell, "excitatory_threshold.mean") <=
-                               hebb_get_real(cell, "inhibitory_threshold.mean");
+               excites_first = ((const Rules *)cases->data)->excites_first;
     const double start = 1 - (before - settled) / trials, growth = autocorrelation / fmax(growths, 1),
                  extinction = isnan(last_peak) ? 0 : 1 - last_peak;
     return (start + (is_quiet ? growth + extinction : 0)) * (excites_first ? 1 : 0.1);
@@ -173,17 +164,12 @@ static double paper_fitness(const HebbCondition *cases, int64_t count, const dou
 
 static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
     const double paper = paper_fitness(cases, count, rows);
-    if (strcmp(hebb_get_string(cases->job->root, "evolve.fitness"), "success") != 0)
+    if (!((const Rules *)cases->data)->by_success)
         return paper;
     /* The paper's fitness breaks the ties: it is worth less than one success. */
     const int64_t trials = count * cases->trials;
-    return ((double)count_rows(rows, trials, OUTCOME, SUCCESS) + paper / 10) / (double)trials;
-}
-
-/* The case's settings and the trial's seeds are all that a trial has. */
-static void replay(const HebbTrial *trial, HebbNode *root) {
-    (void)trial;
-    (void)root;
+    return ((double)hebb_count_value(rows + OUTCOME, trials, WIDTH, HEBB_SUCCESS) + paper / 10) /
+           (double)trials;
 }
 
 const HebbStudy hebb_study_loop = {
@@ -191,9 +177,8 @@ const HebbStudy hebb_study_loop = {
     .applies = applies,
     .columns = columns,
     .prepare = prepare,
-    .release = free,
     .run = run,
     .summarise = summarise,
     .fitness = fitness,
-    .replay = replay,
+    .replay = hebb_replay_as_run,
 };

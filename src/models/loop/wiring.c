@@ -4,7 +4,7 @@
 
 #include "base/fixed.h"
 #include "base/noise.h"
-#include "config/keys.h"
+#include "config/key_table.h"
 #include "network/wiring.h"
 
 enum { LINK_CLASSES = 4 };
@@ -31,11 +31,11 @@ typedef struct {
     } of[LINK_CLASSES];
 } Loop;
 
-static Loop read_loop(const HebbNetwork *network) {
-    Loop loop = {.assemblies = hebb_get_int(network->wiring, "assemblies")};
+static Loop read_loop(const HebbNetwork *network, const HebbNode *wiring) {
+    Loop loop = {.assemblies = hebb_get_int(wiring, "assemblies")};
     loop.cells = network->total_cells / loop.assemblies;
     for (int c = 0; c < LINK_CLASSES; c++) {
-        const HebbNode *given = hebb_get(network->wiring, classes[c].name);
+        const HebbNode *given = hebb_get(wiring, classes[c].name);
         loop.of[c].links = (Normal){hebb_get_real(given, "links"), hebb_get_real(given, "links_sd")};
         loop.of[c].strength = (Normal){hebb_get_real(given, "strength"), hebb_get_real(given, "strength_sd")};
         loop.of[c].room = loop.cells - (classes[c].ahead == 0);
@@ -76,10 +76,11 @@ static HebbStatus refuse_unused_keys(const HebbNetwork *network) {
     return HEBB_OK;
 }
 
-static HebbStatus prepare(HebbNetwork *network) {
-    const Loop loop = read_loop(network);
+static HebbStatus prepare(HebbNetwork *network, const HebbNode *wiring) {
+    const Loop loop = read_loop(network, wiring);
+    network->parameters = hebb_duplicate(&loop, 1, sizeof loop);
     if (network->primitives % loop.assemblies != 0)
-        return hebb_fail_at(hebb_get(network->wiring, "assemblies")->place,
+        return hebb_fail_at(hebb_get(wiring, "assemblies")->place,
                             "%" PRId64 " primitives cannot make a loop of %" PRId64
                             " equal assemblies; make network.primitives a multiple of "
                             "network.wiring.assemblies",
@@ -90,18 +91,12 @@ static HebbStatus prepare(HebbNetwork *network) {
         const Normal links = loop.of[c].links;
         const int64_t most = link_count(links.mean + MOST_DEVIATIONS * links.sd, loop.of[c].room);
         char *key = hebb_format("%s.links", classes[c].name);
-        hebb_faults_add(&faults, hebb_wiring_check_room(network, key, links.mean, loop.of[c].room));
+        hebb_faults_add(&faults, hebb_wiring_check_room(wiring, key, links.mean, loop.of[c].room));
         free(key);
         network->connections = hebb_max(network->connections, most);
         network->stored_synapses += expected_links(links, most) * (double)network->total_cells;
     }
     return hebb_faults_finish(&faults);
-}
-
-static void *begin(const HebbNetwork *network, uint64_t seed) {
-    (void)seed;
-    const Loop loop = read_loop(network);
-    return hebb_duplicate(&loop, 1, sizeof loop);
 }
 
 static double scale(Normal normal, float standard) {
@@ -110,7 +105,7 @@ static double scale(Normal normal, float standard) {
 
 /* Each distribution has its own stream, so that a sweep over one leaves the draws of the others alone. */
 static void draw_class(HebbDraw *draw, int64_t cell, int c) {
-    const Loop *loop = draw->shared;
+    const Loop *loop = draw->network->parameters;
     const uint64_t count_key = hebb_random(draw->seed, HEBB_PURPOSE('l', 'p', 'n', 'r'), c, cell).state;
     const int64_t count = link_count(scale(loop->of[c].links, hebb_noise(count_key, 0)[0]), loop->of[c].room);
     if (count == 0)
@@ -126,7 +121,7 @@ static void draw_class(HebbDraw *draw, int64_t cell, int c) {
         const int64_t target = assembly * loop->cells + draw->chosen[i];
         const int32_t size = hebb_to_fixed(fmax(scale(loop->of[c].strength, strengths[i % HEBB_LANES]), 0));
         const HebbSynapse synapse = {cell, target + (classes[c].ahead == 0 && target >= cell),
-                                     classes[c].inhibits ? -size : size, HEBB_KIND_WIRING,
+                                     classes[c].inhibits ? -size : size, HEBB_SET_WIRING,
                                      classes[c].inhibits};
         draw->sink.add(draw->sink.context, &synapse);
     }
@@ -137,5 +132,4 @@ static void draw_cell(HebbDraw *draw, int64_t cell) {
         draw_class(draw, cell, c);
 }
 
-const HebbWiringRule hebb_wiring_loop = {
-    .name = "loop", .prepare = prepare, .draw = draw_cell, .begin = begin};
+const HebbWiringRule hebb_wiring_loop = {.name = "loop", .prepare = prepare, .draw = draw_cell};

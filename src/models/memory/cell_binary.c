@@ -3,8 +3,8 @@
 #include "base/fixed.h"
 #include "base/memory.h"
 #include "base/simd.h"
-#include "models/memory/binary.h"
 #include "engine/cell_model.h"
+#include "models/memory/binary.h"
 #include "models/memory/recall.h"
 
 enum { ACTIVE, HELD, TARGET }; /* the fields; each is 0 or HEBB_ONE */
@@ -48,9 +48,7 @@ static void stimulate(const HebbTile *tile, const uint64_t *cells, int32_t stren
     }
 }
 
-static bool fire(const HebbTile *tile, uint64_t *fired,
-                 int32_t *values) { // NOLINT(readability-non-const-parameter)
-    (void)values;
+static bool fire(const HebbTile *tile, uint64_t *fired) {
     const int32_t *targets = tile->state + TARGET * tile->stride;
     int correct = 0;
     for (int i = 0; i < tile->padded; i += HEBB_LANES) {

@@ -3,8 +3,8 @@
  * a bit mask, or in a sparse matrix a sorted list of columns. */
 #pragma once
 
-#include "engine/engine.h"
 #include "models/memory/threshold.h"
+#include "synapses/plan.h"
 
 enum { HEBB_STRIP_BYTES = 64, HEBB_STRIP = 8 * HEBB_STRIP_BYTES };
 
@@ -49,8 +49,8 @@ typedef struct {
     int64_t target_count, target_capacity;
 } HebbMatrix;
 
-/* Draws the engine's wiring and patterns, and keeps the connections whose cells share one. Collective. */
-HebbMatrix hebb_matrix_create(const HebbEngine *engine, const HebbMemory *memory);
+/* Draws the wiring and patterns, and keeps the connections whose cells share one. Collective. */
+HebbMatrix hebb_matrix_create(const HebbDomain *domain, HebbIsa isa, uint64_t seed, const HebbMemory *memory);
 void hebb_matrix_free(HebbMatrix *matrix);
 
 /* The most that a matrix takes while it is built. */
@@ -63,9 +63,9 @@ void hebb_matrix_count(const HebbMatrix *matrix, const int64_t *sources, int64_t
 /* Lists the columns among first..end-1 that a row has, and returns how many. */
 int64_t hebb_matrix_row(const HebbMatrix *matrix, int64_t row, int64_t first, int64_t end, int64_t *columns);
 
-/* The matrix of an engine whose job has `memory`. */
-const HebbMatrix *hebb_engine_matrix(const HebbEngine *engine);
+/* The matrix of a job that has `memory`. */
+const HebbMatrix *hebb_synapses_matrix(const HebbSynapses *synapses);
 
-static inline HebbMemory hebb_plan_memory(const HebbPlan *plan) {
-    return (HebbMemory){hebb_recall_read(plan->job->root), plan->network.connections};
+static inline HebbMemory hebb_memory_read(const HebbNetwork *network) {
+    return (HebbMemory){hebb_recall_read(network->job->root), network->connections};
 }

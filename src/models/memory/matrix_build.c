@@ -1,5 +1,5 @@
 /* Clipped Hebbian storage. The ranks take turns at strips of senders: each draws their connections, keeps
- * those whose two cells share a pattern, and posts them to the targets' owners.
+ * those whose two cells share a pattern, and sends them to the targets' owners.
  *
  * To test each connection by itself would take a pass over a cell's patterns. Instead one such pass for each
  * target, over strips of bits, answers for all the senders at once. */
@@ -7,6 +7,8 @@
 #include <string.h>
 
 #include "models/memory/matrix.h"
+#include "network/wiring.h"
+#include "parallel/alltoall.h"
 
 /* A list takes 32 bits for a synapse, but bits are so much faster that they are worth twice the room. */
 #define LEAST_DENSE_SHARE (1.0 / 64)
@@ -24,7 +26,8 @@ typedef struct {
 } Run;
 
 typedef struct {
-    const HebbEngine *engine;
+    const HebbDomain *domain;
+    uint64_t seed;
     const HebbMemory *memory;
     HebbMatrix *matrix;
 
@@ -38,8 +41,8 @@ typedef struct {
     Run *runs;           /* [patch][sender] */
     int64_t patches;
 
-    HebbAlltoall alltoall;      /* a row goes as ~sender, and then its columns */
-    int64_t *open_rows; /* by rank: the last sender that was posted to it, plus 1 */
+    HebbAlltoall alltoall; /* a row goes as ~sender, and then its columns */
+    int64_t *open_rows;    /* by rank: the last sender that was sent to it, plus 1 */
 } Storing;
 
 static double potentiated_share(const HebbMemory *memory) {
@@ -53,21 +56,21 @@ static void index_patterns(Storing *storing) {
     int64_t *starts = storing->starts = hebb_allocate(recall->cells + 1, sizeof *starts);
     storing->uses = hebb_allocate(recall->patterns * recall->size, sizeof *storing->uses);
     for (int64_t pattern = 0; pattern < recall->patterns; pattern++) {
-        hebb_recall_pattern(recall, storing->engine->wiring_seed, pattern, cells);
+        hebb_recall_pattern(recall, storing->seed, pattern, cells);
         for (int64_t i = 0; i < recall->size; i++)
             starts[cells[i]]++;
     }
     for (int64_t cell = 0; cell < recall->cells; cell++)
         starts[cell + 1] += starts[cell];
     for (int64_t pattern = recall->patterns - 1; pattern >= 0; pattern--) {
-        hebb_recall_pattern(recall, storing->engine->wiring_seed, pattern, cells);
+        hebb_recall_pattern(recall, storing->seed, pattern, cells);
         for (int64_t i = 0; i < recall->size; i++)
             storing->uses[--starts[cells[i]]] = (int32_t)pattern;
     }
     free(cells);
 }
 
-/* These are the draws of wiring_fixed.c, without its call, sign and weight for each synapse. */
+/* These are the draws of the rule "fixed", without its call, sign and weight for each synapse. */
 static void draw_row(const Storing *storing, HebbDraw *draw, int64_t sender) {
     const int64_t connections = storing->memory->connections, place = sender % HEBB_STRIP;
     HebbRandom random = hebb_draw_stream(draw, sender);
@@ -117,8 +120,7 @@ static void draw_strip(const Storing *storing, int64_t first, int64_t senders) {
             hebb_strip_add(&storing->members[storing->uses[use]], i);
 #pragma omp parallel num_threads(storing->matrix->threads) if (storing->matrix->threads > 1)
     {
-        HebbDraw draw =
-            hebb_draw_begin(storing->engine->network, storing->engine->wiring_seed, (HebbSink){0});
+        HebbDraw draw = hebb_draw_begin(storing->domain->network, storing->seed, (HebbSink){0});
         HebbStrip *partners = storing->partners + (ptrdiff_t)omp_get_thread_num() * PATCH;
 #pragma omp for
         for (int64_t sender = first; sender < first + senders; sender++)
@@ -133,13 +135,13 @@ static void draw_strip(const Storing *storing, int64_t first, int64_t senders) {
 static void send_run(Storing *storing, int64_t sender, const Run *run) {
     const int32_t *targets = run->targets;
     const int64_t count = run->count;
-    const int64_t cells = storing->engine->network->cells;
+    const int64_t cells = storing->domain->network->cells;
     for (int64_t first = 0, end = 0; first < count; first = end) {
         const int64_t primitive = targets[first] / cells;
         while (end < count && targets[end] < (primitive + 1) * cells)
             end++;
         int64_t local;
-        const int owner = hebb_partition_locate(storing->engine->partition, primitive, &local);
+        const int owner = hebb_partition_locate(&storing->domain->partition, primitive, &local);
         const bool opens = storing->open_rows[owner] != sender + 1;
         int32_t *items = hebb_alltoall_add(&storing->alltoall, owner, opens + end - first);
         if (opens)
@@ -183,12 +185,12 @@ static void store_strip(Storing *storing, int64_t first) {
     }
 }
 
-static HebbMatrix create_empty(const HebbEngine *engine, const HebbMemory *memory) {
+static HebbMatrix create_empty(const HebbDomain *domain, HebbIsa isa, const HebbMemory *memory) {
     static const HebbMatrixKernel *const kernels[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_matrix_kernel);
-    HebbMatrix matrix = {.kernel = kernels[engine->plan->isa],
-                         .threads = engine->team.threads,
+    HebbMatrix matrix = {.kernel = kernels[isa],
+                         .threads = domain->team.threads,
                          .rows = memory->recall.cells,
-                         .columns = engine->primitives * engine->network->cells};
+                         .columns = domain->primitives * domain->network->cells};
     matrix.strips = hebb_divide_up(matrix.columns, HEBB_STRIP);
     matrix.usage = hebb_allocate(matrix.columns, sizeof *matrix.usage);
     if (potentiated_share(memory) >= LEAST_DENSE_SHARE) {
@@ -200,12 +202,14 @@ static HebbMatrix create_empty(const HebbEngine *engine, const HebbMemory *memor
     return matrix;
 }
 
-HebbMatrix hebb_matrix_create(const HebbEngine *engine, const HebbMemory *memory) {
-    const HebbTeam *team = &engine->team;
-    HebbMatrix matrix = create_empty(engine, memory);
+HebbMatrix hebb_matrix_create(const HebbDomain *domain, HebbIsa isa, uint64_t seed,
+                              const HebbMemory *memory) {
+    const HebbTeam *team = &domain->team;
+    HebbMatrix matrix = create_empty(domain, isa, memory);
     const int64_t patches = hebb_divide_up(matrix.rows, PATCH), partners = (int64_t)team->threads * PATCH;
     Storing storing = {
-        .engine = engine,
+        .domain = domain,
+        .seed = seed,
         .memory = memory,
         .matrix = &matrix,
         .members = hebb_map(memory->recall.patterns, sizeof(HebbStrip)),
@@ -217,8 +221,8 @@ HebbMatrix hebb_matrix_create(const HebbEngine *engine, const HebbMemory *memory
         .open_rows = hebb_allocate(team->ranks, sizeof(int64_t)),
     };
     index_patterns(&storing);
-    for (int64_t column = 0, cells = engine->network->cells; column < matrix.columns; column++) {
-        const int64_t cell = hebb_engine_primitive(engine, column / cells) * cells + column % cells;
+    for (int64_t column = 0, cells = domain->network->cells; column < matrix.columns; column++) {
+        const int64_t cell = hebb_domain_primitive(domain, column / cells) * cells + column % cells;
         matrix.usage[column] = (int32_t)(storing.starts[cell + 1] - storing.starts[cell]);
     }
     for (int64_t strip = 0; strip * HEBB_STRIP < matrix.rows; strip += team->ranks)
@@ -250,7 +254,7 @@ double hebb_matrix_bytes(const HebbMemory *memory, int64_t columns) {
     const double row = share >= LEAST_DENSE_SHARE
                            ? (double)hebb_divide_up(columns, HEBB_STRIP) * sizeof(HebbStrip)
                            : sizeof(HebbRange) + share * (double)columns * sizeof(int32_t);
-    /* A strip's synapses are held as they are drawn, posted, packed and received. */
+    /* A strip's synapses are held as they are drawn, queued, packed and received. */
     const double in_transit =
         (1 + 3 * hebb_memory_loading(memory)) * HEBB_STRIP * (double)memory->connections;
     return (double)recall->cells * (row + sizeof(int64_t) + (double)sizeof(Run) * HEBB_STRIP / PATCH) +

@@ -1,7 +1,8 @@
 /* The keys of the binary cell, and of the associative memory of Hirase (1996). */
+#include "config/model.h"
 #include "base/fixed.h"
-#include "config/keys.h"
 #include "config/limits.h"
+#include "study/study.h"
 
 #define BINARY .when = "cell.model=binary"
 #define CELLS(least) HEBB_RANGE(least, HEBB_MAX_CELLS)
@@ -12,8 +13,8 @@
 
 // clang-format off
 static const HebbKey keys[] = {
-    {"cell.model", HEBB_KEY_CHOICE, "`binary` fires if its input on the last step was above 0.", .choices = "binary", .adds_choices = true},
-    {"memory", HEBB_KEY_GROUP, "Stores random patterns in binary synapses. See [Associative memory](models/memory.md).", BINARY},
+    {"cell.model", HEBB_KEY_CHOICE, "`binary` fires if its input on the last step was above 0.", .choices = "binary", .extends = true},
+    {"memory", HEBB_KEY_GROUP, "Stores random patterns in binary synapses.", BINARY},
     {"memory.patterns", HEBB_KEY_INT, "How many are stored.", HEBB_RANGE(1, 1e9), .required = true},
     {"memory.pattern_size", HEBB_KEY_INT, "The cells in each.", CELLS(1), .required = true},
     {"recall", HEBB_KEY_GROUP, "Cues one of the patterns on step 0. A trial is scored after `steps` updates.", BINARY},
@@ -50,30 +51,29 @@ static const HebbKey keys[] = {
 };
 // clang-format on
 
-/* The member `name`, made at `place` if it is missing. NULL if it is not a group: the resolver reports that.
- */
-static HebbNode *group_of(HebbNode *given, const char *name, HebbPlace place) {
-    if (!hebb_find(given, name))
-        hebb_add_group(given, name)->place = place;
-    HebbNode *group = hebb_find(given, name);
-    return group->kind == HEBB_NODE_GROUP ? group : NULL;
-}
-
-static void set_default(HebbNode *group, const char *name, int64_t value) {
-    if (group && !hebb_find(group, name))
-        hebb_add_int(group, name, value);
-}
-
 static HebbStatus complete(HebbNode *given) {
     const HebbNode *memory = hebb_find(given, "memory"), *theory = hebb_find(given, "theory");
     if (!memory)
         return HEBB_OK;
-    group_of(given, "recall", memory->place);
-    set_default(given, "steps", 15);
-    set_default(group_of(given, "network", memory->place), "excitatory_share", 1);
+    if (!hebb_find(given, "recall"))
+        hebb_add_group(given, "recall")->place = memory->place;
+    if (theory && !hebb_find(given, "trials"))
+        hebb_add_group(given, "trials")->place = theory->place;
+    hebb_default_int(given, "steps", 15);
+    hebb_default_int(hebb_default_group(given, "network"), "excitatory_share", 1);
     if (theory)
-        set_default(group_of(given, "trials", theory->place), "count", 1);
+        hebb_default_int(hebb_find(given, "trials"), "count", 1);
     return HEBB_OK;
 }
 
-const HebbKeySection hebb_keys_memory = {"Associative memory", keys, HEBB_COUNT(keys), complete};
+HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_binary);
+extern const HebbPathway hebb_pathway_memory;
+extern const HebbStudy hebb_study_recall, hebb_study_theory, hebb_study_tree;
+
+const HebbModel hebb_model_memory = {
+    .name = "memory",
+    .keys = {"Associative memory", keys, HEBB_COUNT(keys), complete},
+    .cells = {HEBB_EACH_ISA(hebb_cell_binary)},
+    .pathways = {&hebb_pathway_memory},
+    .studies = {&hebb_study_recall, &hebb_study_theory, &hebb_study_tree},
+};

@@ -29,7 +29,7 @@ static bool applies(const HebbJob *job) {
 }
 
 static HebbStatus prepare(HebbCondition *condition) {
-    const HebbMemory memory = hebb_plan_memory(&condition->setup.plan);
+    const HebbMemory memory = hebb_memory_read(&condition->setup.plan.network);
     condition->data = hebb_duplicate(&memory, 1, sizeof memory);
     return HEBB_OK;
 }
@@ -37,11 +37,12 @@ static HebbStatus prepare(HebbCondition *condition) {
 static void run(const HebbTrial *trial, double *row) {
     const HebbMemory *memory = trial->condition->data;
     const HebbRecall *recall = &memory->recall;
-    const int64_t updates = hebb_get_int(trial->condition->job->root, "steps");
+    const int64_t updates = trial->condition->job->steps;
     HebbEngine *engine = hebb_trial_engine(trial);
-    const HebbSums *sums = &engine->progress.sums;
+    const HebbProgress *progress = hebb_engine_progress(engine);
+    const HebbSums *sums = &progress->sums;
     for (int64_t update = 0; update <= updates; update++) { /* update 0 is the cue */
-        hebb_engine_step(engine);
+        hebb_engine_step(engine, NULL);
         row[CORRECT] = (double)sums->fired[HEBB_SUM_CORRECT];
         row[SPURIOUS] = (double)sums->spikes - row[CORRECT];
         if (update == 1) {
@@ -54,8 +55,9 @@ static void run(const HebbTrial *trial, double *row) {
     row[STABLE_QUALITY] = is_stable ? row[QUALITY] : NAN;
     row[OVERLAP] = hebb_recall_overlap(recall, row[CORRECT], row[SPURIOUS]);
     row[DISTANCE] = (double)recall->size - row[CORRECT] + row[SPURIOUS];
-    row[LOADING] = (double)hebb_engine_matrix(engine)->potentiated / engine->network->stored_synapses;
-    row[SPIKES] = (double)engine->progress.spikes;
+    row[LOADING] = (double)hebb_synapses_matrix(hebb_engine_synapses(engine))->potentiated /
+                   hebb_engine_plan(engine)->network.stored_synapses;
+    row[SPIKES] = (double)progress->spikes;
 }
 
 static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
@@ -82,8 +84,7 @@ static double fitness(const HebbCondition *cases, int64_t count, const double *r
 
 /* A run counts the cue among its steps. */
 static void replay(const HebbTrial *trial, HebbNode *root) {
-    (void)trial;
-    hebb_add_int(root, "steps", hebb_get_int(root, "steps") + 1);
+    hebb_add_int(root, "steps", trial->condition->job->steps + 1);
 }
 
 const HebbStudy hebb_study_recall = {
@@ -91,7 +92,6 @@ const HebbStudy hebb_study_recall = {
     .applies = applies,
     .columns = columns,
     .prepare = prepare,
-    .release = free,
     .run = run,
     .summarise = summarise,
     .fitness = fitness,

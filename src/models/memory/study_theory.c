@@ -34,6 +34,7 @@ typedef struct {
 
     const HebbNode *interneuron; /* NULL unless it is to be fitted */
     int64_t usage[2], activity[2];
+    double error;
 } Question;
 
 /* The best recall at one load. */
@@ -45,10 +46,6 @@ typedef struct {
 
 static bool applies(const HebbJob *job) {
     return hebb_find(job->root, "theory");
-}
-
-static bool is_choice(const HebbNode *given, const char *key, const char *choice) {
-    return strcmp(hebb_get_string(given, key), choice) == 0;
 }
 
 static HebbGrid read_grid(const HebbNode *given, const HebbMemory *memory) {
@@ -86,7 +83,7 @@ static HebbStatus check(const Question *question, const HebbNode *root) {
             hebb_get(root, "recall.seed_on")->place,
             "Gibson and Robinson's equations do not cover recall.seed_on; set it to false, or set "
             "theory.equations = \"buckingham\"");
-    if (question->search == SEARCH_NONE && is_choice(root, "recall.threshold.rule", "interneuron"))
+    if (question->search == SEARCH_NONE && hebb_is(root, "recall.threshold.rule", "interneuron"))
         return hebb_fail_at(hebb_get(root, "recall.threshold.rule")->place,
                             "the theory has no threshold for each cell; choose another rule, or remove "
                             "theory to simulate this one");
@@ -101,17 +98,17 @@ static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *root = condition->job->root, *given = hebb_get(root, "theory");
     Question *question = condition->data = hebb_allocate(1, sizeof *question);
     *question = (Question){
-        .memory = hebb_plan_memory(&condition->setup.plan),
-        .equations = is_choice(given, "equations", "buckingham")       ? HEBB_BUCKINGHAM
-                     : is_choice(given, "equations", "gardner-medwin") ? HEBB_GARDNER_MEDWIN
-                                                                       : HEBB_GIBSON_ROBINSON,
+        .memory = hebb_memory_read(&condition->setup.plan.network),
+        .equations = hebb_is(given, "equations", "buckingham")       ? HEBB_BUCKINGHAM
+                     : hebb_is(given, "equations", "gardner-medwin") ? HEBB_GARDNER_MEDWIN
+                                                                     : HEBB_GIBSON_ROBINSON,
         .level = (int)hebb_int_or(given, "level", 2),
         .steps = hebb_get_int(root, "steps"),
         .capacity_step = hebb_get_int(given, "capacity_step"),
         .quality = hebb_get_real(given, "quality"),
-        .search = is_choice(given, "search", "grid")    ? SEARCH_GRID
-                  : is_choice(given, "search", "table") ? SEARCH_TABLE
-                                                        : SEARCH_NONE,
+        .search = hebb_is(given, "search", "grid")    ? SEARCH_GRID
+                  : hebb_is(given, "search", "table") ? SEARCH_TABLE
+                                                      : SEARCH_NONE,
         .threshold = hebb_threshold_read(root),
         .interneuron = hebb_find(given, "interneuron"),
     };
@@ -122,6 +119,7 @@ static HebbStatus prepare(HebbCondition *condition) {
     HebbFaults faults = {0};
     hebb_faults_add(&faults, check(question, root));
     if (question->interneuron) {
+        question->error = hebb_get_real(question->interneuron, "error");
         hebb_faults_add(&faults, read_span(question->interneuron, "usage", MAX_LOAD, question->usage));
         hebb_faults_add(&faults, read_span(question->interneuron, "activity", question->memory.recall.cells,
                                            question->activity));
@@ -220,8 +218,8 @@ static void add_path(const Question *question, const double *row, HebbNode *entr
 }
 
 static void add_interneuron(const Question *question, HebbNode *entry) {
-    const HebbInterneuron fit = hebb_fit_interneuron(&question->memory, question->usage, question->activity,
-                                                     hebb_get_real(question->interneuron, "error"));
+    const HebbInterneuron fit =
+        hebb_fit_interneuron(&question->memory, question->usage, question->activity, question->error);
     HebbNode *group = hebb_add_group(entry, "interneuron");
     hebb_add_real(group, "base_slope", fit.base_slope);
     hebb_add_real(group, "base_offset", fit.base_offset);
@@ -251,7 +249,6 @@ const HebbStudy hebb_study_theory = {
     .applies = applies,
     .columns = columns,
     .prepare = prepare,
-    .release = free,
     .run = run,
     .summarise = summarise,
 };

@@ -26,7 +26,8 @@ typedef struct {
 } Child;
 
 typedef struct {
-    const HebbEngine *engine;
+    const HebbDomain *domain;
+    const HebbMatrix *matrix;
     HebbRecall recall;
     int depth, branches;
     uint8_t *roles;          /* of each cell */
@@ -52,18 +53,23 @@ static HebbStatus prepare(HebbCondition *condition) {
                             " steps deep, but may be at most %d deep with at most %.0e "
                             "nodes to expand; lower steps or recall.tree.branches",
                             depth, MAX_DEPTH, MAX_EXPANSIONS);
+    const Search search = {.domain = &condition->setup.domain,
+                           .recall = hebb_recall_read(root),
+                           .depth = (int)depth,
+                           .branches = (int)hebb_get_int(root, "recall.tree.branches")};
+    condition->data = hebb_duplicate(&search, 1, sizeof search);
     return HEBB_OK;
 }
 
 static void find_input(const Search *search, int64_t active_count, int64_t *input) {
-    const HebbEngine *engine = search->engine;
-    const int64_t cells = engine->network->cells;
-    hebb_matrix_count(hebb_engine_matrix(engine), search->active, active_count, search->counts);
+    const HebbDomain *domain = search->domain;
+    const int64_t cells = domain->network->cells;
+    hebb_matrix_count(search->matrix, search->active, active_count, search->counts);
     memset(input, 0, (size_t)search->recall.cells * sizeof *input);
-    for (int64_t p = 0; p < engine->primitives; p++)
-        for (int64_t i = 0, first = hebb_engine_primitive(engine, p) * cells; i < cells; i++)
+    for (int64_t p = 0; p < domain->primitives; p++)
+        for (int64_t i = 0, first = hebb_domain_primitive(domain, p) * cells; i < cells; i++)
             input[first + i] = search->counts[p * cells + i];
-    hebb_team_sum(&engine->team, input, search->recall.cells);
+    hebb_team_sum(&domain->team, input, search->recall.cells);
 }
 
 /* Keeps `children` in order of falling quality, and returns their new number. */
@@ -133,17 +139,13 @@ static void expand(Search *search, int depth, int64_t active_count) {
 }
 
 static void run(const HebbTrial *trial, double *row) {
-    const HebbNode *root = trial->condition->job->root;
-    Search search = {.engine = hebb_trial_engine(trial),
-                     .recall = hebb_recall_read(root),
-                     .depth = (int)hebb_get_int(root, "steps"),
-                     .branches = (int)hebb_get_int(root, "recall.tree.branches"),
-                     .best = row};
+    Search search = *(const Search *)trial->condition->data;
+    search.matrix = hebb_synapses_matrix(hebb_engine_synapses(hebb_trial_engine(trial)));
+    search.best = row;
     const int64_t cells = search.recall.cells;
     search.roles = hebb_allocate(cells, sizeof *search.roles);
     search.active = hebb_allocate(cells, sizeof *search.active);
-    search.counts =
-        hebb_allocate(hebb_engine_matrix(search.engine)->strips * HEBB_STRIP, sizeof *search.counts);
+    search.counts = hebb_allocate(search.matrix->strips * HEBB_STRIP, sizeof *search.counts);
     search.inputs = hebb_allocate(search.depth * cells, sizeof *search.inputs);
     search.histogram = hebb_allocate(cells + 1, sizeof *search.histogram);
 
@@ -184,7 +186,6 @@ const HebbStudy hebb_study_tree = {
     .applies = applies,
     .columns = columns,
     .prepare = prepare,
-    .release = free,
     .run = run,
     .summarise = summarise,
 };

@@ -4,8 +4,11 @@
 
 #include "base/fixed.h"
 #include "base/memory.h"
+#include "config/model.h"
 #include "models/programs/assemblies.h"
-#include "config/keys.h"
+#include "network/wiring.h"
+#include "run/report.h"
+#include "study/study.h"
 
 #define UNCLAMPED .when = "cell.model=unclamped"
 #define CELL UNCLAMPED, .per_primitive = true
@@ -14,14 +17,14 @@
 
 // clang-format off
 static const HebbKey keys[] = {
-    {"cell.model", HEBB_KEY_CHOICE, "The fatiguing cell of [assembly programs](models/programs.md), with no clamp on activity or fatigue.", .choices = "unclamped", .adds_choices = true},
+    {"cell.model", HEBB_KEY_CHOICE, "The fatiguing cell of assembly programs, with no clamp on activity or fatigue.", .choices = "unclamped", .extends = true},
     {"cell.threshold", HEBB_KEY_FIXED, "A cell fires if its activity less its fatigue reaches this.", "4", HEBB_RANGE(1e-6, 100), CELL},
     {"cell.leak_divisor", HEBB_KEY_REAL, "Activity is divided by this from one step to the next.", "4", HEBB_RANGE(1.000001, 1e12), CELL},
     {"cell.fatigue_rate", HEBB_KEY_FIXED, "Fatigue gained by firing.", "0.125", HEBB_RANGE(0, 100), CELL},
     {"cell.recovery_rate", HEBB_KEY_FIXED, "Fatigue lost on a step without firing.", "0.25", HEBB_RANGE(0, 100), CELL},
     {"cell.variants[].from_program", HEBB_KEY_BOOL, "Marks the variant that hebbsim writes for a program's stores. It is written anew whenever the job is read.", UNCLAMPED},
     {"stimuli[].strength", HEBB_KEY_FIXED, "What is added to a stimulated cell's activity.", "8", HEBB_RANGE(-HEBB_MAX_WEIGHT, HEBB_MAX_WEIGHT), UNCLAMPED},
-    {"network.wiring.rule", HEBB_KEY_CHOICE, "The wiring that `program` describes.", .choices = "program", .adds_choices = true},
+    {"network.wiring.rule", HEBB_KEY_CHOICE, "The wiring that `program` describes.", .choices = "program", .extends = true},
     {"program", HEBB_KEY_GROUP, "Named assemblies and their links. It sets the cell model and the network, with 20 cells in an assembly unless given, and a stimulus then defaults to every cell for one step.", UNCLAMPED},
     NAMES("program.assemblies", "Their names. Here and below, `\"T1..T18\"` stands for a run of names."),
     {"program.stores", HEBB_KEY_ANY, .help = "Assemblies that never tire, and so stay active until they are suppressed."},
@@ -51,19 +54,6 @@ static const HebbKey keys[] = {
     {"trials.cases[].never", HEBB_KEY_PRIMITIVES, "Those that must not.", UNCLAMPED},
 };
 // clang-format on
-
-/* A member group, made if it is missing. NULL if it is something else, which the resolver will refuse. */
-static HebbNode *group_of(HebbNode *parent, const char *name) {
-    HebbNode *group = parent ? hebb_find(parent, name) : NULL;
-    if (parent && !group)
-        group = hebb_add_group(parent, name);
-    return group && group->kind == HEBB_NODE_GROUP ? group : NULL;
-}
-
-static void default_int(HebbNode *group, const char *name, int64_t value) {
-    if (group->kind == HEBB_NODE_GROUP && !hebb_find(group, name))
-        hebb_add_int(group, name, value);
-}
 
 static void add_helper(HebbNode *names, const HebbNode *owner, const char *suffix) {
     hebb_node_add(names, NULL, hebb_node_new(HEBB_NODE_STRING, owner->place))->text =
@@ -118,33 +108,29 @@ static void write_variants(HebbNode *cell, HebbNode *stores) {
         hebb_node_remove(cell, "variants");
 }
 
-static bool is_word(const HebbNode *node, const char *word) {
-    return node->text && strcasecmp(node->text, word) == 0;
-}
-
 static HebbStatus complete(HebbNode *given) {
     const HebbNode *program = hebb_find(given, "program");
     if (!program || program->kind != HEBB_NODE_GROUP)
         return HEBB_OK;
-    HebbNode *cell = group_of(given, "cell"), *network = group_of(given, "network"),
-             *wiring = group_of(network, "wiring"), *stimuli = hebb_find(given, "stimuli");
+    HebbNode *cell = hebb_default_group(given, "cell"), *network = hebb_default_group(given, "network"),
+             *wiring = hebb_default_group(network, "wiring"), *stimuli = hebb_find(given, "stimuli");
     if (!cell || !wiring)
         return HEBB_OK;
     const HebbNode *model = hebb_find(cell, "model"), *rule = hebb_find(wiring, "rule");
-    if (model && !is_word(model, "unclamped"))
+    if (model && !hebb_is(model, "", "unclamped"))
         return hebb_fail_at(program->place,
                             "program belongs to cell.model = \"unclamped\"; remove it, or choose that");
-    if (rule && !is_word(rule, "program"))
+    if (rule && !hebb_is(rule, "", "program"))
         return hebb_fail_at(rule->place, "a program makes its own wiring; remove network.wiring, and use "
                                          "network.projections for any further links");
     hebb_add_string(cell, "model", "unclamped");
     hebb_add_string(wiring, "rule", "program");
-    default_int(network, "cells_per_primitive", 20);
-    default_int(network, "excitatory_share", 1);
+    hebb_default_int(network, "cells_per_primitive", 20);
+    hebb_default_int(network, "excitatory_share", 1);
     for (int64_t i = 0; i < hebb_item_count(stimuli); i++) {
         HebbNode *stimulus = stimuli->kind == HEBB_NODE_LIST ? stimuli->children[i] : stimuli;
-        default_int(stimulus, "steps", 1);
-        default_int(stimulus, "probability", 1);
+        hebb_default_int(stimulus, "steps", 1);
+        hebb_default_int(stimulus, "probability", 1);
     }
     HebbNode *names = hebb_node_add(network, "names", hebb_node_new(HEBB_NODE_LIST, program->place));
     HebbNode *stores = hebb_node_new(HEBB_NODE_LIST, program->place);
@@ -157,4 +143,18 @@ static HebbStatus complete(HebbNode *given) {
     return status;
 }
 
-const HebbKeySection hebb_keys_program = {"Assembly programs", keys, HEBB_COUNT(keys), complete};
+HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_unclamped);
+extern const HebbWiringRule hebb_wiring_program;
+extern const HebbStudy hebb_study_program;
+extern const HebbModel hebb_model_flif;
+extern const HebbReportPart hebb_timeline;
+
+const HebbModel hebb_model_programs = {
+    .name = "programs",
+    .builds_on = &hebb_model_flif,
+    .keys = {"Assembly programs", keys, HEBB_COUNT(keys), complete},
+    .cells = {HEBB_EACH_ISA(hebb_cell_unclamped)},
+    .wiring_rules = {&hebb_wiring_program},
+    .studies = {&hebb_study_program},
+    .report = &hebb_timeline,
+};

@@ -1,15 +1,16 @@
-#include "models/programs/timeline.h"
+/* Adds `assemblies` to the report of a program's run: a list of {name, active}, where `active` lists [first,
+ * last] steps. */
 
 #include <inttypes.h>
 #include <string.h>
 
 #include "base/memory.h"
-#include "models/programs/assemblies.h"
 #include "config/job.h"
+#include "io/results.h"
+#include "models/programs/assemblies.h"
+#include "run/report.h"
 
-enum { STEP, PRIMITIVE, COUNT, COLUMNS, BATCH_ROWS = 1 << 16, SHOWN_ASSEMBLIES = 40, SHOWN_PERIODS = 10 };
-
-static const char *const paths[COLUMNS] = {"/activity/step", "/activity/primitive", "/activity/count"};
+enum { SHOWN_ASSEMBLIES = 40, SHOWN_PERIODS = 10 };
 
 /* NULL unless the run has a program. Other jobs may be very long, and are not parsed. */
 static HebbJob *read_program_job(const HebbH5 *file) {
@@ -37,34 +38,21 @@ static void mark_active(HebbNode *periods, int64_t step) {
     hebb_add_int(period, NULL, step);
 }
 
+typedef struct {
+    HebbNode *assemblies;
+    int64_t steps, quorum;
+} Timeline;
+
 /* A run that is under way may have written rows beyond the `steps` that it vouches for. */
-static bool read_activity(const HebbH5 *file, int64_t steps, int64_t quorum, HebbNode *assemblies) {
-    hid_t datasets[COLUMNS];
-    int64_t rows = INT64_MAX, (*batch)[BATCH_ROWS] = hebb_allocate(COLUMNS, sizeof *batch);
-    for (int c = 0; c < COLUMNS; c++) {
-        datasets[c] = H5Dopen2(file->id, paths[c], H5P_DEFAULT);
-        rows = hebb_min(rows, datasets[c] < 0 ? -1 : hebb_h5_length(datasets[c]));
-    }
-    bool is_sound = rows >= 0;
-    for (int64_t first = 0; first < rows && is_sound; first += BATCH_ROWS) {
-        const int64_t count = hebb_min(BATCH_ROWS, rows - first);
-        for (int c = 0; c < COLUMNS && is_sound; c++)
-            is_sound = hebb_h5_read(file, datasets[c], H5T_NATIVE_INT64, first, count, batch[c]);
-        for (int64_t i = 0; i < count && is_sound; i++) {
-            const int64_t primitive = batch[PRIMITIVE][i];
-            is_sound = primitive >= 0 && primitive < assemblies->count && batch[STEP][i] >= 0;
-            if (is_sound && batch[STEP][i] < steps && batch[COUNT][i] >= quorum)
-                mark_active(hebb_find(assemblies->children[primitive], "active"), batch[STEP][i]);
-        }
-    }
-    for (int c = 0; c < COLUMNS; c++)
-        if (datasets[c] >= 0)
-            H5Dclose(datasets[c]);
-    free(batch);
+static bool take_row(void *context, int64_t step, int64_t primitive, int64_t count) {
+    const Timeline *timeline = context;
+    const bool is_sound = primitive >= 0 && primitive < timeline->assemblies->count && step >= 0;
+    if (is_sound && step < timeline->steps && count >= timeline->quorum)
+        mark_active(hebb_find(timeline->assemblies->children[primitive], "active"), step);
     return is_sound;
 }
 
-void hebb_timeline_add(const HebbH5 *file, HebbNode *report) {
+static void read_timeline(const HebbH5 *file, HebbNode *report) {
     HebbJob *job = read_program_job(file);
     if (job && hebb_get_bool(job->root, "record.activity")) {
         const HebbNode *names = hebb_get(job->root, "network.names");
@@ -74,8 +62,9 @@ void hebb_timeline_add(const HebbH5 *file, HebbNode *report) {
             hebb_add_string(assembly, "name", names->children[i]->text);
             hebb_add_list(assembly, "active");
         }
-        if (!read_activity(file, hebb_get_int(report, "steps"), hebb_assemblies_quorum(job->root),
-                           assemblies)) {
+        if (!hebb_results_read_activity(
+                file, take_row,
+                &(Timeline){assemblies, hebb_get_int(report, "steps"), hebb_assemblies_quorum(job->root)})) {
             hebb_warn("%s: its activity cannot be read, so the assemblies are not listed", file->path);
             hebb_node_remove(report, "assemblies");
         }
@@ -96,7 +85,7 @@ static void print_periods(HebbText *text, const HebbNode *periods) {
     hebb_text_format(text, "%s\n", periods->count == 0 ? "never" : "");
 }
 
-void hebb_timeline_print(HebbText *text, const HebbNode *report) {
+static void print_timeline(HebbText *text, const HebbNode *report) {
     const HebbNode *assemblies = hebb_find(report, "assemblies");
     if (!assemblies)
         return;
@@ -109,3 +98,5 @@ void hebb_timeline_print(HebbText *text, const HebbNode *report) {
         hebb_text_format(text, "  ... and %s more assemblies, which report --json lists\n",
                          hebb_show_count(assemblies->count - SHOWN_ASSEMBLIES).text);
 }
+
+const HebbReportPart hebb_timeline = {read_timeline, print_timeline};

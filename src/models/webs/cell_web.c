@@ -80,9 +80,7 @@ static void stimulate(const HebbTile *tile, const uint64_t *cells, int32_t stren
     }
 }
 
-static bool fire(const HebbTile *tile, uint64_t *fired,
-                 int32_t *values) { // NOLINT(readability-non-const-parameter)
-    (void)values;
+static bool fire(const HebbTile *tile, uint64_t *fired) {
     const int32_t threshold = threshold_of(tile),
                   decay = ((const Parameters *)tile->parameters)->apical_decay;
     const int64_t stride = tile->stride;

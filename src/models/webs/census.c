@@ -8,18 +8,13 @@
 
 enum { MOST_LISTED = 20 };
 
-bool hebb_web_search_is(const HebbJob *job, const char *search) {
-    const HebbNode *given = hebb_find(job->root, "webs.search");
-    return given && strcmp(given->text, search) == 0;
-}
-
 static int64_t network_of(const HebbTrial *trial) {
-    return trial->index * hebb_get_int(trial->condition->job->root, "trials.networks") / trial->condition->trials;
+    return trial->index * trial->condition->job->trials.networks / trial->condition->trials;
 }
 
 int64_t hebb_web_trial_number(const HebbTrial *trial) {
     return trial->index - hebb_divide_up(network_of(trial) * trial->condition->trials,
-                                         hebb_get_int(trial->condition->job->root, "trials.networks"));
+                                         trial->condition->job->trials.networks);
 }
 
 static uint64_t fingerprint(const HebbWebNet *net) {
@@ -114,12 +109,13 @@ static void list_members(HebbWebRows webs, HebbNode *list) {
     }
 }
 
-void hebb_web_summarise(const HebbCondition *condition, HebbWebRows rows, const double *totals, HebbNode *entry) {
+void hebb_web_summarise(const HebbCondition *condition, HebbWebRows rows, const double *totals,
+                        HebbNode *entry) {
     const HebbWebRows webs = hebb_web_distinct(rows);
     add_counts(rows, webs, totals, entry);
     hebb_add_mean(entry, "size", webs.values + HEBB_WEB_SIZE, webs.count, webs.width);
     if (condition->setup.plan.network.total_cells <= HEBB_WEB_MASK_CELLS && webs.count <= MOST_LISTED &&
-        hebb_get_int(condition->job->root, "trials.networks") == 1)
+        condition->job->trials.networks == 1)
         list_members(webs, hebb_add_list(entry, "members"));
     free((double *)webs.values);
 }

@@ -14,9 +14,6 @@ enum {
 };
 #define HEBB_WEB_COLUMN_NAMES "network", "found", "fingerprint", "size", "minint", "maxext"
 
-/* Whether the job's webs.search is this one. */
-bool hebb_web_search_is(const HebbJob *job, const char *search);
-
 /* The trial's number among those that share its net. */
 int64_t hebb_web_trial_number(const HebbTrial *trial);
 
@@ -33,4 +30,5 @@ HebbWebRows hebb_web_distinct(HebbWebRows rows);
 
 /* Adds `webs`, which sums over the nets, and the figures of the distinct webs. `totals`, if not NULL, is a
  * column of the rows with the true number of webs in the net, which then stands in for the estimate. */
-void hebb_web_summarise(const HebbCondition *condition, HebbWebRows rows, const double *totals, HebbNode *entry);
+void hebb_web_summarise(const HebbCondition *condition, HebbWebRows rows, const double *totals,
+                        HebbNode *entry);

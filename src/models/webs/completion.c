@@ -2,9 +2,9 @@
 
 #include "base/bits.h"
 #include "base/fixed.h"
-#include "models/webs/web.h"
 #include "models/webs/net.h"
 #include "models/webs/origin.h"
+#include "models/webs/web.h"
 
 /* The paper's rule: stop when a running mean of the similarity of one step to the next passes a limit. */
 #define LATEST_WEIGHT 0.75
@@ -13,7 +13,7 @@
 static HebbStatus check_cells(const HebbCondition *condition) {
     const HebbPlan *plan = &condition->setup.plan;
     const HebbNode *root = condition->job->root, *search = hebb_get(root, "webs.search");
-    if (plan->model != hebb_cell_model("web", plan->isa))
+    if (!hebb_is(root, "cell.model", "web"))
         return hebb_fail_at(
             search->place,
             "webs.search = \"%s\" belongs to cell.model = \"web\"; choose that, or search greedily",
@@ -29,6 +29,7 @@ static HebbStatus check_cells(const HebbCondition *condition) {
 }
 
 HebbStatus hebb_web_prepare_completion(HebbCondition *condition) {
+    HebbWebSettings *settings = hebb_web_settings_read(condition);
     HebbStatus status = check_cells(condition);
     if (status == HEBB_OK)
         status = hebb_web_net_check(condition);
@@ -36,13 +37,13 @@ HebbStatus hebb_web_prepare_completion(HebbCondition *condition) {
         status = hebb_web_origin_check(condition, 0);
     if (status != HEBB_OK)
         return status;
-    const HebbCellModel *model = condition->setup.plan.model;
+    const HebbCellModel *model = condition->setup.plan.cells->model;
     const HebbNode *root = condition->job->root, *changes = hebb_find(root, "webs.retrieval");
     HebbNode *cell = hebb_node_copy(hebb_get(root, "cell"));
     for (int64_t i = 0; changes && i < changes->count; i++)
         hebb_node_add(cell, changes->children[i]->name, hebb_node_copy(changes->children[i]));
-    condition->data = hebb_allocate(1, model->parameter_bytes);
-    status = model->configure(cell, root, condition->data);
+
+    status = model->configure(cell, root, settings->retrieval_parameters);
     hebb_node_free(cell);
     return status;
 }
@@ -53,16 +54,18 @@ static double similarity(int64_t both, int64_t a, int64_t b) {
 
 /* The cells that are active on all ranks. */
 static HebbRanges gather_active(const HebbEngine *engine) {
-    const HebbNetwork *network = engine->network;
+    const HebbDomain *domain = hebb_engine_domain(engine);
+    const HebbNetwork *network = domain->network;
+    const HebbSpikes *spikes = hebb_engine_spikes(engine);
     const int words = (int)hebb_divide_up(network->total_cells, 64);
     uint64_t *mask = hebb_allocate(words, sizeof *mask);
-    for (int64_t i = 0; i < engine->spikes.own; i++) {
-        const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
+    for (int64_t i = 0; i < spikes->own; i++) {
+        const HebbFiring *firing = hebb_spikes_at(spikes, i);
         for (int j = hebb_next_bit(firing->masks, network->words, 0); j >= 0;
              j = hebb_next_bit(firing->masks, network->words, j + 1))
             hebb_set_bit(mask, hebb_tile_first_cell(network, firing->tile) + j);
     }
-    hebb_team_sum(&engine->team, (int64_t *)mask, words);
+    hebb_team_sum(&domain->team, (int64_t *)mask, words);
     HebbRanges cells = {0};
     for (int cell = hebb_next_bit(mask, words, 0); cell >= 0; cell = hebb_next_bit(mask, words, cell + 1))
         hebb_ranges_add(&cells, cell, cell + 1);
@@ -71,30 +74,24 @@ static HebbRanges gather_active(const HebbEngine *engine) {
     return cells;
 }
 
-HebbWebCompletion hebb_web_complete(HebbEngine *engine, void *parameters, const HebbRanges *start,
+HebbWebCompletion hebb_web_complete(HebbEngine *engine, const void *parameters, const HebbRanges *start,
                                     uint64_t seed, int64_t most_steps) {
-    /* Threads share the job's plan, so the engine is lent a copy. */
-    const HebbPlan *shared = engine->plan;
-    HebbPlan lent = *shared;
-    if (parameters)
-        lent.parameters = parameters;
-    engine->plan = &lent;
+    hebb_engine_use_parameters(engine, 0, parameters);
 
     const HebbStimulus stimulus = {.steps = {.first = 0, .end = 1}, .cells = start, .probability = 1};
-    const HebbProgress *progress = &engine->progress;
+    const HebbProgress *progress = hebb_engine_progress(engine);
     hebb_engine_restart(engine, seed);
-    engine->input.follows_schedule = false;
-    hebb_stimuli_add(&engine->input, &stimulus);
-    hebb_engine_step(engine);
+    hebb_engine_stimulate_only(engine, &stimulus);
+    hebb_engine_step(engine, NULL);
     double steadiness = 0;
     while (steadiness <= SETTLED && progress->step <= most_steps) {
         const int64_t before = progress->sums.spikes;
-        hebb_engine_step(engine);
+        hebb_engine_step(engine, NULL);
         const double latest =
             similarity(progress->sums.fired[HEBB_WEB_STILL_ACTIVE], before, progress->sums.spikes);
         steadiness = LATEST_WEIGHT * latest + (1 - LATEST_WEIGHT) * steadiness;
     }
-    engine->plan = shared;
+    hebb_engine_use_parameters(engine, 0, NULL);
     return (HebbWebCompletion){
         .ending = steadiness <= SETTLED        ? HEBB_WEB_TIMED_OUT
                   : progress->sums.spikes == 0 ? HEBB_WEB_DIED

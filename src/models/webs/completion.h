@@ -1,7 +1,7 @@
 /* Completion: the engine runs web cells from a starting set until the active set stops changing. */
 #pragma once
 
-#include "study/study.h"
+#include "models/webs/settings.h"
 
 typedef enum { HEBB_WEB_SETTLED, HEBB_WEB_DIED, HEBB_WEB_TIMED_OUT } HebbWebEnding;
 
@@ -11,11 +11,11 @@ typedef struct {
     HebbRanges cells; /* active at the end; the caller frees them */
 } HebbWebCompletion;
 
-/* A study's `prepare`. It makes condition->data the cell's parameters during retrieval, for free(). */
+/* A study's `prepare`. */
 HebbStatus hebb_web_prepare_completion(HebbCondition *condition);
 
 /* `parameters` stand in for the job's own unless NULL. `seed` decides the noise. Collective. */
-HebbWebCompletion hebb_web_complete(HebbEngine *engine, void *parameters, const HebbRanges *start,
+HebbWebCompletion hebb_web_complete(HebbEngine *engine, const void *parameters, const HebbRanges *start,
                                     uint64_t seed, int64_t most_steps);
 
 int64_t hebb_web_overlap(const HebbRanges *a, const HebbRanges *b);

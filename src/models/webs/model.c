@@ -1,8 +1,10 @@
 /* The keys of Wickelgren's webs: the nets, the cell, and the searches. */
 #include <strings.h>
 
-#include "config/keys.h"
 #include "config/limits.h"
+#include "config/model.h"
+#include "network/wiring.h"
+#include "study/study.h"
 
 #define WEB .when = "cell.model=web"
 #define LINKS HEBB_RANGE(0, 500)
@@ -17,7 +19,7 @@
     {list "[].slope", HEBB_KEY_FIXED, "Its rise for each further active cell.", "0", LINKS}
 
 static const HebbKey keys[] = {
-    {"network.wiring.rule", HEBB_KEY_CHOICE, "The nets of webs.", .choices = "symmetric asymmetric proximity", .adds_choices = true},
+    {"network.wiring.rule", HEBB_KEY_CHOICE, "The nets of webs.", .choices = "symmetric asymmetric proximity", .extends = true},
     {"network.wiring.connections", HEBB_KEY_INT, "The links that each cell receives.", CELLS(0), .when = ".rule=symmetric asymmetric", .required = true},
     {"network.wiring.nearest", HEBB_KEY_INT, "Draw the sources from just this many neighbours on a ring, half on each side.", CELLS(2), .when = ".rule=asymmetric"},
     {"network.wiring.radius", HEBB_KEY_REAL, "The longest link, on the torus `network.grid` or else on a ring.", "5", HEBB_RANGE(1, 1000), PROXIMITY},
@@ -25,7 +27,7 @@ static const HebbKey keys[] = {
     {"network.wiring.slope", HEBB_KEY_REAL, "How fast that chance falls.", "0.15", HEBB_RANGE(0, 1000), PROXIMITY},
     {"network.wiring.symmetry", HEBB_KEY_CHOICE, "Delete each link whose reverse is missing, add that reverse, or do neither.", "\"deletion\"", .choices = "deletion addition none", PROXIMITY},
 
-    {"cell.model", HEBB_KEY_CHOICE, "`web` is Wickelgren's binary cell.", .choices = "web", .adds_choices = true},
+    {"cell.model", HEBB_KEY_CHOICE, "`web` is Wickelgren's binary cell.", .choices = "web", .extends = true},
     {"cell.thresholds", HEBB_KEY_LIST, "The threshold of all cells, as straight pieces over the number that are active.", "( { value = 1.9; }, { from = 30; value = 6.5; }, { from = 85; value = 11; slope = 0.07; } )", WEB},
     THRESHOLD_PIECE("cell.thresholds"),
     {"cell.reduction", HEBB_KEY_FIXED, "How far the threshold is lowered on step 0.", "1.6", LINKS, WEB},
@@ -37,7 +39,7 @@ static const HebbKey keys[] = {
     {"cell.jolt_after", HEBB_KEY_INT, "Jolts come only after this step.", "43", HEBB_RANGE(0, HEBB_MAX_STEPS), WEB},
     {"cell.jolt_every", HEBB_KEY_INT, "They come on the steps that are multiples of this.", "11", HEBB_RANGE(1, HEBB_MAX_STEPS), WEB},
 
-    {"webs", HEBB_KEY_GROUP, "Makes the trials a study of [webs](models/webs.md). They share one net unless `trials.networks` is given.", .when = "cell.model=binary web"},
+    {"webs", HEBB_KEY_GROUP, "Makes the trials a study of webs. They share one net unless `trials.networks` is given.", .when = "cell.model=binary web"},
     {"webs.search", HEBB_KEY_CHOICE, "What a trial does. The last three need the `web` cell.", "\"greedy\"", .choices = "greedy exhaustive analytic chunking retrieval cycle"},
     {"webs.cap", HEBB_KEY_INT, "The largest web to look for. If left out: half of the cells but at most 50, or any size in an exhaustive search.", HEBB_RANGE(1, 1e6), .when = ".search=greedy exhaustive analytic"},
     {"webs.start", HEBB_KEY_CHOICE, "Random cells; every 2 x 2, 3 x 3 and 4 x 4 block of the grid in turn; or `cells`.", "\"random\"", .choices = "random blocks listed", .when = ".search=greedy chunking retrieval"},
@@ -64,38 +66,33 @@ static const HebbKey keys[] = {
 };
 // clang-format on
 
-/* The member group, made if need be. NULL if the job has something else there, which the resolver reports. */
-static HebbNode *group_in(HebbNode *parent, const char *name) {
-    if (!parent || parent->kind != HEBB_NODE_GROUP)
-        return NULL;
-    HebbNode *group = hebb_find(parent, name);
-    return !group ? hebb_add_group(parent, name) : group->kind == HEBB_NODE_GROUP ? group : NULL;
-}
-
-static void default_to_one(HebbNode *group, const char *name) {
-    if (group && group->kind == HEBB_NODE_GROUP && !hebb_find(group, name))
-        hebb_add_int(group, name, 1);
-}
-
-static bool chooses(const HebbNode *given, const char *path, const char *choice) {
-    const HebbNode *node = hebb_find(given, path);
-    return node && node->kind == HEBB_NODE_STRING && strcasecmp(node->text, choice) == 0;
-}
-
 /* Webs belong to one net, and all their links excite with a weight of 1. */
 static HebbStatus complete(HebbNode *given) {
     static const char *const classes[] = {"within", "related", "unrelated"};
     HebbNode *network = hebb_find(given, "network");
     if (hebb_find(given, "webs"))
-        default_to_one(hebb_find(given, "trials"), "networks");
-    if (!chooses(given, "cell.model", "web") || chooses(given, "network.wiring.rule", "loop"))
+        hebb_default_int(hebb_find(given, "trials"), "networks", 1);
+    if (!hebb_is(given, "cell.model", "web") || hebb_is(given, "network.wiring.rule", "loop"))
         return HEBB_OK;
-    default_to_one(network, "excitatory_share");
+    hebb_default_int(network, "excitatory_share", 1);
     for (size_t i = 0; i < HEBB_COUNT(classes); i++)
-        default_to_one(group_in(group_in(network, "weights"), classes[i]), "excitatory");
-    if (chooses(given, "network.wiring.rule", "file"))
-        default_to_one(hebb_find(given, "network.wiring"), "default_weight");
+        hebb_default_int(hebb_default_group(hebb_default_group(network, "weights"), classes[i]), "excitatory",
+                         1);
+    if (hebb_is(given, "network.wiring.rule", "file"))
+        hebb_default_int(hebb_find(given, "network.wiring"), "default_weight", 1);
     return HEBB_OK;
 }
 
-const HebbKeySection hebb_keys_webs = {.title = "Webs", keys, HEBB_COUNT(keys), complete};
+HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_web);
+extern const HebbWiringRule hebb_wiring_symmetric, hebb_wiring_asymmetric, hebb_wiring_proximity;
+extern const HebbStudy hebb_study_web_cycle, hebb_study_web_dynamics, hebb_study_web_theory, hebb_study_webs;
+extern const HebbModel hebb_model_memory;
+
+const HebbModel hebb_model_webs = {
+    .name = "webs",
+    .builds_on = &hebb_model_memory,
+    .keys = {"Webs", keys, HEBB_COUNT(keys), complete},
+    .cells = {HEBB_EACH_ISA(hebb_cell_web)},
+    .wiring_rules = {&hebb_wiring_symmetric, &hebb_wiring_asymmetric, &hebb_wiring_proximity},
+    .studies = {&hebb_study_web_cycle, &hebb_study_web_dynamics, &hebb_study_web_theory, &hebb_study_webs},
+};

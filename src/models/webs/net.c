@@ -1,48 +1,50 @@
 #include "models/webs/net.h"
+#include "synapses/synapses.h"
 
 enum { MEMBER = 1, TOUCHED = 2 };
 
 HebbStatus hebb_web_net_check(const HebbCondition *condition) {
     const HebbPlan *plan = &condition->setup.plan;
     const HebbNetwork *network = &plan->network;
-    if (hebb_network_is_generated(network) || network->projection_count > 0 || plan->pathway)
-        return hebb_fail_at(network->wiring->place,
+    if (hebb_network_is_generated(network) || network->projection_count > 0 || plan->synapses.pathway)
+        return hebb_fail_at(hebb_get(plan->job->root, "network.wiring")->place,
                             "webs are sought in stored wiring with no projections; choose a rule such as "
                             "\"symmetric\", \"asymmetric\", \"proximity\" or \"file\"");
     if (network->total_cells > INT32_MAX)
-        return hebb_fail_at(network->wiring->place, "webs are sought among at most 2^31 cells; use fewer");
+        return hebb_fail_at(hebb_get(plan->job->root, "network.wiring")->place,
+                            "webs are sought among at most 2^31 cells; use fewer");
     return HEBB_OK;
 }
 
 /* One pass of a counting sort by sender. Without `targets` it only counts. */
-static void sort_links(const HebbEngine *engine, int64_t *places, int32_t *targets) {
-    for (int64_t tile = 0; tile < engine->tiles; tile++) {
-        const HebbSynapseTable *table = &engine->tables[tile];
-        const int64_t first_target = hebb_tile_first_cell(engine->network, hebb_engine_tile(engine, tile));
-        for (uint32_t b = 0; b < table->block_count; b++) {
-            const HebbBlockView view = hebb_block_view(table, &table->blocks[b]);
-            int64_t *senders =
-                places + hebb_tile_first_cell(engine->network, hebb_block_source(&table->blocks[b]));
-            for (uint32_t row = 0, i = 0; row < view.row_count; row++) {
-                int64_t *place = senders + (view.rows[row] & 255);
-                for (const uint32_t first = i; i < view.rows[row] >> HEBB_ROW_END_SHIFT; i++) {
-                    if (i > first && (view.synapses[i] & 255) == (view.synapses[i - 1] & 255))
-                        continue; /* a file may list a link twice */
-                    if (targets)
-                        targets[*place] = (int32_t)(first_target + (view.synapses[i] & 255));
-                    ++*place;
-                }
-            }
-        }
-    }
+typedef struct {
+    int64_t *places;
+    int32_t *targets;
+    HebbSynapse last;
+} Sorting;
+
+static void sort_link(void *context, const HebbSynapse *link) {
+    Sorting *sorting = context;
+    const HebbSynapse last = sorting->last;
+    sorting->last = *link;
+    if (link->source == last.source && link->target == last.target && link->inhibitory == last.inhibitory)
+        return; /* a file may list a link twice */
+    if (sorting->targets)
+        sorting->targets[sorting->places[link->source]] = (int32_t)link->target;
+    sorting->places[link->source]++;
+}
+
+static void sort_links(const HebbEngine *engine, Sorting sorting) {
+    for (int64_t tile = 0; tile < hebb_engine_domain(engine)->tiles; tile++)
+        hebb_synapses_list(hebb_engine_synapses(engine), 0, tile, (HebbSink){sort_link, &sorting});
 }
 
 HebbWebNet *hebb_web_net_create(const HebbEngine *engine) {
-    const int64_t cells = engine->network->total_cells;
+    const int64_t cells = hebb_engine_plan(engine)->network.total_cells;
     HebbWebNet *net = hebb_allocate(1, sizeof *net);
     *net = (HebbWebNet){
-        .engine = engine,
-        .wiring_seed = engine->wiring_seed,
+        .domain = hebb_engine_domain(engine),
+        .wiring_seed = hebb_synapses_seed(hebb_engine_synapses(engine)),
         .cells = cells,
         .starts = hebb_allocate(cells + 2, sizeof *net->starts),
         .members = hebb_allocate(cells, sizeof *net->members),
@@ -50,11 +52,11 @@ HebbWebNet *hebb_web_net_create(const HebbEngine *engine) {
         .touched = hebb_allocate(cells, sizeof *net->touched),
         .marks = hebb_allocate(cells, sizeof *net->marks),
     };
-    sort_links(engine, net->starts + 2, NULL);
+    sort_links(engine, (Sorting){net->starts + 2, NULL, {.source = -1}});
     for (int64_t cell = 0; cell < cells; cell++)
         net->starts[cell + 2] += net->starts[cell + 1];
     net->targets = hebb_allocate(net->starts[cells + 1], sizeof *net->targets);
-    sort_links(engine, net->starts + 1, net->targets);
+    sort_links(engine, (Sorting){net->starts + 1, net->targets, {.source = -1}});
     return net;
 }
 
@@ -124,20 +126,15 @@ static int64_t bid(int32_t cell, int32_t score) {
 }
 
 static HebbWebPick best_bid(const HebbWebNet *net, int64_t own) {
-    const int64_t best = hebb_team_max(&net->engine->team, own);
+    const int64_t best = hebb_team_max(&net->domain->team, own);
     return best < 0 ? (HebbWebPick){-1, 0}
                     : (HebbWebPick){INT32_MAX - (int32_t)(best & INT32_MAX), (int32_t)(best >> 32)};
-}
-
-static bool is_own(const HebbEngine *engine, int32_t cell) {
-    return engine->team.ranks == 1 ||
-           hebb_partition_owner(engine->partition, cell / engine->network->cells) == engine->team.rank;
 }
 
 HebbWebPick hebb_web_weakest_member(const HebbWebNet *net) {
     int64_t best = -1;
     for (const int32_t *member = net->members; member < net->members + net->size; member++)
-        if (is_own(net->engine, *member))
+        if (hebb_domain_cell_owner(net->domain, *member) == net->domain->team.rank)
             best = hebb_max(best, bid(*member, INT32_MAX - net->counts[*member]));
     const HebbWebPick pick = best_bid(net, best);
     return (HebbWebPick){pick.cell, pick.cell < 0 ? 0 : INT32_MAX - pick.links};

@@ -2,10 +2,10 @@
  * and the searches need. A rank holds only the links into its own cells, and every rank knows the set. */
 #pragma once
 
-#include "study/study.h"
+#include "models/webs/settings.h"
 
 typedef struct {
-    const HebbEngine *engine;
+    const HebbDomain *domain;
     uint64_t wiring_seed;
     int64_t cells;
     int64_t *starts; /* cell j sends to targets[starts[j]..starts[j + 1] - 1] */

@@ -7,11 +7,6 @@
 
 enum { LEAST_BLOCK = 2, MOST_BLOCK = 4 };
 
-static bool starts_from(const HebbNode *webs, const char *kind) {
-    const HebbNode *start = hebb_find(webs, "start");
-    return start && strcmp(start->text, kind) == 0;
-}
-
 static HebbStatus check_listed(const HebbNode *list, int64_t cells) {
     bool is_valid = hebb_item_count(list) > 0;
     for (int64_t i = 0; is_valid && i < hebb_item_count(list); i++) {
@@ -26,12 +21,11 @@ static HebbStatus check_listed(const HebbNode *list, int64_t cells) {
 
 HebbStatus hebb_web_origin_check(const HebbCondition *condition, int64_t spare) {
     const HebbNetwork *network = &condition->setup.plan.network;
-    const HebbNode *webs = hebb_get(condition->job->root, "webs"), *listed = hebb_find(webs, "cells");
-    const bool by_blocks = starts_from(webs, "blocks");
-    const int64_t side = by_blocks ? MOST_BLOCK : hebb_int_or(webs, "window", 0);
-    const int64_t size = listed      ? hebb_item_count(listed)
-                         : by_blocks ? side * side
-                                     : hebb_get_int(webs, "start_size");
+    const HebbWebSettings *given = condition->data;
+    const HebbNode *webs = hebb_get(condition->job->root, "webs"), *listed = given->start_cells;
+    const bool by_blocks = given->by_blocks;
+    const int64_t side = by_blocks ? MOST_BLOCK : given->window;
+    const int64_t size = listed ? hebb_item_count(listed) : by_blocks ? side * side : given->start_size;
     if (side > hebb_min(network->columns, network->rows))
         return hebb_fail_at(hebb_get(webs, by_blocks ? "start" : "window")->place,
                             "this start needs a network.grid of at least %" PRId64 " columns and rows", side);
@@ -52,8 +46,9 @@ static void add_from_square(HebbRanges *cells, const HebbNetwork *network, int64
     hebb_ranges_add(cells, row * network->columns + column, row * network->columns + column + 1);
 }
 
-static void add_random(HebbRanges *cells, const HebbNetwork *network, const HebbNode *webs, uint64_t seed) {
-    const int64_t size = hebb_get_int(webs, "start_size"), side = hebb_int_or(webs, "window", 0);
+static void add_random(HebbRanges *cells, const HebbNetwork *network, const HebbWebSettings *webs,
+                       uint64_t seed) {
+    const int64_t size = webs->start_size, side = webs->window;
     HebbRandom random = hebb_random(seed, HEBB_PURPOSE('w', 'e', 'b', 's'), 0, 0);
     const int64_t corner = hebb_random_below(&random, network->total_cells);
     int64_t *chosen = hebb_allocate(size, sizeof *chosen);
@@ -69,13 +64,14 @@ static void add_random(HebbRanges *cells, const HebbNetwork *network, const Hebb
 
 HebbRanges hebb_web_origin(const HebbTrial *trial) {
     const HebbNetwork *network = &trial->condition->setup.plan.network;
-    const HebbNode *webs = hebb_get(trial->condition->job->root, "webs"), *listed = hebb_find(webs, "cells");
+    const HebbWebSettings *webs = hebb_web_settings(trial);
+    const HebbNode *listed = webs->start_cells;
     HebbRanges cells = {0};
     if (listed) {
         for (int64_t i = 0; i < hebb_item_count(listed); i++)
             hebb_ranges_add(&cells, hebb_item(listed, i)->number.whole,
                             hebb_item(listed, i)->number.whole + 1);
-    } else if (starts_from(webs, "blocks")) {
+    } else if (webs->by_blocks) {
         const int64_t number = hebb_web_trial_number(trial);
         const int64_t side = LEAST_BLOCK + number / network->total_cells % (MOST_BLOCK - LEAST_BLOCK + 1);
         for (int64_t place = 0; place < side * side; place++)

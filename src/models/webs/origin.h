@@ -1,7 +1,7 @@
 /* The set of cells that a trial starts from. */
 #pragma once
 
-#include "study/study.h"
+#include "models/webs/settings.h"
 
 /* Fails unless webs.start and its keys give sets that leave out at least `spare` cells of the net. */
 HebbStatus hebb_web_origin_check(const HebbCondition *condition, int64_t spare);

@@ -1,10 +1,5 @@
 #include "models/webs/search.h"
 
-int64_t hebb_web_cap(const HebbCondition *condition) {
-    return hebb_int_or(condition->job->root, "webs.cap",
-                       hebb_min(50, condition->setup.plan.network.total_cells / 2));
-}
-
 int64_t hebb_web_search_greedily(HebbWebNet *net, int64_t cap) {
     for (int64_t rounds = 1;; rounds++) {
         hebb_web_add(net, hebb_web_strongest_outsider(net).cell);
@@ -83,7 +78,7 @@ int64_t hebb_web_search_exhaustively(const HebbWebNet *net, int64_t cap, uint64_
     for (int cell = 0; cell < search.cells; cell++)
         for (int64_t i = net->starts[cell]; i < net->starts[cell + 1]; i++)
             search.sources[net->targets[i]] |= UINT64_C(1) << cell;
-    hebb_team_sum(&net->engine->team, (int64_t *)search.sources, search.cells);
+    hebb_team_sum(&net->domain->team, (int64_t *)search.sources, search.cells);
     for (search.threshold = 1; search.threshold < search.cells; search.threshold++)
         enumerate(&search, (Decided){0});
     return search.found;

@@ -6,9 +6,6 @@
 /* A double holds a set of this many cells exactly, as a mask. */
 enum { HEBB_WEB_MASK_CELLS = 53 };
 
-/* The paper's limit on the size of a web, unless the job gives webs.cap. */
-int64_t hebb_web_cap(const HebbCondition *condition);
-
 /* Adds the two strongest outsiders and drops the weakest member, until the set is a web or has `cap` cells.
  * Returns the number of rounds. The set must lack two cells of the net, and `cap` one. */
 int64_t hebb_web_search_greedily(HebbWebNet *net, int64_t cap);

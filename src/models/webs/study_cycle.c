@@ -15,7 +15,7 @@ static const char *const columns[] = {"chunked",  "wrongly_familiar", "recognise
 
 typedef struct {
     const HebbTrial *trial;
-    const HebbNode *keys;
+    const HebbWebSettings *keys;
     HebbEngine *engine;
     int64_t cells, lines, pattern_size, completions, spikes;
     double probability;
@@ -52,7 +52,7 @@ static bool has_synapse(const Cycle *cycle, uint64_t key, int64_t cell) {
 }
 
 /* Takes over `start`. The result is empty unless the net settled. */
-static HebbRanges complete(Cycle *cycle, void *parameters, HebbRanges *start, int64_t most_steps) {
+static HebbRanges complete(Cycle *cycle, const void *parameters, HebbRanges *start, int64_t most_steps) {
     const uint64_t seed =
         hebb_derive_seed(cycle->trial->seed, HEBB_PURPOSE('w', 'c', 'y', 'c'), cycle->completions++, 0);
     hebb_ranges_sort(start);
@@ -66,7 +66,7 @@ static HebbRanges complete(Cycle *cycle, void *parameters, HebbRanges *start, in
 
 /* Phases 1 and 2, in which only learned synapses conduct. The result is empty if the pattern is new. */
 static HebbRanges retrieve(Cycle *cycle) {
-    const int64_t needed = hebb_get_int(cycle->keys, "retrieval_synapses");
+    const int64_t needed = cycle->keys->retrieval_synapses;
     HebbRanges start = {0};
     memset(cycle->drive, 0, (size_t)cycle->cells * sizeof *cycle->drive);
     for (int64_t i = 0; i < cycle->pattern_size; i++) {
@@ -77,9 +77,8 @@ static HebbRanges retrieve(Cycle *cycle) {
                     hebb_ranges_add(&start, cell, cell + 1);
     }
     hebb_ranges_sort(&start);
-    if (hebb_ranges_size(&start) >= hebb_get_int(cycle->keys, "retrieval_cells"))
-        return complete(cycle, cycle->trial->condition->data, &start,
-                        hebb_get_int(cycle->keys, "retrieval_steps"));
+    if (hebb_ranges_size(&start) >= cycle->keys->retrieval_cells)
+        return complete(cycle, cycle->keys->retrieval_parameters, &start, cycle->keys->retrieval_steps);
     hebb_ranges_free(&start);
     return start;
 }
@@ -96,9 +95,9 @@ static HebbRanges chunk(Cycle *cycle) {
     }
     hebb_sort_unique(cycle->drive, cycle->cells);
     HebbRanges start = {0};
-    for (int64_t i = 0, size = hebb_get_int(cycle->keys, "start_size"); i < size; i++)
+    for (int64_t i = 0, size = cycle->keys->start_size; i < size; i++)
         hebb_ranges_add(&start, cycle->drive[i] % cycle->cells, cycle->drive[i] % cycle->cells + 1);
-    return complete(cycle, NULL, &start, hebb_get_int(cycle->trial->condition->job->root, "steps"));
+    return complete(cycle, NULL, &start, cycle->trial->condition->job->steps);
 }
 
 static void learn(Cycle *cycle, const HebbRanges *cells) {
@@ -142,20 +141,20 @@ static void show_twice(Cycle *cycle, int64_t patterns, double *row) {
 }
 
 static void run(const HebbTrial *trial, double *row) {
-    const HebbNode *keys = hebb_get(trial->condition->job->root, "webs");
+    const HebbWebSettings *keys = hebb_web_settings(trial);
     Cycle cycle = {
         .trial = trial,
         .keys = keys,
         .engine = hebb_trial_engine(trial),
         .cells = trial->condition->setup.plan.network.total_cells,
-        .lines = hebb_get_int(keys, "lines"),
-        .pattern_size = hebb_get_int(keys, "pattern_size"),
-        .probability = hebb_get_real(keys, "line_probability"),
+        .lines = keys->lines,
+        .pattern_size = keys->pattern_size,
+        .probability = keys->line_probability,
     };
     cycle.pattern = hebb_allocate(cycle.pattern_size, sizeof *cycle.pattern);
     cycle.drive = hebb_allocate(cycle.cells, sizeof *cycle.drive);
     cycle.learned = hebb_allocate(cycle.lines, sizeof *cycle.learned);
-    show_twice(&cycle, hebb_get_int(keys, "patterns"), row);
+    show_twice(&cycle, keys->patterns, row);
     for (int64_t line = 0; line < cycle.lines; line++)
         hebb_ranges_free(&cycle.learned[line]);
     free(cycle.learned);
@@ -164,7 +163,7 @@ static void run(const HebbTrial *trial, double *row) {
 }
 
 static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
-    hebb_add_int(entry, "patterns", count * hebb_get_int(condition->job->root, "webs.patterns"));
+    hebb_add_int(entry, "patterns", count * ((const HebbWebSettings *)condition->data)->patterns);
     for (int column = CHUNKED; column <= RECOGNISED; column++) {
         int64_t sum = 0;
         for (int64_t i = 0; i < count; i++)
@@ -179,7 +178,6 @@ const HebbStudy hebb_study_web_cycle = {
     .applies = applies,
     .columns = columns,
     .prepare = prepare,
-    .release = free,
     .run = run,
     .summarise = summarise,
 };

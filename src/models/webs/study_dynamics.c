@@ -18,7 +18,7 @@ static bool applies(const HebbJob *job) {
 
 static HebbRanges draw_cue(const HebbTrial *trial, const HebbRanges *web) {
     const int64_t size = hebb_ranges_size(web);
-    const int64_t count = llround(hebb_get_real(trial->condition->job->root, "webs.cue") * (double)size);
+    const int64_t count = llround(hebb_web_settings(trial)->cue * (double)size);
     int64_t *members = hebb_ranges_list(web);
     HebbRandom random = hebb_random(trial->seed, HEBB_PURPOSE('w', 'c', 'u', 'e'), 0, 0);
     hebb_random_shuffle(&random, members, size);
@@ -32,10 +32,9 @@ static HebbRanges draw_cue(const HebbTrial *trial, const HebbRanges *web) {
 
 static void retrieve(const HebbTrial *trial, HebbEngine *engine, const HebbRanges *web, double *row) {
     HebbRanges cue = draw_cue(trial, web);
-    HebbWebCompletion result =
-        hebb_web_complete(engine, trial->condition->data, &cue,
-                          hebb_derive_seed(trial->seed, HEBB_PURPOSE('w', 'r', 'e', 't'), 0, 0),
-                          hebb_get_int(trial->condition->job->root, "steps"));
+    HebbWebCompletion result = hebb_web_complete(
+        engine, hebb_web_settings(trial)->retrieval_parameters, &cue,
+        hebb_derive_seed(trial->seed, HEBB_PURPOSE('w', 'r', 'e', 't'), 0, 0), trial->condition->job->steps);
     const int64_t both = hebb_web_overlap(web, &result.cells);
     const bool has_all = both == hebb_ranges_size(web), has_more = both < hebb_ranges_size(&result.cells);
     row[DISTANCE] = hebb_web_distance(web, &result.cells);
@@ -51,8 +50,7 @@ static void run(const HebbTrial *trial, double *row) {
     hebb_web_net_reuse(trial, trial->scratch);
     HebbEngine *engine = hebb_trial_engine(trial);
     HebbRanges start = hebb_web_origin(trial);
-    HebbWebCompletion result =
-        hebb_web_complete(engine, NULL, &start, trial->seed, hebb_get_int(job->root, "steps"));
+    HebbWebCompletion result = hebb_web_complete(engine, NULL, &start, trial->seed, job->steps);
     hebb_web_add_all(*trial->scratch, &result.cells);
     hebb_web_record(trial, *trial->scratch, row);
     if (result.ending != HEBB_WEB_SETTLED)
@@ -61,17 +59,10 @@ static void run(const HebbTrial *trial, double *row) {
     row[STEPS] = (double)result.steps;
     row[SPIKES] = (double)result.spikes;
     row[DISTANCE] = row[RETRIEVAL_STEPS] = row[RELATION] = NAN;
-    if (row[HEBB_WEB_FOUND] > 0 && hebb_web_search_is(job, "retrieval"))
+    if (row[HEBB_WEB_FOUND] > 0 && hebb_web_settings(trial)->retrieves)
         retrieve(trial, engine, &result.cells, row);
     hebb_ranges_free(&result.cells);
     hebb_ranges_free(&start);
-}
-
-static int64_t count_rows(HebbWebRows rows, int column, int value) {
-    int64_t found = 0;
-    for (int64_t i = 0; i < rows.count; i++)
-        found += rows.values[i * WIDTH + column] == value;
-    return found;
 }
 
 /* Each web counts once, however easy it is to find. */
@@ -82,7 +73,8 @@ static void summarise_retrieval(HebbWebRows rows, HebbNode *entry) {
     hebb_add_mean(entry, "retrieval_steps", webs.values + RETRIEVAL_STEPS, webs.count, WIDTH);
     HebbNode *retrieved = hebb_add_group(entry, "retrieved");
     for (int relation = 0; relation < RELATIONS; relation++)
-        hebb_add_int(retrieved, relations[relation], count_rows(webs, RELATION, relation));
+        hebb_add_int(retrieved, relations[relation],
+                     hebb_count_value(webs.values + RELATION, webs.count, WIDTH, relation));
     free((double *)webs.values);
 }
 
@@ -90,11 +82,13 @@ static void summarise(const HebbCondition *condition, const double *values, int6
     const HebbWebRows rows = {values, count, WIDTH};
     hebb_web_summarise(condition, rows, NULL, entry);
     hebb_add_int(entry, "not_webs",
-                 count_rows(rows, ENDING, HEBB_WEB_SETTLED) - count_rows(rows, HEBB_WEB_FOUND, 1));
-    hebb_add_int(entry, "died", count_rows(rows, ENDING, HEBB_WEB_DIED));
-    hebb_add_int(entry, "timed_out", count_rows(rows, ENDING, HEBB_WEB_TIMED_OUT));
+                 hebb_count_value(rows.values + ENDING, rows.count, WIDTH, HEBB_WEB_SETTLED) -
+                     hebb_count_value(rows.values + HEBB_WEB_FOUND, rows.count, WIDTH, 1));
+    hebb_add_int(entry, "died", hebb_count_value(rows.values + ENDING, rows.count, WIDTH, HEBB_WEB_DIED));
+    hebb_add_int(entry, "timed_out",
+                 hebb_count_value(rows.values + ENDING, rows.count, WIDTH, HEBB_WEB_TIMED_OUT));
     hebb_add_mean(entry, "chunking_steps", values + STEPS, count, WIDTH);
-    if (hebb_web_search_is(condition->job, "retrieval"))
+    if (((const HebbWebSettings *)condition->data)->retrieves)
         summarise_retrieval(rows, entry);
 }
 
@@ -123,7 +117,6 @@ const HebbStudy hebb_study_web_dynamics = {
     .applies = applies,
     .columns = columns,
     .prepare = hebb_web_prepare_completion,
-    .release = free,
     .release_scratch = hebb_web_net_free,
     .run = run,
     .summarise = summarise,

@@ -24,13 +24,14 @@ static bool applies(const HebbJob *job) {
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *webs = hebb_get(condition->job->root, "webs");
     const int64_t cells = condition->setup.plan.network.total_cells;
+    const HebbWebSettings *settings = hebb_web_settings_read(condition);
     const HebbStatus status = hebb_web_net_check(condition);
     if (status != HEBB_OK)
         return status;
-    if (hebb_web_cap(condition) >= cells)
+    if (settings->cap >= cells)
         return hebb_fail_at(hebb_get(webs, "cap")->place,
                             "a web is smaller than its net; lower webs.cap to below %" PRId64, cells);
-    if (hebb_web_search_is(condition->job, "greedy"))
+    if (settings->is_greedy)
         return hebb_web_origin_check(condition, 2);
     if (cells > HEBB_WEB_MASK_CELLS)
         return hebb_fail_at(hebb_get(webs, "search")->place,
@@ -48,13 +49,13 @@ static void release_scratch(void *kept) {
 }
 
 static void take_next_web(const HebbTrial *trial, Scratch *scratch, bool is_new_net) {
-    const HebbNode *root = trial->condition->job->root;
+
     HebbWebNet *net = scratch->net;
     if (is_new_net) {
-        const int64_t room = hebb_divide_up(trial->condition->trials, hebb_get_int(root, "trials.networks"));
+        const int64_t room = hebb_divide_up(trial->condition->trials, trial->condition->job->trials.networks);
         scratch->masks = hebb_reallocate(scratch->masks, room, sizeof *scratch->masks);
-        scratch->webs = hebb_web_search_exhaustively(net, hebb_int_or(root, "webs.cap", net->cells),
-                                                     scratch->masks, room);
+        scratch->webs =
+            hebb_web_search_exhaustively(net, hebb_web_settings(trial)->cap, scratch->masks, room);
     }
     const int64_t number = hebb_web_trial_number(trial);
     for (uint64_t mask = number < scratch->webs ? scratch->masks[number] : 0; mask; mask &= mask - 1)
@@ -67,11 +68,11 @@ static void run(const HebbTrial *trial, double *row) {
     Scratch *scratch = *trial->scratch;
     const bool is_new_net = hebb_web_net_reuse(trial, &scratch->net);
     row[ROUNDS] = row[WEBS_IN_NET] = NAN;
-    if (hebb_web_search_is(trial->condition->job, "greedy")) {
+    if (hebb_web_settings(trial)->is_greedy) {
         HebbRanges start = hebb_web_origin(trial);
         hebb_web_add_all(scratch->net, &start);
         hebb_ranges_free(&start);
-        row[ROUNDS] = (double)hebb_web_search_greedily(scratch->net, hebb_web_cap(trial->condition));
+        row[ROUNDS] = (double)hebb_web_search_greedily(scratch->net, hebb_web_settings(trial)->cap);
     } else {
         take_next_web(trial, scratch, is_new_net);
         row[WEBS_IN_NET] = (double)scratch->webs;
@@ -81,7 +82,8 @@ static void run(const HebbTrial *trial, double *row) {
 
 static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
     hebb_web_summarise(condition, (HebbWebRows){rows, count, WIDTH},
-                       hebb_web_search_is(condition->job, "exhaustive") ? rows + WEBS_IN_NET : NULL, entry);
+                       ((const HebbWebSettings *)condition->data)->is_greedy ? NULL : rows + WEBS_IN_NET,
+                       entry);
 }
 
 const HebbStudy hebb_study_webs = {
@@ -89,7 +91,6 @@ const HebbStudy hebb_study_webs = {
     .applies = applies,
     .columns = columns,
     .prepare = prepare,
-    .release = free,
     .release_scratch = release_scratch,
     .run = run,
     .summarise = summarise,

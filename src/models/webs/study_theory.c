@@ -17,9 +17,10 @@ static bool applies(const HebbJob *job) {
 }
 
 static HebbStatus prepare(HebbCondition *condition) {
-    const HebbNetwork *network = &condition->setup.plan.network;
-    if (strcmp(network->rule->name, "asymmetric") != 0 || hebb_find(network->wiring, "nearest"))
-        return hebb_fail_at(network->wiring->place,
+    const HebbNode *wiring = hebb_get(condition->job->root, "network.wiring");
+    hebb_web_settings_read(condition);
+    if (!hebb_is(wiring, "rule", "asymmetric") || hebb_find(wiring, "nearest"))
+        return hebb_fail_at(wiring->place,
                             "the analytic estimate holds only for rule = \"asymmetric\" without \"nearest\"; "
                             "choose that, or search = \"greedy\"");
     return HEBB_OK;
@@ -27,7 +28,7 @@ static HebbStatus prepare(HebbCondition *condition) {
 
 static void run(const HebbTrial *trial, double *row) {
     const HebbNetwork *network = &trial->condition->setup.plan.network;
-    const int64_t cap = hebb_min(hebb_web_cap(trial->condition), network->total_cells - 1);
+    const int64_t cap = hebb_min(hebb_web_settings(trial)->cap, network->total_cells - 1);
     double *expected = hebb_allocate(network->connections, sizeof *expected);
     for (int64_t size = 1; size <= cap; size++) {
         hebb_webs_expected(network->total_cells, network->connections, size, expected);
@@ -54,7 +55,6 @@ const HebbStudy hebb_study_web_theory = {
     .applies = applies,
     .columns = columns,
     .prepare = prepare,
-    .release = free,
     .run = run,
     .summarise = summarise,
 };

@@ -13,22 +13,20 @@ typedef struct {
 } Offset;
 
 typedef struct {
-    uint64_t key;
     Symmetry symmetry;
     int64_t columns, rows, count;
     Offset offsets[];
 } Neighbourhood;
 
-static void *begin(const HebbNetwork *network, uint64_t seed) {
-    const double radius = hebb_get_real(network->wiring, "radius"),
-                 peak = hebb_get_real(network->wiring, "peak"),
-                 slope = hebb_get_real(network->wiring, "slope");
-    const char *symmetry = hebb_get_string(network->wiring, "symmetry");
+static Neighbourhood *read_neighbourhood(const HebbNetwork *network, const HebbNode *wiring) {
+    const double radius = hebb_get_real(wiring, "radius"), peak = hebb_get_real(wiring, "peak"),
+                 slope = hebb_get_real(wiring, "slope");
+    const char *symmetry = hebb_get_string(wiring, "symmetry");
     const int64_t rows = hebb_max(network->rows, 1), columns = network->total_cells / rows;
     const int64_t side = 2 * (int64_t)radius + 1, width = hebb_min(side, columns),
                   height = hebb_min(side, rows);
     Neighbourhood *near = hebb_allocate(1, sizeof *near + (size_t)(width * height) * sizeof(Offset));
-    near->key = hebb_random(seed, HEBB_PURPOSE('p', 'r', 'o', 'x'), 0, 0).state;
+
     near->symmetry = strcmp(symmetry, "deletion") == 0   ? DELETION
                      : strcmp(symmetry, "addition") == 0 ? ADDITION
                                                          : NEITHER;
@@ -43,32 +41,38 @@ static void *begin(const HebbNetwork *network, uint64_t seed) {
     return near;
 }
 
-static HebbStatus prepare(HebbNetwork *network) {
-    Neighbourhood *near = begin(network, 0);
+static HebbStatus prepare(HebbNetwork *network, const HebbNode *wiring) {
+    Neighbourhood *near = network->parameters = read_neighbourhood(network, wiring);
     double degree = 0;
     for (int64_t i = 0; i < near->count; i++) {
         const double p = near->offsets[i].chance;
         degree += near->symmetry == DELETION ? p * p : near->symmetry == ADDITION ? p * (2 - p) : p;
     }
     network->stored_synapses = degree * (double)network->total_cells;
-    free(near);
+
     return HEBB_OK;
 }
 
-static bool is_drawn(const Neighbourhood *near, int64_t source, int64_t target, double chance) {
-    HebbRandom random = {hebb_mix(near->key + (uint64_t)source * HEBB_GOLDEN) +
+static void *begin(const HebbNetwork *network, uint64_t seed) {
+    (void)network;
+    const HebbRandom key = hebb_random(seed, HEBB_PURPOSE('p', 'r', 'o', 'x'), 0, 0);
+    return hebb_duplicate(&key, 1, sizeof key);
+}
+
+static bool is_drawn(const HebbRandom *key, int64_t source, int64_t target, double chance) {
+    HebbRandom random = {hebb_mix(key->state + (uint64_t)source * HEBB_GOLDEN) +
                          (uint64_t)target * HEBB_GOLDEN};
     return hebb_random_uniform(&random) < chance;
 }
 
 static void draw_cell(HebbDraw *draw, int64_t cell) {
-    const Neighbourhood *near = draw->shared;
+    const Neighbourhood *near = draw->network->parameters;
     const int64_t column = cell % near->columns, row = cell / near->columns;
     for (const Offset *offset = near->offsets; offset < near->offsets + near->count; offset++) {
         const int64_t target =
             (row + offset->down) % near->rows * near->columns + (column + offset->right) % near->columns;
-        const bool there = is_drawn(near, cell, target, offset->chance),
-                   back = is_drawn(near, target, cell, offset->chance);
+        const bool there = is_drawn(draw->shared, cell, target, offset->chance),
+                   back = is_drawn(draw->shared, target, cell, offset->chance);
         if (near->symmetry == DELETION ? there && back : near->symmetry == ADDITION ? there || back : there)
             hebb_draw_connect(draw, cell, target);
     }

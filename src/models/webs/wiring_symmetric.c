@@ -10,10 +10,10 @@ static int64_t drawn_degree(const HebbNetwork *network) {
     return hebb_min(network->connections, network->total_cells - 1 - network->connections);
 }
 
-static HebbStatus prepare(HebbNetwork *network) {
-    const HebbNode *given = hebb_get(network->wiring, "connections");
+static HebbStatus prepare(HebbNetwork *network, const HebbNode *wiring) {
+    const HebbNode *given = hebb_get(wiring, "connections");
     const int64_t cells = network->total_cells, degree = given->number.whole;
-    const HebbStatus status = hebb_wiring_check_room(network, "connections", (double)degree, cells - 1);
+    const HebbStatus status = hebb_wiring_check_room(wiring, "connections", (double)degree, cells - 1);
     if (status != HEBB_OK)
         return status;
     if (cells % 2 == 1 && degree % 2 == 1)

@@ -40,3 +40,42 @@ void hebb_add_mean(HebbNode *entry, const char *name, const double *column, int6
     const double half = n > 1 ? t_95(n - 1) * sqrt(squares / (n - 1) / n) : NAN;
     add_estimate(entry, name, n > 0 ? mean : NAN, mean - half, mean + half);
 }
+
+int64_t hebb_count_value(const double *column, int64_t count, int64_t width, double value) {
+    int64_t found = 0;
+    for (int64_t i = 0; i < count; i++)
+        found += column[i * width] == value;
+    return found;
+}
+
+void hebb_add_outcomes(HebbNode *entry, const double *column, int64_t count, int64_t width) {
+    hebb_add_int(entry, "success", hebb_count_value(column, count, width, HEBB_SUCCESS));
+    hebb_add_int(entry, "missing", hebb_count_value(column, count, width, HEBB_MISSING));
+    hebb_add_int(entry, "extraneous", hebb_count_value(column, count, width, HEBB_EXTRANEOUS));
+    hebb_add_share(entry, "success_share", hebb_count_value(column, count, width, HEBB_SUCCESS), count);
+}
+
+int64_t hebb_study_width(const HebbStudy *study) {
+    int64_t width = 0;
+    while (study->columns[width])
+        width++;
+    return width;
+}
+
+void hebb_replay_as_run(const HebbTrial *trial, HebbNode *root) {
+    (void)trial;
+    (void)root;
+}
+
+void hebb_replay_stimulus(HebbNode *root, const HebbRanges *primitives, const HebbStimulus *stimulus) {
+    hebb_node_remove(root, "training");
+    HebbNode *group = hebb_add_group(hebb_add_list(root, "stimuli"), NULL),
+             *listed = hebb_add_list(group, "primitives");
+    for (int64_t i = 0; i < primitives->count; i++)
+        for (int64_t p = primitives->ranges[i].first; p < primitives->ranges[i].end; p++)
+            hebb_add_int(listed, NULL, p);
+    hebb_add_int(group, "start", stimulus->steps.first);
+    hebb_add_int(group, "steps", stimulus->steps.end - stimulus->steps.first);
+    hebb_add_real(group, "probability", stimulus->probability);
+    hebb_add_bool(group, "redraw", stimulus->redraw);
+}

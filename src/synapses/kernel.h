@@ -1,27 +1,28 @@
-/* What the files kernel*.c call in each other. Each name stands for this instruction set's own build. */
+/* The delivery of spikes, for code that is built for each instruction set. Each name stands for this one's
+ * own build. */
 #pragma once
 
 #include "base/simd.h"
-#include "engine/engine.h"
+#include "synapses/input_sums.h"
+#include "synapses/plan.h"
 
 #define hebb_gather HEBB_PER_ISA(hebb_gather)
 #define hebb_flush HEBB_PER_ISA(hebb_flush)
-#define hebb_list_rows HEBB_PER_ISA(hebb_list_rows)
 #define hebb_gather_stored HEBB_PER_ISA(hebb_gather_stored)
-#define hebb_learn_block HEBB_PER_ISA(hebb_learn_block)
 
-/* Leaves the summed weights of engine->spikes in worker->tally. The receiver does the work, so threads need
- * no atomics. */
-void hebb_gather(const HebbEngine *engine, HebbWorker *worker, const HebbTile *tile);
+typedef struct {
+    int64_t id, local;
+    int cells, padded;
+} HebbTarget;
 
-/* The part of that which comes over stored wiring. */
-void hebb_gather_stored(const HebbEngine *engine, HebbWorker *worker, const HebbSynapseTable *table);
+/* Sums the weights of the spikes last received into a tile, for the thread to read. `next_tile` is the local
+ * tile that it will take next. The receiver does the work, so threads need no atomics. */
+HebbInputSums *hebb_gather(const HebbSynapses *synapses, int thread, const HebbTarget *target,
+                           int64_t next_tile);
 
-/* See HebbKernel for these. */
+/* Two parts of that: the spikes over stored wiring, and the counting of those queued for generated wiring. */
+void hebb_gather_stored(const HebbSynapses *synapses, int thread, const HebbSynapseTable *table);
 void hebb_flush(HebbInputSums *sums);
-void hebb_list_rows(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,
-                    uint64_t (*rows)[HEBB_TILE_WORDS]);
-void hebb_learn_block(HebbBlockView block, const HebbLearningStep *step);
 
 /* The whole input in 64 bits, to read or to add to. */
 static inline int64_t *hebb_input_sums_wide(HebbInputSums *sums) {

@@ -1,4 +1,4 @@
-#include "engine/awake.h"
+#include "network/awake.h"
 
 HebbAwake hebb_awake_create(int64_t tiles) {
     return (HebbAwake){.bits = hebb_allocate(hebb_divide_up(tiles, 64), sizeof(uint64_t)),

@@ -1,0 +1,183 @@
+#include "config/key_table.h"
+
+#include <pthread.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+#include "config/model.h"
+
+static HebbKey *table;
+static int64_t table_rows;
+
+/* These strings last as long as the table, which is as long as the process. */
+static const char *join(const char *words, const char *more) {
+    char *joined = hebb_format("%s%s%s", words, *words && words[strlen(words) - 1] != '=' ? " " : "", more);
+    const char *kept = hebb_intern(joined);
+    free(joined);
+    return kept;
+}
+
+static void add_section(const HebbKeySection *section) {
+    table = hebb_reallocate(table, table_rows + (int64_t)section->count, sizeof *table);
+    for (const HebbKey *key = section->keys; key < section->keys + section->count; key++) {
+        HebbKey *row = table;
+        while (row < table + table_rows && !(key->extends && strcmp(row->path, key->path) == 0))
+            row++;
+        if (row == table + table_rows) {
+            table[table_rows++] = *key;
+            continue;
+        }
+        row->choices = key->choices ? join(row->choices, key->choices) : row->choices;
+        row->when = key->when ? join(row->when, strchr(key->when, '=') + 1) : row->when;
+        row->fallback = key->fallback ? key->fallback : row->fallback;
+    }
+}
+
+/* The models come last, so that their keys can depend on any of the common ones. */
+static void build_table(void) {
+    for (const HebbKeySection *const *section = hebb_common_keys; *section; section++)
+        add_section(*section);
+    for (const HebbModel *const *model = hebb_models; *model; model++)
+        add_section(&(*model)->keys);
+}
+
+HebbStatus hebb_keys_complete(HebbNode *given) {
+    HebbStatus status = HEBB_OK;
+    for (const HebbModel *const *model = hebb_models; *model && status == HEBB_OK; model++)
+        if ((*model)->keys.complete)
+            status = (*model)->keys.complete(given);
+    return status;
+}
+
+const HebbKey *hebb_key_table(int64_t *count) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, build_table);
+    *count = table_rows;
+    return table;
+}
+
+/* "stimuli[0].start" and "stimuli.0.start" become "stimuli[].start". */
+static char *table_path(const char *path) {
+    HebbText text = {0};
+    hebb_text_append(&text, "", 0);
+    for (path += strspn(path, ".[]"); *path; path += strspn(path, ".[]")) {
+        const size_t length = strcspn(path, ".[]");
+        if (strspn(path, "0123456789") == length)
+            hebb_text_format(&text, "[]");
+        else
+            hebb_text_format(&text, "%s%.*s", text.length > 0 ? "." : "", (int)length, path);
+        path += length;
+    }
+    return text.data;
+}
+
+const HebbKey *hebb_key_find(const char *path) {
+    static const char variant[] = "cell.variants[].";
+    char *wanted = table_path(path);
+    const char *varied = strncmp(wanted, variant, strlen(variant)) == 0 ? wanted + strlen(variant) : NULL;
+    const HebbKey *found = NULL;
+    int64_t count;
+    for (const HebbKey *keys = hebb_key_table(&count), *key = keys; !found && key < keys + count; key++)
+        if (strcmp(key->path, wanted) == 0 ||
+            (varied && key->per_primitive && strcmp(key->path + strlen("cell."), varied) == 0))
+            found = key;
+    free(wanted);
+    return found;
+}
+
+static char *describe_choices(const char *choices) {
+    HebbText text = {0};
+    while (*choices) {
+        const size_t length = strcspn(choices, " ");
+        const char *joint = text.length == 0 ? "" : choices[length] ? ", " : " or ";
+        hebb_text_format(&text, "%s\"%.*s\"", joint, (int)length, choices);
+        choices += length + (choices[length] == ' ');
+    }
+    return text.data;
+}
+
+char *hebb_key_describe(const HebbKey *key) {
+    const HebbShown low = hebb_show_real(key->low), high = hebb_show_real(key->high);
+    switch (key->type) {
+    case HEBB_KEY_GROUP:
+        return hebb_copy_string("a group in { }");
+    case HEBB_KEY_LIST:
+        return hebb_copy_string("a list of groups, ( { }, { } )");
+    case HEBB_KEY_INT:
+        return hebb_format("a whole number from %s to %s", low.text, high.text);
+    case HEBB_KEY_REAL:
+    case HEBB_KEY_FIXED:
+        return hebb_format("a number from %s to %s", low.text, high.text);
+    case HEBB_KEY_WEIGHT:
+        return hebb_format("a number from %s to %s, or [low, high]", low.text, high.text);
+    case HEBB_KEY_SPAN:
+        return hebb_copy_string("whole numbers [first, last], counted from 0");
+    case HEBB_KEY_BOOL:
+        return hebb_copy_string("true or false");
+    case HEBB_KEY_CHOICE:
+        return describe_choices(key->choices);
+    case HEBB_KEY_STRING:
+        return hebb_copy_string("text in quotes");
+    case HEBB_KEY_PATH:
+        return hebb_copy_string("a path in quotes");
+    case HEBB_KEY_PRIMITIVES:
+        return hebb_copy_string("primitives, such as [0, 1], \"2-9\" or \"all\"");
+    case HEBB_KEY_ANY:
+        break;
+    }
+    return hebb_copy_string("as described");
+}
+
+static void print_row(HebbText *page, const HebbKey *key) {
+    char *values = hebb_key_describe(key);
+    const bool has_default = key->fallback && key->type != HEBB_KEY_GROUP;
+    hebb_text_format(page, "| `%s` | %s | ", key->path, values);
+    if (has_default)
+        hebb_text_format(page, "`%s`", key->fallback);
+    hebb_text_format(page, "%s | %s", key->required && !has_default ? "required" : "", key->help);
+    if (key->when) {
+        const char *equals = strchr(key->when, '='), *path = key->when + (key->when[0] == '.');
+        char *choices = describe_choices(equals + 1);
+        hebb_text_format(page, " Only where `%.*s` is %s.", (int)(equals - path), path, choices);
+        free(choices);
+    }
+    hebb_text_format(page, "%s |\n", key->per_primitive ? " May differ by primitive." : "");
+    free(values);
+}
+
+static void print_section(HebbText *page, const HebbKeySection *section, bool is_common) {
+    hebb_text_format(page, "\n## %s\n\n| Key | Values | Default | Meaning |\n|---|---|---|---|\n",
+                     section->title);
+    for (const HebbKey *key = section->keys; key < section->keys + section->count; key++) {
+        /* A common row that is left to the models to fill shows what they have put there. */
+        const bool is_open = (key->choices && !*key->choices) || (key->when && !strchr(key->when, '=')[1]);
+        print_row(page, is_common && is_open ? hebb_key_find(key->path) : key);
+    }
+}
+
+HebbStatus hebb_key_reference(const char *part, char **page) {
+    HebbText text = {0}, names = {0};
+    hebb_text_format(&text,
+                     "# Job reference%s%s\n\nThe keys that `hebbsim keys%s%s` prints. `list[].key` is a key "
+                     "of each group in a list. A key with no default may be left out.\n",
+                     part ? ": " : "", part ? part : "", part ? " " : "", part ? part : "");
+    const int64_t heading = text.length;
+    for (const HebbKeySection *const *section = hebb_common_keys; *section; section++)
+        if (!part || strcmp(part, "common") == 0)
+            print_section(&text, *section, true);
+    for (const HebbModel *const *model = hebb_models; *model; model++) {
+        hebb_text_format(&names, ", %s", (*model)->name);
+        if (!part || strcmp(part, (*model)->name) == 0)
+            print_section(&text, &(*model)->keys, false);
+    }
+    const HebbStatus status =
+        text.length > heading
+            ? HEBB_OK
+            : hebb_fail(HEBB_BAD_INPUT, "there is no model \"%s\"; choose from common%s", part, names.data);
+    free(names.data);
+    if (status != HEBB_OK)
+        free(text.data);
+    *page = status == HEBB_OK ? text.data : NULL;
+    return status;
+}

@@ -1,0 +1,18 @@
+/* How far a simulation has got, and what that took. */
+#pragma once
+
+#include "engine/cell_model.h"
+
+/* The same on all ranks, and part of a checkpoint. */
+typedef struct {
+    int64_t step;   /* the next one to fire */
+    int64_t spikes; /* so far */
+    uint64_t
+        digest; /* a sum over all spikes of a hash of their step and cell, so their order does not matter */
+    int64_t pending; /* whether the last step's spikes have yet to be integrated */
+    HebbSums sums;
+} HebbProgress;
+
+typedef struct {
+    double update, waiting, exchange; /* seconds */
+} HebbEngineTimes;

@@ -1,0 +1,92 @@
+/* The inside of HebbEngine, for the files of this folder alone. */
+#pragma once
+
+#include "engine/plan.h"
+#include "engine/progress.h"
+#include "engine/stimuli.h"
+#include "parallel/neighbours.h"
+#include "parallel/work_queue.h"
+#include "synapses/synapses.h"
+
+typedef struct HebbEngine HebbEngine;
+
+/* What a pass does to each tile, in this order. */
+enum { HEBB_INTEGRATE = 1, HEBB_LEARN = 2, HEBB_FIRE = 4 };
+
+/* Marks that a pass leaves in place of the tile's id, in the record of a tile that did not fire. */
+enum { HEBB_SILENT = -1, HEBB_RESTING = -2 };
+
+/* Takes entries first..end-1 of engine->work through the phases. Their spikes go to the same places in
+ * engine->next. */
+typedef struct {
+    void (*update)(HebbEngine *engine, int thread, int64_t first, int64_t end, int phases);
+} HebbKernel;
+
+HEBB_DECLARE_PER_ISA(HebbKernel, hebb_kernel);
+
+/* What one thread found in a pass, in cache lines of its own. */
+typedef struct {
+    _Alignas(64) int64_t spikes;
+    int64_t fired_sums[HEBB_MODEL_SUMS], integrated_sums[HEBB_MODEL_SUMS];
+    uint64_t digest;
+} HebbThreadTotals;
+
+/* This rank's cells of one population. */
+typedef struct {
+    int32_t *state; /* [primitive][field][padded cell] */
+    int64_t values;
+    const char *parameters;
+    int32_t *variants; /* of each primitive, counting the population's own parameters as 0; NULL if there are
+                          none */
+} HebbCells;
+
+struct HebbEngine {
+    const HebbPlan *plan;
+    const HebbDomain *domain;
+    const HebbKernel *kernel;
+    HebbProgress progress;
+    HebbEngineTimes times;
+
+    HebbCells *cells; /* by population */
+    HebbSynapses *synapses;
+    HebbStimuli stimuli;
+    HebbSpikes spikes, next;
+    HebbNeighbours neighbours;
+
+    HebbAwake awake;
+    int32_t *work; /* the local tiles of this pass */
+    HebbWorkQueue queue;
+    HebbThreadTotals *totals;
+};
+
+/* A tile as its cell model sees it, but for `wiring_seed` and `pathway`. */
+static inline HebbTile hebb_engine_describe(const HebbEngine *engine, int64_t local,
+                                            const HebbCellPlan **plan) {
+    const HebbDomain *domain = engine->domain;
+    const int p = hebb_domain_population(domain, local);
+    const HebbPopulation *population = &domain->network->populations[p];
+    const HebbCells *own = &engine->cells[p];
+    const HebbCellPlan *cells = *plan = &engine->plan->cells[p];
+    const int64_t tile = local - domain->populations[p].first_tile,
+                  index = hebb_population_primitive(population, tile),
+                  within = tile - index * population->tiles,
+                  primitive = hebb_domain_primitive(domain, domain->populations[p].first_primitive + index) -
+                              population->first_primitive,
+                  offset = within * HEBB_TILE_CELLS, first = primitive * population->cells + offset;
+    const int count =
+        (int)hebb_min(hebb_min(HEBB_TILE_CELLS, population->cells - offset), population->total_cells - first);
+    return (HebbTile){
+        .parameters = own->parameters +
+                      (own->variants ? (size_t)own->variants[index] * cells->model->parameter_bytes : 0),
+        .state = own->state + index * cells->fields * cells->stride + offset,
+        .stride = cells->stride,
+        .cells = count,
+        .padded = (count + HEBB_CELL_PADDING - 1) & -HEBB_CELL_PADDING,
+        .id = population->first_tile + primitive * population->tiles + within,
+        .local = local,
+        .first_cell = population->first_cell + first,
+        .step = engine->progress.step,
+        .seed = engine->stimuli.seed,
+        .sums = &engine->progress.sums,
+    };
+}

@@ -1,0 +1,48 @@
+#include "network/domain.h"
+
+static HebbStatus cut(HebbDomain *domain, int ranks) {
+    const HebbJob *job = domain->network->job;
+    const HebbTeam *team = &domain->team;
+    const HebbPartitionMethod *method = hebb_partition_method(ranks == 1 ? "block" : job->partition.method);
+    const HebbGraph graph = hebb_network_graph(domain->network);
+    HebbStatus status = !method->keeps_table || team->rank == 0
+                            ? hebb_partition_create(method, &graph, ranks, &domain->partition)
+                            : HEBB_OK;
+    if (status == HEBB_BAD_INPUT)
+        status = hebb_fail_at(job->partition.place, "%s", hebb_last_error());
+    status = hebb_team_agree(team, status);
+    if (status != HEBB_OK || !method->keeps_table)
+        return status;
+    int32_t *owners =
+        team->rank == 0 ? domain->partition.owners : hebb_allocate(graph.primitives, sizeof *owners);
+    hebb_team_broadcast(team, owners, graph.primitives * (int64_t)sizeof *owners);
+    if (team->rank != 0)
+        domain->partition = hebb_partition_from_table(graph.primitives, ranks, owners);
+    return HEBB_OK;
+}
+
+int64_t hebb_domain_count(const HebbDomain *domain, int rank, const HebbPopulation *population) {
+    return hebb_partition_count_before(&domain->partition, rank,
+                                       population->first_primitive + population->primitives) -
+           hebb_partition_count_before(&domain->partition, rank, population->first_primitive);
+}
+
+HebbStatus hebb_domain_create(HebbDomain *domain, const HebbNetwork *network, const HebbTeam *team,
+                              int ranks) {
+    *domain = (HebbDomain){.network = network, .team = *team};
+    const HebbStatus status = cut(domain, ranks);
+    domain->populations = hebb_allocate(network->population_count + 1, sizeof *domain->populations);
+    for (int p = 0; p < network->population_count && status == HEBB_OK; p++) {
+        const int64_t count = hebb_domain_count(domain, team->rank, &network->populations[p]);
+        domain->primitives += count;
+        domain->tiles += count * network->populations[p].tiles;
+        domain->populations[p + 1] = (HebbLocalPopulation){domain->primitives, domain->tiles};
+    }
+    return status;
+}
+
+void hebb_domain_free(HebbDomain *domain) {
+    hebb_partition_free(&domain->partition);
+    free(domain->populations);
+    *domain = (HebbDomain){0};
+}

@@ -1,0 +1,71 @@
+/* All that a job says about how its synapses are held, delivered and changed. Small and read-only. */
+#pragma once
+
+#include "network/domain.h"
+#include "synapses/learning_rule.h"
+#include "synapses/spikes.h"
+
+typedef struct HebbSynapses HebbSynapses;
+typedef struct HebbPathway HebbPathway;
+
+typedef struct {
+    const HebbLearningRule *rule; /* NULL if the set does not learn */
+    void *parameters;
+} HebbSetLearning;
+
+typedef struct {
+    HebbSetLearning *sets;
+    int32_t rate;                 /* in millionths */
+    bool classes[HEBB_RELATIONS]; /* of the wiring that learn */
+    HebbRanges steps;             /* on which learning is on */
+} HebbLearning;
+
+typedef struct {
+    const HebbNetwork *network;
+    HebbIsa isa;
+    bool floored, graded; /* the cells are: see HebbCellModel */
+    bool never_skips; /* treats every tile as awake and every spike as needed: for tests of the skipping */
+    HebbLearning learning;
+    const HebbPathway *pathway; /* NULL for most models */
+    void *pathway_parameters;   /* one block, given to free() */
+    const char *unbuildable;    /* set by a pathway if the job is only to be reasoned about, to say so */
+    /* By class. `acts`: generated wiring can change a cell's input or a weight. `wakes`, also by the sender's
+     * sign: it can do that even for a resting tile. */
+    bool acts[HEBB_RELATIONS], wakes[HEBB_RELATIONS][2];
+} HebbSynapsePlan;
+
+/* What a rank's stored synapses take, in bytes. */
+typedef struct {
+    double stored, limit;
+    double wanted, largest_tile; /* on any rank, once the last step has been learned from */
+    bool crowded;                /* on every rank: that would take some rank past its limit */
+} HebbStorage;
+
+/* A pathway is a model's own form of connectivity, such as a bit matrix, in place of stored or generated
+ * wiring. It sees every spike of the network, and any spike wakes every tile. It must be a pure function of
+ * the job and the wiring seed: a checkpoint does not hold it, and a resume builds it again. */
+struct HebbPathway {
+    bool (*applies)(const HebbJob *job);
+    HebbStatus (*prepare)(HebbSynapsePlan *plan);                     /* optional: reads its keys */
+    double (*bytes)(const HebbSynapsePlan *plan, int64_t primitives); /* on a rank that owns that many */
+    void *(*build)(const HebbSynapsePlan *plan, const HebbDomain *domain, uint64_t seed); /* collective */
+    void (*release)(void *state);
+    /* Optional. Called once before the `gather`s of a step that had spikes, for the work that tiles share. */
+    void (*listen)(void *state, const HebbSpikes *spikes);
+    /* Adds the input from the spikes to a tile's cells. Many threads call it at once. */
+    void (*gather)(const void *state, const HebbSpikes *spikes, int64_t local_tile, int64_t *input);
+    /* Gives every synapse into a tile, for an export. */
+    void (*list)(const void *state, int64_t local_tile, HebbSink sink);
+};
+
+/* Fills in a plan that has its first four members. Call hebb_synapse_plan_free even after a failure. */
+HebbStatus hebb_synapse_plan_read(HebbSynapsePlan *plan);
+void hebb_synapse_plan_free(HebbSynapsePlan *plan);
+
+static inline bool hebb_learns(const HebbSynapsePlan *plan) {
+    return plan->learning.steps.count > 0;
+}
+
+static inline bool hebb_wiring_learns_by_receiver(const HebbSynapsePlan *plan) {
+    return plan->learning.sets[HEBB_SET_WIRING].rule->by_receiver;
+}

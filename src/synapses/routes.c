@@ -1,0 +1,162 @@
+#include "synapses/routes.h"
+
+#include "parallel/sort.h"
+#include "synapses/state.h"
+
+enum { REACH_UNKNOWN, REACH_LOCAL, REACH_REMOTE };
+
+static void add_link(HebbLinks *links, int64_t from, int64_t to) {
+    links->links = hebb_grow(links->links, &links->capacity, links->count + 1, sizeof(HebbLink));
+    links->links[links->count++] = (HebbLink){from, to};
+}
+
+static void sort_links(HebbLinks *links) {
+    if (links->count > 0)
+        qsort(links->links, (size_t)links->count, sizeof(HebbLink), hebb_compare_records);
+}
+
+static int64_t first_link(const HebbLinks *links, int64_t from) {
+    return hebb_lower_bound(links->links, links->count, sizeof(HebbLink), from);
+}
+
+/* Inhibition alone does nothing to a resting tile, unless activity can go below 0 or the weights learn from
+ * it. */
+static bool can_disturb_rest(const HebbSynapses *synapses, const HebbSynapseTable *table,
+                             const HebbBlock *block) {
+    const HebbBlockView view = hebb_block_view(table, block);
+    if (hebb_learns(synapses->plan) || !synapses->plan->floored)
+        return true;
+    for (uint32_t i = 0; i < view.synapse_count; i++)
+        if (hebb_block_weight(view, i) > 0)
+            return true;
+    return false;
+}
+
+static void index_routes(HebbSynapses *synapses, int64_t *sources, int64_t count) {
+    HebbAlltoall alltoall = hebb_alltoall_open(&synapses->domain->team, sizeof(HebbLink));
+    count = hebb_sort_unique(sources, count);
+    for (int64_t i = 0, local; i < count; i++) {
+        const int owner = hebb_domain_locate(synapses->domain, sources[i], &local);
+        if (owner != synapses->domain->team.rank)
+            *(HebbLink *)hebb_alltoall_add(&alltoall, owner, 1) =
+                (HebbLink){sources[i], synapses->domain->team.rank};
+    }
+    hebb_alltoall_deliver(&alltoall);
+    const HebbLink *received = alltoall.received;
+    for (int64_t i = 0; i < alltoall.received_count; i++)
+        add_link(&synapses->routes, received[i].from, received[i].to);
+    sort_links(&synapses->routes);
+    hebb_alltoall_close(&alltoall);
+}
+
+void hebb_routes_index(HebbSynapses *synapses) {
+    int64_t *sources = hebb_allocate(0, sizeof *sources), count = 0, capacity = 0;
+    synapses->wakes.count = synapses->routes.count = 0;
+    for (int64_t tile = 0; synapses->has_stored && tile < synapses->domain->tiles; tile++) {
+        const HebbSynapseTable *table = &synapses->tables[tile];
+        if (synapses->domain->team.ranks > 1)
+            sources = hebb_grow(sources, &capacity, count + table->block_count, sizeof *sources);
+        for (uint32_t b = 0; b < table->block_count; b++) {
+            const int64_t source = hebb_block_source(&table->blocks[b]);
+            if (can_disturb_rest(synapses, table, &table->blocks[b]))
+                add_link(&synapses->wakes, source, tile);
+            if (synapses->domain->team.ranks > 1)
+                sources[count++] = source;
+        }
+    }
+    sort_links(&synapses->wakes);
+    if (synapses->domain->team.ranks > 1)
+        index_routes(synapses, sources, count);
+    free(sources);
+}
+
+static void add_listener(HebbSynapses *synapses, int rank, int *count) {
+    if (rank == synapses->domain->team.rank || synapses->is_listener[rank])
+        return;
+    synapses->is_listener[rank] = true;
+    synapses->listeners[(*count)++] = rank;
+}
+
+static void add_relatives(HebbSynapses *synapses, int64_t primitive, int *count) {
+    const HebbPartition *partition = &synapses->domain->partition;
+    int64_t local;
+    hebb_partition_locate(partition, primitive, &local);
+    if (synapses->reach[local] == REACH_LOCAL)
+        return;
+    const int64_t relatives =
+        hebb_scratch_relatives(synapses->scratch, &synapses->network->layout, primitive);
+    for (int64_t i = 0; i < relatives; i++)
+        add_listener(synapses, hebb_partition_owner(partition, synapses->scratch->relatives[i]), count);
+    synapses->reach[local] = *count > 0 ? REACH_REMOTE : REACH_LOCAL;
+}
+
+const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *count) {
+    const HebbSynapsePlan *plan = synapses->plan;
+    const HebbLinks *routes = &synapses->routes;
+    const bool to_all = plan->acts[HEBB_UNRELATED] || plan->pathway || plan->never_skips;
+    *count = 0;
+    for (int rank = 0; to_all && rank < synapses->domain->team.ranks; rank++)
+        if (hebb_partition_count(&synapses->domain->partition, rank) > 0)
+            add_listener(synapses, rank, count);
+    if (!to_all && plan->acts[HEBB_RELATED])
+        add_relatives(synapses, hebb_tile_primitive(synapses->network, tile), count);
+    for (int64_t i = first_link(routes, tile); i < routes->count && routes->links[i].from == tile; i++)
+        add_listener(synapses, (int)routes->links[i].to, count);
+    for (int i = 0; i < *count; i++)
+        synapses->is_listener[synapses->listeners[i]] = false;
+    return synapses->listeners;
+}
+
+static void wake_primitive(HebbSynapses *synapses, HebbAwake *awake, int64_t primitive) {
+    int64_t local;
+    if (hebb_partition_locate(&synapses->domain->partition, primitive, &local) != synapses->domain->team.rank)
+        return;
+    for (int64_t tile = local * synapses->network->tiles; tile < (local + 1) * synapses->network->tiles;
+         tile++)
+        hebb_awake_add(awake, tile);
+}
+
+static void wake_over_generated(HebbSynapses *synapses, HebbAwake *awake, const HebbFiring *firing,
+                                int64_t woken_by[HEBB_RELATIONS]) {
+    const int words = synapses->network->words;
+    const int64_t primitive = hebb_tile_primitive(synapses->network, firing->tile);
+    uint64_t fired[2] = {0};
+    for (int w = 0; w < words; w++) {
+        fired[0] |= firing->masks[w] & ~firing->masks[words + w];
+        fired[1] |= firing->masks[words + w];
+    }
+    for (HebbClass c = HEBB_WITHIN; c < HEBB_PROJECTED; c++) {
+        const bool *wakes = synapses->plan->wakes[c];
+        if (woken_by[c] == primitive || !((wakes[0] && fired[0]) || (wakes[1] && fired[1])))
+            continue;
+        woken_by[c] = primitive; /* its other tiles follow, and need not do this again */
+        if (c == HEBB_WITHIN)
+            wake_primitive(synapses, awake, primitive);
+        if (c == HEBB_UNRELATED)
+            hebb_awake_add_all(awake);
+        const int64_t count =
+            c == HEBB_RELATED
+                ? hebb_scratch_relatives(synapses->scratch, &synapses->network->layout, primitive)
+                : 0;
+        for (int64_t i = 0; i < count; i++)
+            wake_primitive(synapses, awake, synapses->scratch->relatives[i]);
+    }
+}
+
+void hebb_synapses_receive(HebbSynapses *synapses, const HebbSpikes *spikes, HebbAwake *awake) {
+    const HebbLinks *wakes = &synapses->wakes;
+    int64_t woken_by[HEBB_RELATIONS] = {-1, -1, -1};
+    synapses->spikes = spikes;
+    synapses->passes++;
+    if (synapses->pathway && spikes->count > 0 && synapses->plan->pathway->listen)
+        synapses->plan->pathway->listen(synapses->pathway, spikes);
+    if (synapses->pathway && spikes->count > 0)
+        hebb_awake_add_all(awake);
+    for (int64_t i = 0; i < spikes->count && awake->count < awake->tiles; i++) {
+        const HebbFiring *firing = hebb_spikes_at(spikes, i);
+        wake_over_generated(synapses, awake, firing, woken_by);
+        for (int64_t link = first_link(wakes, firing->tile);
+             link < wakes->count && wakes->links[link].from == firing->tile; link++)
+            hebb_awake_add(awake, wakes->links[link].to);
+    }
+}

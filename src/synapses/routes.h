@@ -1,0 +1,14 @@
+/* Where spikes must go: to which ranks, and there to which tiles. */
+#pragma once
+
+#include "network/awake.h"
+#include "synapses/plan.h"
+
+/* Works out where stored wiring leads. Collective. */
+void hebb_routes_index(HebbSynapses *synapses);
+
+/* The other ranks that own a target of one of this rank's tiles. The array lasts until the next call. */
+const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *count);
+
+/* Takes a step's spikes for delivery, and wakes the tiles of this rank that they can disturb. */
+void hebb_synapses_receive(HebbSynapses *synapses, const HebbSpikes *spikes, HebbAwake *awake);

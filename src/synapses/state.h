@@ -1,0 +1,71 @@
+/* The inside of HebbSynapses, for the files of this folder alone. */
+#pragma once
+
+#include "synapses/input_sums.h"
+#include "synapses/plan.h"
+
+/* A thread's scratch space. */
+typedef struct {
+    HebbInputSums sums;
+    int64_t *relatives;
+    HebbSynapseList list;
+    uint8_t *codes;
+    int64_t code_capacity;
+    HebbAhead ahead;
+    double learned_bytes; /* in this pass */
+} HebbScratch;
+
+/* Sorted pairs, from one tile to another tile or to a rank. */
+typedef struct {
+    int64_t from, to;
+} HebbLink;
+
+typedef struct {
+    HebbLink *links;
+    int64_t count, capacity;
+} HebbLinks;
+
+/* The generator's loops, as built for one instruction set. */
+typedef struct {
+    /* The innermost loop: counts the queued spikes, adds them to the input, and empties the queue. */
+    void (*flush)(HebbInputSums *sums);
+    /* The targets of each of the `senders` in a block, as masks. A cell's link to itself is left in. */
+    void (*list_rows)(const HebbChance *chance, uint64_t block_key, const uint64_t *senders, int targets,
+                      uint64_t (*rows)[HEBB_TILE_WORDS]);
+    /* Lists the numbers of a mask's set bits, and may overwrite a vector after them. Returns their count. */
+    int (*list_bits)(const uint64_t *mask, int words, uint32_t *numbers);
+} HebbGenerator;
+
+HEBB_DECLARE_PER_ISA(HebbGenerator, hebb_generator);
+
+struct HebbSynapses {
+    const HebbSynapsePlan *plan;
+    const HebbDomain *domain;
+    const HebbNetwork *network;
+    const HebbGenerator *generator;
+    uint64_t seed, pairwise_key, weight_key;
+
+    HebbSynapseTable *tables, *kept_tables; /* of each local tile; see hebb_synapses_keep */
+    bool has_stored;                        /* whether any table may hold anything */
+    void *pathway;
+    uint64_t *signs; /* see hebb_synapses_signs */
+    HebbStorage storage;
+
+    const HebbSpikes *spikes; /* that are being delivered */
+    int64_t passes;           /* over the tiles, so far */
+    HebbScratch *scratch;     /* of each thread */
+
+    HebbLinks wakes;  /* from a source tile to each local tile that its stored synapses can disturb */
+    HebbLinks routes; /* from a tile of this rank to each other rank that stores synapses from it */
+    uint8_t *reach;   /* of each primitive: whether its relatives are all on this rank, once known */
+    int *listeners;   /* see hebb_synapses_listeners */
+    bool *is_listener;
+};
+
+/* Lists a primitive's relatives in the thread's own array. */
+static inline int64_t hebb_scratch_relatives(HebbScratch *scratch, const HebbLayout *layout,
+                                             int64_t primitive) {
+    if (!scratch->relatives)
+        scratch->relatives = hebb_allocate(layout->max_degree, sizeof *scratch->relatives);
+    return layout->rule->related(layout, primitive, scratch->relatives);
+}

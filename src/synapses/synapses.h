@@ -1,0 +1,43 @@
+/* The synapses that end on one rank: generated, stored, or a model's pathway. builder.h fills them, routes.h
+ * says where spikes must go, kernel.h delivers them, and learning.h changes the weights. */
+#pragma once
+
+#include "synapses/plan.h"
+
+/* With no stored wiring yet. The plan and the domain must outlive them. */
+HebbSynapses *hebb_synapses_create(const HebbSynapsePlan *plan, const HebbDomain *domain, uint64_t seed);
+void hebb_synapses_free(HebbSynapses *synapses);
+
+/* Drops all stored wiring and learned weights, and sets the seed of all the wiring. */
+void hebb_synapses_clear(HebbSynapses *synapses, uint64_t seed);
+
+/* Makes them ready for use, once the stored ones are built or loaded. Fails as bad input if the cells are
+ * graded, and the input of one could overflow. Collective. */
+HebbStatus hebb_synapses_connect(HebbSynapses *synapses);
+
+/* Keeps a copy of the weights, and goes back to that copy. */
+void hebb_synapses_keep(HebbSynapses *synapses);
+void hebb_synapses_revert(HebbSynapses *synapses);
+
+uint64_t hebb_synapses_seed(const HebbSynapses *synapses);
+const void *hebb_synapses_pathway(const HebbSynapses *synapses); /* its state; NULL if there is none */
+const HebbStorage *hebb_synapses_storage(const HebbSynapses *synapses);
+
+/* Two masks for a tile of this rank: its inhibitory cells, and the cells that the generator would link to
+ * themselves. They are drawn when first needed, so that resting tiles cost nothing. */
+const uint64_t *hebb_synapses_signs(const HebbSynapses *synapses, int64_t local_tile, int64_t tile);
+
+/* Gives every synapse into a tile of this rank, with its present weight. Many threads may call it at once,
+ * each with its own number. */
+void hebb_synapses_list(const HebbSynapses *synapses, int thread, int64_t local_tile, HebbSink sink);
+
+/* The stored synapses into a tile, as the 32-bit words of a checkpoint of the given format version. The first
+ * returns their number, and only counts if `words` is NULL. The second checks all that it is given. */
+int64_t hebb_synapses_pack(const HebbSynapses *synapses, int64_t local_tile, uint32_t *words);
+bool hebb_synapses_unpack(HebbSynapses *synapses, int64_t local_tile, const uint32_t *words, int64_t length,
+                          int64_t version);
+
+/* What `count` stored synapses take, spread over the whole network; and what stored wiring needs while it is
+ * built, on a rank that owns a share of the network's cells. */
+double hebb_stored_bytes(const HebbNetwork *network, double count);
+double hebb_building_bytes(const HebbSynapsePlan *plan, double share);
