@@ -14,6 +14,8 @@ import launch
 
 ADDRESSES = {"one": "10.0.0.1", "two": "10.0.0.2"}
 CABLE = "cable"
+# mpirun waits for a host that it cannot reach until TCP gives up: with these after 13 s, not 15 min.
+TCP_RETRIES = 5
 
 # What to change in launch.QUIET_MPI, so that ranks on different hosts talk by TCP.
 MPI_OVER_TCP = {
@@ -76,6 +78,7 @@ class Hosts:
             host("mount", "--bind", folder / "hosts", "/etc/hosts")
             host("mount", "-t", "tmpfs", "shm", "/dev/shm")
             host("ip", "address", "add", f"{ADDRESSES[host.name]}/24", "dev", CABLE)
+            host("sh", "-c", f"echo {TCP_RETRIES} > /proc/sys/net/ipv4/tcp_retries2")
             host("ip", "link", "set", "lo", "up")
             host("ip", "link", "set", CABLE, "up")
         # What mpirun, on host one, calls in place of ssh. Its daemon outlives a cut link, so it must not
