@@ -22,7 +22,7 @@ install_packages() {
 
 install_build_packages() {
     install_packages gcc libc6-dev make cmake pkgconf openmpi-bin libopenmpi-dev libhdf5-openmpi-dev \
-        libconfig-dev  libmetis-dev libxxhash-dev libcunit1-dev
+        libconfig-dev libjson-c-dev libmetis-dev libxxhash-dev libcunit1-dev
 }
 
 # Builds build/hebbsim, unless $HEBBSIM names the program to use.

@@ -1,9 +1,13 @@
 #include "cli/command.h"
 
+#include <getopt.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "study/report.h"
+
+/* What getopt_long returns for an operand, and for the first of the known options. */
+enum { OPERAND = 1, FIRST_CODE = 256 };
 
 static const struct {
     unsigned flag;
@@ -83,53 +87,53 @@ static HebbStatus apply(unsigned flag, const char *value, HebbOptions *options) 
     return HEBB_OK;
 }
 
-/* Takes the option at arguments[*at], and its value. */
-static HebbStatus parse_option(const HebbCommand *command, int count, char **arguments, int *at,
-                               HebbOptions *options) {
-    const char *argument = arguments[*at];
-    const size_t length = strcspn(argument, "=");
-    for (size_t i = 0; i < HEBB_COUNT(known); i++) {
-        const bool matches =
-            (strlen(known[i].name) == length && strncmp(argument, known[i].name, length) == 0) ||
-            (known[i].short_name && strcmp(argument, known[i].short_name) == 0);
-        if (!matches || !(command->takes & known[i].flag))
-            continue;
-        if (!known[i].value)
-            return argument[length] ? hebb_fail(HEBB_BAD_INPUT, "%s takes no value", known[i].name)
-                                    : apply(known[i].flag, "", options);
-        const char *value = argument[length]  ? argument + length + 1
-                            : *at + 1 < count ? arguments[++*at]
-                                              : "";
-        if (!*value || strncmp(value, "--", 2) == 0)
-            return hebb_fail(HEBB_BAD_INPUT, "%s needs a value: %s %s", argument, known[i].name,
-                             known[i].value);
-        return apply(known[i].flag, value, options);
-    }
-    return hebb_fail(HEBB_BAD_INPUT, "unknown option %s; \"hebbsim %s --help\" lists the options", argument,
-                     command->name);
+static HebbStatus add_operand(const HebbCommand *command, const char *operand, HebbOptions *options) {
+    const int given = !!options->operands[0] + !!options->operands[1];
+    if (given == command->operands || !*operand)
+        return hebb_fail(HEBB_BAD_INPUT, "unexpected argument \"%s\"; usage: hebbsim %s %s", operand,
+                         command->name, command->usage);
+    options->operands[given] = operand;
+    return HEBB_OK;
+}
+
+/* `found` is what getopt_long made of the argument `typed`. */
+static HebbStatus take_option(const HebbCommand *command, int found, const char *typed,
+                              HebbOptions *options) {
+    const bool is_refused = found == '?' || found == ':';
+    const int code = is_refused ? optopt : found, row = code == 'o' ? 0 : code - FIRST_CODE;
+    /* getopt_long would read -out=x as -o ut=x. */
+    if (row < 0 || (typed[1] != '-' && (typed[2] || found == '?')))
+        return hebb_fail(HEBB_BAD_INPUT, "unknown option %s; \"hebbsim %s --help\" lists the options", typed,
+                         command->name);
+    if (found == '?')
+        return hebb_fail(HEBB_BAD_INPUT, "%s takes no value", known[row].name);
+    if (known[row].value && (is_refused || !*optarg || strncmp(optarg, "--", 2) == 0))
+        return hebb_fail(HEBB_BAD_INPUT, "%s needs a value: %s %s", typed, known[row].name, known[row].value);
+    return apply(known[row].flag, optarg, options);
 }
 
 HebbStatus hebb_options_parse(const HebbCommand *command, int count, char **arguments, HebbOptions *options) {
     *options = (HebbOptions){.settings.items = hebb_allocate(count, sizeof(char *)), .ranks = 1, .trial = -1};
+    struct option accepted[HEBB_COUNT(known) + 1] = {0};
+    for (int i = 0, taken = 0; i < (int)HEBB_COUNT(known); i++)
+        if (command->takes & known[i].flag)
+            accepted[taken++] = (struct option){
+                known[i].name + 2, known[i].value ? required_argument : no_argument, NULL, FIRST_CODE + i};
+    const char *letters = command->takes & HEBB_TAKES_OUTPUT ? "-:o:" : "-:";
     HebbStatus status = HEBB_OK;
-    int operands = 0;
-    bool only_operands = false;
-    for (int at = 0; at < count && status == HEBB_OK; at++) {
-        if (!only_operands && strcmp(arguments[at], "--") == 0)
-            only_operands = true;
-        else if (!only_operands && arguments[at][0] == '-')
-            status = parse_option(command, count, arguments, &at, options);
-        else if (operands < command->operands && arguments[at][0])
-            options->operands[operands++] = arguments[at];
-        else
-            status = hebb_fail(HEBB_BAD_INPUT, "unexpected argument \"%s\"; usage: hebbsim %s %s",
-                               arguments[at], command->name, command->usage);
-    }
+    for (int at = optind, found;
+         status == HEBB_OK && (found = getopt_long(count, arguments, letters, accepted, NULL)) != -1;
+         at = optind)
+        status = found == OPERAND ? add_operand(command, optarg, options)
+                                  : take_option(command, found, arguments[at], options);
+    for (int at = optind; at < count && status == HEBB_OK; at++)
+        status = add_operand(command, arguments[at], options);
     if (status == HEBB_OK && options->json && options->csv)
         return hebb_fail(HEBB_BAD_INPUT, "--json and --csv cannot go together; give one");
+    const bool lacks_operand = command->operands > 0 && !options->operands[command->operands - 1];
     const bool lacks_option = ((command->takes & HEBB_TAKES_OUTPUT) && !options->output) ||
                               ((command->takes & HEBB_TAKES_TRIAL) && options->trial < 0);
-    if (status == HEBB_OK && (operands < command->operands || lacks_option))
+    if (status == HEBB_OK && (lacks_operand || lacks_option))
         return hebb_fail(HEBB_BAD_INPUT, "an argument is missing; usage: hebbsim %s %s", command->name,
                          command->usage);
     return status;
@@ -155,15 +159,4 @@ HebbStatus hebb_report_outcome(const HebbFolder *folder, HebbStatus status) {
         status = hebb_report(folder->path, false, &text);
     hebb_print_result(text);
     return hebb_team_agree(&folder->team, status);
-}
-
-HebbStatus hebb_work_on_job(const HebbOptions *options, HebbFolderWork work) {
-    HebbJob *job;
-    HebbFolder folder = hebb_folder_at(&options->team, options->output);
-    HebbStatus status = hebb_job_load(&options->team, options->operands[0], options->settings, &job);
-    if (status == HEBB_OK)
-        status = hebb_report_outcome(&folder, work(job, &folder, options->mode));
-    hebb_folder_close(&folder);
-    hebb_job_free(job);
-    return status;
 }

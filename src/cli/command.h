@@ -37,7 +37,10 @@ typedef struct {
     HebbStatus (*run)(const HebbOptions *options);
 } HebbCommand;
 
-/* `arguments` are those after the command's name. Call hebb_options_free even after a failure. */
+/* In the order of the help, ending in NULL. */
+extern const HebbCommand *const hebb_commands[];
+
+/* `arguments` start with the command's name. Call hebb_options_free even after a failure. */
 HebbStatus hebb_options_parse(const HebbCommand *command, int count, char **arguments, HebbOptions *options);
 void hebb_options_free(HebbOptions *options);
 void hebb_options_print_help(const HebbCommand *command);
@@ -45,9 +48,7 @@ void hebb_options_print_help(const HebbCommand *command);
 /* Prints the text, ends its last line, and frees it. */
 void hebb_print_result(char *text);
 
-/* Loads the job, has `work` do it in the folder after -o, and prints the report. */
 typedef HebbStatus (*HebbFolderWork)(const HebbJob *job, HebbFolder *folder, HebbStartMode mode);
-HebbStatus hebb_work_on_job(const HebbOptions *options, HebbFolderWork work);
 
 /* Prints the folder's report on rank 0 if `status` is HEBB_OK. */
 HebbStatus hebb_report_outcome(const HebbFolder *folder, HebbStatus status);

@@ -10,22 +10,13 @@
 #include "io/h5.h"
 #include "study/watch.h"
 
-extern const HebbCommand hebb_command_run, hebb_command_resume, hebb_command_trials, hebb_command_evolve,
-    hebb_command_replay, hebb_command_check, hebb_command_report, hebb_command_diff, hebb_command_export,
-    hebb_command_keys, hebb_command_kind;
-
-static const HebbCommand *const commands[] = {
-    &hebb_command_run,    &hebb_command_resume, &hebb_command_trials, &hebb_command_evolve,
-    &hebb_command_replay, &hebb_command_check,  &hebb_command_report, &hebb_command_diff,
-    &hebb_command_export, &hebb_command_keys,   &hebb_command_kind,
-};
-
 static void print_help(FILE *out) {
     fputs("hebbsim simulates networks of Hebbian cell assemblies. Run it alone, or under mpirun or srun.\n\n"
           "Usage: hebbsim COMMAND ...\n\n",
           out);
-    for (size_t i = 0; i < HEBB_COUNT(commands); i++)
-        fprintf(out, "  %-7s %-37s %s\n", commands[i]->name, commands[i]->usage, commands[i]->help);
+    for (size_t i = 0; hebb_commands[i]; i++)
+        fprintf(out, "  %-7s %-37s %s\n", hebb_commands[i]->name, hebb_commands[i]->usage,
+                hebb_commands[i]->help);
     fputs("\n--set path.to.key=value overrides a key wherever a job is read. \"hebbsim COMMAND --help\" "
           "lists a command's\n"
           "options, --version prints the version, and --srun-plugin what to give srun as --mpi.\n"
@@ -49,9 +40,9 @@ static void prepare_mpi(void) {
 }
 
 static const HebbCommand *find_command(const char *name) {
-    for (size_t i = 0; i < HEBB_COUNT(commands); i++)
-        if (strcmp(commands[i]->name, name) == 0)
-            return commands[i];
+    for (size_t i = 0; hebb_commands[i]; i++)
+        if (strcmp(hebb_commands[i]->name, name) == 0)
+            return hebb_commands[i];
     return NULL;
 }
 
@@ -68,10 +59,10 @@ static HebbStatus answer_without_command(const char *word) {
         puts(HEBB_SRUN_PLUGIN);
         return HEBB_OK;
     }
-    for (size_t i = 0; i < HEBB_COUNT(commands); i++)
-        if (hebb_edit_distance(commands[i]->name, word) <= 2)
+    for (size_t i = 0; hebb_commands[i]; i++)
+        if (hebb_edit_distance(hebb_commands[i]->name, word) <= 2)
             return hebb_fail(HEBB_BAD_INPUT, "unknown command \"%s\"; did you mean \"%s\"?", word,
-                             commands[i]->name);
+                             hebb_commands[i]->name);
     if (!*word)
         print_help(stderr);
     return *word ? hebb_fail(HEBB_BAD_INPUT, "unknown command \"%s\"; \"hebbsim --help\" lists the commands",
@@ -99,7 +90,7 @@ int main(int count, char **arguments) {
     for (int i = 2; i < count; i++)
         wants_help |= is_help(arguments[i]);
     HebbStatus status =
-        command && !wants_help ? hebb_options_parse(command, count - 2, arguments + 2, &options) : HEBB_OK;
+        command && !wants_help ? hebb_options_parse(command, count - 1, arguments + 1, &options) : HEBB_OK;
     const bool will_run = command && !wants_help && status == HEBB_OK;
     if (will_run && command->stops_cleanly)
         hebb_watch_signals();

@@ -21,8 +21,7 @@ HebbStatus hebb_csv_open(const char *path, HebbCsv *csv) {
 }
 
 void hebb_csv_close(HebbCsv *csv) {
-    if (csv->decoder.file)
-        fclose(csv->decoder.file);
+    hebb_decoder_close(&csv->decoder);
     free(csv->raw.data);
     free(csv->fields.data);
     free(csv->starts);

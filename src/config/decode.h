@@ -3,23 +3,24 @@
  */
 #pragma once
 
-#include <stdint.h>
+#include <iconv.h>
 #include <stdio.h>
 
 #include "base/status.h"
 
 typedef struct {
     FILE *file;
-    int unit_bytes; /* 1, 2 or 4 */
-    bool big_endian, after_return;
-    unsigned char head[4], pending[4]; /* read ahead to tell the encoding; the rest of a UTF-8 character */
-    int head_used, head_count, pending_count;
+    iconv_t from_wide; /* NULL unless the file is in UTF-16 or UTF-32 */
+    bool after_return;
+    char raw[1024], text[2048]; /* as read; as decoded */
+    size_t raw_count, text_count, text_used;
 } HebbDecoder;
 
 /* Opens a file to read. The error names the path and the cause. */
 HebbStatus hebb_open_text(const char *path, FILE **file);
 
-HebbDecoder hebb_decoder_start(FILE *file);
+HebbDecoder hebb_decoder_start(FILE *file); /* takes over the file */
+void hebb_decoder_close(HebbDecoder *decoder);
 
 /* The next byte, or EOF. A broken UTF-16 or UTF-32 character comes out as a NUL, which no text holds. */
 int hebb_decoder_next(HebbDecoder *decoder);

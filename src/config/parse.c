@@ -9,62 +9,125 @@
 #include "config/limits.h"
 #include "config/scan.h"
 
-static HebbPlace place_of_line(const HebbScanned *scanned, int64_t line) {
-    return scanned->lines[hebb_max(0, hebb_min(line, scanned->line_count) - 1)];
+/* What libconfig reads. Line i holds token i, and a value is just its token's number. Every array is made a
+ * list, which may hold anything, so a ] is sure to be refused. */
+static char *spell_tokens(const HebbTokens *tokens) {
+    HebbText text = {0};
+    hebb_text_append(&text, "", 0);
+    for (int i = 1; tokens->items[i].kind != HEBB_TOKEN_END; i++) {
+        const HebbToken *token = &tokens->items[i];
+        if (token->is_misplaced)
+            hebb_text_format(&text, "]\n");
+        else if (token->key)
+            hebb_text_format(&text, "%s\n", token->key);
+        else if (token->value)
+            hebb_text_format(&text, "%d\n", i);
+        else
+            hebb_text_format(&text, "%c\n",
+                             token->kind == '['   ? '('
+                             : token->kind == ']' ? ')'
+                                                  : token->kind);
+    }
+    return text.data;
 }
 
-static HebbNode *convert(const HebbScanned *scanned, const config_setting_t *setting) {
-    const char *tagged = config_setting_get_string(setting);
-    if (tagged && tagged[0] == HEBB_TAG_TABLE)
-        return hebb_node_copy(scanned->table);
+static const char *name_token(const HebbToken *token) {
+    static const char kinds[] = {HEBB_TOKEN_KEY, HEBB_TOKEN_END, ';', ',', '=', ':', '}', '\0'};
+    static const char *const names[] = {
+        "another key", "the end of the text", "a semicolon", "a comma", "=", ":", "}"};
+    if (token->value && token->value->kind != HEBB_NODE_TABLE)
+        return token->value->text                     ? "quoted text"
+               : token->value->kind == HEBB_NODE_BOOL ? "a word"
+                                                      : "a number";
+    const char *kind = strchr(kinds, token->kind);
+    return kind ? names[kind - kinds] : "an opening bracket";
+}
+
+/* libconfig says only "syntax error". */
+static HebbStatus explain_refusal(const HebbTokens *tokens, const HebbToken *token) {
+    const HebbToken *opener = &tokens->items[token->opener], *before = token - 1, *key = before;
+    while (key > tokens->items && !key->key)
+        key--;
+    const HebbPlace place = token->place;
+    const long long opened = opener->place.line;
+    const char closer = hebb_closing_bracket(opener->kind), *found = name_token(token);
+    const bool in_list = closer != '}', closes_wrongly = token->is_misplaced && strchr("}])", token->kind);
+    if (token->kind == HEBB_TOKEN_END && token->opener > 0)
+        return hebb_fail_at(opener->place, "syntax error: this bracket is never closed; add a %c", closer);
+    if (closes_wrongly && token->opener == 0)
+        return hebb_fail_at(place, "syntax error: this %c closes nothing; remove it", token->kind);
+    if (closes_wrongly)
+        return hebb_fail_at(
+            place, "syntax error: found %c, but the bracket of line %lld is still open; close it with %c",
+            token->kind, opened, closer);
+    if (in_list && token->key)
+        return hebb_fail_at(
+            place, "syntax error: the key \"%.63s\" is inside a list; close the list, or put the key in { }",
+            token->key);
+    if (in_list && token->kind == ';')
+        return hebb_fail_at(
+            place,
+            "syntax error: found ; in the list of line %lld; put commas between items, and close it with %c",
+            opened, closer);
+    if (before->key)
+        return hebb_fail_at(place, "syntax error: found %s after \"%.63s\"; write key = value;", found,
+                            before->key);
+    if (strchr(in_list ? "[(," : "=:", before->kind))
+        return hebb_fail_at(place, "syntax error: found %s where \"%.63s\" needs a value; add one", found,
+                            key->key);
+    if (in_list)
+        return hebb_fail_at(
+            place, "syntax error: found %s straight after another item; put a comma between them", found);
+    return hebb_fail_at(
+        place, "syntax error: found %s where a key should be; write key = value; and put lists in [ ]",
+        found);
+}
+
+/* Takes the values out of the tokens. */
+static HebbNode *convert(HebbTokens *tokens, const config_setting_t *setting) {
+    const HebbPlace place = tokens->items[config_setting_source_line(setting)].place;
+    if (config_setting_is_scalar(setting)) {
+        HebbToken *token = &tokens->items[config_setting_get_int(setting)];
+        HebbNode *value = token->value;
+        token->value = NULL;
+        value->place = place;
+        return value;
+    }
     HebbNode *node =
-        hebb_node_new(HEBB_NODE_LIST, place_of_line(scanned, config_setting_source_line(setting)));
-    if (config_setting_type(setting) == CONFIG_TYPE_BOOL) {
-        node->kind = HEBB_NODE_BOOL;
-        node->number.whole = config_setting_get_bool(setting);
-    } else if (tagged) {
-        node->kind = tagged[0] == HEBB_TAG_NUMBER ? HEBB_NODE_NUMBER : HEBB_NODE_STRING;
-        if (node->kind == HEBB_NODE_NUMBER)
-            hebb_number_parse(tagged + 1, &node->number);
-        else
-            node->text = hebb_copy_string(tagged + 1);
-    } else {
-        node->kind = config_setting_is_group(setting) ? HEBB_NODE_GROUP : HEBB_NODE_LIST;
-        for (int i = 0; i < config_setting_length(setting); i++) {
-            const config_setting_t *child = config_setting_get_elem(setting, (unsigned)i);
-            hebb_node_add(node, config_setting_name(child), convert(scanned, child));
-        }
+        hebb_node_new(config_setting_is_group(setting) ? HEBB_NODE_GROUP : HEBB_NODE_LIST, place);
+    for (int i = 0; i < config_setting_length(setting); i++) {
+        const config_setting_t *child = config_setting_get_elem(setting, (unsigned)i);
+        hebb_node_add(node, config_setting_name(child), convert(tokens, child));
     }
     return node;
 }
 
-static HebbStatus parse_scanned(const HebbScanned *scanned, HebbNode **root) {
+static HebbStatus parse_tokens(HebbTokens *tokens, HebbNode **root) {
     config_t config;
     config_init(&config);
+    char *text = spell_tokens(tokens);
     HebbStatus status = HEBB_OK;
-    if (config_read_string(&config, scanned->text.data)) {
-        *root = convert(scanned, config_root_setting(&config));
-    } else {
-        const char *problem = config_error_text(&config);
-        status = hebb_fail_at(place_of_line(scanned, config_error_line(&config)), "%s",
-                              strstr(problem, "duplicate")
-                                  ? "duplicate key: it is already set in this group; keep one of the two"
-                                  : problem);
-    }
+    if (config_read_string(&config, text))
+        *root = convert(tokens, config_root_setting(&config));
+    else if (strstr(config_error_text(&config), "duplicate"))
+        status = hebb_fail_at(tokens->items[config_error_line(&config)].place,
+                              "duplicate key: it is already set in this group; keep one of the two");
+    else
+        status = explain_refusal(tokens, &tokens->items[config_error_line(&config)]);
+    free(text);
     config_destroy(&config);
     return status;
 }
 
 /* Closes the file. */
 static HebbStatus parse_stream(FILE *file, const char *name, bool numbered, HebbNode **root) {
-    HebbScanned scanned = {0};
-    HebbStatus status = hebb_scan(file, name, numbered, &scanned);
+    HebbTokens tokens;
+    HebbStatus status = hebb_scan(file, name, numbered, &tokens);
     if (status == HEBB_OK)
-        status = parse_scanned(&scanned, root);
+        status = parse_tokens(&tokens, root);
     if (*root)
         (*root)->place = (HebbPlace){hebb_intern(name), 0};
-    hebb_scanned_free(&scanned);
-    fclose(file);
+    hebb_tokens_free(&tokens);
     return status;
 }
 
@@ -114,6 +177,15 @@ static HebbStatus set_item(HebbNode *list, const char *path, const char *index, 
     return HEBB_OK;
 }
 
+/* A job may write a list of one as just its item. */
+static HebbNode *as_list(HebbNode *group, const char *name, HebbNode *member) {
+    if (member->kind == HEBB_NODE_LIST || member->kind == HEBB_NODE_TABLE)
+        return member;
+    HebbNode *list = hebb_node_new(HEBB_NODE_LIST, member->place);
+    hebb_node_add(list, NULL, hebb_node_copy(member));
+    return hebb_node_add(group, name, list);
+}
+
 HebbStatus hebb_set_value(HebbNode *root, const char *path, HebbNode *value) {
     char *parts = hebb_copy_string(path), *rest = NULL;
     const char *part = strtok_r(parts, ".[]", &rest);
@@ -123,6 +195,8 @@ HebbStatus hebb_set_value(HebbNode *root, const char *path, HebbNode *value) {
     for (int depth = 0; part && status == HEBB_OK; depth++) {
         const char *next = strtok_r(NULL, ".[]", &rest);
         HebbNode *child = hebb_find(node, part);
+        if (child && node->kind == HEBB_NODE_GROUP && next && !next[strspn(next, "0123456789")])
+            child = as_list(node, part, child);
         if (depth > HEBB_MAX_NESTING || (node->kind != HEBB_NODE_GROUP && node->kind != HEBB_NODE_LIST))
             status = hebb_fail_at(value->place, "cannot set %s: \"%s\" is not inside a group or a list", path,
                                   part);

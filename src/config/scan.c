@@ -1,6 +1,6 @@
 #include "config/scan.h"
 
-#include <inttypes.h>
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -15,25 +15,20 @@
 
 enum { ENOUGH_FAULTS = 50, LEAST_TABLE_VALUES = 1000 };
 
-typedef enum { WANT_KEY, WANT_EQUALS, WANT_VALUE, WANT_SEPARATOR } Wanted;
-
 typedef struct {
-    char closer;
-    HebbPlace opened;
-    int64_t keys;
-    bool holds_reals;                   /* a list in which "0,5" might be meant as 0.5 */
-    int64_t tight_commas, loose_commas; /* with and without a digit straight after */
+    int opener, keys;
+    bool holds_reals;                      /* a list in which "0,5" might be meant as 0.5 */
+    bool has_tight_comma, has_loose_comma; /* with and without a digit straight after */
 } Bracket;
 
 typedef struct {
-    HebbScanned *out;
+    HebbTokens *tokens;
     HebbFaults faults;
-    bool given_up, numbered, comma_owed;
-    Bracket brackets[HEBB_MAX_NESTING + 1]; /* the first stands for the file itself */
+    bool ended, numbered;
+    Bracket brackets[HEBB_MAX_NESTING + 1];
     int depth, include_depth, includes;
     int64_t bytes_read;
-    Wanted wanted;
-    char key[64];
+    const char *key; /* the latest */
     const char *at;
     HebbPlace place;
 } Scanner;
@@ -48,24 +43,13 @@ static bool starts_with(const char *text, const char *prefix) {
 
 static void fault(Scanner *scanner, HebbStatus status) {
     hebb_faults_add(&scanner->faults, status);
-    scanner->given_up |= scanner->faults.count >= ENOUGH_FAULTS;
+    scanner->ended |= scanner->faults.count >= ENOUGH_FAULTS;
 }
 
 /* For a fault after which the rest of the text would give only false alarms. */
 static void give_up(Scanner *scanner, HebbStatus status) {
     fault(scanner, status);
-    scanner->given_up = true;
-}
-
-static void emit(Scanner *scanner, const char *text, size_t length) {
-    HebbScanned *out = scanner->out;
-    const HebbPlace *last = out->line_count > 0 ? &out->lines[out->line_count - 1] : NULL;
-    if (!last || last->line != scanner->place.line || last->file != scanner->place.file) {
-        hebb_text_append(&out->text, "\n", last ? 1 : 0);
-        out->lines = hebb_grow(out->lines, &out->line_capacity, out->line_count + 1, sizeof *out->lines);
-        out->lines[out->line_count++] = scanner->place;
-    }
-    hebb_text_append(&out->text, text, length);
+    scanner->ended = true;
 }
 
 static void advance(Scanner *scanner, const char *to) {
@@ -73,88 +57,74 @@ static void advance(Scanner *scanner, const char *to) {
         scanner->place.line += scanner->numbered && *scanner->at == '\n';
 }
 
+char hebb_closing_bracket(char opener) {
+    return (char)(opener == '(' ? ')' : opener == '[' ? ']' : '}');
+}
+
+static char open_kind(const Scanner *scanner) {
+    return scanner->tokens->items[scanner->brackets[scanner->depth].opener].kind;
+}
+
 static bool in_group(const Scanner *scanner) {
-    return scanner->brackets[scanner->depth].closer == '}';
+    return open_kind(scanner) == '{';
 }
 
-static void fail_unexpected(Scanner *scanner, const char *found) {
-    const HebbPlace place = scanner->place;
-    if (scanner->wanted == WANT_EQUALS)
-        give_up(scanner, hebb_fail_at(place, "syntax error: found %s after \"%s\"; write key = value;", found,
-                                      scanner->key));
-    else if (scanner->wanted == WANT_VALUE)
-        give_up(scanner, hebb_fail_at(place, "syntax error: found %s where \"%s\" needs a value; add one",
-                                      found, scanner->key));
-    else if (in_group(scanner))
-        give_up(scanner,
-                hebb_fail_at(
-                    place,
-                    "syntax error: found %s where a key should be; write key = value; and put lists in [ ]",
-                    found));
-    else
-        give_up(scanner,
-                hebb_fail_at(place,
-                             "syntax error: found %s straight after another item; put a comma between them",
-                             found));
+static HebbToken *last_token(const Scanner *scanner) {
+    return &scanner->tokens->items[scanner->tokens->count - 1];
 }
 
-static void start_value(Scanner *scanner, const char *what) {
-    if (scanner->wanted != WANT_VALUE)
-        fail_unexpected(scanner, what);
-    if (scanner->comma_owed)
-        emit(scanner, ",", 1);
-    scanner->comma_owed = false;
-    scanner->wanted = WANT_SEPARATOR;
+/* Only brackets come twice in a row. Ending at any other pair keeps a file that is no job from being read on.
+ */
+static HebbToken *add_token(Scanner *scanner, char kind) {
+    HebbTokens *tokens = scanner->tokens;
+    const bool is_misplaced = is_one_of(kind, "}])")
+                                  ? scanner->depth == 0 || kind != hebb_closing_bracket(open_kind(scanner))
+                                  : !is_one_of(kind, "{[(") && kind == last_token(scanner)->kind;
+    tokens->items = hebb_grow(tokens->items, &tokens->capacity, tokens->count + 1, sizeof *tokens->items);
+    tokens->items[tokens->count++] = (HebbToken){.kind = kind,
+                                                 .is_misplaced = is_misplaced,
+                                                 .opener = scanner->brackets[scanner->depth].opener,
+                                                 .place = scanner->place};
+    scanner->ended |= is_misplaced;
+    return last_token(scanner);
 }
 
-static void emit_tagged(Scanner *scanner, char tag, const char *text, size_t length) {
-    emit(scanner, (const char[]){'"', tag}, 2);
-    emit(scanner, text, length);
-    emit(scanner, "\"", 1);
+static HebbNode *add_value(Scanner *scanner, HebbNodeKind kind) {
+    return add_token(scanner, HEBB_TOKEN_VALUE)->value = hebb_node_new(kind, scanner->place);
 }
 
-static void check_string(Scanner *scanner, const char *at, const char *end) {
-    while (at < end) {
-        const int length = hebb_utf8_length(at);
-        const bool is_byte =
-            starts_with(at, "\\x") && strspn(at + 2, DIGITS "abcdefABCDEF") >= 2 && !starts_with(at, "\\x00");
-        const char *problem = NULL;
-        if (length == 0)
-            problem = "is not valid UTF-8; save the file as UTF-8";
-        else if (*at == '\\' && !is_one_of(at[1], "\\\"") && !is_byte)
+/* Steps over a quoted string, and returns what it stands for. */
+static char *read_string(Scanner *scanner) {
+    HebbText text = {0};
+    hebb_text_append(&text, "", 0);
+    const char *at = scanner->at + 1, *problem = NULL;
+    while (*at && *at != '"' && *at != '\n') {
+        if (starts_with(at, "\\x") && isxdigit((unsigned char)at[2]) && isxdigit((unsigned char)at[3]) &&
+            !starts_with(at, "\\x00")) {
+            hebb_text_format(&text, "%c", (int)strtol((const char[]){at[2], at[3], '\0'}, NULL, 16));
+            at += 4;
+            continue;
+        }
+        if (*at == '\\' && !is_one_of(*++at, "\\\"")) {
             problem = "has a lone backslash, and escapes such as \\n are not read; write paths with /, or a "
                       "backslash as \\\\";
-        if (problem) {
-            fault(scanner, hebb_fail_at(scanner->place, "this text %s", problem));
-            return;
+            continue;
         }
-        at += *at == '\\' ? 2 : length;
+        const int length = hebb_utf8_length(at);
+        if (length == 0)
+            problem = "is not valid UTF-8; save the file as UTF-8";
+        hebb_text_append(&text, at, (size_t)length);
+        at += hebb_max(1, length);
     }
-}
-
-/* Steps over a quoted string, and returns the end of its contents; NULL if it is not closed. */
-static const char *skip_string(Scanner *scanner) {
-    const char *end = scanner->at + 1;
-    while (*end && *end != '"' && *end != '\n')
-        end += *end == '\\' && is_one_of(end[1], "\\\"") ? 2 : 1;
-    if (*end != '"') {
-        const char *curly = strstr(scanner->at, "\u201d");
-        give_up(scanner, hebb_fail_at(scanner->place,
-                                      "unclosed quote%s; end the text with a straight \" on the same line",
-                                      curly && curly < end ? " (a curly quote does not close it)" : ""));
-        return NULL;
-    }
-    check_string(scanner, scanner->at + 1, end);
-    scanner->at = end + 1;
-    return end;
-}
-
-static void scan_string(Scanner *scanner) {
-    const char *start = scanner->at + 1, *end = skip_string(scanner);
-    if (!end)
-        return;
-    start_value(scanner, "quoted text");
-    emit_tagged(scanner, HEBB_TAG_STRING, start, (size_t)(end - start));
+    if (*at != '"')
+        give_up(scanner,
+                hebb_fail_at(scanner->place,
+                             "unclosed quote%s; end the text with a straight \" on the same line",
+                             strstr(text.data, "\u201d") ? " (a curly quote does not close it)" : ""));
+    else if (problem)
+        fault(scanner, hebb_fail_at(scanner->place, "this text %s", problem));
+    scanner->at = at + (*at == '"');
+    return text.data;
 }
 
 static void scan_number(Scanner *scanner) {
@@ -164,9 +134,7 @@ static void scan_number(Scanner *scanner) {
     if (has_comma)
         length += strspn(start + length, DIGITS ",.eE+-");
     char *text = hebb_format("%.*s", (int)length, start);
-    HebbNumber number;
-    const HebbNumberFault problem = hebb_number_parse(text, &number);
-    start_value(scanner, "a number");
+    const HebbNumberFault problem = hebb_number_parse(text, &add_value(scanner, HEBB_NODE_NUMBER)->number);
     if (has_comma)
         fault(scanner,
               hebb_fail_at(
@@ -182,66 +150,38 @@ static void scan_number(Scanner *scanner) {
                   scanner->place,
                   "%.40s is not a number; write a number with no units or separators, or put text in quotes",
                   text));
-    emit_tagged(scanner, HEBB_TAG_NUMBER, text, length);
     scanner->at += length;
     free(text);
 }
 
-static void scan_word(Scanner *scanner) {
-    const char *start = scanner->at;
-    const size_t length = strspn(start, LETTERS DIGITS "_-.");
-    char word[sizeof scanner->key];
-    snprintf(word, sizeof word, "%.*s", (int)length, start);
-    scanner->at += length;
-    const bool is_bool = strcasecmp(word, "true") == 0 || strcasecmp(word, "false") == 0;
-    const bool is_key = is_one_of(scanner->at[strspn(scanner->at, " \t")], "=:");
-    const HebbPlace place = scanner->place;
-    if (is_key && !in_group(scanner)) {
-        give_up(scanner,
-                hebb_fail_at(
-                    place,
-                    "syntax error: the key \"%s\" is inside a list; close the list, or put the key in { }",
-                    word));
-    } else if (is_bool || (scanner->wanted == WANT_VALUE && !is_key) || !in_group(scanner)) {
-        start_value(scanner, "a word");
-        if (!is_bool)
-            fault(scanner,
-                  hebb_fail_at(place,
-                               "%s is not a value; write a number, true, false, or text in quotes: \"%s\"",
-                               word, word));
-    } else if (scanner->wanted == WANT_EQUALS || scanner->wanted == WANT_VALUE) {
-        fail_unexpected(scanner, "another key");
-    } else {
-        if (memchr(start, '.', length))
-            fault(scanner,
-                  hebb_fail_at(place,
-                               "the key \"%s\" has a dot; in a file, nest it as group = { key = value; };",
-                               word));
-        if (++scanner->brackets[scanner->depth].keys > HEBB_MAX_KEYS)
-            give_up(scanner,
-                    hebb_fail_at(place, "more than %d keys in one group, which is the limit", HEBB_MAX_KEYS));
-        memcpy(scanner->key, word, sizeof word);
-        scanner->wanted = WANT_EQUALS;
-    }
-    emit(scanner, " ", 1);
-    emit(scanner, start, length);
+static void add_key(Scanner *scanner, const char *key) {
+    scanner->key = add_token(scanner, HEBB_TOKEN_KEY)->key = hebb_copy_string(key);
+    if (strchr(key, '.'))
+        fault(scanner,
+              hebb_fail_at(scanner->place,
+                           "the key \"%.63s\" has a dot; in a file, nest it as group = { key = value; };",
+                           key));
+    if (++scanner->brackets[scanner->depth].keys > HEBB_MAX_KEYS)
+        give_up(scanner, hebb_fail_at(scanner->place, "more than %d keys in one group, which is the limit",
+                                      HEBB_MAX_KEYS));
 }
 
-static void open_bracket(Scanner *scanner, char opener) {
-    start_value(scanner, "an opening bracket");
-    if (scanner->depth == HEBB_MAX_NESTING) {
-        give_up(scanner,
-                hebb_fail_at(scanner->place, "brackets are nested more than %d deep, which is the limit",
-                             HEBB_MAX_NESTING));
-        return;
+static void scan_word(Scanner *scanner) {
+    char *word = hebb_format("%.*s", (int)strspn(scanner->at, LETTERS DIGITS "_-."), scanner->at);
+    scanner->at += strlen(word);
+    if (strcasecmp(word, "true") == 0 || strcasecmp(word, "false") == 0) {
+        add_value(scanner, HEBB_NODE_BOOL)->number.whole = strcasecmp(word, "true") == 0;
+    } else if (is_one_of(scanner->at[strspn(scanner->at, " \t")], "=:") ||
+               (in_group(scanner) && !is_one_of(last_token(scanner)->kind, "=:"))) {
+        add_key(scanner, word);
+    } else {
+        add_value(scanner, HEBB_NODE_STRING);
+        fault(scanner,
+              hebb_fail_at(scanner->place,
+                           "%.63s is not a value; write a number, true, false, or text in quotes: \"%.63s\"",
+                           word, word));
     }
-    scanner->brackets[++scanner->depth] = (Bracket){
-        .closer = (char)(opener == '(' ? ')' : opener + 2),
-        .opened = scanner->place,
-        .holds_reals = strcmp(scanner->key, "values") == 0,
-    };
-    scanner->wanted = opener == '{' ? WANT_KEY : WANT_VALUE;
-    emit(scanner, opener == '{' ? "{" : "(", 1);
+    free(word);
 }
 
 static const char *skip_blanks(const char *at) {
@@ -267,9 +207,10 @@ static const char *read_row(const char *at, HebbTable *table) {
     return is_row ? skip_blanks(at + 1) : NULL;
 }
 
-/* Takes a long list of plain, valid compounds in one piece. Any other goes the usual way, to its messages. */
+/* Takes a long list of plain, valid compounds as one value, since libconfig would need a kilobyte for each.
+ * Any other goes the usual way, to its messages. */
 static bool scan_table(Scanner *scanner) {
-    if (strcmp(scanner->key, "compounds") != 0 || !in_group(scanner) || scanner->out->table)
+    if (strcmp(scanner->key, "compounds") != 0 || !in_group(scanner))
         return false;
     HebbNode *node = hebb_node_new(HEBB_NODE_TABLE, scanner->place);
     const char *at = scanner->at;
@@ -279,55 +220,50 @@ static bool scan_table(Scanner *scanner) {
         hebb_node_free(node);
         return false;
     }
-    scanner->out->table = node;
-    start_value(scanner, "an opening bracket");
-    emit_tagged(scanner, HEBB_TAG_TABLE, "", 0);
+    add_token(scanner, HEBB_TOKEN_VALUE)->value = node;
     advance(scanner, at + 1);
     return true;
 }
 
-static void close_bracket(Scanner *scanner, char closer) {
-    const Bracket *bracket = &scanner->brackets[scanner->depth];
-    if (scanner->depth == 0) {
+static void open_bracket(Scanner *scanner, char opener) {
+    add_token(scanner, opener);
+    if (scanner->depth == HEBB_MAX_NESTING)
         give_up(scanner,
-                hebb_fail_at(scanner->place, "syntax error: this %c closes nothing; remove it", closer));
-    } else if (closer != bracket->closer) {
-        give_up(scanner, hebb_fail_at(scanner->place,
-                                      "syntax error: found %c, but the bracket of line %" PRId64
-                                      " is still open; close it with %c",
-                                      closer, bracket->opened.line, bracket->closer));
-    } else if (closer == '}' && (scanner->wanted == WANT_EQUALS || scanner->wanted == WANT_VALUE)) {
-        fail_unexpected(scanner, "}");
-    } else {
-        if (bracket->holds_reals && bracket->tight_commas > 0 && bracket->loose_commas > 0)
-            fault(scanner, hebb_fail_at(bracket->opened, "this list may hold a decimal comma; write decimals "
-                                                         "with a point, and put a space after every comma"));
-        scanner->depth--;
-        scanner->wanted = WANT_SEPARATOR;
-        scanner->comma_owed = false;
-        emit(scanner, closer == '}' ? "}" : ")", 1);
-    }
+                hebb_fail_at(scanner->place, "brackets are nested more than %d deep, which is the limit",
+                             HEBB_MAX_NESTING));
+    else
+        scanner->brackets[++scanner->depth] = (Bracket){.opener = (int)scanner->tokens->count - 1,
+                                                        .holds_reals = strcmp(scanner->key, "values") == 0};
 }
 
-static void scan_separator(Scanner *scanner, char separator) {
+static void close_bracket(Scanner *scanner, char closer) {
+    const Bracket *bracket = &scanner->brackets[scanner->depth];
+    const HebbToken *last = last_token(scanner);
+    if (last->kind == ',' && (last[-1].kind == HEBB_TOKEN_VALUE || is_one_of(last[-1].kind, "}])")))
+        scanner->tokens->count--; /* libconfig 1.5 refuses a trailing comma */
+    if (bracket->holds_reals && bracket->has_tight_comma && bracket->has_loose_comma)
+        fault(scanner, hebb_fail_at(scanner->tokens->items[bracket->opener].place,
+                                    "this list may hold a decimal comma; write decimals "
+                                    "with a point, and put a space after every comma"));
+    if (!add_token(scanner, closer)->is_misplaced)
+        scanner->depth--;
+}
+
+static void scan_punctuation(Scanner *scanner) {
     Bracket *bracket = &scanner->brackets[scanner->depth];
-    if (!in_group(scanner) && separator == ';') {
-        give_up(scanner, hebb_fail_at(scanner->place,
-                                      "syntax error: found ; in the list of line %" PRId64
-                                      "; put commas between items, and close it with %c",
-                                      bracket->opened.line, bracket->closer));
-    } else if (scanner->wanted == WANT_EQUALS || scanner->wanted == WANT_VALUE) {
-        fail_unexpected(scanner, separator == ';' ? "a semicolon" : "a comma");
-    } else if (in_group(scanner)) {
-        if (scanner->wanted == WANT_SEPARATOR)
-            emit(scanner, ";", 1);
-        scanner->wanted = WANT_KEY;
-    } else {
-        bracket->tight_commas += is_one_of(*scanner->at, DIGITS);
-        bracket->loose_commas += is_one_of(*scanner->at, " \t");
-        scanner->comma_owed = true; /* held back, since it may be a trailing one */
-        scanner->wanted = WANT_VALUE;
+    const char c = *scanner->at++;
+    if (c == ',' && !in_group(scanner)) {
+        bracket->has_tight_comma |= is_one_of(*scanner->at, DIGITS);
+        bracket->has_loose_comma |= is_one_of(*scanner->at, " \t");
     }
+    const bool is_spare =
+        is_one_of(c, ",;") && in_group(scanner) && is_one_of(last_token(scanner)->kind, ",;{");
+    if (is_one_of(c, "{[("))
+        open_bracket(scanner, c);
+    else if (is_one_of(c, "}])"))
+        close_bracket(scanner, c);
+    else if (!is_spare)
+        add_token(scanner, c);
 }
 
 /* Names what a word processor or a web page has put in, and steps over it. */
@@ -350,7 +286,7 @@ static void scan_stray(Scanner *scanner) {
             if (!starts_with(scanner->at, known[i].characters[j]))
                 continue;
             fault(scanner, hebb_fail_at(scanner->place, "found %s", known[i].problem));
-            scanner->given_up |= known[i].ends_scan;
+            scanner->ended |= known[i].ends_scan;
             scanner->at += strlen(known[i].characters[j]);
             return;
         }
@@ -373,30 +309,28 @@ static void scan_file(Scanner *scanner, FILE *file, const char *name);
 static void scan_include(Scanner *scanner) {
     scanner->at += strlen("@include");
     scanner->at += strspn(scanner->at, " \t");
-    const char *start = scanner->at + 1, *end = *scanner->at == '"' ? skip_string(scanner) : NULL;
-    if (!end) {
-        if (!scanner->given_up)
-            give_up(scanner,
-                    hebb_fail_at(scanner->place, "@include needs a file name in straight double quotes"));
-        return;
-    }
-    if (scanner->include_depth == HEBB_MAX_NESTING || ++scanner->includes > HEBB_MAX_INCLUDES) {
+    const char *quote = scanner->at;
+    if (*quote == '"')
+        free(read_string(scanner)); /* the name is taken as it is written */
+    else
+        give_up(scanner,
+                hebb_fail_at(scanner->place, "@include needs a file name in straight double quotes"));
+    if (scanner->include_depth == HEBB_MAX_NESTING || ++scanner->includes > HEBB_MAX_INCLUDES)
         give_up(scanner,
                 hebb_fail_at(scanner->place,
                              "more than %d nested includes, or %d in all; does a file include itself?",
                              HEBB_MAX_NESTING, HEBB_MAX_INCLUDES));
+    if (scanner->ended)
         return;
-    }
     const char *resume_at = scanner->at;
     const HebbPlace place = scanner->place;
-    char *written = hebb_format("%.*s", (int)(end - start), start),
+    char *written = hebb_format("%.*s", (int)(resume_at - quote - 2), quote + 1),
          *path = hebb_path_beside(place.file, written);
     FILE *file;
     if (hebb_open_text(path, &file) == HEBB_OK) {
         scanner->include_depth++;
         scan_file(scanner, file, path);
         scanner->include_depth--;
-        fclose(file);
     } else {
         give_up(scanner, hebb_fail_at(place, "cannot include %s", hebb_last_error()));
     }
@@ -414,22 +348,6 @@ static void scan_block_comment(Scanner *scanner) {
         give_up(scanner, hebb_fail_at(scanner->place, "unclosed comment; end it with */"));
 }
 
-static void scan_punctuation(Scanner *scanner) {
-    const char c = *scanner->at++;
-    if (is_one_of(c, "{[(")) {
-        open_bracket(scanner, c);
-    } else if (is_one_of(c, "}])")) {
-        close_bracket(scanner, c);
-    } else if (is_one_of(c, ",;")) {
-        scan_separator(scanner, c);
-    } else {
-        if (scanner->wanted != WANT_EQUALS)
-            fail_unexpected(scanner, c == '=' ? "=" : ":");
-        scanner->wanted = WANT_VALUE;
-        emit(scanner, "=", 1);
-    }
-}
-
 static void scan_token(Scanner *scanner) {
     const char *at = scanner->at;
     if (is_one_of(*at, " \t\n\f\v\x1a"))
@@ -439,7 +357,7 @@ static void scan_token(Scanner *scanner) {
     else if (starts_with(at, "/*"))
         scan_block_comment(scanner);
     else if (*at == '"')
-        scan_string(scanner);
+        add_value(scanner, HEBB_NODE_STRING)->text = read_string(scanner);
     else if (is_one_of(*at, DIGITS "+-."))
         scan_number(scanner);
     else if (is_one_of(*at, LETTERS))
@@ -454,13 +372,12 @@ static void scan_token(Scanner *scanner) {
         scan_stray(scanner);
 }
 
-static HebbStatus read_text(Scanner *scanner, FILE *file, const char *name, HebbText *text) {
+static HebbStatus read_text(Scanner *scanner, HebbDecoder *decoder, const char *name, HebbText *text) {
     struct stat about;
     bool too_large =
-        fstat(fileno(file), &about) == 0 && scanner->bytes_read + about.st_size > HEBB_MAX_JOB_BYTES;
-    HebbDecoder decoder = hebb_decoder_start(file);
+        fstat(fileno(decoder->file), &about) == 0 && scanner->bytes_read + about.st_size > HEBB_MAX_JOB_BYTES;
     hebb_text_append(text, "", 0);
-    for (int byte; !too_large && (byte = hebb_decoder_next(&decoder)) != EOF;) {
+    for (int byte; !too_large && (byte = hebb_decoder_next(decoder)) != EOF;) {
         if (byte == 0)
             return hebb_fail(HEBB_BAD_INPUT, "%s: this is not a text file; give a job file", name);
         hebb_text_append(text, (const char[]){(char)byte}, 1);
@@ -470,35 +387,36 @@ static HebbStatus read_text(Scanner *scanner, FILE *file, const char *name, Hebb
         return hebb_fail(HEBB_BAD_INPUT,
                          "%s: the job is larger than the limit of %d MiB; move long lists to CSV files", name,
                          HEBB_MAX_JOB_BYTES >> 20);
-    return ferror(file) ? hebb_fail(HEBB_BAD_INPUT, "%s: cannot read the whole file", name) : HEBB_OK;
+    return ferror(decoder->file) ? hebb_fail(HEBB_BAD_INPUT, "%s: cannot read the whole file", name)
+                                 : HEBB_OK;
 }
 
 static void scan_file(Scanner *scanner, FILE *file, const char *name) {
     HebbText text = {0};
-    const HebbStatus status = read_text(scanner, file, name, &text);
+    HebbDecoder decoder = hebb_decoder_start(file);
+    const HebbStatus status = read_text(scanner, &decoder, name, &text);
+    hebb_decoder_close(&decoder);
     if (status != HEBB_OK)
         give_up(scanner, status);
     scanner->place = (HebbPlace){hebb_intern(name), scanner->numbered};
-    for (scanner->at = text.data; !scanner->given_up && *scanner->at;)
+    for (scanner->at = text.data; !scanner->ended && *scanner->at;)
         scan_token(scanner);
     free(text.data);
 }
 
-HebbStatus hebb_scan(FILE *file, const char *name, bool numbered, HebbScanned *scanned) {
-    Scanner scanner = {.out = scanned, .numbered = numbered, .brackets = {{.closer = '}'}}};
+HebbStatus hebb_scan(FILE *file, const char *name, bool numbered, HebbTokens *tokens) {
+    *tokens = (HebbTokens){0};
+    Scanner scanner = {.tokens = tokens, .numbered = numbered, .key = ""};
+    add_token(&scanner, '{');
     scan_file(&scanner, file, name);
-    const Bracket *open = &scanner.brackets[scanner.depth];
-    if (!scanner.given_up && scanner.depth > 0)
-        give_up(&scanner, hebb_fail_at(open->opened, "syntax error: this bracket is never closed; add a %c",
-                                       open->closer));
-    if (!scanner.given_up && (scanner.wanted == WANT_EQUALS || scanner.wanted == WANT_VALUE))
-        fail_unexpected(&scanner, "the end of the text");
-    emit(&scanner, "\n", 1);
+    add_token(&scanner, HEBB_TOKEN_END);
     return hebb_faults_finish(&scanner.faults);
 }
 
-void hebb_scanned_free(HebbScanned *scanned) {
-    free(scanned->text.data);
-    free(scanned->lines);
-    hebb_node_free(scanned->table);
+void hebb_tokens_free(HebbTokens *tokens) {
+    for (int64_t i = 0; i < tokens->count; i++) {
+        free(tokens->items[i].key);
+        hebb_node_free(tokens->items[i].value);
+    }
+    free(tokens->items);
 }

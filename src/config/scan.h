@@ -1,25 +1,35 @@
-/* Makes job text safe for libconfig.
+/* Cuts job text into tokens, whose grammar is left to libconfig.
  *
- * libconfig 1.5 wraps large integers, drops the rest of a file after an unclosed comment, resolves includes
- * from the wrong folder, and answers many ordinary slips with a bare "syntax error". So it gets only what has
- * been through here: no comments or includes, lists in place of arrays, and every number and string as a
- * tagged string that still holds exactly what the user wrote. */
+ * libconfig 1.5 cannot be given the text itself. It wraps large integers, joins two strings that lack a
+ * comma, reads "C:\new" with a line end in it, drops the rest of a file after an unclosed comment or quote,
+ * and looks for includes in the wrong folder. */
 #pragma once
 
 #include <stdio.h>
 
 #include "config/node.h"
 
-enum { HEBB_TAG_NUMBER = 'n', HEBB_TAG_STRING = 's', HEBB_TAG_TABLE = 't' };
+/* Any other kind of token is its own character, one of {[()]},;=: */
+enum { HEBB_TOKEN_KEY = 'k', HEBB_TOKEN_VALUE = 'v', HEBB_TOKEN_END = 'e' };
 
-/* Starts zeroed. */
 typedef struct {
-    HebbText text;
-    HebbPlace *lines; /* where each line of `text` came from */
-    int64_t line_count, line_capacity;
-    HebbNode *table; /* a long list of compounds, for which libconfig would need a kilobyte each */
-} HebbScanned;
+    char kind;
+    bool is_misplaced; /* so plainly that the scan ended here */
+    int opener;        /* the token of the innermost open bracket */
+    HebbPlace place;
+    char *key;
+    HebbNode *value;
+} HebbToken;
 
-/* `name` labels the errors, and anchors includes. With `numbered` false, places carry no line. */
-HebbStatus hebb_scan(FILE *file, const char *name, bool numbered, HebbScanned *scanned);
-void hebb_scanned_free(HebbScanned *scanned);
+/* The first is a { that stands for the file itself. */
+typedef struct {
+    HebbToken *items;
+    int64_t count, capacity;
+} HebbTokens;
+
+/* Closes the file. `name` labels the errors, and anchors includes. With `numbered` false, places carry no
+ * line. Call hebb_tokens_free even after a failure. */
+HebbStatus hebb_scan(FILE *file, const char *name, bool numbered, HebbTokens *tokens);
+void hebb_tokens_free(HebbTokens *tokens);
+
+char hebb_closing_bracket(char opener);

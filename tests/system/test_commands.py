@@ -156,3 +156,19 @@ def test_lone_processes_do_not_disturb_each_other(write_job, tmp_path):
     job = write_job(NETWORK)
     for process in [start("run", job, "-o", tmp_path / str(number)) for number in range(8)]:
         finish(process)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("run job.cfg -out=x", "unknown option -out=x"),
+        ("check job.cfg -o x", "unknown option -o"),
+        ("run job.cfg -o", "-o needs a value: --output PATH"),
+        ("run job.cfg --output --force", "--output needs a value"),
+        ("run job.cfg -o x --force=yes", "--force takes no value"),
+        ("check job.cfg -- --json", 'unexpected argument "--json"'),
+        ("diff a", "an argument is missing"),
+    ],
+)
+def test_slips_in_options(arguments, message):
+    assert message in hebbsim(*arguments.split(), status=2).stderr

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "config/json.h"
 #include "config/print.h"
 #include "support.h"
 
@@ -26,6 +27,7 @@ static void spellings_mean_the_same(void) {
         {NETWORK "steps = 1000000;", "\xef\xbb\xbf" NETWORK "steps : 1e6,\r\n// caf\xe9"},
         {NETWORK "seed = 5000000000L;", NETWORK "seed = 5000000000;"},
         {NETWORK "steps = 9;\nseed = 2;", NETWORK "steps\t= 9 # old Mac\rseed = +2 /* \xe9 */\r\x1a"},
+        {NETWORK "cell = { }; seed = 2;", NETWORK "; cell = { ; },; seed\n= 2;;"},
         {NETWORK "seed = 4294967295;", NETWORK "seed = 0xFFFFFFFF;"},
         {NETWORK "cell = { threshold = 1.0; };", NETWORK "cell = { threshold = 1; model = \"FLIF\" }"},
         {NETWORK "stimuli = ( { primitives = [1, 2]; } );", NETWORK "stimuli = { primitives = [1, 2.0,]; };"},
@@ -57,6 +59,17 @@ static void slips_get_their_line_and_cause(void) {
         {"cell = { model = flif; };", "2: flif is not a value"},
         {"stimuli = ( { primitives = [0 1]; } );",
          "2: syntax error: found a number straight after another item"},
+        {"steps 5;", "2: syntax error: found a number after \"steps\""},
+        {"steps =\nseed = 1;", "3: syntax error: found another key where \"steps\" needs a value"},
+        {"steps =", "2: syntax error: found the end of the text where \"steps\" needs a value"},
+        {"steps = 1, 2;", "2: syntax error: found a number where a key should be"},
+        {"a = [\"x\" \"y\"];", "2: syntax error: found quoted text straight after another item"},
+        {"a = [1,, 2];", "2: syntax error: found a comma where \"a\" needs a value"},
+        {"a = [,];", "2: syntax error: found a comma where \"a\" needs a value"},
+        {"a = [1,\n2);", "3: syntax error: found ), but the bracket of line 2 is still open"},
+        {"a = [1;\nb = 2;", "2: syntax error: found ; in the list of line 2"},
+        {"a = (b = 2);", "2: syntax error: the key \"b\" is inside a list"},
+        {"steps = 5; }", "2: syntax error: this } closes nothing"},
         {"cell = {\nthreshold = 1;", "2: syntax error: this bracket is never closed"},
         {"start_from = \"C:\\new\";", "2: this text has a lone backslash"},
         {"trials = { sweep = { key = \"steps\"; values = [0,5, 1,5]; }; };",
@@ -125,6 +138,27 @@ static void settings_follow_the_same_rules(void) {
         CU_ASSERT(!with_setting(refused[i][0]) && strstr(hebb_last_error(), refused[i][1]));
 }
 
+static void a_lone_item_is_set_as_item_0(void) {
+    static const char lone[] = NETWORK "stimuli = { primitives = 0; };";
+    const char *settings[] = {"stimuli[0].steps=5", "stimuli[0].primitives[0]=2", "stimuli[1].steps=5"};
+    HebbJob *job;
+    hebb_job_parse(lone, "job.cfg", (HebbSettings){settings, 2}, &job);
+    CU_ASSERT(same_jobs(test_job(NETWORK "stimuli = ( { primitives = [2]; steps = 5; } );"), job));
+    CU_ASSERT_EQUAL(hebb_job_parse(lone, "job.cfg", (HebbSettings){settings + 2, 1}, &job), HEBB_BAD_INPUT);
+    CU_ASSERT_PTR_NOT_NULL(strstr(hebb_last_error(), "no item \"1\" in a list of 1"));
+}
+
+static void json_reads_back_the_same(void) {
+    HebbNode *tree =
+        hebb_json_read("{\"z\": [9007199254740993, -0.1, 1e300, null], \"a\": {\"\\\"\\u0009\": true}}");
+    CU_ASSERT_PTR_NOT_NULL_FATAL(tree);
+    char *text = hebb_print_value(tree);
+    CU_ASSERT_STRING_EQUAL(text, "{ z = [9007199254740993, -0.1, 1e+300, null]; a = { \"\t = true; }; }");
+    CU_ASSERT(!hebb_json_read("{\"a\": [1") && !hebb_json_read("[1]"));
+    free(text);
+    hebb_node_free(tree);
+}
+
 static void a_resolved_job_reads_back_the_same(void) {
     HebbJob *job = test_job("network = { primitives = 4; names = [\"a \\\"b\\\" \\\\\", \"\u00e9\"]; "
                             "compounds = ( [\"\u00e9\", 0, 3] );"
@@ -191,6 +225,8 @@ CU_TestInfo hebb_tests[] = {
     TEST(slips_get_their_line_and_cause),
     TEST(keys_must_fit_together),
     TEST(settings_follow_the_same_rules),
+    TEST(a_lone_item_is_set_as_item_0),
+    TEST(json_reads_back_the_same),
     TEST(a_resolved_job_reads_back_the_same),
     TEST(utf16_and_includes_beside_the_file),
     TEST(damaged_text_is_refused_cleanly),
