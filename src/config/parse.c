@@ -102,31 +102,27 @@ static HebbNode *convert(HebbTokens *tokens, const config_setting_t *setting) {
     return node;
 }
 
-static HebbStatus parse_tokens(HebbTokens *tokens, HebbNode **root) {
-    config_t config;
-    config_init(&config);
-    char *text = spell_tokens(tokens);
-    HebbStatus status = HEBB_OK;
-    if (config_read_string(&config, text))
-        *root = convert(tokens, config_root_setting(&config));
-    else if (strstr(config_error_text(&config), "duplicate"))
-        status = hebb_fail_at(tokens->items[config_error_line(&config)].place,
-                              "duplicate key: it is already set in this group; keep one of the two");
-    else
-        status = explain_refusal(tokens, &tokens->items[config_error_line(&config)]);
-    free(text);
-    config_destroy(&config);
-    return status;
-}
-
-/* Closes the file. */
+/* Closes the file. Of the scan's faults and libconfig's, the earlier is told, since it may have caused the
+ * other. */
 static HebbStatus parse_stream(FILE *file, const char *name, bool numbered, HebbNode **root) {
     HebbTokens tokens;
     HebbStatus status = hebb_scan(file, name, numbered, &tokens);
-    if (status == HEBB_OK)
-        status = parse_tokens(&tokens, root);
-    if (*root)
+    char *text = spell_tokens(&tokens);
+    config_t config;
+    config_init(&config);
+    const bool is_read = config_read_string(&config, text);
+    if (is_read && status == HEBB_OK) {
+        *root = convert(&tokens, config_root_setting(&config));
         (*root)->place = (HebbPlace){hebb_intern(name), 0};
+    } else if (!is_read && (status == HEBB_OK || config_error_line(&config) < tokens.first_faulty)) {
+        const HebbToken *refused = &tokens.items[config_error_line(&config)];
+        status = strstr(config_error_text(&config), "duplicate")
+                     ? hebb_fail_at(refused->place,
+                                    "duplicate key: it is already set in this group; keep one of the two")
+                     : explain_refusal(&tokens, refused);
+    }
+    config_destroy(&config);
+    free(text);
     hebb_tokens_free(&tokens);
     return status;
 }

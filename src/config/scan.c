@@ -42,6 +42,8 @@ static bool starts_with(const char *text, const char *prefix) {
 }
 
 static void fault(Scanner *scanner, HebbStatus status) {
+    if (scanner->faults.count == 0)
+        scanner->tokens->first_faulty = scanner->tokens->count - 1;
     hebb_faults_add(&scanner->faults, status);
     scanner->ended |= scanner->faults.count >= ENOUGH_FAULTS;
 }

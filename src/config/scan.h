@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     HebbToken *items;
     int64_t count, capacity;
+    int64_t first_faulty; /* where the scan first found a fault, if it found any */
 } HebbTokens;
 
 /* Closes the file. `name` labels the errors, and anchors includes. With `numbered` false, places carry no
