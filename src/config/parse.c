@@ -18,9 +18,9 @@ static char *spell_tokens(const HebbTokens *tokens) {
         const HebbToken *token = &tokens->items[i];
         if (token->is_misplaced)
             hebb_text_format(&text, "]\n");
-        else if (token->key)
+        else if (token->kind == HEBB_TOKEN_KEY)
             hebb_text_format(&text, "%s\n", token->key);
-        else if (token->value)
+        else if (token->kind == HEBB_TOKEN_VALUE)
             hebb_text_format(&text, "%d\n", i);
         else
             hebb_text_format(&text, "%c\n",
@@ -35,7 +35,7 @@ static const char *name_token(const HebbToken *token) {
     static const char kinds[] = {HEBB_TOKEN_KEY, HEBB_TOKEN_END, ';', ',', '=', ':', '}', '\0'};
     static const char *const names[] = {
         "another key", "the end of the text", "a semicolon", "a comma", "=", ":", "}"};
-    if (token->value && token->value->kind != HEBB_NODE_TABLE)
+    if (token->kind == HEBB_TOKEN_VALUE && token->value->kind != HEBB_NODE_TABLE)
         return token->value->text                     ? "quoted text"
                : token->value->kind == HEBB_NODE_BOOL ? "a word"
                                                       : "a number";
@@ -43,24 +43,34 @@ static const char *name_token(const HebbToken *token) {
     return kind ? names[kind - kinds] : "an opening bracket";
 }
 
+/* The innermost bracket that is open at a token. */
+static const HebbToken *find_opener(const HebbToken *token) {
+    for (int depth = 1; depth > 0;) {
+        token--;
+        depth += (strchr("}])", token->kind) != NULL) - (strchr("{[(", token->kind) != NULL);
+    }
+    return token;
+}
+
 /* libconfig says only "syntax error". */
 static HebbStatus explain_refusal(const HebbTokens *tokens, const HebbToken *token) {
-    const HebbToken *opener = &tokens->items[token->opener], *before = token - 1, *key = before;
-    while (key > tokens->items && !key->key)
+    const HebbToken *opener = find_opener(token), *before = token - 1, *key = before;
+    while (key > tokens->items && key->kind != HEBB_TOKEN_KEY)
         key--;
-    const HebbPlace place = token->place;
-    const long long opened = opener->place.line;
+    const HebbPlace place = hebb_token_place(token);
+    const long long opened = opener->line;
     const char closer = hebb_closing_bracket(opener->kind), *found = name_token(token);
     const bool in_list = closer != '}', closes_wrongly = token->is_misplaced && strchr("}])", token->kind);
-    if (token->kind == HEBB_TOKEN_END && token->opener > 0)
-        return hebb_fail_at(opener->place, "syntax error: this bracket is never closed; add a %c", closer);
-    if (closes_wrongly && token->opener == 0)
+    if (token->kind == HEBB_TOKEN_END && opener > tokens->items)
+        return hebb_fail_at(hebb_token_place(opener), "syntax error: this bracket is never closed; add a %c",
+                            closer);
+    if (closes_wrongly && opener == tokens->items)
         return hebb_fail_at(place, "syntax error: this %c closes nothing; remove it", token->kind);
     if (closes_wrongly)
         return hebb_fail_at(
             place, "syntax error: found %c, but the bracket of line %lld is still open; close it with %c",
             token->kind, opened, closer);
-    if (in_list && token->key)
+    if (in_list && token->kind == HEBB_TOKEN_KEY)
         return hebb_fail_at(
             place, "syntax error: the key \"%.63s\" is inside a list; close the list, or put the key in { }",
             token->key);
@@ -69,7 +79,7 @@ static HebbStatus explain_refusal(const HebbTokens *tokens, const HebbToken *tok
             place,
             "syntax error: found ; in the list of line %lld; put commas between items, and close it with %c",
             opened, closer);
-    if (before->key)
+    if (before->kind == HEBB_TOKEN_KEY)
         return hebb_fail_at(place, "syntax error: found %s after \"%.63s\"; write key = value;", found,
                             before->key);
     if (strchr(in_list ? "[(," : "=:", before->kind))
@@ -85,7 +95,7 @@ static HebbStatus explain_refusal(const HebbTokens *tokens, const HebbToken *tok
 
 /* Takes the values out of the tokens. */
 static HebbNode *convert(HebbTokens *tokens, const config_setting_t *setting) {
-    const HebbPlace place = tokens->items[config_setting_source_line(setting)].place;
+    const HebbPlace place = hebb_token_place(&tokens->items[config_setting_source_line(setting)]);
     if (config_setting_is_scalar(setting)) {
         HebbToken *token = &tokens->items[config_setting_get_int(setting)];
         HebbNode *value = token->value;
@@ -117,7 +127,7 @@ static HebbStatus parse_stream(FILE *file, const char *name, bool numbered, Hebb
     } else if (!is_read && (status == HEBB_OK || config_error_line(&config) < tokens.first_faulty)) {
         const HebbToken *refused = &tokens.items[config_error_line(&config)];
         status = strstr(config_error_text(&config), "duplicate")
-                     ? hebb_fail_at(refused->place,
+                     ? hebb_fail_at(hebb_token_place(refused),
                                     "duplicate key: it is already set in this group; keep one of the two")
                      : explain_refusal(&tokens, refused);
     }

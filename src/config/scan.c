@@ -59,6 +59,10 @@ static void advance(Scanner *scanner, const char *to) {
         scanner->place.line += scanner->numbered && *scanner->at == '\n';
 }
 
+HebbPlace hebb_token_place(const HebbToken *token) {
+    return (HebbPlace){token->file, token->line};
+}
+
 char hebb_closing_bracket(char opener) {
     return (char)(opener == '(' ? ')' : opener == '[' ? ']' : '}');
 }
@@ -83,10 +87,10 @@ static HebbToken *add_token(Scanner *scanner, char kind) {
                                   ? scanner->depth == 0 || kind != hebb_closing_bracket(open_kind(scanner))
                                   : !is_one_of(kind, "{[(") && kind == last_token(scanner)->kind;
     tokens->items = hebb_grow(tokens->items, &tokens->capacity, tokens->count + 1, sizeof *tokens->items);
-    tokens->items[tokens->count++] = (HebbToken){.kind = kind,
-                                                 .is_misplaced = is_misplaced,
-                                                 .opener = scanner->brackets[scanner->depth].opener,
-                                                 .place = scanner->place};
+    tokens->items[tokens->count++] = (HebbToken){.file = scanner->place.file,
+                                                 .line = (int)scanner->place.line,
+                                                 .kind = kind,
+                                                 .is_misplaced = is_misplaced};
     scanner->ended |= is_misplaced;
     return last_token(scanner);
 }
@@ -157,7 +161,7 @@ static void scan_number(Scanner *scanner) {
 }
 
 static void add_key(Scanner *scanner, const char *key) {
-    scanner->key = add_token(scanner, HEBB_TOKEN_KEY)->key = hebb_copy_string(key);
+    scanner->key = add_token(scanner, HEBB_TOKEN_KEY)->key = hebb_intern(key);
     if (strchr(key, '.'))
         fault(scanner,
               hebb_fail_at(scanner->place,
@@ -244,7 +248,7 @@ static void close_bracket(Scanner *scanner, char closer) {
     if (last->kind == ',' && (last[-1].kind == HEBB_TOKEN_VALUE || is_one_of(last[-1].kind, "}])")))
         scanner->tokens->count--; /* libconfig 1.5 refuses a trailing comma */
     if (bracket->holds_reals && bracket->has_tight_comma && bracket->has_loose_comma)
-        fault(scanner, hebb_fail_at(scanner->tokens->items[bracket->opener].place,
+        fault(scanner, hebb_fail_at(hebb_token_place(&scanner->tokens->items[bracket->opener]),
                                     "this list may hold a decimal comma; write decimals "
                                     "with a point, and put a space after every comma"));
     if (!add_token(scanner, closer)->is_misplaced)
@@ -416,9 +420,8 @@ HebbStatus hebb_scan(FILE *file, const char *name, bool numbered, HebbTokens *to
 }
 
 void hebb_tokens_free(HebbTokens *tokens) {
-    for (int64_t i = 0; i < tokens->count; i++) {
-        free(tokens->items[i].key);
-        hebb_node_free(tokens->items[i].value);
-    }
+    for (int64_t i = 0; i < tokens->count; i++)
+        if (tokens->items[i].kind == HEBB_TOKEN_VALUE)
+            hebb_node_free(tokens->items[i].value);
     free(tokens->items);
 }

@@ -12,13 +12,16 @@
 /* Any other kind of token is its own character, one of {[()]},;=: */
 enum { HEBB_TOKEN_KEY = 'k', HEBB_TOKEN_VALUE = 'v', HEBB_TOKEN_END = 'e' };
 
+/* Kept small, since a job may have millions. */
 typedef struct {
+    union {
+        const char *key; /* from hebb_intern */
+        HebbNode *value;
+    };
+    const char *file;
+    int line;
     char kind;
     bool is_misplaced; /* so plainly that the scan ended here */
-    int opener;        /* the token of the innermost open bracket */
-    HebbPlace place;
-    char *key;
-    HebbNode *value;
 } HebbToken;
 
 /* The first is a { that stands for the file itself. */
@@ -33,4 +36,5 @@ typedef struct {
 HebbStatus hebb_scan(FILE *file, const char *name, bool numbered, HebbTokens *tokens);
 void hebb_tokens_free(HebbTokens *tokens);
 
+HebbPlace hebb_token_place(const HebbToken *token);
 char hebb_closing_bracket(char opener);
