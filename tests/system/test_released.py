@@ -58,7 +58,7 @@ def test_every_archive_is_recorded():
 def test_an_example_job_gives_what_it_gave(tmp_path, job):
     expected = EXAMPLES[job]["expected"]
     found = observe_job(job, EXAMPLES[job]["set"], tmp_path / "out")
-        assert settings(found.pop("resolved")) == settings(expected["resolved"])
+    assert settings(found.pop("resolved")) == settings(expected["resolved"])
     rest = {part: pins for part, pins in expected.items() if part != "resolved"}
     assert released_part(found, rest) == rest
 
