@@ -8,7 +8,7 @@
 enum {
     HEBB_ONE = 1000000,
     HEBB_MAX_WEIGHT = 2000, /* in whole units: the millionths then fit an int32_t */
-    HEBB_STEP_MS = 10
+    HEBB_STEP_MS = 10       /* unless the job has step_ms */
 };
 
 static inline int32_t hebb_to_fixed(double value) {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "base/memory.h"
 
 /* The first two words of Philox 4x32-10 (Salmon, Moraes, Dror and Shaw, SC 2011), whose counter is a to d. */
@@ -28,36 +29,30 @@ uint64_t hebb_derive_seed(uint64_t seed, uint32_t purpose, int64_t step, int64_t
     return hebb_random(seed, purpose, step, id).state >> 11;
 }
 
-/* ln((1 + z) / (1 - z)) for |z| <= 1/3, from basic arithmetic alone, which IEEE 754 fixes to the bit. */
-static double log_ratio(double z) {
-    double sum = 0;
-    for (int n = 33; n >= 1; n -= 2)
-        sum = sum * (z * z) + 1.0 / n;
-    return 2 * z * sum;
-}
-
-static double portable_log(double x) {
-    int exponent;
-    const double mantissa = frexp(x, &exponent);
-    return log_ratio((mantissa - 1) / (mantissa + 1)) + exponent * M_LN2;
-}
-
 double hebb_random_normal(HebbRandom *random) {
     for (;;) { /* Marsaglia's polar method */
         const double x = 2 * hebb_random_uniform(random) - 1;
         const double y = 2 * hebb_random_uniform(random) - 1;
         const double square = x * x + y * y;
         if (square > 0 && square < 1)
-            return x * sqrt(-2 * portable_log(square) / square);
+            return x * sqrt(-2 * hebb_log(square) / square);
     }
 }
 
-int64_t hebb_random_skip(HebbRandom *random, double probability) {
-    if (probability >= 1)
+double hebb_log_failure(double probability) {
+    return probability < 0.5 ? hebb_log_ratio(-probability / (2 - probability))
+           : probability < 1 ? hebb_log(1 - probability)
+                             : -INFINITY;
+}
+
+int64_t hebb_random_skip(HebbRandom *random, double log_failure) {
+    if (isinf(log_failure))
         return 0;
-    const double log_failure =
-        probability < 0.5 ? log_ratio(-probability / (2 - probability)) : portable_log(1 - probability);
-    const double skip = portable_log(1 - hebb_random_uniform(random)) / log_failure;
+    /* The C library's logarithm is faster, and serves wherever its last digits cannot matter. */
+    const double uniform = 1 - hebb_random_uniform(random), error = -1e-12 / log_failure;
+    double skip = log(uniform) / log_failure;
+    if (skip >= 0x1p40 || (int64_t)(skip - error) != (int64_t)(skip + error))
+        skip = hebb_log(uniform) / log_failure;
     return skip < 0x1p62 ? (int64_t)fmax(skip, 0) : INT64_C(1) << 62;
 }
 
@@ -92,12 +87,37 @@ static void dense_subset(HebbRandom *random, int64_t bound, int64_t count, int64
         free(taken);
 }
 
+/* Sorts uniform values, by dealing them into as many bins, and drops the repeats. Returns how many are left.
+ */
+static int64_t sort_uniform(int64_t *values, int64_t count, int64_t bound) {
+    enum { MOST = 1024 };
+    if (count > MOST)
+        return hebb_sort_unique(values, count);
+    int64_t dealt[MOST], kept = 0;
+    int places[MOST + 2];
+    const double scale = (double)count / (double)bound;
+    memset(places, 0, (size_t)(count + 2) * sizeof *places);
+    for (int64_t i = 0; i < count; i++)
+        places[(int)((double)values[i] * scale) + 1]++;
+    for (int64_t bin = 0; bin < count; bin++)
+        places[bin + 1] += places[bin];
+    for (int64_t i = 0; i < count; i++)
+        dealt[places[(int)((double)values[i] * scale)]++] = values[i];
+    for (int64_t i = 0, at; i < count; values[at] = dealt[i++])
+        for (at = i; at > 0 && values[at - 1] > dealt[i]; at--)
+            values[at] = values[at - 1];
+    for (int64_t i = 0; i < count; i++)
+        if (i == 0 || values[i] != values[kept - 1])
+            values[kept++] = values[i];
+    return kept;
+}
+
 void hebb_random_subset(HebbRandom *random, int64_t bound, int64_t count, int64_t *values) {
     if (bound / 1024 <= count) {
         dense_subset(random, bound, count, values);
         return;
     }
-    for (int64_t distinct = 0; distinct < count; distinct = hebb_sort_unique(values, count))
+    for (int64_t distinct = 0; distinct < count; distinct = sort_uniform(values, count, bound))
         for (int64_t i = distinct; i < count; i++)
             values[i] = hebb_random_below(random, bound);
 }

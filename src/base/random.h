@@ -48,8 +48,10 @@ static inline double hebb_random_uniform(HebbRandom *random) {
 /* Standard normal. The same on every machine, since it does not use the C library's logarithm. */
 double hebb_random_normal(HebbRandom *random);
 
-/* The number of failures before the first success, at most 2^62. Needs 0 < probability <= 1. */
-int64_t hebb_random_skip(HebbRandom *random, double probability);
+/* The number of failures before the first success, at most 2^62, given the hebb_log_failure of a probability
+ * above 0. */
+double hebb_log_failure(double probability);
+int64_t hebb_random_skip(HebbRandom *random, double log_failure);
 
 /* Sets each of the first `bits` bits with the given probability, and clears the rest of the last word. */
 void hebb_random_mask(HebbRandom *random, double probability, int bits, uint64_t *mask);

@@ -65,3 +65,22 @@ void hebb_ranges_mask(const HebbRanges *set, int64_t first, int words, uint64_t 
         for (int w = 0; w < words; w++)
             mask[w] |= hebb_span_word(w, set->ranges[i].first - first, set->ranges[i].end - first);
 }
+
+int64_t *hebb_ranges_number(const HebbRanges *set) {
+    int64_t *ends = hebb_allocate(set->count, sizeof *ends);
+    for (int64_t i = 0, count = 0; i < set->count; i++)
+        ends[i] = count += set->ranges[i].end - set->ranges[i].first;
+    return ends;
+}
+
+int64_t hebb_ranges_below(const HebbRanges *set, const int64_t *ends, int64_t value) {
+    if (set->count == 0)
+        return 0;
+    const int64_t i = hebb_min(hebb_ranges_find(set, value), set->count - 1);
+    return ends[i] - hebb_max(0, set->ranges[i].end - hebb_max(value, set->ranges[i].first));
+}
+
+int64_t hebb_ranges_member(const HebbRanges *set, const int64_t *ends, int64_t number) {
+    const int64_t i = set->count > 1 ? hebb_lower_bound(ends, set->count, sizeof *ends, number + 1) : 0;
+    return set->ranges[i].end - (ends[i] - number);
+}

@@ -23,6 +23,12 @@ int64_t hebb_ranges_find(const HebbRanges *set, int64_t value);
 bool hebb_ranges_contain(const HebbRanges *set, int64_t value);
 int64_t hebb_ranges_size(const HebbRanges *set);
 
+/* Numbers the members from 0. The first gives a new array for the other two: the members up to the end of
+ * each range. */
+int64_t *hebb_ranges_number(const HebbRanges *set);
+int64_t hebb_ranges_below(const HebbRanges *set, const int64_t *ends, int64_t value);
+int64_t hebb_ranges_member(const HebbRanges *set, const int64_t *ends, int64_t number);
+
 /* Every member in rising order, in a new array. */
 int64_t *hebb_ranges_list(const HebbRanges *set);
 

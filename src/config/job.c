@@ -5,13 +5,16 @@
 #include <strings.h>
 
 #include "base/files.h"
+#include "base/fixed.h"
 #include "base/memory.h"
 #include "config/compounds.h"
 #include "config/key_table.h"
 #include "config/limits.h"
 #include "config/parse.h"
+#include "config/populations.h"
 #include "config/print.h"
 #include "config/resolve.h"
+#include "config/times.h"
 
 static int compare_names(const void *a, const void *b) {
     return strcmp(((const HebbName *)a)->name, ((const HebbName *)b)->name);
@@ -55,7 +58,8 @@ static HebbStatus index_names(HebbJob *job) {
 /* A job with `start_from` takes its network from that run's job, and its cell unless it has its own. */
 static HebbStatus inherit_network(HebbNode *given) {
     const HebbNode *from = hebb_find(given, "start_from");
-    if (!from || from->kind != HEBB_NODE_STRING || hebb_find(given, "network.wiring"))
+    if (!from || from->kind != HEBB_NODE_STRING || hebb_find(given, "network.wiring") ||
+        hebb_find(given, "network.populations"))
         return HEBB_OK;
     if (hebb_find(given, "network"))
         return hebb_fail_at(hebb_find(given, "network")->place,
@@ -70,6 +74,8 @@ static HebbStatus inherit_network(HebbNode *given) {
     const HebbNode *cell = hebb_find(trained, "cell"), *network = hebb_find(trained, "network");
     if (cell && network && cell->kind == HEBB_NODE_GROUP && network->kind == HEBB_NODE_GROUP) {
         HebbNode *inherited = hebb_node_add(given, "network", hebb_node_copy(network));
+        if (hebb_find(trained, "step_ms") && !hebb_find(given, "step_ms"))
+            hebb_node_add(given, "step_ms", hebb_node_copy(hebb_find(trained, "step_ms")));
         HebbNode *own = hebb_find(given, "cell") ? hebb_find(given, "cell") : hebb_add_group(given, "cell");
         hebb_add_int(inherited, "seed", hebb_int_or(network, "seed", hebb_int_or(trained, "seed", 1)));
         for (int64_t i = 0; own->kind == HEBB_NODE_GROUP && i < cell->count; i++)
@@ -119,6 +125,7 @@ static void read_settings(HebbJob *job) {
                    *method = hebb_get(root, "partition.method");
     job->kind = hebb_find(root, "evolve") ? HEBB_EVOLVE : hebb_find(root, "trials") ? HEBB_TRIALS : HEBB_RUN;
     job->steps = hebb_get_int(root, "steps");
+    job->step_ms = hebb_real_or(root, "step_ms", HEBB_STEP_MS);
     job->seed = (uint64_t)hebb_get_int(root, "seed");
     job->start_from = hebb_input_file_read(root, "start_from");
     job->checkpoint.is_given = checkpoint;
@@ -143,15 +150,17 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, bool was_resolve
     if (status == HEBB_OK)
         status = inherit_network(given);
     if (status == HEBB_OK)
+        status = hebb_times_to_steps(given);
+    if (status == HEBB_OK)
         status = hebb_keys_complete(given);
 
     HebbJob *job = hebb_allocate(1, sizeof *job);
     if (status == HEBB_OK)
         status = hebb_resolve(given, was_resolved, &job->root);
-    if (status == HEBB_OK) {
-        job->primitives = hebb_get_int(job->root, "network.primitives");
+    if (status == HEBB_OK)
+        status = hebb_populations_read(job);
+    if (status == HEBB_OK)
         status = index_names(job);
-    }
     if (status == HEBB_OK)
         status = hebb_compounds_resolve(job);
     if (status == HEBB_OK)
@@ -217,6 +226,7 @@ void hebb_job_free(HebbJob *job) {
         return;
     hebb_node_free(job->root);
     free(job->names);
+    free(job->populations);
     free(job);
 }
 
@@ -230,6 +240,13 @@ int64_t hebb_job_find_name(const HebbJob *job, const char *name) {
     const HebbName *found = bsearch(&(HebbName){.name = name}, job->names, (size_t)job->name_count,
                                     sizeof *job->names, compare_names);
     return found ? found->primitive : -1;
+}
+
+const HebbPopulationSize *hebb_job_find_population(const HebbJob *job, const char *name) {
+    for (int p = 0; name && p < job->population_count; p++)
+        if (strcmp(job->populations[p].name, name) == 0)
+            return &job->populations[p];
+    return NULL;
 }
 
 char *hebb_job_label(const HebbJob *job, int64_t primitive) {
@@ -252,6 +269,11 @@ static const char *spelling_hint(const char *name) {
 }
 
 static HebbStatus fail_primitive(const HebbJob *job, const HebbNode *node) {
+    if (job->has_populations && node->text && !strchr("0123456789", *node->text))
+        return hebb_fail_at(node->place,
+                            "no population or primitive is named \"%.60s\"%s; use a name from "
+                            "network.populations, such as \"%s\"",
+                            node->text, spelling_hint(node->text), job->populations->name);
     char *written = hebb_print_value(node);
     const HebbStatus status = hebb_fail_at(
         node->place, "primitive %.60s does not exist%s; use a number from 0 to %" PRId64 "%s", written,
@@ -273,9 +295,13 @@ HebbStatus hebb_job_select(const HebbJob *job, const HebbNode *node, HebbRanges 
     HebbStatus status = HEBB_OK;
     for (int64_t i = 0; i < hebb_item_count(node) && status == HEBB_OK; i++) {
         const HebbNode *item = hebb_item(node, i);
+        const HebbPopulationSize *population = hebb_job_find_population(job, item->text);
         int64_t first = 0, last = job->primitives - 1;
         if (item->text && strcasecmp(item->text, "all") == 0) {
             /* the whole range */
+        } else if (population && hebb_job_find_name(job, item->text) < 0) {
+            first = population->first_primitive;
+            last = first + population->primitives - 1;
         } else if (item->text && parse_run(item->text, &first, &last)) {
             if (first > last || last >= job->primitives)
                 status = fail_primitive(job, item);
@@ -316,6 +342,14 @@ HebbStatus hebb_job_check_resumable(const HebbJob *before, const HebbJob *now, b
 HebbRange hebb_period_read(const HebbNode *given) {
     const int64_t first = hebb_int_or(given, "start", 0);
     return (HebbRange){.first = first, .end = first + hebb_int_or(given, "steps", INT64_MAX / 2)};
+}
+
+void hebb_periods_read(const HebbNode *list, HebbRanges *steps) {
+    for (int64_t i = 0; i < (list ? list->count : 1); i++) {
+        const HebbRange period = hebb_period_read(list ? list->children[i] : NULL);
+        hebb_ranges_add(steps, period.first, period.end);
+    }
+    hebb_ranges_sort(steps);
 }
 
 HebbStatus hebb_job_check_same_network(const HebbJob *trained, const HebbJob *job) {

@@ -30,9 +30,20 @@ typedef struct {
 HebbInputFile hebb_input_file_read(const HebbNode *group, const char *key);
 
 typedef struct {
+    const char *name;
+    const HebbNode *cell;
+    int64_t first_primitive, primitives;
+    int64_t cells, total_cells; /* in a primitive and in all; 0 for a job that lists no populations */
+} HebbPopulationSize;
+
+typedef struct {
     HebbNode *root;
     HebbJobKind kind;
     int64_t primitives, steps;
+    double step_ms;
+    bool has_populations; /* it lists them */
+    HebbPopulationSize *populations;
+    int population_count;
     uint64_t seed;
     HebbInputFile start_from;
     struct {
@@ -76,10 +87,17 @@ void hebb_job_free(HebbJob *job);
 /* The keys `start` and `steps` of a group, which may be NULL. With no `steps` there is no end. */
 HebbRange hebb_period_read(const HebbNode *given);
 
+/* A list of those, added to `steps` and sorted. With no list, all steps. */
+void hebb_periods_read(const HebbNode *list, HebbRanges *steps);
+
+/* NULL if none has this name. */
+const HebbPopulationSize *hebb_job_find_population(const HebbJob *job, const char *name);
+
 /* A primitive, by number or by name. */
 HebbStatus hebb_job_primitive(const HebbJob *job, const HebbNode *node, int64_t *primitive);
 
-/* Adds primitives to a set, and sorts it: a number, a name, "first-last", "all", or a list of those. */
+/* Adds primitives to a set, and sorts it: a number, a name, a population, "first-last", "all", or a list of
+ * those. */
 HebbStatus hebb_job_select(const HebbJob *job, const HebbNode *node, HebbRanges *primitives);
 
 /* The primitive that has this name, or -1. */

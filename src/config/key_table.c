@@ -82,6 +82,13 @@ const HebbKey *hebb_key_find(const char *path) {
         if (strcmp(key->path, wanted) == 0 ||
             (varied && key->per_primitive && strcmp(key->path + strlen("cell."), varied) == 0))
             found = key;
+    for (const HebbKey *key = table; !found && key < table + count; key++) {
+        if (!key->like || strncmp(wanted, key->path, strlen(key->path)) != 0)
+            continue;
+        char *same = hebb_format("%s%s", key->like, wanted + strlen(key->path));
+        found = hebb_key_find(same);
+        free(same);
+    }
     free(wanted);
     return found;
 }
@@ -110,6 +117,7 @@ char *hebb_key_describe(const HebbKey *key) {
     case HEBB_KEY_FIXED:
         return hebb_format("a number from %s to %s", low.text, high.text);
     case HEBB_KEY_WEIGHT:
+    case HEBB_KEY_DRAWN:
         return hebb_format("a number from %s to %s, or [low, high]", low.text, high.text);
     case HEBB_KEY_SPAN:
         return hebb_copy_string("whole numbers [first, last], counted from 0");
@@ -142,6 +150,9 @@ static void print_row(HebbText *page, const HebbKey *key) {
         hebb_text_format(page, " Only where `%.*s` is %s.", (int)(equals - path), path, choices);
         free(choices);
     }
+    if (key->with || key->without)
+        hebb_text_format(page, " Only %s `%s`.", key->with ? "with" : "without",
+                         key->with ? key->with : key->without);
     hebb_text_format(page, "%s |\n", key->per_primitive ? " May differ by primitive." : "");
     free(values);
 }

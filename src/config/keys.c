@@ -3,6 +3,8 @@
 #include "base/fixed.h"
 #include "config/limits.h"
 
+#define TIME HEBB_RANGE(0, 1e13)
+#define POPULATIONS "network.populations"
 #define SHARE HEBB_RANGE(0, 1)
 #define STEP HEBB_RANGE(0, HEBB_MAX_STEPS)
 #define STEPS HEBB_RANGE(1, HEBB_MAX_STEPS)
@@ -18,13 +20,26 @@
 #define CELL_CHOICE(list) \
     {list ".primitives", HEBB_KEY_PRIMITIVES, .help = "The primitives whose cells are meant."}, \
     {list ".cells", HEBB_KEY_SPAN, .help = "Just these cells of each of those primitives."}, \
+    {list ".ids", HEBB_KEY_ANY, .help = "A list of cells. With `primitives`, they are counted from the first of those."}, \
     {list ".rectangle", HEBB_KEY_GROUP, .help = "A rectangle of the grid, in place of primitives."}, \
     {list ".rectangle.columns", HEBB_KEY_SPAN, "Its columns.", .required = true}, \
     {list ".rectangle.rows", HEBB_KEY_SPAN, "Its rows.", .required = true}
 
+/* `start` and `steps`, in ms. */
+#define IN_MS(group) \
+    {group ".start_ms", HEBB_KEY_REAL, "In place of `start`.", TIME, .in_steps = "start"}, \
+    {group ".duration_ms", HEBB_KEY_REAL, "In place of `steps`.", TIME, .in_steps = "steps"}
+
+#define PERIODS(list) \
+    {list "[].start", HEBB_KEY_INT, "The first step.", "0", STEP}, \
+    {list "[].steps", HEBB_KEY_INT, "How long it lasts; to the end if left out.", STEP}, \
+    IN_MS(list "[]")
+
 static const HebbKey run[] = {
     {"seed", HEBB_KEY_INT, "Decides every random draw.", "1", SEED},
-    {"steps", HEBB_KEY_INT, "Steps of 10 ms. With `training`, the default is the length of the schedule.", "300", STEPS},
+    {"steps", HEBB_KEY_INT, "The length of the run. With `training`, the default is the length of the schedule.", "300", STEPS},
+    {"step_ms", HEBB_KEY_REAL, "The length of a step; 10 if left out. Times in ms go to the nearest step.", HEBB_RANGE(1e-6, 1e6)},
+    {"duration_ms", HEBB_KEY_REAL, "In place of `steps`.", TIME, .in_steps = "steps"},
     {"start_from", HEBB_KEY_PATH, .help = "The folder of a trained run. This job takes its network and learned weights, and its `cell` unless given. Cells start at rest."},
     {"cell", HEBB_KEY_GROUP, "The cell model and its parameters.", .fallback = "{}"},
     {"cell.model", HEBB_KEY_CHOICE, "The kind of cell. Each model's page lists its own.", .choices = "", .required = true},
@@ -34,19 +49,25 @@ static const HebbKey run[] = {
 
 static const HebbKey network[] = {
     {"network", HEBB_KEY_GROUP, "The cells and their connections.", .fallback = "{}"},
-    {"network.primitives", HEBB_KEY_INT, "The number of primitives.", HEBB_RANGE(1, HEBB_MAX_PRIMITIVES), .required = true},
-    {"network.cells_per_primitive", HEBB_KEY_INT, "Cell i of primitive p has the id p * cells_per_primitive + i.", "150", HEBB_RANGE(1, HEBB_MAX_PRIMITIVE_CELLS)},
+    {"network.populations", HEBB_KEY_LIST, .help = "Runs of primitives, each of its own size and cell model. Only projections connect them."},
+    {"network.populations[].name", HEBB_KEY_STRING, "It serves wherever primitives are named.", .required = true},
+    {"network.populations[].cells", HEBB_KEY_INT, "Its size, which hebbsim cuts into primitives of 256 cells; in place of the next two keys.", CELLS(1)},
+    {"network.populations[].primitives", HEBB_KEY_INT, "The number of its primitives.", HEBB_RANGE(1, HEBB_MAX_PRIMITIVES)},
+    {"network.populations[].cells_per_primitive", HEBB_KEY_INT, "Their size; 150 if left out.", HEBB_RANGE(1, HEBB_MAX_PRIMITIVE_CELLS)},
+    {"network.populations[].cell", HEBB_KEY_GROUP, .help = "Its cell model, with the keys of `cell`; the job's own `cell` if left out.", .like = "cell"},
+    {"network.primitives", HEBB_KEY_INT, "The number of primitives.", HEBB_RANGE(1, HEBB_MAX_PRIMITIVES), .required = true, .without = POPULATIONS},
+    {"network.cells_per_primitive", HEBB_KEY_INT, "Cell i of primitive p has the id p * cells_per_primitive + i.", "150", HEBB_RANGE(1, HEBB_MAX_PRIMITIVE_CELLS), .without = POPULATIONS},
     {"network.names", HEBB_KEY_ANY, .help = "A list of names for the primitives, from 0 on. A name serves wherever a number does."},
     {"network.seed", HEBB_KEY_INT, "Decides the signs, wiring and weights in place of `seed`, so that trials share one network.", SEED},
-    {"network.excitatory_share", HEBB_KEY_REAL, "Each cell's chance of being excitatory.", "0.8", SHARE},
-    {"network.exact_share", HEBB_KEY_BOOL, "Give every primitive just that share, rounded to whole cells.", .fallback = "false"},
+    {"network.excitatory_share", HEBB_KEY_REAL, "Each cell's chance of being excitatory.", "0.8", SHARE, .without = POPULATIONS},
+    {"network.exact_share", HEBB_KEY_BOOL, "Give every primitive just that share, rounded to whole cells.", .fallback = "false", .without = POPULATIONS},
     {"network.compounds", HEBB_KEY_ANY, .help = "A list of compounds, `( [0, 1, 2], [2, 3, 4] )`, or the path of a CSV file with one on each row."},
     {"network.layout", HEBB_KEY_CHOICE, "Compounds computed from the index, in place of a list.", .choices = "chain layered 3-4 5-6"},
     {"network.layers", HEBB_KEY_INT, "Each layer adds one compound for every three primitives.", "1", HEBB_RANGE(1, 1 << 20), .when = ".layout=layered"},
-    {"network.grid", HEBB_KEY_GROUP, .help = "Lays the cells on a sheet, row by row. All weights are then of the class `within`."},
+    {"network.grid", HEBB_KEY_GROUP, .help = "Lays the cells on a sheet, row by row. All weights are then of the class `within`.", .without = POPULATIONS},
     {"network.grid.columns", HEBB_KEY_INT, "Its width, in cells.", CELLS(1), .required = true},
     {"network.grid.rows", HEBB_KEY_INT, "Its height, in cells.", CELLS(1), .required = true},
-    {"network.wiring", HEBB_KEY_GROUP, "Which cells connect. No drawn connection is doubled or joins a cell to itself.", .required = true},
+    {"network.wiring", HEBB_KEY_GROUP, "Which cells connect. No drawn connection is doubled or joins a cell to itself.", .required = true, .without = POPULATIONS},
     {"network.wiring.rule", HEBB_KEY_CHOICE, "See [Networks](networks.md).", "\"fixed\"", .choices = "fixed pairwise equal-in-degree overlap grid file"},
     {"network.wiring.connections", HEBB_KEY_INT, "The cells that each cell sends to.", "20", CELLS(0), .when = ".rule=fixed overlap grid"},
     {"network.wiring.per_primitive", HEBB_KEY_BOOL, "Multiply `connections` by the number of primitives, as the thesis does.", "false", .when = ".rule=fixed"},
@@ -63,7 +84,7 @@ static const HebbKey network[] = {
     {"network.lesion", HEBB_KEY_GROUP, "Cuts connections between primitives by how well connected their target is.", .when = "network.wiring.rule=fixed equal-in-degree file"},
     {"network.lesion.keep", HEBB_KEY_CHOICE, "Keep just those that end on lucky cells, or just those that end on the others.", .choices = "lucky others", .required = true},
     {"network.lesion.lucky_share", HEBB_KEY_REAL, "The lucky cells are this share with the most excitatory less inhibitory connections from other primitives.", "0.1", SHARE},
-    {"network.weights", HEBB_KEY_GROUP, "Initial weights, by class and by the sender's sign.", .fallback = "{}"},
+    {"network.weights", HEBB_KEY_GROUP, "Initial weights, by class and by the sender's sign.", .fallback = "{}", .without = POPULATIONS},
     {"network.weights.within", HEBB_KEY_GROUP, "Inside a primitive.", .fallback = "{}"},
     {"network.weights.within.excitatory", HEBB_KEY_WEIGHT, "From an excitatory cell.", "0.5", EXCITING},
     {"network.weights.within.inhibitory", HEBB_KEY_WEIGHT, "From an inhibitory cell.", "-0.5", INHIBITING},
@@ -74,15 +95,37 @@ static const HebbKey network[] = {
     {"network.weights.unrelated.excitatory", HEBB_KEY_WEIGHT, "From an excitatory cell.", "0", EXCITING},
     {"network.weights.unrelated.inhibitory", HEBB_KEY_WEIGHT, "From an inhibitory cell.", "-1", INHIBITING},
     {"network.projections", HEBB_KEY_LIST, .help = "Explicit links, on top of the wiring. Their sign is that of their weight, whatever the sender's."},
+    {"network.projections[].name", HEBB_KEY_STRING, .help = "Its name in results; FROM_TO if left out."},
     {"network.projections[].from", HEBB_KEY_PRIMITIVES, "The sending primitives.", .required = true},
     {"network.projections[].from_cells", HEBB_KEY_SPAN, .help = "Just these cells of each."},
     {"network.projections[].to", HEBB_KEY_PRIMITIVES, "The receiving primitives.", .required = true},
     {"network.projections[].to_cells", HEBB_KEY_SPAN, .help = "Just these cells of each."},
-    {"network.projections[].weight", HEBB_KEY_WEIGHT, "The initial weight.", SIGNED, .required = true},
-    {"network.projections[].rule", HEBB_KEY_CHOICE, "Which of those cells connect.", "\"all\"", .choices = "all pairwise fixed one-to-one"},
+    {"network.projections[].weight", HEBB_KEY_WEIGHT, "The initial weight.", SIGNED, .required = true, .without = POPULATIONS},
+    {"network.projections[].rule", HEBB_KEY_CHOICE, "Which of those cells connect.", "\"all\"", .choices = "all pairwise fixed equal-in-degree one-to-one file"},
     {"network.projections[].probability", HEBB_KEY_REAL, "The chance that each connection exists.", SHARE, .when = ".rule=pairwise", .required = true},
-    {"network.projections[].connections", HEBB_KEY_INT, "The cells that each sender connects to.", CELLS(0), .when = ".rule=fixed", .required = true},
-    {"network.projections[].learning", HEBB_KEY_CHOICE, "Its own learning rule. The rate and the steps are those of `learning`.", "\"none\"", .choices = "none"},
+    {"network.projections[].connections", HEBB_KEY_INT, "The cells that each sender connects to; for equal-in-degree, that each receiver hears.", CELLS(0), .when = ".rule=fixed equal-in-degree", .required = true},
+    {"network.projections[].path", HEBB_KEY_PATH, "SONATA edges, or a table of source, target, weight and delay (ms). Ids count within each population.", .when = ".rule=file", .required = true, .with = POPULATIONS},
+    {"network.projections[].population", HEBB_KEY_STRING, "The edge population to read from a SONATA file that has several.", .when = ".rule=file"},
+    {"network.projections[].weight", HEBB_KEY_DRAWN, "The initial weight, in the unit of the receiving cells. A file's own weights come first.", SIGNED, .with = POPULATIONS},
+    {"network.projections[].pairs", HEBB_KEY_CHOICE, "Connect all primitives (the default), those of the same index in their populations, or the others.", .choices = "all within between", .when = ".rule=all pairwise fixed equal-in-degree"},
+    {"network.projections[].self_connections", HEBB_KEY_BOOL, .help = "Let a cell connect to itself.", .when = ".rule=all pairwise fixed equal-in-degree one-to-one"},
+    {"network.projections[].delay_ms", HEBB_KEY_DRAWN, "The time that a spike takes; one step if left out.", TIME},
+    {"network.projections[].periods", HEBB_KEY_LIST, .help = "When it is open; always if left out. Spikes that arrive while it is shut are lost, and it does not learn."},
+    PERIODS("network.projections[].periods"),
+    {"network.projections[].short_term", HEBB_KEY_GROUP, .help = "Depression and facilitation, after Tsodyks and Markram. A spike delivers its weight times the share of resources that it uses."},
+    {"network.projections[].short_term.U", HEBB_KEY_REAL, "The share that a first spike uses.", "0.5", SHARE},
+    {"network.projections[].short_term.tau_rec", HEBB_KEY_REAL, "The time constant of recovery, in ms.", "100", HEBB_RANGE(1e-6, 1e9)},
+    {"network.projections[].short_term.tau_facil", HEBB_KEY_REAL, "That of facilitation; 0 for none.", "0", HEBB_RANGE(0, 1e9)},
+    {"network.projections[].short_term.tau_psc", HEBB_KEY_REAL, "That with which used resources become free to recover; 0 for at once.", "0", HEBB_RANGE(0, 1e9)},
+    {"network.projections[].normalise", HEBB_KEY_GROUP, .help = "Rescales each cell's incoming weights in this projection, at an interval, while learning is on."},
+    {"network.projections[].normalise.total", HEBB_KEY_REAL, "The sum of their sizes.", HEBB_RANGE(0, HEBB_MAX_WEIGHT), .required = true},
+    {"network.projections[].normalise.every_steps", HEBB_KEY_INT, "The interval.", STEPS, .required = true},
+    {"network.projections[].normalise.every_ms", HEBB_KEY_REAL, "In place of `every_steps`.", TIME, .in_steps = "every_steps"},
+    {"network.projections[].learning", HEBB_KEY_CHOICE, "Its own learning rule, at the rate of `learning`; or a group with the keys below.", "\"none\"", .choices = "none", .or_group = true},
+    {"network.projections[].learning.rule", HEBB_KEY_CHOICE, "How its weights change. Each model's page lists its rules.", .choices = "", .required = true},
+    {"network.projections[].learning.rate", HEBB_KEY_FIXED, "As `learning.rate`.", "0.025", SHARE, .when = ".rule="},
+    {"network.projections[].learning.periods", HEBB_KEY_LIST, .help = "When it learns; as `learning.periods` if left out, or else always."},
+    PERIODS("network.projections[].learning.periods"),
 };
 
 static const HebbKey input[] = {
@@ -90,25 +133,30 @@ static const HebbKey input[] = {
     CELL_CHOICE("stimuli[]"),
     {"stimuli[].start", HEBB_KEY_INT, "The first step.", "0", STEP},
     {"stimuli[].steps", HEBB_KEY_INT, "How long it lasts.", "10", STEP},
+    IN_MS("stimuli[]"),
+    {"stimuli[].rate_hz", HEBB_KEY_REAL, "Gives each cell a Poisson train of its own, to the end of the run unless told otherwise.", HEBB_RANGE(0, 1e9)},
+    {"stimuli[].weight", HEBB_KEY_REAL, "The weight of those spikes. Without it each is a stimulus, which is what a source needs.", SIGNED},
+    {"stimuli[].current", HEBB_KEY_REAL, "A current into each cell, in nA, to the end of the run unless told otherwise.", HEBB_RANGE(-1e9, 1e9)},
     {"stimuli[].probability", HEBB_KEY_REAL, "Each cell's chance on each step.", "0.4", SHARE},
     {"stimuli[].redraw", HEBB_KEY_BOOL, "If false, the same cells are stimulated on every step.", .fallback = "true"},
-    {"stimuli[].spikes", HEBB_KEY_PATH, .help = "SONATA spikes, or CSV with the columns time (ms) and cell, in place of the keys above. A spike at t stimulates its cell on step start + floor(t / 10)."},
+    {"stimuli[].spikes", HEBB_KEY_PATH, .help = "SONATA spikes, or CSV with the columns time (ms) and cell, in place of the keys above. A spike at t stimulates its cell on step start + floor(t / step_ms)."},
     {"stimuli[].population", HEBB_KEY_STRING, .help = "The population to read from a SONATA file that has several."},
     {"spontaneous", HEBB_KEY_GROUP, .help = "Stimulates cells anywhere, at random."},
     {"spontaneous.probability", HEBB_KEY_REAL, "Each cell's chance on each step.", SHARE, .required = true},
     {"spontaneous.start", HEBB_KEY_INT, "The first step.", "0", STEP},
     {"spontaneous.steps", HEBB_KEY_INT, "How long it lasts; to the end if left out.", STEP},
+    IN_MS("spontaneous"),
     {"learning", HEBB_KEY_GROUP, "Hebbian learning; off if left out.", .when = "cell.model="},
     {"learning.rule", HEBB_KEY_CHOICE, "How weights change.", .choices = "", .required = true},
     {"learning.rate", HEBB_KEY_FIXED, "The share of the way to its goal that a weight moves.", "0.025", SHARE},
     {"learning.classes", HEBB_KEY_ANY, "The classes of weight that learn.", .fallback = "[\"within\", \"related\", \"unrelated\"]"},
     {"learning.periods", HEBB_KEY_LIST, .help = "When learning is on; always if left out."},
-    {"learning.periods[].start", HEBB_KEY_INT, "The first step.", "0", STEP},
-    {"learning.periods[].steps", HEBB_KEY_INT, "How long it lasts; to the end if left out.", STEP},
+    PERIODS("learning.periods"),
     {"training", HEBB_KEY_GROUP, .help = "A schedule of presentations, one after another from step 0."},
     {"training.epochs", HEBB_KEY_INT, "Passes through the presentations.", "1", HEBB_RANGE(1, HEBB_MAX_PRESENTATIONS)},
     {"training.order", HEBB_KEY_CHOICE, "The order within each epoch.", "\"random\"", .choices = "random listed"},
     {"training.steps", HEBB_KEY_INT, "The length of one presentation.", "300", STEPS},
+    {"training.duration_ms", HEBB_KEY_REAL, "In place of `steps`.", TIME, .in_steps = "steps"},
     {"training.stimulus_steps", HEBB_KEY_INT, "How long its stimulus lasts.", "10", STEP},
     {"training.probability", HEBB_KEY_REAL, "Each cell's chance on each of those steps.", "0.4", SHARE},
     {"training.clear", HEBB_KEY_BOOL, "Put every cell to rest between presentations.", .fallback = "true"},

@@ -11,6 +11,7 @@ typedef enum {
     HEBB_KEY_REAL,
     HEBB_KEY_FIXED,  /* a real that is held in millionths */
     HEBB_KEY_WEIGHT, /* a fixed, or [low, high] to draw each one from */
+    HEBB_KEY_DRAWN,  /* a real, or [low, high] likewise */
     HEBB_KEY_SPAN,   /* whole numbers [first, last] */
     HEBB_KEY_BOOL,
     HEBB_KEY_CHOICE,
@@ -32,6 +33,10 @@ typedef struct {
     /* "cell.model=flif binary": the key applies only if that choice, from an earlier row, has one of those
      * values. A path that starts with a dot is in the same group. A path may have one row for each case. */
     const char *when;
+    const char *with, *without; /* the key applies only if the job gives, or does not give, that other key */
+    const char *in_steps;       /* the key is a time in ms, which becomes this key of the same group */
+    const char *like;           /* the group takes the keys of that other group */
+    bool or_group;              /* a group may stand in place of the value */
     bool required;
     bool extends; /* the row only adds to an earlier one of its path: choices, values of `when`, or a default
                    */

@@ -14,3 +14,6 @@
 #define HEBB_MAX_STEPS 1e12
 #define HEBB_MAX_PRESENTATIONS 1e7
 #define HEBB_MAX_TRIALS 1e8 /* in one study */
+
+#define HEBB_MAX_DELAY 65535       /* steps */
+#define HEBB_MAX_PROJECTIONS 60000 /* that have a set of their own */

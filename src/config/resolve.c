@@ -18,7 +18,10 @@ typedef struct {
 typedef struct {
     Row *rows;
     int64_t row_count;
+    const HebbNode *given;
     HebbNode *root;
+    HebbNode
+        *scope; /* where `when` looks: the root, or the group that holds one `like` a member of the root */
     HebbFaults faults;
     bool was_resolved;
 } Resolver;
@@ -52,14 +55,19 @@ static const char *find_word(const char *words, const char *word, size_t *length
 /* The choice on which a key depends. */
 static const HebbNode *find_condition(const Resolver *resolver, const HebbKey *key, const HebbNode *group) {
     char *path = hebb_format("%.*s", (int)strcspn(key->when, "="), key->when);
-    const HebbNode *choice = hebb_find(path[0] == '.' ? group : resolver->root, path);
+    const HebbNode *choice = hebb_find(path[0] == '.' ? group : resolver->scope, path);
     free(path);
     return choice;
 }
 
+static bool has_company(const Resolver *resolver, const HebbKey *key) {
+    return (!key->with || hebb_find(resolver->given, key->with)) &&
+           !(key->without && hebb_find(resolver->given, key->without));
+}
+
 static bool applies(const Resolver *resolver, const HebbKey *key, const HebbNode *group) {
-    if (!key->when)
-        return true;
+    if (!key->when || !has_company(resolver, key))
+        return has_company(resolver, key);
     const HebbNode *choice = find_condition(resolver, key, group);
     size_t length;
     return choice && find_word(strchr(key->when, '=') + 1, choice->text, &length);
@@ -94,6 +102,8 @@ static bool is_rising_pair(const HebbNode *node) {
 
 static bool is_valid(const HebbKey *key, const HebbNode *given) {
     size_t length;
+    if (key->or_group && given->kind == HEBB_NODE_GROUP)
+        return true;
     switch (key->type) {
     case HEBB_KEY_GROUP:
         return given->kind == HEBB_NODE_GROUP;
@@ -108,6 +118,7 @@ static bool is_valid(const HebbKey *key, const HebbNode *given) {
     case HEBB_KEY_FIXED:
         return is_number_in_range(key, given);
     case HEBB_KEY_WEIGHT:
+    case HEBB_KEY_DRAWN:
         return is_rising_pair(given) ? is_number_in_range(key, given->children[0]) &&
                                            is_number_in_range(key, given->children[1])
                                      : is_number_in_range(key, given);
@@ -138,7 +149,9 @@ static void resolve_group(Resolver *resolver, const HebbNode *given, const char 
 static void add_groups(Resolver *resolver, const HebbKey *key, const HebbNode *given, HebbNode *parent,
                        const char *name) {
     const bool is_list = key->type == HEBB_KEY_LIST;
-    char *prefix = hebb_format(is_list ? "%s[]." : "%s.", key->path);
+    char *prefix = hebb_format(is_list ? "%s[]." : "%s.", key->like ? key->like : key->path);
+    HebbNode *const scope = resolver->scope;
+    resolver->scope = key->like ? parent : scope;
     if (is_list)
         parent = hebb_add_list(parent, name);
     for (int64_t i = 0; i < hebb_item_count(given); i++) {
@@ -148,6 +161,7 @@ static void add_groups(Resolver *resolver, const HebbKey *key, const HebbNode *g
             group->place = item->place;
         resolve_group(resolver, item, prefix, group);
     }
+    resolver->scope = scope;
     free(prefix);
 }
 
@@ -155,7 +169,8 @@ static void add_groups(Resolver *resolver, const HebbKey *key, const HebbNode *g
 static void add_value(Resolver *resolver, const HebbKey *key, const HebbNode *given, HebbNode *parent,
                       const char *name) {
     char *text = NULL;
-    if (key->type == HEBB_KEY_GROUP || key->type == HEBB_KEY_LIST) {
+    if (key->type == HEBB_KEY_GROUP || key->type == HEBB_KEY_LIST ||
+        (key->or_group && given->kind == HEBB_NODE_GROUP)) {
         add_groups(resolver, key, given, parent, name);
     } else if (key->type == HEBB_KEY_FIXED || key->type == HEBB_KEY_WEIGHT) {
         HebbNode *holder = given->kind == HEBB_NODE_LIST ? hebb_add_list(parent, name) : parent;
@@ -239,13 +254,16 @@ static HebbStatus check_left_over(Resolver *resolver, const HebbNode *member, co
             continue;
         last = row->key;
         excused = applies(resolver, last, group) || (resolver->was_resolved && has_default(row, member)) ||
-                  (resolver->faults.count > 0 && !find_condition(resolver, last, group));
-        if (!excused)
+                  (resolver->faults.count > 0 && last->when && !find_condition(resolver, last, group));
+        if (!excused && has_company(resolver, last))
             hebb_text_format(&owners, "%s%s", owners.length > 0 ? " " : "", strchr(last->when, '=') + 1);
     }
     HebbStatus status = HEBB_OK;
     if (!last) {
         status = fail_unknown(resolver, member, prefix);
+    } else if (!excused && owners.length == 0) {
+        status = hebb_fail_at(member->place, "%s%s is for a job %s %s; remove it", prefix, member->name,
+                              last->with ? "with" : "without", last->with ? last->with : last->without);
     } else if (!excused) {
         char *choices = hebb_key_describe(&(HebbKey){.type = HEBB_KEY_CHOICE, .choices = owners.data});
         const bool is_sibling = last->when[0] == '.';
@@ -275,7 +293,9 @@ static void resolve_group(Resolver *resolver, const HebbNode *given, const char 
 }
 
 HebbStatus hebb_resolve(const HebbNode *given, bool was_resolved, HebbNode **resolved) {
-    Resolver resolver = {.root = hebb_node_new(HEBB_NODE_GROUP, given->place), .was_resolved = was_resolved};
+    Resolver resolver = {
+        .given = given, .root = hebb_node_new(HEBB_NODE_GROUP, given->place), .was_resolved = was_resolved};
+    resolver.scope = resolver.root;
     const HebbKey *keys = hebb_key_table(&resolver.row_count);
     resolver.rows = hebb_allocate(resolver.row_count, sizeof(Row));
     for (int64_t i = 0; i < resolver.row_count; i++)

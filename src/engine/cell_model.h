@@ -1,8 +1,9 @@
 /* The interface of a cell model. A model works on one tile of cells at a time, and knows nothing of ranks.
  *
  * On each step the engine calls `stimulate` for each stimulus that reaches the tile, then `fire`; it
- * exchanges the spikes; then it calls `integrate` with their summed weights. Every file named cell_*.c is
- * built once for each instruction set, and must give the same result on each. */
+ * exchanges the spikes; then it calls `integrate` with their summed weights. A model whose state is real has
+ * one call, `advance`, in place of those two. Every file named cell_*.c is built once for each instruction
+ * set, and must give the same result on each. */
 #pragma once
 
 #include "base/isa.h"
@@ -23,6 +24,8 @@ typedef struct {
     int64_t stride;
     int cells, padded; /* `padded` is a multiple of HEBB_CELL_PADDING. The extra cells must never fire. */
     int64_t id, local, first_cell;
+    int64_t local_cell; /* the number of its first cell among the rank's cells of its population */
+    int population;
     int64_t step; /* for `integrate`, the step whose spikes these are */
     uint64_t seed, wiring_seed;
     const HebbSums *sums;
@@ -30,6 +33,15 @@ typedef struct {
     int32_t *values;     /* for a graded model's `fire` to fill */
     const void *pathway; /* the state of the engine's pathway, if it has one */
 } HebbTile;
+
+/* What reaches a tile of real cells on one step. Each array has tile->padded values, aligned to 64 bytes, of
+ * which the extra ones are 0. */
+typedef struct {
+    /* The sum of the arriving weights, by receptor. With two, the second has the inhibitory ones, and is 0 or
+     * less. */
+    const float *weights[2];
+    const float *current; /* from stimuli; NULL if there is none */
+} HebbRealInput;
 
 /* The values that a field can have. If both are 0, any will do. */
 typedef struct {
@@ -52,6 +64,7 @@ the last */
      * inhibitory ones. The input is then in millionths of millionths. Needs stored wiring. */
     bool graded;
 
+    bool ignores_sums;       /* it reads no HebbSums, so ranks need not meet on every step */
     bool sums_before_firing; /* `fire` needs sums->integrated, at the cost of one more reduction on each step
                               */
 
@@ -70,4 +83,14 @@ the last */
      * is faster, and its sums are saturated to 32 bits. */
     void (*integrate)(const HebbTile *tile, const int64_t *input);
     void (*integrate_narrow)(const HebbTile *tile, const int32_t *input);
+
+    /* Or else a model is real: its fields are floats, and its weights are in any unit. This takes the cells
+     * from the step before to tile->step, adds the input that arrives on it, and sets bits in the zeroed mask
+     * `fired`. Step 0 has no step before. Such cells never rest. */
+    void (*advance)(const HebbTile *tile, const HebbRealInput *input, uint64_t *fired);
+    int receptors; /* of a real model: 1, 2, or 0 if it takes no input */
+
+    /* Optional: fields after the named ones, which are not recorded, such as each cell's own parameters. A
+     * population gets the most that any of its variants asks for. */
+    int (*hidden_fields)(const void *parameters);
 } HebbCellModel;

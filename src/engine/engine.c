@@ -8,7 +8,10 @@
 #include "engine/exchange.h"
 #include "engine/state.h"
 #include "synapses/learning.h"
+#include "synapses/push.h"
 #include "synapses/routes.h"
+
+enum { MOST_STEPS_APART = 64 };
 
 static HebbCells create_cells(const HebbCellPlan *plan, const HebbDomain *domain, int p) {
     const int64_t first = domain->populations[p].first_primitive,
@@ -22,7 +25,8 @@ static HebbCells create_cells(const HebbCellPlan *plan, const HebbDomain *domain
             const int64_t end = hebb_partition_count_before(&domain->partition, domain->team.rank, range.end);
             for (int64_t i = hebb_partition_count_before(&domain->partition, domain->team.rank, range.first);
                  i < end; i++)
-                cells.variants[i - first] = (int32_t)v + 1;
+                if (i >= first && i < first + primitives)
+                    cells.variants[i - first] = (int32_t)v + 1;
         }
     }
     return cells;
@@ -43,12 +47,14 @@ HebbEngine *hebb_engine_create(const HebbPlan *plan, const HebbDomain *domain, u
         .stimuli = hebb_stimuli_create(&plan->schedule, domain, &engine->awake),
         .spikes = hebb_spikes_create(plan->network.words, record_bytes),
         .next = hebb_spikes_create(plan->network.words, record_bytes),
-        .neighbours = hebb_neighbours_open(&domain->team, record_bytes),
+
         .awake = hebb_awake_create(domain->tiles),
         .work = hebb_allocate(domain->tiles, sizeof(int32_t)),
         .queue = hebb_work_queue_create(domain->team.threads),
         .totals = hebb_map(domain->team.threads, sizeof(HebbThreadTotals)),
     };
+    engine->exchange =
+        hebb_exchange_open(domain, engine->synapses, record_bytes, &engine->counters, &engine->times);
     for (int p = 0; p < plan->network.population_count; p++)
         engine->cells[p] = create_cells(&plan->cells[p], domain, p);
     hebb_engine_restart(engine, plan->job->seed);
@@ -67,7 +73,7 @@ void hebb_engine_free(HebbEngine *engine) {
     hebb_stimuli_free(&engine->stimuli);
     hebb_spikes_free(&engine->spikes);
     hebb_spikes_free(&engine->next);
-    hebb_neighbours_close(&engine->neighbours);
+    hebb_exchange_close(&engine->exchange);
     hebb_awake_free(&engine->awake);
     free(engine->work);
     hebb_work_queue_free(&engine->queue);
@@ -77,10 +83,9 @@ void hebb_engine_free(HebbEngine *engine) {
 
 static void wake_restless(HebbEngine *engine) {
     for (int p = 0; p < engine->plan->network.population_count; p++)
-        for (int64_t tile = engine->domain->populations[p].first_tile;
-             !engine->plan->cells[p].model->rests && tile < engine->domain->populations[p + 1].first_tile;
-             tile++)
-            hebb_awake_add(&engine->awake, tile);
+        if (!engine->plan->cells[p].model->rests)
+            hebb_awake_add_run(&engine->awake, engine->domain->populations[p].first_tile,
+                               engine->domain->populations[p + 1].first_tile);
 }
 
 static void put_to_rest(HebbEngine *engine) {
@@ -98,6 +103,7 @@ static void put_to_rest(HebbEngine *engine) {
             cells->model->start(&tile);
     }
     wake_restless(engine);
+    hebb_push_restart(engine->synapses);
     engine->progress.sums = (HebbSums){0};
 }
 
@@ -120,6 +126,7 @@ static void collect_spikes(HebbEngine *engine, int64_t count) {
             memcpy(hebb_spikes_at(&fired, fired.own - 1), firing, fired.record_bytes);
     }
     fired.count = fired.own;
+    fired.step = engine->progress.step;
     engine->next = engine->spikes;
     engine->spikes = fired;
 }
@@ -131,16 +138,22 @@ static void wake_again(HebbEngine *engine, int64_t count) {
 
 /* One pass over the awake tiles. Each is worked on by one thread, which only reads what is shared. */
 static void update_tiles(HebbEngine *engine, int phases) {
-    if (phases & HEBB_INTEGRATE)
+    if (phases & HEBB_INTEGRATE) {
         hebb_synapses_receive(engine->synapses, &engine->spikes, &engine->awake);
+        hebb_push(engine->synapses, engine->progress.step, false, &engine->awake);
+    }
+    if (phases & HEBB_FIRE)
+        hebb_push(engine->synapses, engine->progress.step, true, &engine->awake);
     if (engine->plan->synapses.never_skips)
         hebb_awake_add_all(&engine->awake);
     const int64_t count = hebb_awake_take(&engine->awake, engine->work);
-    if ((phases & HEBB_INTEGRATE) && hebb_learning_begin(engine->synapses, engine->progress.step - 1))
+    if ((phases & HEBB_INTEGRATE) && !engine->plan->job->has_populations &&
+        hebb_learning_begin(engine->synapses, engine->progress.step - 1))
         phases |= HEBB_LEARN;
     if (phases & HEBB_FIRE)
         hebb_spikes_reserve(&engine->next, count);
     const int threads = engine->domain->team.threads;
+    engine->counters.tile_updates += count;
     if (threads == 1 || count < 2) {
         engine->kernel->update(engine, 0, 0, count, phases);
     } else {
@@ -189,28 +202,37 @@ void hebb_engine_settle(HebbEngine *engine) {
     charge(&engine->times.waiting, &since);
 }
 
-/* The step's one reduction. Ranks that finish early wait here. Returns whether any has far spikes. */
-static bool reduce_step(HebbEngine *engine, bool has_far_spikes, int64_t *votes) {
-    enum { SPIKES, DIGEST, FAR, SUMS, VOTES = SUMS + HEBB_MODEL_SUMS, COUNT = VOTES + HEBB_VOTES };
-    int64_t all[COUNT] = {[FAR] = has_far_spikes};
+/* Exchanges the spikes since the ranks last met, and adds up what they have counted. */
+static void meet(HebbEngine *engine, int64_t *votes) {
+    enum { SPIKES, LATEST, DIGEST, SUMS, VOTES = SUMS + HEBB_MODEL_SUMS, COUNT = VOTES + HEBB_VOTES };
+    HebbProgress *progress = &engine->progress;
+    HebbHistory *history = hebb_synapses_history(engine->synapses);
+    HebbSpikes *spikes = &engine->spikes, *steps[MOST_STEPS_APART] = {spikes};
+    int64_t all[COUNT] = {[SPIKES] = engine->unmet_spikes, [LATEST] = spikes->own_total};
     if (votes)
         memcpy(all + VOTES, votes, HEBB_VOTES * sizeof *votes);
     for (HebbThreadTotals *totals = engine->totals; totals < engine->totals + engine->domain->team.threads;
          totals++) {
-        all[SPIKES] += totals->spikes;
         all[DIGEST] = (int64_t)((uint64_t)all[DIGEST] + totals->digest);
         drain(all + SUMS, totals->fired_sums);
-        totals->spikes = 0;
         totals->digest = 0;
     }
-    hebb_team_sum(&engine->domain->team, all, COUNT);
-    HebbProgress *progress = &engine->progress;
-    progress->spikes += engine->spikes.total = progress->sums.spikes = all[SPIKES];
+    const int count = history->length > 0 ? (int)engine->apart : 1;
+    for (int i = 0; count > 1 && i < count; i++)
+        steps[i] = hebb_history_open(history, spikes->step - i);
+    hebb_exchange(&engine->exchange, steps, count, all, COUNT);
+    if (spikes->count > spikes->own)
+        hebb_history_add(history, spikes, spikes->own);
+    if (!engine->plan->job->has_populations)
+        hebb_spikes_index(spikes, 0);
+    engine->apart = engine->unmet_spikes = 0;
+    engine->counters.meetings++;
+    progress->spikes += all[SPIKES];
+    spikes->total = progress->sums.spikes = all[LATEST];
     progress->digest += (uint64_t)all[DIGEST];
     memcpy(progress->sums.fired, all + SUMS, sizeof progress->sums.fired);
     if (votes)
         memcpy(votes, all + VOTES, HEBB_VOTES * sizeof *votes);
-    return all[FAR] > 0;
 }
 
 static void check_storage(HebbEngine *engine) {
@@ -228,7 +250,12 @@ void hebb_engine_limit_storage(HebbEngine *engine, double bytes) {
     check_storage(engine);
 }
 
-void hebb_engine_step(HebbEngine *engine, int64_t *votes) {
+bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
+    return engine->plan->ignores_sums && !engine->plan->schedule.clears &&
+           engine->apart + 1 < hebb_min(hebb_synapses_least_delay(engine->synapses), MOST_STEPS_APART);
+}
+
+void hebb_engine_step_apart(HebbEngine *engine) {
     const bool clears = engine->stimuli.follows_schedule &&
                         hebb_schedule_clears(&engine->plan->schedule, engine->progress.step);
     if (clears || engine->plan->sums_before_firing)
@@ -238,20 +265,31 @@ void hebb_engine_step(HebbEngine *engine, int64_t *votes) {
         put_to_rest(engine);
     hebb_stimuli_prepare(&engine->stimuli, engine->progress.step);
     update_tiles(engine, engine->progress.pending ? HEBB_INTEGRATE | HEBB_FIRE : HEBB_FIRE);
-    charge(&engine->times.update, &since);
-    const bool has_far_spikes = hebb_exchange_begin(&engine->neighbours, engine->synapses, &engine->spikes);
-    charge(&engine->times.exchange, &since);
-    const bool any_far_spikes = reduce_step(engine, has_far_spikes, votes);
-    charge(&engine->times.waiting, &since);
-    hebb_exchange_finish(&engine->neighbours, &engine->spikes, any_far_spikes);
-    charge(&engine->times.exchange, &since);
+    engine->spikes.own_total = 0;
+    for (HebbThreadTotals *totals = engine->totals; totals < engine->totals + engine->domain->team.threads;
+         totals++) {
+        engine->spikes.own_total += totals->spikes;
+        totals->spikes = 0;
+    }
+    engine->unmet_spikes += engine->spikes.own_total;
+    hebb_history_add(hebb_synapses_history(engine->synapses), &engine->spikes, 0);
+    hebb_push_learn(engine->synapses, engine->progress.step);
     engine->progress.pending = true;
-    engine->spikes.step = engine->progress.step++;
+    engine->progress.step++;
+    engine->apart++;
+    charge(&engine->times.update, &since);
+}
+
+void hebb_engine_step(HebbEngine *engine, int64_t *votes) {
+    hebb_engine_step_apart(engine);
+    meet(engine, votes);
     check_storage(engine);
 }
 
 bool hebb_engine_is_at_rest(const HebbEngine *engine) {
-    return hebb_team_total(&engine->domain->team, engine->awake.count) == 0;
+    return hebb_team_total(&engine->domain->team,
+                           engine->awake.count +
+                               !hebb_history_is_silent(hebb_synapses_history(engine->synapses))) == 0;
 }
 
 void hebb_engine_stimulate_only(HebbEngine *engine, const HebbStimulus *stimulus) {
@@ -283,6 +321,13 @@ const HebbProgress *hebb_engine_progress(const HebbEngine *engine) {
 
 const HebbEngineTimes *hebb_engine_times(const HebbEngine *engine) {
     return &engine->times;
+}
+
+HebbCounters hebb_engine_counters(const HebbEngine *engine) {
+    HebbCounters counters = engine->counters;
+    counters.events = llround(hebb_synapses_events(engine->synapses));
+    counters.stimulus_draws = engine->stimuli.draws;
+    return counters;
 }
 
 const HebbSpikes *hebb_engine_spikes(const HebbEngine *engine) {

@@ -25,6 +25,12 @@ void hebb_engine_restart(HebbEngine *engine, uint64_t seed);
  * they ride on the step's own reduction. Collective. */
 void hebb_engine_step(HebbEngine *engine, int64_t *votes);
 
+/* Where all spikes are delayed, the ranks need not meet on every step. If the first of these says so, which
+ * it does on all ranks alike, the second may stand in for hebb_engine_step. Until the next of those, the
+ * totals in HebbProgress lag, and no snapshot can be taken. */
+bool hebb_engine_may_stay_apart(const HebbEngine *engine);
+void hebb_engine_step_apart(HebbEngine *engine);
+
 /* Finishes the last step, so that state and weights can be read. It changes no result. Collective. */
 void hebb_engine_settle(HebbEngine *engine);
 
@@ -45,6 +51,8 @@ void hebb_engine_use_parameters(HebbEngine *engine, int population, const void *
  * no more, so its results are void if it goes on. Collective. */
 void hebb_engine_limit_storage(HebbEngine *engine, double bytes);
 
+HebbCounters hebb_engine_counters(const HebbEngine *engine);
+
 /* These stay where they are for as long as the engine lasts. */
 const HebbPlan *hebb_engine_plan(const HebbEngine *engine);
 const HebbDomain *hebb_engine_domain(const HebbEngine *engine);
@@ -53,7 +61,8 @@ const HebbEngineTimes *hebb_engine_times(const HebbEngine *engine);
 const HebbSpikes *hebb_engine_spikes(const HebbEngine *engine); /* of the last step */
 HebbSynapses *hebb_engine_synapses(const HebbEngine *engine);
 
-/* One state variable of a tile's cells, and of those that follow in its primitive. */
+/* One state variable of a tile's cells, and of those that follow in its primitive. For a real model these are
+ * the bits of floats. */
 const int32_t *hebb_engine_state(const HebbEngine *engine, int64_t local_tile, int field);
 
 /* What an engine needs on one rank of a partition, with every cell active, but for stored synapses. */

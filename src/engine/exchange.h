@@ -1,11 +1,26 @@
-/* Gets each spike to the ranks that need it. */
+/* Sends each tile's spikes to the ranks that own its targets, together with the one reduction of a meeting.
+ */
 #pragma once
 
+#include "engine/progress.h"
 #include "parallel/neighbours.h"
 #include "synapses/plan.h"
 
-/* Together these send this rank's spikes to every rank that owns one of their targets, and index what
- * arrives. The first returns whether some must go by MPI_Alltoallv, and the second is told whether that is so
- * on any rank: see parallel/neighbours.h. Collective. */
-bool hebb_exchange_begin(HebbNeighbours *neighbours, HebbSynapses *synapses, HebbSpikes *spikes);
-void hebb_exchange_finish(HebbNeighbours *neighbours, HebbSpikes *spikes, bool any_far_spikes);
+enum { HEBB_MOST_MEETING_VALUES = 16 };
+
+typedef struct {
+    HebbSynapses *synapses;
+    HebbCounters *counters;
+    HebbEngineTimes *times;
+    HebbNeighbours neighbours;
+    HebbSpikes sent, received; /* with the number of their step in the top bits of their tiles */
+} HebbExchange;
+
+HebbExchange hebb_exchange_open(const HebbDomain *domain, HebbSynapses *synapses, size_t record_bytes,
+                                HebbCounters *counters, HebbEngineTimes *times);
+void hebb_exchange_close(HebbExchange *exchange);
+
+/* Adds the other ranks' spikes to those of each of some steps, and replaces each value by its sum over the
+ * ranks. Collective. */
+void hebb_exchange(HebbExchange *exchange, HebbSpikes *const *steps, int step_count, int64_t *values,
+                   int value_count);

@@ -1,7 +1,9 @@
 /* One tile's step: gather, integrate, learn, stimulate and fire. */
 #include "synapses/kernel.h"
+#include "base/noise.h"
 #include "engine/state.h"
 #include "synapses/learning.h"
+#include "synapses/push.h"
 
 HEBB_INLINE uint64_t hash_spikes(const HebbTile *tile, const HebbFiring *firing, int words, bool graded) {
     uint64_t hash =
@@ -14,12 +16,126 @@ HEBB_INLINE uint64_t hash_spikes(const HebbTile *tile, const HebbFiring *firing,
     return hash;
 }
 
+/* These three move the sums that the bundles pushed, and leave them 0. */
+HEBB_INLINE void take_wide(int64_t *restrict pushed, int cells, int64_t *restrict input) {
+#pragma omp simd
+    for (int i = 0; i < cells; i++) {
+        input[i] += pushed[i];
+        pushed[i] = 0;
+    }
+}
+
+HEBB_INLINE void take_narrow(int64_t *restrict pushed, int cells, HebbInputSums *restrict sums) {
+#pragma omp simd
+    for (int i = 0; i < cells; i++) {
+        sums->narrow[i] = (int32_t)hebb_max(hebb_min(pushed[i], INT32_MAX), INT32_MIN);
+        pushed[i] = 0;
+    }
+    sums->has_narrow = true;
+}
+
+/* Only AVX-512 turns 64-bit numbers into doubles. The others put each half in the digits of one, which rounds
+ * the same. */
+HEBB_INLINE void take_real(int64_t *restrict pushed, int cells, float *restrict input) {
+#pragma omp simd
+    for (int i = 0; i < cells; i++) {
+#if HEBB_VECTOR_BYTES == 64
+        const double sum = (double)pushed[i];
+#else
+        const uint64_t halves[2] = {((uint64_t)pushed[i] >> 32) ^ UINT64_C(0x4530000080000000),
+                                    ((uint64_t)pushed[i] & UINT32_MAX) | UINT64_C(0x4330000000000000)};
+        double high, low;
+        memcpy(&high, &halves[0], sizeof high);
+        memcpy(&low, &halves[1], sizeof low);
+        const double sum = high - (0x1p84 + 0x1p63 + 0x1p52) + low;
+#endif
+        input[i] = (float)sum * (float)(1 / HEBB_REAL_UNIT);
+        pushed[i] = 0;
+    }
+}
+
+/* Adds a Poisson train or a current to the cells that it touches. */
+static void drive(const HebbStimuli *stimuli, const HebbTouch *touch, const HebbTile *tile, float *input) {
+    const HebbStimulus *stimulus = touch->stimulus;
+    const HebbPoisson poisson = stimulus->poisson;
+    const uint64_t key = stimulus->kind == HEBB_POISSON
+                             ? hebb_random(stimuli->seed ^ hebb_mix((uint64_t)stimulus->id),
+                                           HEBB_PURPOSE('p', 'o', 'i', 's'), tile->step, tile->id)
+                                   .state
+                             : 0;
+    for (int first = touch->first & -HEBB_LANES; first < touch->end; first += HEBB_LANES) {
+        const HebbInts cells = hebb_lane_indices(first);
+        HebbInts counts = (HebbInts){0} + (stimulus->kind == HEBB_POISSON ? poisson.least : 1);
+        const HebbWords bits = hebb_noise_bits(key, first);
+        for (int k = 0; k < poisson.count; k++) {
+            counts -= bits > poisson.thresholds[k];
+            if (k % 8 == 7 && !hebb_lane_bits(bits > poisson.thresholds[k]))
+                break;
+        }
+        counts &= (cells >= touch->first) & (cells < touch->end);
+        hebb_store_ints(input + first, (HebbInts)((HebbFloats)hebb_load_ints(input + first) +
+                                                  hebb_to_floats(counts) * stimulus->amount));
+    }
+}
+
+/* A real tile's input, as HebbRealInput has it. */
+typedef struct {
+    _Alignas(64) float weights[2][HEBB_TILE_CELLS], current[HEBB_TILE_CELLS];
+    bool has_current;
+} RealInput;
+
+HEBB_INLINE void stimulate(HebbStimuli *stimuli, const HebbCellModel *model, const HebbTile *tile,
+                           RealInput *input) {
+    for (int32_t entry = stimuli->last_touch[tile->local]; entry; entry = stimuli->touches[entry - 1].next) {
+        const HebbTouch *touch = &stimuli->touches[entry - 1];
+        const HebbStimulus *stimulus = touch->stimulus;
+        if (stimulus->kind == HEBB_PULSE || !input) {
+            hebb_stimuli_pulse(stimuli, touch, model, tile);
+        } else if (stimulus->kind == HEBB_POISSON) {
+            drive(stimuli, touch, tile, input->weights[stimulus->amount < 0 && model->receptors > 1]);
+        } else {
+            if (!input->has_current)
+                memset(input->current, 0, sizeof input->current);
+            input->has_current = true;
+            drive(stimuli, touch, tile, input->current);
+        }
+    }
+    stimuli->last_touch[tile->local] = 0;
+}
+
+HEBB_INLINE void advance(HebbEngine *engine, const HebbCellModel *model, const HebbTile *tile,
+                         uint64_t *fired) {
+    RealInput input;
+    input.has_current = false;
+    for (int receptor = 0; receptor < 1 + (model->receptors > 1); receptor++) {
+        int64_t *pushed = hebb_pushed_sums(engine->synapses, tile->population, receptor);
+        if (!pushed) {
+            memset(input.weights[receptor], 0, sizeof input.weights[receptor]);
+            continue;
+        }
+        memset(input.weights[receptor] + tile->padded - HEBB_CELL_PADDING, 0,
+               HEBB_CELL_PADDING * sizeof(float));
+        take_real(pushed + tile->local_cell, tile->cells, input.weights[receptor]);
+    }
+    if (engine->stimuli.touch_count > 0)
+        stimulate(&engine->stimuli, model, tile, &input);
+    model->advance(
+        tile,
+        &(HebbRealInput){{input.weights[0], input.weights[1]}, input.has_current ? input.current : NULL},
+        fired);
+}
+
 HEBB_INLINE void integrate(HebbEngine *engine, int thread, const HebbCellModel *model, HebbTile *tile,
                            int64_t next_tile) {
     tile->step = engine->progress.step - 1;
     tile->added = engine->totals[thread].integrated_sums;
     HebbInputSums *sums = hebb_gather(
         engine->synapses, thread, &(HebbTarget){tile->id, tile->local, tile->cells, tile->padded}, next_tile);
+    int64_t *pushed = hebb_pushed_sums(engine->synapses, tile->population, 0);
+    if (pushed && model->integrate_narrow && !sums->has_narrow && !sums->has_wide)
+        take_narrow(pushed + tile->local_cell, tile->cells, sums);
+    else if (pushed)
+        take_wide(pushed + tile->local_cell, tile->cells, hebb_input_sums_wide(sums));
     const size_t extra = (size_t)(tile->padded - tile->cells);
     if (model->integrate_narrow) {
         int32_t *input = hebb_input_sums_narrow(sums), *last = input + tile->padded - HEBB_CELL_PADDING;
@@ -41,11 +157,13 @@ HEBB_INLINE void fire(HebbEngine *engine, HebbThreadTotals *totals, const HebbCe
     tile->step = engine->progress.step;
     tile->added = totals->fired_sums;
     tile->values = hebb_firing_values(firing, words);
-    if (engine->stimuli.touch_count > 0)
-        hebb_stimuli_apply(&engine->stimuli, model, tile);
+    if (model->advance)
+        advance(engine, model, tile, fired);
+    else if (engine->stimuli.touch_count > 0)
+        stimulate(&engine->stimuli, model, tile, NULL);
     if (model->graded)
         memset(firing, 0, engine->next.record_bytes);
-    const bool is_stirring = model->fire(tile, fired);
+    const bool is_stirring = model->advance || model->fire(tile, fired);
     const int spikes = hebb_count_bits(fired, HEBB_TILE_WORDS);
     if (spikes == 0) {
         firing->tile = is_stirring || !model->rests ? HEBB_SILENT : HEBB_RESTING;
@@ -76,8 +194,9 @@ static void update(HebbEngine *engine, int thread, int64_t first, int64_t end, i
         HebbTile tile = hebb_engine_describe(engine, engine->work[i], &cells);
         tile.wiring_seed = wiring_seed;
         tile.pathway = pathway;
-        prefetch_state(&tile, cells->fields);
-        if (phases & HEBB_INTEGRATE)
+        if (!cells->model->advance)
+            prefetch_state(&tile, cells->fields);
+        if (phases & HEBB_INTEGRATE && !cells->model->advance)
             integrate(engine, thread, cells->model, &tile, engine->work[hebb_min(i + 1, end - 1)]);
         if (phases & HEBB_LEARN)
             hebb_learn(engine->synapses, thread, tile.local, tile.id);

@@ -1,5 +1,6 @@
 #include "engine/plan.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 #include "config/model.h"
@@ -12,18 +13,28 @@ static const HebbCellModel *find_model(const char *name, HebbIsa isa) {
     hebb_fatal("internal error: no model offers the cell \"%s\"", name);
 }
 
-static HebbStatus read_variant(const HebbJob *job, const HebbNode *cell, int64_t index, HebbCellPlan *cells) {
-    const HebbNode *variant = hebb_get(cell, "variants")->children[index];
+static HebbStatus read_variant(const HebbJob *job, const HebbPopulation *population, int64_t index,
+                               HebbCellPlan *cells) {
+    const HebbNode *cell = population->cell, *variant = hebb_get(cell, "variants")->children[index];
     HebbNode *merged = hebb_node_new(HEBB_NODE_GROUP, variant->place);
     for (int64_t i = 0; i < cell->count; i++) {
         const HebbNode *key = cell->children[i], *own = hebb_find(variant, key->name);
-        if (key->kind != HEBB_NODE_LIST)
+        if (strcmp(key->name, "variants") != 0)
             hebb_node_add(merged, key->name, hebb_node_copy(own ? own : key));
     }
     HebbStatus status = cells->model->configure(
         merged, job->root, cells->parameters + (size_t)(index + 1) * cells->model->parameter_bytes);
     if (status == HEBB_OK)
         status = hebb_job_select(job, hebb_get(variant, "primitives"), &cells->variants[index]);
+    const HebbRanges *chosen = &cells->variants[index];
+    if (status == HEBB_OK && chosen->count > 0 && cell != hebb_get(job->root, "cell") &&
+        (chosen->ranges->first < population->first_primitive ||
+         chosen->ranges[chosen->count - 1].end > population->first_primitive + population->primitives))
+        status = hebb_fail_at(variant->place,
+                              "this variant names primitives outside population \"%s\", which has %" PRId64
+                              " to %" PRId64,
+                              population->name, population->first_primitive,
+                              population->first_primitive + population->primitives - 1);
     hebb_node_free(merged);
     return status;
 }
@@ -34,6 +45,10 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
         find_model(hebb_get_string(cell, "model"), plan->synapses.isa);
     while (cells->fields < HEBB_MAX_FIELDS && model->fields[cells->fields])
         cells->fields++;
+    cells->named_fields = cells->fields;
+    plan->ignores_sums &= model->ignores_sums || model->advance;
+    plan->synapses.inputs[cells - plan->cells] =
+        (HebbInputForm){model->advance, model->rests, model->advance ? model->receptors : 1};
     cells->stride = hebb_divide_up(population->cells, HEBB_CELL_PADDING) * HEBB_CELL_PADDING;
     cells->variant_count = hebb_length(cell, "variants");
     cells->variants = hebb_allocate(cells->variant_count, sizeof *cells->variants);
@@ -41,18 +56,40 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
     plan->sums_before_firing |= model->sums_before_firing;
     plan->synapses.graded |= model->graded;
     plan->synapses.floored &= model->floored;
+    if (model->advance && !plan->job->has_populations)
+        return hebb_fail_at(
+            cell->place,
+            "the %s model is for populations; describe the network with network.populations and projections",
+            model->name);
+    if (model->graded && plan->job->has_populations)
+        return hebb_fail_at(cell->place,
+                            "the %s model is graded, so it cannot be a population's; use it in a job without "
+                            "network.populations",
+                            model->name);
     if (model->graded && hebb_network_is_generated(&plan->network))
         return hebb_fail_at(hebb_get(plan->job->root, "network.wiring")->place,
                             "the %s model needs stored wiring; choose another rule than \"pairwise\"",
                             model->name);
     HebbStatus status = model->configure(cell, plan->job->root, cells->parameters);
     for (int64_t i = 0; i < cells->variant_count && status == HEBB_OK; i++)
-        status = read_variant(plan->job, cell, i, cells);
+        status = read_variant(plan->job, population, i, cells);
+    for (int64_t i = 0; i <= cells->variant_count && status == HEBB_OK && model->hidden_fields; i++)
+        cells->fields = (int)hebb_max(
+            cells->fields, cells->named_fields +
+                               model->hidden_fields(cells->parameters + (size_t)i * model->parameter_bytes));
     return status;
 }
 
+static double default_strength(const HebbPlan *plan) {
+    int p = 0;
+    while (p + 1 < plan->network.population_count && plan->cells[p].model->advance)
+        p++;
+    return plan->cells[p].model->default_strength;
+}
+
 HebbStatus hebb_plan_read(const HebbJob *job, HebbPlan *plan) {
-    *plan = (HebbPlan){.job = job, .synapses = {.network = &plan->network, .floored = true}};
+    *plan = (HebbPlan){
+        .job = job, .ignores_sums = true, .synapses = {.network = &plan->network, .floored = true}};
     HebbStatus status = hebb_isa_choose(&plan->synapses.isa);
     if (status == HEBB_OK)
         status = hebb_network_read(job, &plan->network);
@@ -60,11 +97,11 @@ HebbStatus hebb_plan_read(const HebbJob *job, HebbPlan *plan) {
         return status;
     HebbFaults faults = {0};
     plan->cells = hebb_allocate(plan->network.population_count, sizeof *plan->cells);
+    plan->synapses.inputs = hebb_allocate(plan->network.population_count, sizeof *plan->synapses.inputs);
     for (int p = 0; p < plan->network.population_count; p++)
         hebb_faults_add(&faults, read_cells(plan, &plan->network.populations[p], &plan->cells[p]));
     hebb_faults_add(&faults, hebb_synapse_plan_read(&plan->synapses));
-    hebb_faults_add(
-        &faults, hebb_schedule_read(&plan->network, plan->cells->model->default_strength, &plan->schedule));
+    hebb_faults_add(&faults, hebb_schedule_read(&plan->synapses, default_strength(plan), &plan->schedule));
     return hebb_faults_finish(&faults);
 }
 

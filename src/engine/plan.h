@@ -9,7 +9,7 @@
 /* The cells of one population. */
 typedef struct {
     const HebbCellModel *model;
-    int fields;
+    int fields, named_fields;
     int64_t stride;       /* a primitive's cells, padded */
     char *parameters;     /* the model's: the population's own first, then those of each variant */
     HebbRanges *variants; /* the primitives of each */
@@ -21,6 +21,7 @@ typedef struct {
     HebbNetwork network;
     HebbCellPlan *cells;     /* by population */
     bool sums_before_firing; /* in any of them */
+    bool ignores_sums;       /* in all */
     HebbSynapsePlan synapses;
     HebbSchedule schedule;
 } HebbPlan;

@@ -22,7 +22,74 @@ static int compare_starts(const void *a, const void *b) {
                                             : hebb_compare_int64(&x->id, &y->id);
 }
 
-static HebbStatus read_stimuli(const HebbNetwork *network, double default_strength, HebbSchedule *schedule) {
+static HebbStatus check_real(const HebbSynapsePlan *plan, const HebbNode *given, const HebbRanges *cells,
+                             bool needs_input) {
+    for (const HebbPopulation *population = plan->network->populations;
+         population < plan->network->populations + plan->network->population_count; population++) {
+        const HebbInputForm form = plan->inputs[population - plan->network->populations];
+        const int64_t i = hebb_ranges_find(cells, population->first_cell);
+        if (i == cells->count || cells->ranges[i].first >= population->first_cell + population->total_cells ||
+            needs_input == (form.is_real && form.receptors > 0))
+            continue;
+        return needs_input
+                   ? hebb_fail_at(given->place,
+                                  "the cells of \"%s\" take no current, and no weight from a stimulus; "
+                                  "remove that key",
+                                  population->name)
+                   : hebb_fail_at(given->place, "rate_hz needs a weight for the cells of \"%s\"; add one",
+                                  population->name);
+    }
+    return HEBB_OK;
+}
+
+/* Reads `rate_hz`, `weight` and `current`. */
+static HebbStatus read_drive(const HebbSynapsePlan *plan, const HebbNode *given, HebbStimulus *stimulus) {
+    const HebbNode *rate = hebb_find(given, "rate_hz"), *weight = hebb_find(given, "weight"),
+                   *current = hebb_find(given, "current");
+    if (rate && current)
+        return hebb_fail_at(given->place,
+                            "this stimulus has both rate_hz and a current; make it two stimuli");
+    if (weight && !rate)
+        return hebb_fail_at(weight->place, "a stimulus's weight is that of its Poisson spikes; add rate_hz");
+    if (!rate && !current)
+        return HEBB_OK;
+    const double mean = rate ? rate->number.real * plan->network->job->step_ms / 1000 : 0,
+                 most = weight ? HEBB_MOST_POISSON_MEAN : 1;
+    if (mean > most)
+        return hebb_fail_at(
+            rate->place, "rate_hz gives %s spikes on a step, and the limit is %g; lower it, or lower step_ms",
+            hebb_show_real(mean).text, most);
+    stimulus->kind = current ? HEBB_CURRENT : weight ? HEBB_POISSON : HEBB_PULSE;
+    stimulus->probability = stimulus->kind == HEBB_PULSE ? mean : 1;
+    stimulus->amount = (float)(current ? current->number.real : hebb_real_or(given, "weight", 0));
+    if (weight)
+        stimulus->poisson = hebb_poisson_create(mean);
+    return check_real(plan, given, stimulus->cells, stimulus->kind != HEBB_PULSE);
+}
+
+static HebbStatus read_spike_file(const HebbNetwork *network, const HebbNode *given, HebbSpikeFile *file) {
+    const HebbNode *primitives = hebb_find(given, "primitives");
+    const HebbPopulationSize *population = primitives && network->job->has_populations
+                                               ? hebb_job_find_population(network->job, primitives->text)
+                                               : NULL;
+    *file =
+        (HebbSpikeFile){hebb_input_file_read(given, "spikes"), hebb_get_int(given, "start"),
+                        population ? &network->populations[population - network->job->populations] : NULL};
+    if ((primitives && !population) || hebb_find(given, "cells") || hebb_find(given, "rectangle") ||
+        hebb_find(given, "ids"))
+        return hebb_fail_at(
+            given->place,
+            "this stimulus has both a file of spikes and cells of its own; make it two stimuli%s",
+            network->job->has_populations ? ", or name one population" : "");
+    if (hebb_find(given, "rate_hz") || hebb_find(given, "current") || hebb_find(given, "weight"))
+        return hebb_fail_at(
+            given->place,
+            "this stimulus has both a file of spikes and a rate, weight or current; make it two stimuli");
+    return HEBB_OK;
+}
+
+static HebbStatus read_stimuli(const HebbSynapsePlan *plan, double default_strength, HebbSchedule *schedule) {
+    const HebbNetwork *network = plan->network;
     const HebbNode *list = hebb_find(network->job->root, "stimuli");
     HebbFaults faults = {0};
     schedule->listed_count = hebb_item_count(list);
@@ -31,25 +98,19 @@ static HebbStatus read_stimuli(const HebbNetwork *network, double default_streng
     schedule->stimulus_cells = hebb_allocate(schedule->listed_count, sizeof *schedule->stimulus_cells);
     for (int64_t i = 0; i < schedule->listed_count; i++) {
         const HebbNode *given = list->children[i];
-        const bool names_cells =
-            hebb_find(given, "primitives") || hebb_find(given, "cells") || hebb_find(given, "rectangle");
         if (hebb_find(given, "spikes")) {
-            if (names_cells)
-                hebb_faults_add(
-                    &faults,
-                    hebb_fail_at(
-                        given->place,
-                        "this stimulus has both a file of spikes and cells of its own; make it two stimuli"));
-            schedule->spike_files[schedule->spike_file_count++] =
-                (HebbSpikeFile){hebb_input_file_read(given, "spikes"), hebb_get_int(given, "start")};
+            hebb_faults_add(&faults, read_spike_file(network, given,
+                                                     &schedule->spike_files[schedule->spike_file_count++]));
             continue;
         }
         /* In a job with trials, the first stimulus may leave its cells to the cases. */
-        if (names_cells || i > 0 || !hebb_find(network->job->root, "trials"))
+        if (hebb_find(given, "primitives") || hebb_find(given, "cells") || hebb_find(given, "rectangle") ||
+            hebb_find(given, "ids") || i > 0 || !hebb_find(network->job->root, "trials"))
             hebb_faults_add(&faults, hebb_group_read(network, given, &schedule->stimulus_cells[i]));
         HebbStimulus *stimulus = &schedule->stimuli[schedule->stimulus_count++];
         *stimulus = read_stimulus(given, i, default_strength);
         stimulus->cells = &schedule->stimulus_cells[i];
+        hebb_faults_add(&faults, read_drive(plan, given, stimulus));
     }
     qsort(schedule->stimuli, (size_t)schedule->stimulus_count, sizeof *schedule->stimuli, compare_starts);
     return hebb_faults_finish(&faults);
@@ -107,12 +168,13 @@ static HebbStatus read_training(const HebbNetwork *network, const HebbNode *give
     return hebb_faults_finish(&faults);
 }
 
-HebbStatus hebb_schedule_read(const HebbNetwork *network, double default_strength, HebbSchedule *schedule) {
+HebbStatus hebb_schedule_read(const HebbSynapsePlan *plan, double default_strength, HebbSchedule *schedule) {
+    const HebbNetwork *network = plan->network;
     const HebbNode *spontaneous = hebb_find(network->job->root, "spontaneous"),
                    *training = hebb_find(network->job->root, "training");
     HebbFaults faults = {0};
     *schedule = (HebbSchedule){.certain = {.probability = 1, .strength = hebb_to_fixed(default_strength)}};
-    hebb_faults_add(&faults, read_stimuli(network, default_strength, schedule));
+    hebb_faults_add(&faults, read_stimuli(plan, default_strength, schedule));
     if (spontaneous)
         schedule->spontaneous = read_stimulus(spontaneous, SPONTANEOUS_ID, default_strength);
     if (training)
@@ -127,6 +189,8 @@ void hebb_schedule_free(HebbSchedule *schedule) {
         hebb_ranges_free(&schedule->presentations[i].early);
         hebb_ranges_free(&schedule->presentations[i].late);
     }
+    for (int64_t i = 0; i < schedule->stimulus_count; i++)
+        free(schedule->stimuli[i].poisson.thresholds);
     free(schedule->stimuli);
     free(schedule->spike_files);
     free(schedule->stimulus_cells);

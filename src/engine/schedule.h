@@ -1,7 +1,14 @@
 /* When the job stimulates which cells: its stimuli, spontaneous activation and training. */
 #pragma once
 
-#include "network/network.h"
+#include "base/poisson.h"
+#include "synapses/plan.h"
+
+typedef enum {
+    HEBB_PULSE,   /* stimulates each cell with a chance, in the way that its model defines */
+    HEBB_POISSON, /* these two are for real cells */
+    HEBB_CURRENT
+} HebbStimulusKind;
 
 typedef struct {
     HebbRange steps;
@@ -10,6 +17,9 @@ typedef struct {
     double probability;
     int32_t strength;
     bool redraw;
+    HebbStimulusKind kind;
+    float amount; /* the current, or the weight of a spike */
+    HebbPoisson poisson;
 } HebbStimulus;
 
 typedef struct {
@@ -19,7 +29,8 @@ typedef struct {
 
 typedef struct {
     HebbInputFile file;
-    int64_t start; /* the step of its time 0 */
+    int64_t start;                    /* the step of its time 0 */
+    const HebbPopulation *population; /* in which its ids count; NULL for the whole network */
 } HebbSpikeFile;
 
 typedef struct {
@@ -40,7 +51,7 @@ typedef struct {
 } HebbSchedule;
 
 /* Files of spikes are not opened. Call hebb_schedule_free even after a failure. */
-HebbStatus hebb_schedule_read(const HebbNetwork *network, double default_strength, HebbSchedule *schedule);
+HebbStatus hebb_schedule_read(const HebbSynapsePlan *plan, double default_strength, HebbSchedule *schedule);
 void hebb_schedule_free(HebbSchedule *schedule);
 
 /* Whether all cells are put to rest before this step. */

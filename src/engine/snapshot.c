@@ -3,9 +3,12 @@
 #include <string.h>
 
 #include "base/fixed.h"
+#include "config/limits.h"
 #include "engine/exchange.h"
 #include "engine/state.h"
 #include "parallel/sort.h"
+#include "synapses/bundle_lists.h"
+#include "synapses/push.h"
 
 enum { INPUT_WORDS = 3 };
 
@@ -70,7 +73,8 @@ static bool unpack_state(void *snapshot, int64_t local, const uint32_t *words, i
     if (length != (int64_t)plan->fields * tile.cells)
         return false;
     for (int64_t field = 0; field < plan->fields; field++) {
-        if (!are_within(words + field * tile.cells, tile.cells, plan->model->bounds[field]))
+        if (!are_within(words + field * tile.cells, tile.cells,
+                        field < plan->named_fields ? plan->model->bounds[field] : (HebbBounds){0}))
             return false;
         memcpy(tile.state + field * tile.stride, words + field * tile.cells,
                (size_t)tile.cells * sizeof *words);
@@ -81,20 +85,23 @@ static bool unpack_state(void *snapshot, int64_t local, const uint32_t *words, i
 
 /* ---- The last step's spikes, if they have yet to be integrated ---- */
 
+static const HebbFiring *find_own(const HebbSpikes *spikes, int64_t tile) {
+    const int64_t i = spikes ? hebb_lower_bound(spikes->records, spikes->own, spikes->record_bytes, tile) : 0;
+    return spikes && i < spikes->own && hebb_spikes_at(spikes, i)->tile == tile ? hebb_spikes_at(spikes, i)
+                                                                                : NULL;
+}
+
 static int64_t pack_fired(const void *snapshot, int64_t local, uint32_t *words) {
     const HebbEngine *engine = engine_of(snapshot);
     const HebbFiring *firing =
-        engine->progress.pending ? hebb_spikes_find(&engine->spikes, hebb_domain_tile(engine->domain, local))
-                                 : NULL;
+        engine->progress.pending ? find_own(&engine->spikes, hebb_domain_tile(engine->domain, local)) : NULL;
     const size_t bytes = firing ? engine->spikes.record_bytes - sizeof *firing : 0;
     if (firing && words)
         memcpy(words, firing->masks, bytes);
     return (int64_t)(bytes / sizeof *words);
 }
 
-static bool unpack_fired(void *snapshot, int64_t local, const uint32_t *words, int64_t length) {
-    HebbSpikes *spikes = &engine_of(snapshot)->spikes;
-    const HebbTile tile = tile_of(snapshot, local);
+static bool add_firing(HebbSpikes *spikes, HebbTile tile, const uint32_t *words, int64_t length) {
     const int64_t mask_words = INT64_C(4) * spikes->words; /* any after those are graded values */
     if ((size_t)length * sizeof *words != spikes->record_bytes - sizeof(HebbFiring) ||
         !are_within(words + mask_words, length - mask_words, (HebbBounds){0, HEBB_ONE}))
@@ -108,7 +115,44 @@ static bool unpack_fired(void *snapshot, int64_t local, const uint32_t *words, i
             firing->masks[spikes->words + w] & ~firing->masks[w])
             return false;
     spikes->count = ++spikes->own;
+    return true;
+}
+
+static bool unpack_fired(void *snapshot, int64_t local, const uint32_t *words, int64_t length) {
     hebb_awake_add(&engine_of(snapshot)->awake, local);
+    return add_firing(&engine_of(snapshot)->spikes, tile_of(snapshot, local), words, length);
+}
+
+/* ---- Spikes that are on their way over bundles: for each step on which the tile fired, its age and then the
+ * cells ---- */
+
+static int64_t pack_in_flight(const void *snapshot, int64_t local, uint32_t *words) {
+    const HebbEngine *engine = engine_of(snapshot);
+    const HebbHistory *history = hebb_synapses_history(engine->synapses);
+    const int64_t tile = hebb_domain_tile(engine->domain, local),
+                  mask_words = INT64_C(4) * engine->spikes.words;
+    int64_t length = 0;
+    for (int64_t age = 1; age <= history->length; age++) {
+        const HebbFiring *firing = find_own(hebb_history_at(history, engine->progress.step - age), tile);
+        if (firing && words) {
+            words[length] = (uint32_t)age;
+            memcpy(words + length + 1, firing->masks, (size_t)mask_words * sizeof *words);
+        }
+        length += firing ? 1 + mask_words : 0;
+    }
+    return length;
+}
+
+static bool unpack_in_flight(void *context, int64_t local, const uint32_t *words, int64_t length) {
+    const HebbSnapshot *snapshot = context;
+    HebbHistory *history = hebb_synapses_history(snapshot->engine->synapses);
+    const int64_t mask_words = INT64_C(4) * snapshot->engine->spikes.words;
+    for (int64_t at = 0, age = 0; at < length; age = words[at], at += 1 + mask_words)
+        if (length - at <= mask_words || words[at] <= age ||
+            words[at] > hebb_min(history->length, snapshot->step) ||
+            !add_firing(hebb_history_open(history, snapshot->step - words[at]), tile_of(snapshot, local),
+                        words + at + 1, mask_words))
+            return false;
     return true;
 }
 
@@ -121,6 +165,14 @@ static int64_t pack_synapses(const void *snapshot, int64_t local, uint32_t *word
 static bool unpack_synapses(void *snapshot, int64_t local, const uint32_t *words, int64_t length) {
     return hebb_synapses_unpack(engine_of(snapshot)->synapses, local, words, length,
                                 ((const HebbSnapshot *)snapshot)->version);
+}
+
+static int64_t pack_rows(const void *snapshot, int64_t local, uint32_t *words) {
+    return hebb_bundles_pack(engine_of(snapshot)->synapses, local, words);
+}
+
+static bool unpack_rows(void *snapshot, int64_t local, const uint32_t *words, int64_t length) {
+    return hebb_bundles_unpack(((HebbSnapshot *)snapshot)->builder, local, words, length);
 }
 
 /* ---- Input spikes that are still to come ---- */
@@ -158,6 +210,8 @@ const HebbSection hebb_sections[HEBB_SECTION_COUNT] = {
     {"fired", pack_fired, unpack_fired},
     {"synapses", pack_synapses, unpack_synapses},
     {"input", pack_input, unpack_input},
+    {"rows", pack_rows, unpack_rows},
+    {"in_flight", pack_in_flight, unpack_in_flight},
 };
 
 void hebb_snapshot_resume(HebbEngine *engine, const HebbProgress *progress) {
@@ -166,7 +220,16 @@ void hebb_snapshot_resume(HebbEngine *engine, const HebbProgress *progress) {
     spikes->step = progress->step - 1;
     spikes->total = progress->sums.spikes;
     qsort(spikes->records, (size_t)spikes->own, spikes->record_bytes, hebb_compare_int64);
-    const bool has_far_spikes = hebb_exchange_begin(&engine->neighbours, engine->synapses, spikes);
-    hebb_exchange_finish(&engine->neighbours, spikes,
-                         hebb_team_total(&engine->domain->team, has_far_spikes) > 0);
+    hebb_exchange(&engine->exchange, &spikes, 1, &(int64_t){0}, 1);
+    hebb_spikes_index(spikes, 0);
+    HebbHistory *history = hebb_synapses_history(engine->synapses);
+    const int count = (int)hebb_min(history->length, progress->step);
+    HebbSpikes **steps = hebb_allocate(count, sizeof(HebbSpikes *));
+    for (int i = 0; i < count; i++) {
+        steps[i] = hebb_history_open(history, progress->step - 1 - i);
+        hebb_spikes_reserve(steps[i], steps[i]->own);
+        qsort(steps[i]->records, (size_t)steps[i]->own, spikes->record_bytes, hebb_compare_int64);
+    }
+    hebb_exchange(&engine->exchange, steps, count, &(int64_t){0}, 1);
+    free((void *)steps);
 }

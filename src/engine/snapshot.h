@@ -3,20 +3,25 @@
 #pragma once
 
 #include "engine/engine.h"
+#include "synapses/builder.h"
 
 enum {
     HEBB_SECTION_STATE,
     HEBB_SECTION_FIRED,
     HEBB_SECTION_SYNAPSES,
     HEBB_SECTION_INPUT,
+    HEBB_VERSION_1_SECTIONS,
+    HEBB_SECTION_ROWS = HEBB_VERSION_1_SECTIONS,
+    HEBB_SECTION_IN_FLIGHT,
     HEBB_SECTION_COUNT
 };
 
 /* The context of each section's calls. */
 typedef struct {
     HebbEngine *engine;
-    int64_t version;     /* of the format that is unpacked */
-    int64_t (*input)[2]; /* the input spikes still to come, as (cell, step), sorted */
+    int64_t version, step; /* of the checkpoint that is unpacked */
+    HebbBuilder *builder;  /* for its synapses */
+    int64_t (*input)[2];   /* the input spikes still to come, as (cell, step), sorted */
     int64_t input_count;
 } HebbSnapshot;
 

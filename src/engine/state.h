@@ -1,10 +1,10 @@
 /* The inside of HebbEngine, for the files of this folder alone. */
 #pragma once
 
+#include "engine/exchange.h"
 #include "engine/plan.h"
 #include "engine/progress.h"
 #include "engine/stimuli.h"
-#include "parallel/neighbours.h"
 #include "parallel/work_queue.h"
 #include "synapses/synapses.h"
 
@@ -51,7 +51,9 @@ struct HebbEngine {
     HebbSynapses *synapses;
     HebbStimuli stimuli;
     HebbSpikes spikes, next;
-    HebbNeighbours neighbours;
+    HebbExchange exchange;
+    int64_t apart, unmet_spikes; /* the steps since the ranks last met, and this rank's spikes on those */
+    HebbCounters counters;
 
     HebbAwake awake;
     int32_t *work; /* the local tiles of this pass */
@@ -85,6 +87,8 @@ static inline HebbTile hebb_engine_describe(const HebbEngine *engine, int64_t lo
         .id = population->first_tile + primitive * population->tiles + within,
         .local = local,
         .first_cell = population->first_cell + first,
+        .local_cell = index * population->cells + offset,
+        .population = p,
         .step = engine->progress.step,
         .seed = engine->stimuli.seed,
         .sums = &engine->progress.sums,

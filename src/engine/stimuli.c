@@ -12,11 +12,34 @@
 #define SPARSE_PROBABILITY (1.0 / 64)
 
 HebbStimuli hebb_stimuli_create(const HebbSchedule *schedule, const HebbDomain *domain, HebbAwake *awake) {
-    return (HebbStimuli){schedule, domain, awake, .follows_schedule = true,
-                         .last_touch = hebb_allocate(domain->tiles, sizeof(int32_t))};
+    const int threads = domain->team.threads;
+    HebbStimuli stimuli = {schedule,
+                           domain,
+                           awake,
+                           .follows_schedule = true,
+                           .picks = hebb_map(threads, sizeof(HebbPicks)),
+                           .last_touch = hebb_allocate(domain->tiles, sizeof(int32_t))};
+    if (schedule->spontaneous.probability == 0)
+        return stimuli;
+    stimuli.log_failure = hebb_log_failure(schedule->spontaneous.probability);
+    for (int thread = 0; thread < threads; thread++) {
+        for (int64_t i = hebb_share(domain->primitives, thread, threads);
+             i < hebb_share(domain->primitives, thread + 1, threads); i++) {
+            const int64_t primitive = hebb_domain_primitive(domain, i);
+            hebb_ranges_add(&stimuli.picks[thread].own, hebb_primitive_first_cell(domain->network, primitive),
+                            hebb_primitive_first_cell(domain->network, primitive + 1));
+        }
+        hebb_ranges_sort(&stimuli.picks[thread].own);
+    }
+    return stimuli;
 }
 
 void hebb_stimuli_free(HebbStimuli *stimuli) {
+    for (int thread = 0; thread < stimuli->domain->team.threads; thread++) {
+        hebb_ranges_free(&stimuli->picks[thread].own);
+        free(stimuli->picks[thread].cells);
+    }
+    hebb_unmap(stimuli->picks, stimuli->domain->team.threads, sizeof(HebbPicks));
     free(stimuli->active);
     free(stimuli->spikes);
     free(stimuli->order);
@@ -44,8 +67,9 @@ void hebb_stimuli_add_spike(HebbStimuli *stimuli, HebbInputSpike spike) {
 
 static void touch(HebbStimuli *stimuli, const HebbStimulus *stimulus, int64_t local_tile, int first,
                   int end) {
-    stimuli->touches =
-        hebb_grow(stimuli->touches, &stimuli->touch_capacity, stimuli->touch_count + 1, sizeof(HebbTouch));
+    if (stimuli->touch_count == stimuli->touch_capacity)
+        stimuli->touches = hebb_grow(stimuli->touches, &stimuli->touch_capacity, stimuli->touch_count + 1,
+                                     sizeof(HebbTouch));
     stimuli->touches[stimuli->touch_count++] =
         (HebbTouch){stimulus, stimuli->last_touch[local_tile], (uint16_t)first, (uint16_t)end};
     stimuli->last_touch[local_tile] = hebb_to_int(stimuli->touch_count);
@@ -71,27 +95,50 @@ static bool is_on(const HebbStimulus *stimulus, int64_t step) {
     return step >= stimulus->steps.first && step < stimulus->steps.end;
 }
 
+/* Lists the cells that spontaneous activation picks among some with consecutive ids. The network is cut into
+ * stretches with a few hits each, so that a rank draws only for those that it needs. */
+static void draw_spontaneous(const HebbStimuli *stimuli, HebbPicks *picks, HebbRange cells, int64_t step) {
+    const double probability = stimuli->schedule->spontaneous.probability, log_failure = stimuli->log_failure;
+    const int64_t stretch = (int64_t)fmin(8 / probability, (double)stimuli->domain->network->total_cells);
+    for (int64_t s = cells.first / stretch; s * stretch < cells.end; s++) {
+        HebbRandom random = hebb_random(stimuli->seed, HEBB_PURPOSE('s', 'p', 'o', 'n'), step, s);
+        for (int64_t cell = s * stretch; picks->draws++, (cell += hebb_random_skip(&random, log_failure)) <
+                                                             hebb_min((s + 1) * stretch, cells.end);
+             cell++) {
+            if (picks->count == picks->capacity)
+                picks->cells =
+                    hebb_grow(picks->cells, &picks->capacity, picks->count + 1, sizeof *picks->cells);
+            int index;
+            int64_t local_tile;
+            hebb_domain_locate(stimuli->domain, hebb_cell_tile(stimuli->domain->network, cell, &index),
+                               &local_tile);
+            picks->cells[picks->count] = local_tile * HEBB_TILE_CELLS + index;
+            picks->count += cell >= cells.first;
+        }
+    }
+}
+
 static void touch_spontaneous(HebbStimuli *stimuli, const HebbStimulus *stimulus, int64_t step) {
-    const HebbNetwork *network = stimuli->domain->network;
+    const HebbDomain *domain = stimuli->domain;
+    const int threads = domain->team.threads;
     if (stimulus->probability >= SPARSE_PROBABILITY) {
-        HebbRange all = {.first = 0, .end = network->total_cells};
+        HebbRange all = {.first = 0, .end = domain->network->total_cells};
         touch_group(stimuli, stimulus, &(HebbRanges){.ranges = &all, .count = 1});
         return;
     }
-    if (stimulus->probability == 0 || stimuli->domain->primitives == 0)
+    if (stimulus->probability == 0)
         return;
-    /* The cells are cut into stretches with a few hits each, so that a rank draws only for those that it
-     * needs. */
-    const int64_t stretch = (int64_t)fmin(8 / stimulus->probability, (double)network->total_cells);
-    const int64_t end = hebb_primitive_first_cell(
-        network, hebb_domain_primitive(stimuli->domain, stimuli->domain->primitives - 1) + 1);
-    for (int64_t s = hebb_primitive_first_cell(network, hebb_domain_primitive(stimuli->domain, 0)) / stretch;
-         s * stretch < end; s++) {
-        HebbRandom random = hebb_random(stimuli->seed, HEBB_PURPOSE('s', 'p', 'o', 'n'), step, s);
-        for (int64_t cell = s * stretch;
-             (cell += hebb_random_skip(&random, stimulus->probability)) < hebb_min((s + 1) * stretch, end);
-             cell++)
-            touch_cell(stimuli, cell);
+#pragma omp parallel for num_threads(threads)                                                                \
+    schedule(static) if (threads > 1 && stimulus->probability * (double)domain->tiles > 0.5)
+    for (int thread = 0; thread < threads; thread++)
+        for (int64_t i = 0; i < stimuli->picks[thread].own.count; i++)
+            draw_spontaneous(stimuli, &stimuli->picks[thread], stimuli->picks[thread].own.ranges[i], step);
+    for (HebbPicks *picks = stimuli->picks; picks < stimuli->picks + threads; picks++) {
+        for (const int64_t *cell = picks->cells; cell < picks->cells + picks->count; cell++)
+            touch(stimuli, &stimuli->schedule->certain, *cell / HEBB_TILE_CELLS,
+                  (int)(*cell % HEBB_TILE_CELLS), (int)(*cell % HEBB_TILE_CELLS) + 1);
+        stimuli->draws += picks->draws;
+        picks->count = picks->draws = 0;
     }
 }
 
@@ -146,22 +193,17 @@ void hebb_stimuli_prepare(HebbStimuli *stimuli, int64_t step) {
         touch_cell(stimuli, stimuli->spikes[i].cell);
 }
 
-void hebb_stimuli_apply(HebbStimuli *stimuli, const HebbCellModel *model, const HebbTile *tile) {
-
-    for (int32_t entry = stimuli->last_touch[tile->local]; entry; entry = stimuli->touches[entry - 1].next) {
-        const HebbTouch *touched = &stimuli->touches[entry - 1];
-        const HebbStimulus *stimulus = touched->stimulus;
-        uint64_t cells[HEBB_TILE_WORDS] = {0};
-        HebbRandom random = {0};
-        if (stimulus->probability < 1) {
-            const uint64_t seed = stimuli->seed ^ hebb_mix((uint64_t)stimulus->id);
-            random = hebb_random(seed, HEBB_PURPOSE('s', 't', 'i', 'm'), stimulus->redraw ? tile->step : 0,
-                                 tile->id);
-        }
+void hebb_stimuli_pulse(const HebbStimuli *stimuli, const HebbTouch *touched, const HebbCellModel *model,
+                        const HebbTile *tile) {
+    const HebbStimulus *stimulus = touched->stimulus;
+    uint64_t cells[HEBB_TILE_WORDS] = {~UINT64_C(0), ~UINT64_C(0), ~UINT64_C(0), ~UINT64_C(0)};
+    if (stimulus->probability < 1) {
+        const uint64_t seed = stimuli->seed ^ hebb_mix((uint64_t)stimulus->id);
+        HebbRandom random =
+            hebb_random(seed, HEBB_PURPOSE('s', 't', 'i', 'm'), stimulus->redraw ? tile->step : 0, tile->id);
         hebb_random_mask(&random, stimulus->probability, tile->cells, cells);
-        for (int w = 0; w < HEBB_TILE_WORDS; w++)
-            cells[w] &= hebb_span_word(w, touched->first, touched->end);
-        model->stimulate(tile, cells, stimulus->strength);
     }
-    stimuli->last_touch[tile->local] = 0;
+    for (int w = 0; w < HEBB_TILE_WORDS; w++)
+        cells[w] &= hebb_span_word(w, touched->first, touched->end);
+    model->stimulate(tile, cells, stimulus->strength);
 }

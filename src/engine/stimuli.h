@@ -17,6 +17,13 @@ typedef struct {
     int64_t step, cell;
 } HebbInputSpike;
 
+/* One thread's draws of spontaneous activation. */
+typedef struct {
+    _Alignas(64) HebbRanges own; /* the cells that it draws for */
+    int64_t *cells;              /* local tile * HEBB_TILE_CELLS + cell */
+    int64_t count, capacity, draws;
+} HebbPicks;
+
 typedef struct {
     const HebbSchedule *schedule;
     const HebbDomain *domain;
@@ -30,6 +37,10 @@ typedef struct {
     int64_t spike_count, spike_capacity, sorted_spikes;
 
     int64_t *order, order_epoch; /* of the presentations; the epoch is counted from 1 */
+
+    HebbPicks *picks;
+    double log_failure; /* of a spontaneous draw */
+    int64_t draws;
 
     HebbTouch *touches;
     int64_t touch_count, touch_capacity;
@@ -49,5 +60,6 @@ void hebb_stimuli_add_spike(HebbStimuli *stimuli, HebbInputSpike spike);
 /* Touches and wakes the tiles that the coming step stimulates. */
 void hebb_stimuli_prepare(HebbStimuli *stimuli, int64_t step);
 
-/* Stimulates one tile. Many threads call it at once. */
-void hebb_stimuli_apply(HebbStimuli *stimuli, const HebbCellModel *model, const HebbTile *tile);
+/* Gives a tile one of its touches, of the kind HEBB_PULSE. Many threads call it at once. */
+void hebb_stimuli_pulse(const HebbStimuli *stimuli, const HebbTouch *touched, const HebbCellModel *model,
+                        const HebbTile *tile);

@@ -13,6 +13,8 @@
 #include "io/shared_files.h"
 #include "io/sonata.h"
 #include "synapses/learning.h"
+#include "synapses/push.h"
+#include "synapses/sizes.h"
 #include "synapses/synapses.h"
 
 enum { SUM_COUNT = sizeof(HebbSums) / sizeof(int64_t) };
@@ -149,22 +151,46 @@ void hebb_checkpoint_header_free(HebbCheckpointHeader *header) {
     *header = (HebbCheckpointHeader){0};
 }
 
+static HebbStatus read_section(const HebbH5 *file, int section, HebbSnapshot *snapshot) {
+    return snapshot->version == 1 && section >= HEBB_VERSION_1_SECTIONS
+               ? HEBB_OK
+               : hebb_ragged_read(hebb_engine_domain(snapshot->engine), file, hebb_sections[section].name,
+                                  hebb_sections[section].unpack, snapshot);
+}
+
+/* What the checkpoint does not hold is drawn again. */
+static HebbStatus load_synapses(const HebbH5 *file, HebbSnapshot *snapshot) {
+    HebbSynapses *synapses = hebb_engine_synapses(snapshot->engine);
+    HebbBuilder builder = hebb_builder_begin(synapses, hebb_synapses_seed(synapses));
+    snapshot->builder = &builder;
+    HebbStatus status = read_section(file, HEBB_SECTION_SYNAPSES, snapshot);
+    if (status == HEBB_OK)
+        status = read_section(file, HEBB_SECTION_ROWS, snapshot);
+    snapshot->builder = NULL;
+    if (status == HEBB_OK)
+        return hebb_builder_finish(&builder);
+    hebb_builder_abandon(&builder);
+    return status;
+}
+
 HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *header, HebbEngine *engine) {
     const HebbDomain *domain = hebb_engine_domain(engine);
     HebbH5 file;
     HebbStatus status = hebb_h5_open(domain->team.ranks > 1 ? &domain->team : NULL, path, false, &file);
     HebbSnapshot snapshot = {
         .engine = engine,
-        .version = status == HEBB_OK ? hebb_h5_format_version(&file, HEBB_CHECKPOINT_FORMAT) : 0};
-    for (int i = 0; i < HEBB_SECTION_COUNT && status == HEBB_OK; i++)
-        if (header || i == HEBB_SECTION_SYNAPSES)
-            status =
-                hebb_ragged_read(domain, &file, hebb_sections[i].name, hebb_sections[i].unpack, &snapshot);
-    hebb_h5_close(&file);
+        .version = status == HEBB_OK ? hebb_h5_format_version(&file, HEBB_CHECKPOINT_FORMAT) : 0,
+        .step = header ? header->progress.step : 0};
     if (status == HEBB_OK)
-        status = hebb_synapses_connect(hebb_engine_synapses(engine));
+        status = load_synapses(&file, &snapshot);
+    for (int i = 0; header && i < HEBB_SECTION_COUNT && status == HEBB_OK; i++)
+        if (i != HEBB_SECTION_SYNAPSES && i != HEBB_SECTION_ROWS)
+            status = read_section(&file, i, &snapshot);
+    hebb_h5_close(&file);
     if (status == HEBB_OK && header)
         hebb_snapshot_resume(engine, &header->progress);
+    else if (status == HEBB_OK)
+        hebb_push_restart(hebb_engine_synapses(engine));
     return status;
 }
 
@@ -221,6 +247,6 @@ double hebb_checkpoint_bytes(const HebbPlan *plan) {
     for (int p = 0; p < network->population_count; p++)
         bytes += (double)network->populations[p].total_cells * 4 *
                  (plan->cells[p].fields + 2 * plan->synapses.graded);
-    return bytes + (plan->synapses.pathway ? 0 : hebb_stored_bytes(network, network->stored_synapses)) +
+    return bytes + hebb_saved_synapse_bytes(&plan->synapses) +
            (plan->job->checkpoint.full_wiring ? hebb_sonata_network_bytes(network, network->primitives) : 0);
 }

@@ -60,9 +60,9 @@ static bool imports_wiring(const HebbPlan *plan) {
 
 HebbStatus hebb_import_size(HebbPlan *plan, const HebbTeam *team, double *input_spikes) {
     HebbNetwork *network = &plan->network;
-    HebbStatus status = imports_wiring(plan)
-                            ? expect_rows(team, network, &network->file, &network->stored_synapses)
-                            : HEBB_OK;
+    double rows = 0;
+    HebbStatus status = imports_wiring(plan) ? expect_rows(team, network, &network->file, &rows) : HEBB_OK;
+    hebb_set_expect(network, HEBB_SET_WIRING, rows);
     for (int64_t i = 0; i < plan->schedule.spike_file_count && status == HEBB_OK; i++)
         status = expect_rows(team, network, &plan->schedule.spike_files[i].file, input_spikes);
     return status;
@@ -272,7 +272,7 @@ HebbStatus hebb_import_check(HebbPlan *plan, double *input_spikes) {
         status = import_spikes(plan, &domain, NULL, input_spikes);
     if (status == HEBB_OK && imports_wiring(plan))
         status = import_edges(&importer);
-    plan->network.stored_synapses += (double)importer.count;
+    hebb_set_expect(&plan->network, HEBB_SET_WIRING, (double)importer.count);
     hebb_domain_free(&domain);
     return status;
 }

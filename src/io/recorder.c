@@ -120,7 +120,7 @@ void hebb_recorder_take_spikes(HebbRecorder *recorder) {
     const HebbSpikes *fired = hebb_engine_spikes(recorder->engine);
     const int64_t step = fired->step;
     const int words = recorder->domain->network->words;
-    *(int64_t *)add_row(&recorder->totals) = recorder->progress->sums.spikes;
+    *(int64_t *)add_row(&recorder->totals) = fired->own_total;
     for (HebbActivity at = {0};
          record->activity && hebb_spikes_next_primitive(fired, recorder->domain->network, &at);)
         *(ActivityRow *)add_row(&recorder->activity) = (ActivityRow){step, at.primitive, at.count};
@@ -250,7 +250,7 @@ static void append_spikes(const HebbRecorder *recorder, const Batch *batch) {
             const SpikeRow *row = spike_row(batch->rows, batch->row_bytes, next);
             for (int i = hebb_next_bit(row->fired, words, 0); i >= 0;
                  i = hebb_next_bit(row->fired, words, i + 1)) {
-                times[count] = (double)(row->step * HEBB_STEP_MS);
+                times[count] = (double)row->step * recorder->domain->network->job->step_ms;
                 ids[count++] = row->first_cell + i;
             }
         }
@@ -321,6 +321,7 @@ HebbStatus hebb_recorder_flush(HebbRecorder *recorder) {
     const HebbStatus status = reserve_space(recorder);
     if (status != HEBB_OK)
         return status;
+    hebb_team_sum(&recorder->domain->team, (int64_t *)(void *)recorder->totals.rows, recorder->totals.count);
     hebb_column_append(&recorder->results->file, "/totals/spikes", H5T_NATIVE_INT64, recorder->totals.count,
                        recorder->totals.rows);
     recorder->totals.count = 0;

@@ -11,9 +11,13 @@ void hebb_awake_free(HebbAwake *awake) {
     free(awake->summary);
 }
 
-void hebb_awake_add_all(HebbAwake *awake) {
-    for (int64_t tile = 0; tile < awake->tiles && awake->count < awake->tiles; tile++)
-        hebb_awake_add(awake, tile);
+void hebb_awake_add_run(HebbAwake *awake, int64_t first, int64_t end) {
+    for (int64_t w = first / 64; first < end && 64 * w < end; w++) {
+        const uint64_t run = hebb_span_word(0, first - 64 * w, end - 64 * w);
+        awake->count += __builtin_popcountll(run & ~awake->bits[w]);
+        awake->bits[w] |= run;
+        hebb_set_bit(awake->summary, w);
+    }
 }
 
 int64_t hebb_awake_take(HebbAwake *awake, int32_t *tiles) {

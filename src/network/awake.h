@@ -21,7 +21,13 @@ static inline void hebb_awake_add(HebbAwake *awake, int64_t tile) {
     awake->count++;
 }
 
-void hebb_awake_add_all(HebbAwake *awake);
+/* Tiles first..end-1. */
+void hebb_awake_add_run(HebbAwake *awake, int64_t first, int64_t end);
+
+static inline void hebb_awake_add_all(HebbAwake *awake) {
+    if (awake->count < awake->tiles)
+        hebb_awake_add_run(awake, 0, awake->tiles);
+}
 
 /* Lists the tiles in rising order, empties the set, and returns their number. */
 int64_t hebb_awake_take(HebbAwake *awake, int32_t *tiles);

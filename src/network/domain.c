@@ -46,3 +46,34 @@ void hebb_domain_free(HebbDomain *domain) {
     free(domain->populations);
     *domain = (HebbDomain){0};
 }
+
+int64_t hebb_domain_cells(const HebbDomain *domain, const HebbPopulation *population) {
+    const bool has_last =
+        hebb_partition_owner(&domain->partition, population->first_primitive + population->primitives - 1) ==
+        domain->team.rank;
+    return hebb_domain_count(domain, domain->team.rank, population) * population->cells -
+           (has_last ? population->primitives * population->cells - population->total_cells : 0);
+}
+
+HebbRange hebb_domain_run(const HebbDomain *domain, const HebbPopulation *population, HebbRange local_cells) {
+    const int64_t local = domain->populations[population - domain->network->populations].first_primitive +
+                          local_cells.first / population->cells,
+                  primitive = hebb_domain_primitive(domain, local),
+                  offset = local_cells.first % population->cells,
+                  first = hebb_primitive_first_cell(domain->network, primitive) + offset,
+                  wanted = local_cells.end - local_cells.first;
+    int64_t count = 1;
+    while (count * population->cells - offset < wanted &&
+           hebb_domain_primitive(domain, local + count) == primitive + count)
+        count++;
+    return (HebbRange){.first = first, .end = first + hebb_min(count * population->cells - offset, wanted)};
+}
+
+int64_t hebb_domain_tiles_before(const HebbDomain *domain, int64_t primitive) {
+    const HebbPopulation *population = hebb_primitive_population(domain->network, primitive);
+    const HebbLocalPopulation *local = &domain->populations[population - domain->network->populations];
+    return local->first_tile +
+           (hebb_partition_count_before(&domain->partition, domain->team.rank, primitive) -
+            local->first_primitive) *
+               population->tiles;
+}

@@ -26,6 +26,9 @@ void hebb_domain_free(HebbDomain *domain);
 /* How many of a population's primitives a rank owns. */
 int64_t hebb_domain_count(const HebbDomain *domain, int rank, const HebbPopulation *population);
 
+/* How many of this rank's tiles come before a primitive, which may be the one after the last. */
+int64_t hebb_domain_tiles_before(const HebbDomain *domain, int64_t primitive);
+
 static inline int64_t hebb_domain_primitive(const HebbDomain *domain, int64_t local_primitive) {
     return hebb_partition_member(&domain->partition, domain->team.rank, local_primitive);
 }
@@ -59,6 +62,28 @@ static inline int hebb_domain_locate(const HebbDomain *domain, int64_t tile, int
                   (local_primitive - local->first_primitive - primitive) * population->tiles;
     return owner;
 }
+
+/* A rank numbers its own cells of each population from 0 too. The first call gives their number. */
+int64_t hebb_domain_cells(const HebbDomain *domain, const HebbPopulation *population);
+
+/* The owner of a population's cell. If that is this rank, also gives its local number. */
+static inline int hebb_domain_locate_cell(const HebbDomain *domain, const HebbPopulation *population,
+                                          int64_t cell, int64_t *local_cell) {
+    *local_cell = cell - population->first_cell;
+    if (domain->partition.ranks == 1)
+        return 0;
+    const int64_t primitive = *local_cell / population->cells;
+    int64_t local;
+    const int owner =
+        hebb_partition_locate(&domain->partition, population->first_primitive + primitive, &local);
+    *local_cell +=
+        (local - domain->populations[population - domain->network->populations].first_primitive - primitive) *
+        population->cells;
+    return owner;
+}
+
+/* The longest run of consecutive ids that `local_cells` start with. */
+HebbRange hebb_domain_run(const HebbDomain *domain, const HebbPopulation *population, HebbRange local_cells);
 
 static inline int hebb_domain_cell_owner(const HebbDomain *domain, int64_t cell) {
     return hebb_partition_owner(&domain->partition, hebb_cell_primitive(domain->network, cell));

@@ -34,13 +34,25 @@ static HebbStatus check_stretches(const HebbNode *given, int64_t count) {
         MAX_STRETCHES);
 }
 
+static int64_t smallest_primitive(const HebbNetwork *network, HebbRange primitives) {
+    int64_t smallest = INT64_MAX;
+    for (const HebbPopulation *population = hebb_primitive_population(network, primitives.first);
+         population <= hebb_primitive_population(network, primitives.end - 1); population++) {
+        const int64_t end = hebb_min(primitives.end, population->first_primitive + population->primitives);
+        smallest = hebb_min(smallest, hebb_primitive_first_cell(network, end) -
+                                          hebb_primitive_first_cell(network, end - 1));
+    }
+    return smallest;
+}
+
 HebbStatus hebb_group_of_primitives(const HebbNetwork *network, const HebbNode *primitives,
                                     const HebbNode *span, HebbRanges *cells) {
     HebbRanges chosen = {0};
     HebbRange part = {0};
     HebbStatus status = hebb_job_select(network->job, primitives, &chosen);
-    if (status == HEBB_OK && span)
-        status = read_span(span, network->cells + network->shared_cells, "the primitive", &part);
+    for (int64_t i = 0; status == HEBB_OK && span && i < chosen.count; i++)
+        status = read_span(span, smallest_primitive(network, chosen.ranges[i]) + network->shared_cells,
+                           "the primitive", &part);
     if (status == HEBB_OK && span)
         status = check_stretches(span, hebb_ranges_size(&chosen));
     if (status == HEBB_OK && !span)
@@ -69,9 +81,40 @@ static HebbStatus read_rectangle(const HebbNetwork *network, const HebbNode *rec
     return status;
 }
 
+/* Ids count among the cells of `primitives`, or else of the whole network. */
+static HebbStatus read_ids(const HebbNetwork *network, const HebbNode *ids, const HebbNode *primitives,
+                           HebbRanges *cells) {
+    HebbRanges among = {0};
+    HebbStatus status = primitives ? hebb_group_of_primitives(network, primitives, NULL, &among) : HEBB_OK;
+    if (!primitives)
+        hebb_ranges_add(&among, 0, network->total_cells);
+    int64_t *ends = hebb_ranges_number(&among);
+    const int64_t count = hebb_ranges_size(&among);
+    for (int64_t i = 0; i < hebb_item_count(ids) && status == HEBB_OK; i++) {
+        const HebbNode *id = hebb_item(ids, i);
+        if (id->kind != HEBB_NODE_NUMBER || !id->number.is_whole || id->number.whole < 0 ||
+            id->number.whole >= count) {
+            status = hebb_fail_at(
+                id->place, "item %" PRId64 " of ids is not a cell; use whole numbers from 0 to %" PRId64, i,
+                count - 1);
+        } else {
+            const int64_t cell = hebb_ranges_member(&among, ends, id->number.whole);
+            hebb_ranges_add(cells, cell, cell + 1);
+        }
+    }
+    free(ends);
+    hebb_ranges_free(&among);
+    hebb_ranges_sort(cells);
+    return status;
+}
+
 HebbStatus hebb_group_read(const HebbNetwork *network, const HebbNode *given, HebbRanges *cells) {
     const HebbNode *primitives = hebb_find(given, "primitives"), *span = hebb_find(given, "cells");
-    const HebbNode *rectangle = hebb_find(given, "rectangle");
+    const HebbNode *rectangle = hebb_find(given, "rectangle"), *ids = hebb_find(given, "ids");
+    if (ids)
+        return span || rectangle
+                   ? hebb_fail_at(given->place, "this has both ids and cells or a rectangle; keep one")
+                   : read_ids(network, ids, primitives, cells);
     if (rectangle && (primitives || span))
         return hebb_fail_at(given->place, "this has both a rectangle and primitives or cells; keep one");
     if (!rectangle && !primitives)

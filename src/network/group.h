@@ -3,7 +3,7 @@
 
 #include "network/domain.h"
 
-/* Reads the keys `primitives` and `cells`, or `rectangle`, of a group in the job. */
+/* Reads the keys `primitives`, `cells`, `ids` and `rectangle` of a group in the job. */
 HebbStatus hebb_group_read(const HebbNetwork *network, const HebbNode *given, HebbRanges *cells);
 
 /* The cells of some primitives; of each, just the `span` if it is not NULL. */

@@ -21,22 +21,23 @@ typedef struct {
     int64_t cells, tiles; /* in each primitive, though the last may have fewer cells */
 } HebbPopulation;
 
-/* Stored synapses come in sets, each of which learns in one way: the wiring, the projections that do not
- * learn, and then one set for each rule that the job's projections name, in the order in which they first do.
- */
+/* Synapses come in sets: see sets.h. */
 enum {
     HEBB_SET_WIRING,
     HEBB_SET_FIXED,
     HEBB_SET_LEARNING,
-    HEBB_SET_BITS = 7,
+    HEBB_SET_BITS = 7, /* of a set that is held in blocks */
     HEBB_MOST_SETS = 1 << HEBB_SET_BITS
 };
 
 typedef struct {
     int64_t source, target; /* cells */
-    int32_t weight;
-    uint8_t set;
+    int32_t weight;         /* in millionths */
+    uint16_t set;
     bool inhibitory; /* which a weight of 0 does not tell */
+    bool is_real;    /* it has `real` too: its weight, for cells that do not count in millionths */
+    float real;
+    uint16_t delay; /* in steps; 0 stands for 1 */
 } HebbSynapse;
 
 typedef struct {
@@ -64,6 +65,8 @@ typedef struct {
     const struct HebbWiringRule *rule;
     void *parameters;                   /* the rule's own: one block, given to free() */
     HebbChance chances[HEBB_RELATIONS]; /* of generated wiring; all 0 for any other */
+    bool is_scattered;                  /* the rule spreads a cell's connections over the whole network */
+    bool draws_by_receiver;             /* a cell draws the synapses that end on it */
     int64_t connections;                /* the most that the rule draws for one cell */
     HebbInputFile file;                 /* of synapses */
     double default_weight;              /* for those; NaN if there is none */
@@ -73,7 +76,7 @@ typedef struct {
     } lesion;
     struct HebbProjection *projections;
     int64_t projection_count;
-    const char **set_rules; /* the name of each set's learning rule, from HEBB_SET_LEARNING on */
+    struct HebbSet *sets;
     int set_count;
     double generated_synapses, stored_synapses; /* expected */
 } HebbNetwork;
@@ -99,8 +102,9 @@ static inline int32_t hebb_weight_draw(HebbWeight weight, uint64_t weight_key, i
     return (int32_t)(weight.low + hebb_random_below(&random, (int64_t)weight.high - weight.low + 1));
 }
 
+/* Whether it has pairwise wiring: see pairwise.h. */
 static inline bool hebb_network_is_generated(const HebbNetwork *network) {
-    return network->generated_synapses > 0;
+    return network->generated_synapses > 0 && !network->job->has_populations;
 }
 
 /* A grid is cut into primitives only to share it out, and a ring's assemblies straddle them. */

@@ -3,163 +3,252 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "config/limits.h"
+#include "config/times.h"
 #include "network/group.h"
+#include "network/sets.h"
+#include "network/windows.h"
 
-static HebbStatus read_rule(HebbNetwork *network, const HebbNode *given, HebbProjection *projection) {
-    const char *rule = hebb_get_string(given, "rule");
-    const int64_t senders = hebb_ranges_size(&projection->from), targets = hebb_ranges_size(&projection->to);
-    double each = (double)targets;
-    if (strcmp(rule, "pairwise") == 0) {
-        projection->rule = HEBB_PROJECT_PAIRWISE;
-        projection->probability = hebb_get_real(given, "probability");
-        each *= projection->probability;
-    } else if (strcmp(rule, "fixed") == 0) {
-        projection->rule = HEBB_PROJECT_FIXED;
-        projection->connections = hebb_get_int(given, "connections");
-        bool overlap = false;
-        for (int64_t i = 0; i < projection->from.count; i++) {
-            const HebbRange range = projection->from.ranges[i];
-            const int64_t j = hebb_ranges_find(&projection->to, range.first);
-            overlap = overlap || (j < projection->to.count && projection->to.ranges[j].first < range.end);
-        }
-        if (projection->connections > targets - overlap)
-            return hebb_fail_at(given->place,
-                                "this projection's senders have only %" PRId64
-                                " cells to choose from; lower its connections",
-                                targets - overlap);
-        each = (double)projection->connections;
-    } else if (strcmp(rule, "one-to-one") == 0) {
-        projection->rule = HEBB_PROJECT_ONE_TO_ONE;
-        if (senders != targets)
-            return hebb_fail_at(given->place,
-                                "a one-to-one projection needs as many senders as targets, not %" PRId64
-                                " and %" PRId64,
-                                senders, targets);
-        each = 1;
+static int find_choice(const HebbNode *given, const char *key, const char *const *choices) {
+    for (int i = 0; choices[i]; i++)
+        if (hebb_is(given, key, choices[i]))
+            return i;
+    return 0;
+}
+
+HebbPartners hebb_projection_partners(const HebbProjection *projection, const HebbPopulation *own,
+                                      int64_t cell, const HebbPopulation *other) {
+    const HebbRange all = {.first = other->first_cell, .end = other->first_cell + other->total_cells};
+    HebbPartners partners = {all, {.first = all.first, .end = all.first}};
+    if (projection->pairs != HEBB_PAIRS_ALL) {
+        const int64_t first =
+            hebb_min(all.first + (cell - own->first_cell) / own->cells * other->cells, all.end);
+        const HebbRange same = {.first = first, .end = hebb_min(first + other->cells, all.end)};
+        if (projection->pairs == HEBB_PAIRS_BETWEEN)
+            return (HebbPartners){all, same};
+        partners = (HebbPartners){same, {.first = first, .end = first}};
     }
-    network->stored_synapses += each * (double)senders;
+    if (own == other && !projection->self_connections)
+        partners.hole = (HebbRange){.first = cell, .end = cell + 1};
+    return partners;
+}
+
+HebbSynapse hebb_projection_synapse(const HebbNetwork *network, const HebbProjection *projection,
+                                    uint64_t key, int64_t source, int64_t target) {
+    HebbSynapse synapse = {.source = source,
+                           .target = target,
+                           .set = projection->set,
+                           .delay =
+                               (uint16_t)(hebb_spread_draw(projection->delay, ~key, source, target) + 0.5)};
+    if (network->job->has_populations)
+        hebb_synapse_set_weight(&synapse, hebb_spread_draw(projection->weight, key, source, target));
+    else
+        synapse.weight = hebb_weight_draw(
+            (HebbWeight){hebb_to_fixed(projection->weight.low), hebb_to_fixed(projection->weight.high)}, key,
+            source, target);
+    synapse.inhibitory = projection->weight.low < 0;
+    return synapse;
+}
+
+/* The fewest partners that any of `cells` has among `others`, and the sum over all of them. */
+static int64_t count_partners(const HebbNetwork *network, const HebbProjection *projection,
+                              const HebbRanges *cells, const HebbRanges *others, double *sum) {
+    const HebbPopulation *own = hebb_projection_population(network, cells),
+                         *other = hebb_projection_population(network, others);
+    int64_t fewest = hebb_ranges_size(others);
+    if (projection->pairs == HEBB_PAIRS_ALL) {
+        *sum = (double)fewest * (double)hebb_ranges_size(cells);
+        for (const HebbRange *range = cells->ranges;
+             !projection->self_connections && range < cells->ranges + cells->count; range++) {
+            const int64_t next = hebb_ranges_find(others, range->first);
+            if (next < others->count && others->ranges[next].first < range->end)
+                return fewest - 1;
+        }
+        return fewest;
+    }
+    *sum = 0;
+    int64_t *ends = hebb_ranges_number(others);
+    for (const HebbRange *range = cells->ranges; range < cells->ranges + cells->count; range++) {
+        for (int64_t cell = range->first, end; cell < range->end; cell = end) { /* a primitive at a time */
+            end = hebb_min(range->end,
+                           hebb_primitive_first_cell(network, hebb_cell_primitive(network, cell) + 1));
+            const HebbPartners partners = hebb_projection_partners(projection, own, cell, other);
+            const int64_t count = hebb_ranges_below(others, ends, partners.within.end) -
+                                  hebb_ranges_below(others, ends, partners.within.first) -
+                                  hebb_ranges_below(others, ends, partners.hole.end) +
+                                  hebb_ranges_below(others, ends, partners.hole.first);
+            fewest = hebb_min(fewest, count);
+            *sum += (double)count * (double)(end - cell);
+        }
+    }
+    free(ends);
+    return fewest;
+}
+
+static HebbStatus read_rule(const HebbNetwork *network, const HebbNode *given, HebbProjection *projection) {
+    const bool by_receiver = projection->rule == HEBB_PROJECT_EQUAL_IN_DEGREE;
+    const HebbRanges *own = by_receiver ? &projection->to : &projection->from,
+                     *others = by_receiver ? &projection->from : &projection->to;
+    const int64_t cells = hebb_ranges_size(own),
+                  room = count_partners(network, projection, own, others, &projection->synapses);
+    projection->probability = hebb_real_or(given, "probability", 1);
+    projection->connections = hebb_int_or(given, "connections", 0);
+    projection->has_windows = network->job->has_populations && projection->rule <= HEBB_PROJECT_PAIRWISE;
+    projection->synapses = projection->rule <= HEBB_PROJECT_PAIRWISE
+                               ? projection->synapses * projection->probability
+                               : (double)cells * (double)(projection->connections +
+                                                          (projection->rule == HEBB_PROJECT_ONE_TO_ONE));
+    if (projection->connections > hebb_max(room, 0))
+        return hebb_fail_at(given->place,
+                            "this projection's %s have only %" PRId64
+                            " cells to choose from; lower its connections",
+                            by_receiver ? "receivers" : "senders", room);
+    if (projection->rule == HEBB_PROJECT_ONE_TO_ONE && cells != hebb_ranges_size(others))
+        return hebb_fail_at(given->place,
+                            "a one-to-one projection needs as many senders as targets, not %" PRId64
+                            " and %" PRId64,
+                            cells, hebb_ranges_size(others));
+    if (projection->has_windows && projection->probability > 0 &&
+        projection->probability < HEBB_LEAST_WINDOW_PROBABILITY)
+        return hebb_fail_at(given->place,
+                            "this projection's probability is below %g; use 0, or the fixed rule",
+                            HEBB_LEAST_WINDOW_PROBABILITY);
+    if (projection->rule == HEBB_PROJECT_FILE && !projection->file.path)
+        return hebb_fail_at(given->place, "a projection from a file needs network.populations; without "
+                                          "those, use network.wiring.rule = \"file\"");
     return HEBB_OK;
 }
 
-static uint8_t find_set(HebbNetwork *network, const char *rule) {
-    if (strcmp(rule, "none") == 0)
-        return HEBB_SET_FIXED;
-    int set = HEBB_SET_LEARNING;
-    while (set < network->set_count && strcmp(network->set_rules[set], rule) != 0)
-        set++;
-    network->set_count = (int)hebb_max(network->set_count, set + 1);
-    network->set_rules = hebb_reallocate((void *)network->set_rules, network->set_count, sizeof rule);
-    network->set_rules[set] = rule;
-    return (uint8_t)set;
+static HebbSpread read_spread(const HebbNode *node, double fallback) {
+    return node ? (HebbSpread){hebb_item(node, 0)->number.real,
+                               hebb_item(node, hebb_item_count(node) - 1)->number.real}
+                : (HebbSpread){fallback, fallback};
 }
 
-static HebbStatus read_projection(HebbNetwork *network, const HebbNode *given, HebbProjection *projection) {
-    projection->weight = hebb_weight_read(hebb_get(given, "weight"));
-    projection->set = find_set(network, hebb_get_string(given, "learning"));
+static HebbStatus read_delay(const HebbJob *job, const HebbNode *given, HebbSpread *delay) {
+    const HebbSpread ms = read_spread(given, job->step_ms);
+    *delay = (HebbSpread){ms.low / job->step_ms, ms.high / job->step_ms};
+    if (ms.low == ms.high)
+        delay->low = delay->high = (double)hebb_nearest_step(ms.low, job->step_ms);
+    if (ms.low < job->step_ms * (1 - 1e-6))
+        return hebb_fail_at(given->place,
+                            "delay_ms is %s, which is below one step of %s ms; raise it, or lower step_ms",
+                            hebb_show_real(ms.low).text, hebb_show_real(job->step_ms).text);
+    if (delay->high > HEBB_MAX_DELAY)
+        return hebb_fail_at(given->place, "delay_ms is %s, which is more than %d steps, the limit; lower it",
+                            hebb_show_real(ms.high).text, HEBB_MAX_DELAY);
+    return HEBB_OK;
+}
+
+static HebbStatus read_end(const HebbNetwork *network, const HebbNode *given, const char *key,
+                           const char *span, HebbRanges *cells) {
+    const HebbStatus status =
+        hebb_group_of_primitives(network, hebb_get(given, key), hebb_find(given, span), cells);
+    if (status == HEBB_OK && cells->count > 0 &&
+        hebb_cell_population(network, cells->ranges[cells->count - 1].end - 1) !=
+            hebb_projection_population(network, cells))
+        return hebb_fail_at(
+            hebb_get(given, key)->place,
+            "this projection's \"%s\" spans several populations; make it one projection for each", key);
+    return status;
+}
+
+static bool is_plain(const HebbJob *job, const HebbNode *given) {
+    static const char *const keys[] = {"name",       "delay_ms",  "periods",
+                                       "short_term", "normalise", "learning.rule"};
+    for (size_t i = 0; i < HEBB_COUNT(keys); i++)
+        if (hebb_find(given, keys[i]))
+            return false;
+    return !job->has_populations;
+}
+
+static HebbStatus read_projection(const HebbNetwork *network, const HebbNode *given,
+                                  HebbProjection *projection) {
+    static const char *const rules[] = {"all",        "pairwise", "fixed", "equal-in-degree",
+                                        "one-to-one", "file",     NULL},
+                             *const pairs[] = {"all", "within", "between", NULL};
+    const HebbNode *learning = hebb_get(given, "learning");
+    *projection = (HebbProjection){
+        .given = given,
+        .rule = (HebbProjectionRule)find_choice(given, "rule", rules),
+        .pairs = (HebbPairs)find_choice(given, "pairs", pairs),
+        .self_connections = hebb_int_or(given, "self_connections", false),
+        .is_plain = is_plain(network->job, given),
+        .file = hebb_input_file_read(given, "path"),
+        .weight = read_spread(hebb_find(given, "weight"), NAN),
+        .learning_rule = hebb_is(given, "learning", "none") ? NULL
+                         : learning->text                   ? learning->text
+                                                            : hebb_get_string(learning, "rule"),
+    };
+    hebb_periods_read(hebb_find(given, "periods"), &projection->open);
+    if (isnan(projection->weight.low) && projection->rule != HEBB_PROJECT_FILE)
+        return hebb_fail_at(given->place,
+                            "network.projections[].weight is required; give a number, or [low, high]");
     if (projection->weight.low < 0 && projection->weight.high > 0)
         return hebb_fail_at(given->place,
                             "this projection's weights have both signs; make it two projections");
-    HebbStatus status = hebb_group_of_primitives(network, hebb_get(given, "from"),
-                                                 hebb_find(given, "from_cells"), &projection->from);
+    HebbStatus status = read_delay(network->job, hebb_find(given, "delay_ms"), &projection->delay);
     if (status == HEBB_OK)
-        status = hebb_group_of_primitives(network, hebb_get(given, "to"), hebb_find(given, "to_cells"),
-                                          &projection->to);
+        status = read_end(network, given, "from", "from_cells", &projection->from);
+    if (status == HEBB_OK)
+        status = read_end(network, given, "to", "to_cells", &projection->to);
     return status == HEBB_OK ? read_rule(network, given, projection) : status;
+}
+
+static bool is_taken(const HebbNetwork *network, const char *name) {
+    for (int64_t i = 0; i < network->projection_count; i++)
+        if (network->projections[i].name && strcmp(network->projections[i].name, name) == 0)
+            return true;
+    return false;
+}
+
+static HebbStatus name_projections(HebbNetwork *network) {
+    HebbProjection *const end = network->projections + network->projection_count;
+    for (HebbProjection *projection = network->projections; projection < end; projection++) {
+        const HebbNode *name = hebb_find(projection->given, "name");
+        if (name &&
+            (is_taken(network, name->text) || strchr(name->text, '/') || strcmp(name->text, ".") == 0))
+            return hebb_fail_at(
+                name->place,
+                "a projection cannot be named \"%s\"; choose a name that no other has, without a /",
+                name->text);
+        projection->name = name ? hebb_copy_string(name->text) : NULL;
+    }
+    for (HebbProjection *projection = network->projections; projection < end; projection++) {
+        const char *from = hebb_projection_population(network, &projection->from)->name,
+                   *to = hebb_projection_population(network, &projection->to)->name;
+        for (int number = 1; !projection->name && !projection->is_plain; number++) {
+            char *name =
+                number == 1 ? hebb_format("%s_%s", from, to) : hebb_format("%s_%s_%d", from, to, number);
+            if (is_taken(network, name))
+                free(name);
+            else
+                projection->name = name;
+        }
+    }
+    return HEBB_OK;
 }
 
 HebbStatus hebb_projections_read(HebbNetwork *network) {
     const HebbNode *list = hebb_find(network->job->root, "network.projections");
-    network->set_count = HEBB_SET_LEARNING;
     network->projection_count = hebb_item_count(list);
     network->projections = hebb_allocate(network->projection_count, sizeof *network->projections);
     HebbFaults faults = {0};
     for (int64_t i = 0; i < network->projection_count; i++)
         hebb_faults_add(&faults, read_projection(network, list->children[i], &network->projections[i]));
+    if (hebb_faults_add(&faults, name_projections(network)))
+        hebb_faults_add(&faults, hebb_sets_make(network));
     return hebb_faults_finish(&faults);
 }
 
 void hebb_projections_free(HebbNetwork *network) {
-    for (int64_t i = 0; i < network->projection_count; i++) {
-        hebb_ranges_free(&network->projections[i].from);
-        hebb_ranges_free(&network->projections[i].to);
+    for (HebbProjection *projection = network->projections;
+         projection < network->projections + network->projection_count; projection++) {
+        hebb_ranges_free(&projection->from);
+        hebb_ranges_free(&projection->to);
+        hebb_ranges_free(&projection->open);
+        free(projection->name);
     }
     free(network->projections);
-    free((void *)network->set_rules);
-}
-
-/* One projection's drawing. Its targets are numbered from 0, in the order of their ids. */
-typedef struct {
-    HebbDraw *draw;
-    const HebbProjection *projection;
-    int64_t index, targets;
-    int64_t *ends; /* the number of targets up to the end of each of their ranges */
-    int64_t *chosen;
-} Projector;
-
-static void connect_to(const Projector *projector, int64_t source, int64_t number) {
-    const HebbProjection *projection = projector->projection;
-    const int64_t range =
-        hebb_lower_bound(projector->ends, projection->to.count, sizeof(int64_t), number + 1);
-    const int64_t target = projection->to.ranges[range].end - (projector->ends[range] - number);
-    if (target == source)
-        return;
-    const uint64_t key = hebb_mix(projector->draw->weight_key + (uint64_t)projector->index + 1);
-    const HebbSynapse synapse = {source, target, hebb_weight_draw(projection->weight, key, source, target),
-                                 projection->set, projection->weight.low < 0};
-    projector->draw->sink.add(projector->draw->sink.context, &synapse);
-}
-
-static void draw_fixed(const Projector *projector, HebbRandom *random, int64_t source) {
-    const HebbProjection *projection = projector->projection;
-    const int64_t range = hebb_ranges_find(&projection->to, source);
-    const bool is_target = hebb_ranges_contain(&projection->to, source);
-    const int64_t own =
-        is_target ? projector->ends[range] - (projection->to.ranges[range].end - source) : projector->targets;
-    hebb_random_subset(random, projector->targets - is_target, projection->connections, projector->chosen);
-    for (int64_t i = 0; i < projection->connections; i++)
-        connect_to(projector, source, projector->chosen[i] + (projector->chosen[i] >= own));
-}
-
-static void draw_sender(const Projector *projector, int64_t source, int64_t number) {
-    const double probability = projector->projection->probability;
-    HebbRandom random =
-        hebb_random(projector->draw->seed, HEBB_PURPOSE('p', 'r', 'o', 'j'), projector->index, source);
-    switch (projector->projection->rule) {
-    case HEBB_PROJECT_ALL:
-        for (int64_t i = 0; i < projector->targets; i++)
-            connect_to(projector, source, i);
-        break;
-    case HEBB_PROJECT_PAIRWISE:
-        for (int64_t i = 0;
-             probability > 0 && (i += hebb_random_skip(&random, probability)) < projector->targets; i++)
-            connect_to(projector, source, i);
-        break;
-    case HEBB_PROJECT_FIXED:
-        draw_fixed(projector, &random, source);
-        break;
-    case HEBB_PROJECT_ONE_TO_ONE:
-        connect_to(projector, source, number);
-        break;
-    }
-}
-
-void hebb_projections_draw(HebbDraw *draw, const HebbDomain *domain) {
-    const HebbNetwork *network = draw->network;
-    for (int64_t index = 0; index < network->projection_count; index++) {
-        const HebbProjection *projection = &network->projections[index];
-        Projector projector = {draw,
-                               projection,
-                               index,
-                               0,
-                               hebb_allocate(projection->to.count, sizeof(int64_t)),
-                               hebb_allocate(projection->connections, sizeof(int64_t))};
-        for (int64_t i = 0; i < projection->to.count; i++)
-            projector.ends[i] = projector.targets +=
-                projection->to.ranges[i].end - projection->to.ranges[i].first;
-        for (HebbGroupWalk walk = hebb_group_walk(domain, &projection->from); hebb_group_next(&walk);)
-            for (int64_t cell = walk.first; cell < walk.end; cell++)
-                draw_sender(&projector, cell, walk.number + cell - walk.first);
-        free(projector.ends);
-        free(projector.chosen);
-    }
+    free(network->sets);
 }

@@ -44,31 +44,60 @@ static HebbStatus read_sizes(HebbNetwork *network, const HebbNode *given) {
     return HEBB_OK;
 }
 
-HebbStatus hebb_network_read(const HebbJob *job, HebbNetwork *network) {
-    const HebbNode *given = hebb_get(job->root, "network"), *wiring = hebb_get(given, "wiring"),
-                   *lesion = hebb_find(given, "lesion");
-    *network = (HebbNetwork){
-        .job = job,
-        .place = given->place,
-        .size_place = hebb_get(given, "primitives")->place,
-        .seed = hebb_int_or(given, "seed", -1),
-        .file = hebb_input_file_read(wiring, "path"),
-        .default_weight = hebb_real_or(wiring, "default_weight", NAN),
-        .lesion = {lesion, hebb_is(lesion, "keep", "lucky"), hebb_real_or(lesion, "lucky_share", 0)},
-        .primitives = job->primitives,
-        .excitatory_share = hebb_get_real(given, "excitatory_share"),
-        .exact_share = hebb_get_bool(given, "exact_share"),
-        .rule = hebb_wiring_rule(hebb_get_string(given, "wiring.rule")),
-    };
-    HebbStatus status = read_sizes(network, given);
-    if (status != HEBB_OK)
-        return status;
+static void read_populations(HebbNetwork *network) {
+    const HebbJob *job = network->job;
+    network->populations =
+        hebb_allocate(network->population_count = job->population_count, sizeof *network->populations);
+    for (int p = 0; p < job->population_count; p++) {
+        const HebbPopulationSize *size = &job->populations[p];
+        network->populations[p] = (HebbPopulation){
+            size->name,           size->cell,           size->first_primitive,
+            network->total_cells, network->total_tiles, size->primitives,
+            size->total_cells,    size->cells,          hebb_divide_up(size->cells, HEBB_TILE_CELLS)};
+        network->total_cells += size->total_cells;
+        network->total_tiles += size->primitives * network->populations[p].tiles;
+        network->words =
+            (int)hebb_max(network->words, hebb_divide_up(hebb_min(size->cells, HEBB_TILE_CELLS), 64));
+    }
+    network->cells = network->populations->cells;
+    network->tiles = network->populations->tiles;
+}
+
+static HebbStatus read_wiring(HebbNetwork *network, const HebbNode *given, const HebbNode *wiring) {
+    const HebbNode *lesion = hebb_find(given, "lesion");
+    network->file = hebb_input_file_read(wiring, "path");
+    network->default_weight = hebb_real_or(wiring, "default_weight", NAN);
+    network->lesion.is_given = lesion;
+    network->lesion.keeps_lucky = hebb_is(lesion, "keep", "lucky");
+    network->lesion.lucky_share = hebb_real_or(lesion, "lucky_share", 0);
+    const HebbStatus status = read_sizes(network, given);
     for (HebbClass c = HEBB_WITHIN; c < HEBB_PROJECTED; c++) {
         const HebbNode *weights =
             hebb_get(hebb_get(given, "weights"), hebb_class_name(network->columns > 0 ? HEBB_WITHIN : c));
         network->weights[c][0] = hebb_weight_read(hebb_get(weights, "excitatory"));
         network->weights[c][1] = hebb_weight_read(hebb_get(weights, "inhibitory"));
     }
+    return status;
+}
+
+HebbStatus hebb_network_read(const HebbJob *job, HebbNetwork *network) {
+    static const HebbWiringRule no_wiring = {.name = "none"};
+    const HebbNode *given = hebb_get(job->root, "network"), *wiring = hebb_find(given, "wiring");
+    *network = (HebbNetwork){
+        .job = job,
+        .place = given->place,
+        .size_place = hebb_get(given, wiring ? "primitives" : "populations")->place,
+        .seed = hebb_int_or(given, "seed", -1),
+        .primitives = job->primitives,
+        .excitatory_share = hebb_real_or(given, "excitatory_share", 1),
+        .exact_share = hebb_int_or(given, "exact_share", false),
+        .rule = wiring ? hebb_wiring_rule(hebb_get_string(wiring, "rule")) : &no_wiring,
+    };
+    if (!wiring)
+        read_populations(network);
+    const HebbStatus status = wiring ? read_wiring(network, given, wiring) : HEBB_OK;
+    if (status != HEBB_OK)
+        return status;
     HebbFaults faults = {0};
     if (hebb_faults_add(&faults, hebb_layout_create(job, &network->layout)) && network->rule->prepare)
         hebb_faults_add(&faults, network->rule->prepare(network, wiring));

@@ -5,20 +5,24 @@
 
 #include "base/bits.h"
 
-HebbDraw hebb_draw_begin(const HebbNetwork *network, uint64_t seed, HebbSink sink) {
+HebbDraw hebb_draw_begin(const HebbNetwork *network, uint64_t seed, HebbSink sink, const HebbDraw *another) {
     return (HebbDraw){
         .network = network,
         .seed = seed,
         .weight_key = hebb_weight_key(seed),
         .sink = sink,
         .chosen = hebb_allocate(network->connections, sizeof(int64_t)),
-        .shared = network->rule->begin ? network->rule->begin(network, seed) : NULL,
+        .shared = another                ? another->shared
+                  : network->rule->begin ? network->rule->begin(network, seed)
+                                         : NULL,
+        .owns_shared = !another,
     };
 }
 
 void hebb_draw_end(HebbDraw *draw) {
     free(draw->chosen);
-    free(draw->shared);
+    if (draw->owns_shared)
+        free(draw->shared);
 }
 
 HebbRandom hebb_draw_stream(const HebbDraw *draw, int64_t cell) {
@@ -48,7 +52,11 @@ void hebb_draw_connect(HebbDraw *draw, int64_t source, int64_t target) {
     const bool inhibitory = hebb_bit(draw->signs, source - draw->signs_first);
     const int32_t weight =
         hebb_weight_draw(network->weights[draw->weight_class][inhibitory], draw->weight_key, source, target);
-    draw->sink.add(draw->sink.context, &(HebbSynapse){source, target, weight, HEBB_SET_WIRING, inhibitory});
+    draw->sink.add(draw->sink.context, &(HebbSynapse){.source = source,
+                                                      .target = target,
+                                                      .weight = weight,
+                                                      .set = HEBB_SET_WIRING,
+                                                      .inhibitory = inhibitory});
 }
 
 HebbStatus hebb_wiring_check_room(const HebbNode *wiring, const char *key, double wanted, int64_t room) {

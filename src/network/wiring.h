@@ -10,7 +10,8 @@ typedef struct {
     uint64_t seed, weight_key;
     HebbSink sink;
     int64_t *chosen; /* room for network->connections values */
-    void *shared;    /* from the rule's `begin` */
+    void *shared;    /* from the rule's `begin`; read-only */
+    bool owns_shared;
 
     int64_t signs_first, signs_end; /* the cells whose signs are at hand */
     uint64_t signs[HEBB_TILE_WORDS];
@@ -34,7 +35,8 @@ typedef struct HebbWiringRule {
     void *(*begin)(const HebbNetwork *network, uint64_t seed);
 } HebbWiringRule;
 
-HebbDraw hebb_draw_begin(const HebbNetwork *network, uint64_t seed, HebbSink sink);
+/* A thread may borrow what the rule draws for the whole network from `another`, which is otherwise NULL. */
+HebbDraw hebb_draw_begin(const HebbNetwork *network, uint64_t seed, HebbSink sink, const HebbDraw *another);
 void hebb_draw_end(HebbDraw *draw);
 
 /* The stream from which a rule draws for one cell. */

@@ -12,6 +12,7 @@ static HebbStatus prepare_fixed(HebbNetwork *network, const HebbNode *wiring) {
     const HebbStatus status = hebb_wiring_check_room(wiring, "connections", wanted, network->total_cells - 1);
     if (status != HEBB_OK)
         return status;
+    network->is_scattered = true;
     network->connections = (int64_t)wanted;
     network->stored_synapses = wanted * (double)network->total_cells;
     return HEBB_OK;
@@ -30,6 +31,7 @@ static void draw_fixed(HebbDraw *draw, int64_t cell) {
 static HebbStatus prepare_equal(HebbNetwork *network, const HebbNode *wiring) {
     const int64_t within = hebb_get_int(wiring, "within"), between = hebb_get_int(wiring, "between");
     network->parameters = hebb_duplicate((int64_t[]){within, between}, 2, sizeof within);
+    network->is_scattered = network->draws_by_receiver = true;
     network->connections = hebb_max(within, between);
     network->stored_synapses = (double)(within + between) * (double)network->total_cells;
     const HebbStatus status = hebb_wiring_check_room(wiring, "within", (double)within, network->cells - 1);

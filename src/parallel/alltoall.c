@@ -104,3 +104,33 @@ void hebb_alltoall_deliver(HebbAlltoall *alltoall) {
                             alltoall->received_starts, alltoall->item_type, alltoall->team.comm));
     alltoall->received_counts[me] = own_count;
 }
+
+int64_t hebb_allgather_begin(HebbAlltoall *alltoall, int64_t count, int64_t *values, int value_count) {
+    const HebbTeam *team = &alltoall->team;
+    const int64_t width = value_count + 1;
+    int64_t *all = hebb_allocate((team->ranks + 1) * width, sizeof *all), *own = all + team->ranks * width,
+            others = 0;
+    own[0] = count;
+    memcpy(own + 1, values, (size_t)value_count * sizeof *values);
+    hebb_team_gather(team, own, width * (int64_t)sizeof *all, all);
+    for (int rank = 0; rank < team->ranks; rank++) {
+        alltoall->received_counts[rank] = hebb_to_int(all[rank * width]);
+        if (rank == team->rank)
+            continue;
+        alltoall->received_starts[rank] = hebb_to_int(others);
+        others += all[rank * width];
+        for (int i = 0; i < value_count; i++)
+            values[i] = (int64_t)((uint64_t)values[i] + (uint64_t)all[rank * width + 1 + i]);
+    }
+    alltoall->received_starts[team->rank] = hebb_to_int(others);
+    alltoall->received_count = others + count;
+    free(all);
+    return others;
+}
+
+void hebb_allgather_finish(HebbAlltoall *alltoall, const void *items, void *others) {
+    if (alltoall->received_count > 0)
+        HEBB_WAIT(MPI_Allgatherv(items, alltoall->received_counts[alltoall->team.rank], alltoall->item_type,
+                                 others, alltoall->received_counts, alltoall->received_starts,
+                                 alltoall->item_type, alltoall->team.comm));
+}

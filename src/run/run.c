@@ -67,6 +67,13 @@ static HebbStatus take_steps(Run *run) {
     HebbStatus status = HEBB_OK;
     while (status == HEBB_OK && run->progress->step < run->job->steps && !run->storage->crowded) {
         hebb_recorder_take_state(&run->recorder);
+        const int64_t next = run->progress->step + 1;
+        if (hebb_engine_may_stay_apart(engine) && next < run->job->steps &&
+            !hebb_supervisor_is_due(&run->supervisor, next - 1, next)) {
+            hebb_engine_step_apart(engine);
+            hebb_recorder_take_spikes(&run->recorder);
+            continue;
+        }
         hebb_supervisor_vote(&run->supervisor, run->progress->step, &votes[VOTE_STOP],
                              &votes[VOTE_CHECKPOINT]);
         votes[VOTE_FLUSH] = hebb_recorder_is_full(&run->recorder);

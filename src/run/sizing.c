@@ -7,6 +7,7 @@
 #include "network/conflicts.h"
 #include "parallel/resources.h"
 #include "synapses/learning.h"
+#include "synapses/sizes.h"
 #include "synapses/synapses.h"
 
 #define READ_SETTING_BYTES 270 /* for each setting of a job, while it is read */
@@ -34,7 +35,8 @@ static double synapse_bytes(const HebbSetup *setup) {
                      hebb_tile_copies(setup->domain.partition.ranks) * setup->saved.tile_bytes
                : hebb_building_bytes(&setup->plan.synapses,
                                      (double)hebb_partition_count(partition, busiest_rank(partition)) /
-                                         (double)partition->primitives);
+                                         (double)partition->primitives,
+                                     setup->domain.team.threads);
 }
 
 double hebb_rank_bytes(const HebbSetup *setup, const HebbRecordSettings *record) {
@@ -126,7 +128,7 @@ static void describe(const HebbSetup *setup, const HebbRecordSettings *record, d
     hebb_add_int(report, "primitives", network->primitives);
     hebb_add_int(report, "cells", network->total_cells);
     hebb_add_real(report, "synapses", round(network->generated_synapses + network->stored_synapses));
-    hebb_add_real(report, "stored_synapses", round(network->stored_synapses));
+    hebb_add_real(report, "stored_synapses", round(hebb_stored_synapses(&plan->synapses)));
     hebb_add_int(report, "compounds", network->layout.compounds);
     hebb_layout_report_faults(&network->layout, report);
     hebb_add_int(report, "steps", record->steps);

@@ -1,16 +1,29 @@
 #include "synapses/builder.h"
 
-#include "network/projection.h"
+#include <omp.h>
+#include <string.h>
+
+#include "network/projector.h"
+#include "network/wiring.h"
 #include "synapses/lesion.h"
 #include "synapses/state.h"
 #include "synapses/synapses.h"
 
-enum { BATCH = 1 << 18 };
+enum { BATCH = 1 << 16 }; /* synapses that a thread draws, or that a rank sends, in one round */
 
 HebbBuilder hebb_builder_begin(HebbSynapses *synapses, uint64_t wiring_seed) {
     hebb_synapses_clear(synapses, wiring_seed);
+    for (int set = 0; set < synapses->network->set_count; set++)
+        hebb_bundle_open(synapses, set, hebb_set_form(synapses->plan, set), false);
     return (HebbBuilder){.synapses = synapses,
+                         .given = hebb_allocate(synapses->network->set_count, sizeof(int64_t)),
                          .alltoall = hebb_alltoall_open(&synapses->domain->team, sizeof(HebbSynapse))};
+}
+
+void hebb_builder_expect(HebbBuilder *builder, int set) {
+    if (!builder->given[set] && builder->synapses->bundles[set].form != HEBB_IN_BLOCKS)
+        hebb_bundle_open(builder->synapses, set, HEBB_IN_ROWS, true);
+    builder->given[set] = true;
 }
 
 static int64_t find_tile(const HebbNetwork *network, int64_t cell, int64_t *first, int64_t *end) {
@@ -21,7 +34,7 @@ static int64_t find_tile(const HebbNetwork *network, int64_t cell, int64_t *firs
     return tile;
 }
 
-static void keep_synapse(HebbBuilder *builder, const HebbSynapse *synapse) {
+static void keep_for_block(HebbBuilder *builder, const HebbSynapse *synapse) {
     const HebbSynapses *synapses = builder->synapses;
     if (!builder->lists)
         builder->lists = hebb_allocate(synapses->domain->tiles, sizeof *builder->lists);
@@ -39,25 +52,46 @@ static void keep_synapse(HebbBuilder *builder, const HebbSynapse *synapse) {
         (HebbPackedSynapse){row | (synapse->target - builder->target_first), synapse->weight};
 }
 
+/* Stages a synapse if it belongs in this rank's rows. */
+static bool stage(const HebbSynapses *synapses, HebbStaging *staging, const HebbSynapse *synapse,
+                  const HebbRowState *state) {
+    HebbBundle *bundle = &synapses->bundles[synapse->set];
+    int64_t local;
+    if (bundle->form != HEBB_IN_ROWS ||
+        hebb_domain_locate_cell(synapses->domain, bundle->set->to, synapse->target, &local) !=
+            synapses->domain->team.rank)
+        return false;
+    hebb_staging_add(staging, synapses->network, bundle, synapse, local, state);
+    return true;
+}
+
+void hebb_builder_keep(HebbBuilder *builder, const HebbSynapse *synapse, const HebbRowState *state) {
+    if (!stage(builder->synapses, &builder->synapses->scratch->staging, synapse, state))
+        keep_for_block(builder, synapse);
+}
+
 /* One round of delivery. Returns whether any rank has more to add. */
 static bool deliver_batch(HebbBuilder *builder, bool has_more) {
     hebb_alltoall_deliver(&builder->alltoall);
     const HebbSynapse *received = builder->alltoall.received;
     for (int64_t i = 0; i < builder->alltoall.received_count; i++)
-        keep_synapse(builder, &received[i]);
+        hebb_builder_keep(builder, &received[i], NULL);
     builder->queued = 0;
     return hebb_team_total(&builder->synapses->domain->team, has_more) > 0;
 }
 
+static void send(HebbBuilder *builder, const HebbSynapse *synapse) {
+    const HebbDomain *domain = builder->synapses->domain;
+    if (domain->team.ranks == 1)
+        hebb_builder_keep(builder, synapse, NULL);
+    else
+        *(HebbSynapse *)hebb_alltoall_add(&builder->alltoall, hebb_domain_cell_owner(domain, synapse->target),
+                                          1) = *synapse;
+}
+
 void hebb_builder_add(HebbBuilder *builder, const HebbSynapse *synapse) {
-    const HebbSynapses *synapses = builder->synapses;
-    if (synapses->domain->team.ranks == 1) {
-        keep_synapse(builder, synapse);
-        return;
-    }
-    const int owner = hebb_domain_cell_owner(synapses->domain, synapse->target);
-    *(HebbSynapse *)hebb_alltoall_add(&builder->alltoall, owner, 1) = *synapse;
-    if (++builder->queued == BATCH)
+    send(builder, synapse);
+    if (builder->synapses->domain->team.ranks > 1 && ++builder->queued == BATCH)
         deliver_batch(builder, true);
 }
 
@@ -66,36 +100,194 @@ void hebb_builder_pause(HebbBuilder *builder) {
         busy = deliver_batch(builder, false);
 }
 
-static void add_from_sink(void *builder, const HebbSynapse *synapse) {
-    hebb_builder_add(builder, synapse);
+/* ---- Drawing ---- */
+
+/* One thread's part. It stages what belongs in this rank's rows. The first thread sends the rest at once, and
+ * that of the others after the round. */
+typedef struct {
+    _Alignas(64) HebbBuilder *builder;
+    int thread;
+    HebbDraw draw;
+    HebbSynapse *others;
+    int64_t count, capacity;
+} Drawer;
+
+static void take_drawn(void *context, const HebbSynapse *synapse) {
+    Drawer *drawer = context;
+    const HebbSynapses *synapses = drawer->builder->synapses;
+    if (drawer->builder->given[synapse->set] ||
+        stage(synapses, &synapses->scratch[drawer->thread].staging, synapse, NULL))
+        return;
+    if (drawer->thread == 0) {
+        send(drawer->builder, synapse);
+        return;
+    }
+    if (drawer->count == drawer->capacity)
+        drawer->others = hebb_grow(drawer->others, &drawer->capacity, drawer->count + 1, sizeof *synapse);
+    drawer->others[drawer->count++] = *synapse;
+}
+
+/* With no projector, it draws the wiring. */
+static void draw_cells(Drawer *drawer, const HebbProjector *projector, HebbRange cells) {
+    if (projector)
+        hebb_projector_draw(projector, cells, drawer->draw.sink);
+    for (int64_t cell = cells.first; !projector && cell < cells.end; cell++)
+        drawer->draw.network->rule->draw(&drawer->draw, cell);
+}
+
+static void seal(HebbSynapses *synapses, bool is_last) {
+    for (int thread = 0; thread < synapses->domain->team.threads; thread++)
+        hebb_staging_seal(&synapses->scratch[thread].staging, is_last);
+}
+
+/* Each cell of these local tiles draws. A round takes whole tiles, so that the groups from them are complete.
+ */
+static void draw_in_rounds(Drawer *drawers, int threads, const HebbProjector *projector, HebbRange tiles,
+                           double synapses_per_tile, bool seals) {
+    HebbBuilder *builder = drawers->builder;
+    HebbSynapses *synapses = builder->synapses;
+    const int64_t each = 1 + (int64_t)(BATCH / (synapses_per_tile + 1));
+    for (bool busy = true; busy;) {
+        const int64_t count = hebb_min(each * threads, tiles.end - tiles.first);
+#pragma omp parallel for num_threads(threads) schedule(static) if (threads > 1)
+        for (int thread = 0; thread < threads; thread++) {
+            for (int64_t i = hebb_share(count, thread, threads); i < hebb_share(count, thread + 1, threads);
+                 i++) {
+                const int64_t tile = hebb_domain_tile(synapses->domain, tiles.first + i),
+                              first = hebb_tile_first_cell(synapses->network, tile);
+                draw_cells(
+                    &drawers[thread], projector,
+                    (HebbRange){.first = first, .end = first + hebb_tile_cells(synapses->network, tile)});
+            }
+            if (seals)
+                hebb_staging_seal(&synapses->scratch[thread].staging, false);
+        }
+        tiles.first += count;
+        for (Drawer *drawer = drawers; drawer < drawers + threads; drawer++->count = 0)
+            for (int64_t i = 0; i < drawer->count; i++)
+                send(builder, &drawer->others[i]);
+        busy = deliver_batch(builder, tiles.first < tiles.end);
+        if (seals)
+            seal(synapses, false);
+    }
+}
+
+/* Each thread draws just what it keeps: by the receivers, or else from windows. */
+static void draw_share(Drawer *drawer, const HebbBundle *bundle, const HebbProjector *projector) {
+    const HebbSynapses *synapses = drawer->builder->synapses;
+    HebbStaging *staging = &synapses->scratch[drawer->thread].staging;
+    const int64_t share = drawer->thread,
+                  end = hebb_min((share + 1) * bundle->input->share_cells, bundle->input->cells);
+    for (int64_t local = share * bundle->input->share_cells; !bundle->windows.hits && local < end;) {
+        const HebbRange run =
+            hebb_domain_run(synapses->domain, bundle->set->to, (HebbRange){.first = local, .end = end});
+        draw_cells(drawer, projector, run);
+        local += run.end - run.first;
+    }
+    const HebbRanges *from = bundle->windows.hits ? &bundle->set->projection->from : &(HebbRanges){0};
+    for (int64_t i = 0, tile = -1; i < from->count; i++) {
+        for (int64_t sender = from->ranges[i].first; sender < from->ranges[i].end; sender++) {
+            const int64_t before = tile;
+            if ((tile = hebb_cell_tile(synapses->network, sender, &(int){0})) != before)
+                hebb_staging_seal(staging, false);
+            for (int64_t p = bundle->share_pieces[share]; p < bundle->share_pieces[share + 1]; p++)
+                hebb_windows_list(&bundle->windows, sender, bundle->pieces[p].cells, drawer->draw.sink);
+        }
+    }
+    hebb_staging_seal(staging, true);
+}
+
+static void draw_set(Drawer *drawers, int threads, int set, const HebbProjector *projector) {
+    const HebbSynapses *synapses = drawers->builder->synapses;
+    const HebbNetwork *network = synapses->network;
+    const HebbBundle *bundle = &synapses->bundles[set];
+    const bool by_receiver =
+                   projector ? projector->own == &projector->projection->to : network->draws_by_receiver,
+               is_own = !projector || !projector->projection->is_plain;
+    if (bundle->form == HEBB_IN_ROWS && is_own && (by_receiver || bundle->windows.hits)) {
+#pragma omp parallel for num_threads(threads) schedule(static) if (threads > 1)
+        for (int share = 0; share < synapses->domain->team.threads; share++)
+            draw_share(&drawers[share], bundle, projector);
+        return;
+    }
+    const HebbRanges *own = projector
+                                ? projector->own
+                                : &(HebbRanges){&(HebbRange){.first = 0, .end = network->total_cells}, 1, 1};
+    if (own->count == 0)
+        return;
+    const HebbRange tiles = {
+        .first = hebb_domain_tiles_before(synapses->domain, hebb_cell_primitive(network, own->ranges->first)),
+        .end = hebb_domain_tiles_before(
+            synapses->domain, hebb_cell_primitive(network, own->ranges[own->count - 1].end - 1) + 1)};
+    const double each = (projector ? projector->projection->synapses : network->sets[set].synapses) /
+                        (double)hebb_ranges_size(own);
+    draw_in_rounds(drawers, threads, projector, tiles, each * HEBB_TILE_CELLS, is_own);
 }
 
 static void draw_all(HebbBuilder *builder) {
     const HebbSynapses *synapses = builder->synapses;
     const HebbNetwork *network = synapses->network;
-    HebbDraw draw = hebb_draw_begin(network, synapses->seed, (HebbSink){add_from_sink, builder});
-    for (int64_t i = 0; network->rule->draw && !synapses->plan->pathway && i < synapses->domain->primitives;
-         i++) {
-        const int64_t first = hebb_domain_primitive(synapses->domain, i) * network->cells;
-        for (int64_t cell = first; cell < first + network->cells; cell++)
-            network->rule->draw(&draw, cell);
+    const int threads = synapses->domain->team.threads;
+    const bool draws_wiring = network->rule->draw && !synapses->plan->pathway &&
+                              (!builder->given[HEBB_SET_WIRING] || hebb_network_is_generated(network));
+    Drawer *drawers = hebb_map(threads, sizeof *drawers);
+    for (int thread = 0; thread < threads; thread++) {
+        drawers[thread] =
+            (Drawer){.builder = builder, .thread = thread, .draw = {.sink = {take_drawn, &drawers[thread]}}};
+        if (draws_wiring)
+            drawers[thread].draw = hebb_draw_begin(network, synapses->seed, drawers[thread].draw.sink,
+                                                   thread > 0 ? &drawers->draw : NULL);
     }
-    hebb_projections_draw(&draw, synapses->domain);
-    hebb_draw_end(&draw);
-    hebb_builder_pause(builder);
+    if (draws_wiring)
+        draw_set(drawers, threads, HEBB_SET_WIRING, NULL);
+    for (const HebbProjection *projection = network->projections;
+         projection < network->projections + network->projection_count; projection++) {
+        if (builder->given[projection->set] || projection->rule == HEBB_PROJECT_FILE ||
+            synapses->bundles[projection->set].form == HEBB_IN_WINDOWS)
+            continue;
+        HebbProjector projector = hebb_projector_open(network, projection, synapses->seed);
+        draw_set(drawers, threads, projection->set, &projector);
+        hebb_projector_close(&projector);
+    }
+    for (int thread = 0; thread < threads; thread++) {
+        hebb_draw_end(&drawers[thread].draw);
+        free(drawers[thread].others);
+    }
+    hebb_unmap(drawers, threads, sizeof *drawers);
+}
+
+/* A set stays in blocks if a checkpoint gave it so. */
+static void agree_on_given(HebbBuilder *builder) {
+    HebbSynapses *synapses = builder->synapses;
+    const int count = synapses->network->set_count;
+    int64_t *found = hebb_allocate(INT64_C(2) * count, sizeof *found), *in_blocks = found + count;
+    for (int64_t tile = 0; synapses->has_stored && tile < synapses->domain->tiles; tile++)
+        for (uint32_t b = 0; b < synapses->tables[tile].block_count; b++)
+            in_blocks[hebb_block_set(&synapses->tables[tile].blocks[b])] = true;
+    memcpy(found, builder->given, (size_t)count * sizeof *found);
+    hebb_team_sum(&synapses->domain->team, found, INT64_C(2) * count);
+    for (int set = 0; set < count; set++) {
+        if (in_blocks[set])
+            hebb_bundle_open(synapses, set, HEBB_IN_BLOCKS, true);
+        if (in_blocks[set] || found[set])
+            hebb_builder_expect(builder, set);
+    }
+    free(found);
 }
 
 HebbStatus hebb_builder_finish(HebbBuilder *builder) {
     HebbSynapses *synapses = builder->synapses;
-    const bool lesion = synapses->network->lesion.is_given;
+    seal(synapses, true);
+    agree_on_given(builder);
     draw_all(builder);
-    hebb_alltoall_close(&builder->alltoall);
+    seal(synapses, true);
+    const bool lesion = synapses->network->lesion.is_given && !builder->given[HEBB_SET_WIRING];
     if (lesion && !builder->lists)
         builder->lists = hebb_allocate(synapses->domain->tiles, sizeof *builder->lists);
     if (lesion)
         hebb_lesion(synapses->domain, builder->lists);
     const int64_t tiles = builder->lists ? synapses->domain->tiles : 0;
-    synapses->has_stored = tiles > 0;
+    synapses->has_stored |= tiles > 0;
 #pragma omp parallel for num_threads(synapses->domain->team.threads)                                         \
     schedule(dynamic, 4) if (synapses->domain->team.threads > 1)
     for (int64_t tile = 0; tile < tiles; tile++) {
@@ -103,14 +295,17 @@ HebbStatus hebb_builder_finish(HebbBuilder *builder) {
         hebb_synapse_table_add(&synapses->tables[tile], synapses->network,
                                hebb_domain_tile(synapses->domain, tile), &builder->lists[tile]);
         free(builder->lists[tile].synapses);
+        builder->lists[tile].synapses = NULL;
     }
-    free(builder->lists);
+    hebb_builder_abandon(builder);
     return hebb_synapses_connect(synapses);
 }
 
 void hebb_builder_abandon(HebbBuilder *builder) {
+    seal(builder->synapses, true);
     for (int64_t tile = 0; builder->lists && tile < builder->synapses->domain->tiles; tile++)
         free(builder->lists[tile].synapses);
     free(builder->lists);
+    free(builder->given);
     hebb_alltoall_close(&builder->alltoall);
 }

@@ -4,10 +4,12 @@
 
 #include "parallel/alltoall.h"
 #include "synapses/plan.h"
+#include "synapses/rows.h"
 
 typedef struct {
     HebbSynapses *synapses;
-    HebbSynapseList *lists; /* for each local tile; NULL until the first synapse */
+    HebbSynapseList *lists; /* for each local tile; NULL until the first synapse for a block */
+    int64_t *given;         /* by set: whether it comes from a checkpoint, and so is not drawn */
     HebbAlltoall alltoall;
     int64_t queued;
 
@@ -23,7 +25,12 @@ HebbBuilder hebb_builder_begin(HebbSynapses *synapses, uint64_t wiring_seed);
 void hebb_builder_add(HebbBuilder *builder, const HebbSynapse *synapse);
 void hebb_builder_pause(HebbBuilder *builder);
 
-/* Adds what the wiring rule and the projections draw, makes any lesion, stores it all, and calls
- * hebb_synapses_connect. Collective. */
+/* For a checkpoint: says that it holds a set, and adds a synapse that ends on this rank, with its row's state
+ * or NULL. */
+void hebb_builder_expect(HebbBuilder *builder, int set);
+void hebb_builder_keep(HebbBuilder *builder, const HebbSynapse *synapse, const HebbRowState *state);
+
+/* Adds what the wiring rule and the projections draw, makes any lesion, and stores it all. Fails as bad input
+ * if the input of a cell could overflow. Collective. */
 HebbStatus hebb_builder_finish(HebbBuilder *builder);
 void hebb_builder_abandon(HebbBuilder *builder);

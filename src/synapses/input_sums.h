@@ -42,7 +42,8 @@ typedef struct {
     bool has_narrow, has_wide;
     int64_t reach; /* no entry of `narrow` is further from 0 */
     int cells, padded, words;
-    int64_t pass; /* changes whenever the spikes do */
+    double events; /* synapses that spikes have crossed; for generated ones, the number expected */
+    int64_t pass;  /* changes whenever the spikes do */
     HebbQueue queue;
     HebbSenderList lists[HEBB_SENDER_LISTS];
 } HebbInputSums;

@@ -196,6 +196,8 @@ void hebb_flush(HebbInputSums *input_sums) {
     else
         count_planes(queue, input_sums->cells, counts);
     add_weighted(input_sums, counts);
+    input_sums->events +=
+        (queue->senders[0] + queue->senders[1]) * input_sums->cells * queue->chance->probability;
     queue->blocks = queue->senders[0] = queue->senders[1] = 0;
     memset(queue->self_links, 0, sizeof queue->self_links);
 }

@@ -18,6 +18,7 @@ typedef struct {
     const uint32_t *words;
     int64_t *input;
     HebbAhead *ahead;
+    int64_t events;
     int count;
     uint32_t firsts[MOST_ROWS], ends[MOST_ROWS];
 } Rows;
@@ -39,6 +40,7 @@ static void deliver_rows(Rows *rows) {
     int64_t *input = rows->input;
     const int count = rows->count;
     HebbAhead ahead = *rows->ahead;
+    int64_t events = 0;
     memset(rows->firsts + count, 0, ROWS_AHEAD * sizeof *rows->firsts);
     for (int r = 0; r < ROWS_AHEAD; r++)
         prefetch_row(rows, r);
@@ -48,6 +50,7 @@ static void deliver_rows(Rows *rows) {
             const uint32_t *row = words + rows->firsts[r];
             uint32_t length = rows->ends[r] - rows->firsts[r];
             prefetch_row(rows, r + ROWS_AHEAD);
+            events += length;
             for (int i = 0; i < HEBB_ROW_STRIDE; i += HEBB_LANES)
                 hebb_store_ints(end + i, hebb_load_ints(row + i));
             while (__builtin_expect(length > HEBB_ROW_STRIDE, 0))
@@ -62,6 +65,7 @@ static void deliver_rows(Rows *rows) {
         }
     }
     *rows->ahead = ahead;
+    rows->events += events;
     rows->count = 0;
 }
 
@@ -85,15 +89,14 @@ HEBB_INLINE void list_rows(Rows *rows, const HebbBlock *block, const uint64_t *f
 }
 
 /* For wide weights, and for graded spikes, which have `values`. */
-static void deliver_plainly(int64_t *input, HebbBlockView block, const uint64_t *fired,
-                            const int32_t *values) {
+static void deliver_plainly(Rows *rows, HebbBlockView block, const uint64_t *fired, const int32_t *values) {
     for (uint32_t r = 0, i = 0; r < block.row_count; i = block.rows[r++] >> HEBB_ROW_END_SHIFT) {
         const uint32_t row = block.rows[r];
         if (!hebb_bit(fired, row & 255))
             continue;
         const int64_t value = values ? values[2 * (row & 255) + (row >> 8 & 1)] : 1;
-        for (; i < row >> HEBB_ROW_END_SHIFT; i++)
-            input[block.synapses[i] & 255] += value * hebb_block_weight(block, i);
+        for (rows->events += (row >> HEBB_ROW_END_SHIFT) - i; i < row >> HEBB_ROW_END_SHIFT; i++)
+            rows->input[block.synapses[i] & 255] += value * hebb_block_weight(block, i);
     }
 }
 
@@ -101,7 +104,7 @@ HEBB_INLINE void take_block(const HebbSynapses *synapses, const HebbSynapseTable
                             const HebbBlock *block, const HebbFiring *firing, Rows *rows) {
     const bool is_graded = synapses->plan->graded;
     if (is_graded || block->wide) {
-        deliver_plainly(rows->input, hebb_block_view(table, block), firing->masks,
+        deliver_plainly(rows, hebb_block_view(table, block), firing->masks,
                         is_graded ? hebb_firing_values(firing, synapses->network->words) : NULL);
         return;
     }
@@ -118,7 +121,7 @@ void hebb_gather_stored(const HebbSynapses *synapses, int thread, const HebbSyna
     rows.words = table->words;
     rows.input = hebb_input_sums_wide(&scratch->sums);
     rows.ahead = &scratch->ahead;
-    rows.count = 0;
+    rows.events = rows.count = 0;
     if (table->block_count <= 8 * spikes->count) {
         for (const HebbBlock *block = table->blocks; block < end; block++) {
             const HebbFiring *firing = hebb_spikes_find(spikes, hebb_block_source(block));
@@ -135,4 +138,5 @@ void hebb_gather_stored(const HebbSynapses *synapses, int thread, const HebbSyna
     }
     if (rows.count > 0)
         deliver_rows(&rows);
+    scratch->sums.events += (double)rows.events;
 }

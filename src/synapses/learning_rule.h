@@ -16,6 +16,25 @@ typedef struct {
     HebbAhead *ahead;
 } HebbLearningStep;
 
+/* Some of the synapses of a cell that has fired, in a set that is held in rows. */
+typedef struct {
+    const void *parameters;
+    int32_t rate; /* in millionths */
+    double unit;  /* what a weight of 1 is in `weights` */
+    int count;
+    double *weights;
+    const bool *inhibitory;
+    const float *traces; /* of the cell at the other end */
+} HebbLearningRow;
+
+/* A trace gains 1 with each spike, and decays with its time constant. With a constant of 0 it is 1 on the
+ * step of a spike, and 0 otherwise. A sender's spike counts from when it arrives. */
+typedef struct {
+    double sender_ms, receiver_ms;
+    double most_weight; /* the greatest size that the rule gives */
+    bool inhibits;      /* every synapse is inhibitory, even at weight 0 */
+} HebbLearningNeeds;
+
 typedef struct HebbLearningRule {
     const char *name;
     /* It changes only synapses whose receiver has fired; or else only those whose sender has. Other blocks
@@ -24,5 +43,15 @@ typedef struct HebbLearningRule {
     int version_1_kind; /* the number that it had in checkpoints of format version 1, if any */
     size_t parameter_bytes;
     HebbStatus (*configure)(const HebbNode *learning, void *parameters); /* optional: reads keys of its own */
+
+    /* A rule has a form for blocks, for rows, or both; the two must then agree to the bit. */
     void (*learn)(HebbBlockView block, const HebbLearningStep *step);
+
+    /* For rows. `on_sender` acts when a spike has been delivered, and `on_receiver` when a cell has fired,
+     * after that step's deliveries. Either may be NULL. If the rule is `simultaneous`, a receiver's spike
+     * counts a step late, as a sender's does. */
+    HebbLearningNeeds (*needs)(const void *parameters);
+    void (*on_sender)(const HebbLearningRow *row);
+    void (*on_receiver)(const HebbLearningRow *row);
+    bool simultaneous;
 } HebbLearningRule;

@@ -4,6 +4,8 @@
 #include <strings.h>
 
 #include "config/model.h"
+#include "network/projection.h"
+#include "synapses/set_plan.h"
 
 static const HebbLearningRule *find_rule(const char *name, HebbIsa isa) {
     HEBB_FOR_OFFERED (model, i, learning_rules)
@@ -39,28 +41,29 @@ static HebbStatus read_set(const HebbNode *given, HebbSetLearning *set) {
 
 static HebbStatus read_learning(HebbSynapsePlan *plan) {
     const HebbNetwork *network = plan->network;
-    const HebbNode *given = hebb_find(network->job->root, "learning"), *periods = hebb_find(given, "periods");
+    const HebbNode *given = hebb_find(network->job->root, "learning");
     HebbLearning *learning = &plan->learning;
     learning->sets = hebb_allocate(network->set_count, sizeof *learning->sets);
-    for (int set = HEBB_SET_LEARNING; set < network->set_count; set++)
-        learning->sets[set].rule = find_rule(network->set_rules[set], plan->isa);
-    if (!given && !network->job->start_from.path && network->set_count > HEBB_SET_LEARNING)
+    bool waits = false;
+    for (int set = HEBB_SET_LEARNING; set < network->set_count; set++) {
+        learning->sets[set].rule =
+            network->sets[set].rule ? find_rule(network->sets[set].rule, plan->isa) : NULL;
+        waits |= network->sets[set].rule && !hebb_set_own_learning(&network->sets[set]);
+    }
+    if (!given && !network->job->start_from.path && waits)
         hebb_warn(
             "a projection has a learning rule, but it will not learn until the job has a \"learning\" group");
     if (!given)
         return HEBB_OK;
     learning->sets[HEBB_SET_WIRING].rule = find_rule(hebb_get_string(given, "rule"), plan->isa);
     learning->rate = hebb_get_fixed(given, "rate");
-    for (int64_t i = 0; i < (periods ? periods->count : 1); i++) {
-        const HebbRange steps = hebb_period_read(periods ? periods->children[i] : NULL);
-        hebb_ranges_add(&learning->steps, steps.first, steps.end);
-    }
-    hebb_ranges_sort(&learning->steps);
+    hebb_periods_read(hebb_find(given, "periods"), &learning->steps);
     HebbStatus status = read_learning_classes(learning, hebb_get(given, "classes"));
     if (network->columns > 0)
         learning->classes[HEBB_RELATED] = learning->classes[HEBB_UNRELATED] = learning->classes[HEBB_WITHIN];
     for (int set = 0; set < network->set_count && status == HEBB_OK; set++)
-        status = read_set(given, &learning->sets[set]);
+        if (!hebb_set_own_learning(&network->sets[set]))
+            status = read_set(given, &learning->sets[set]);
     return status;
 }
 
@@ -82,7 +85,8 @@ HebbStatus hebb_synapse_plan_read(HebbSynapsePlan *plan) {
         if (!plan->pathway && (*model)->pathways[i]->applies(plan->network->job))
             plan->pathway = (*model)->pathways[i];
     HebbFaults faults = {0};
-    hebb_faults_add(&faults, read_learning(plan));
+    if (hebb_faults_add(&faults, read_learning(plan)))
+        hebb_faults_add(&faults, hebb_set_plans_read(plan));
     if (plan->pathway && plan->pathway->prepare)
         hebb_faults_add(&faults, plan->pathway->prepare(plan));
     find_effects(plan);
@@ -92,6 +96,10 @@ HebbStatus hebb_synapse_plan_read(HebbSynapsePlan *plan) {
 void hebb_synapse_plan_free(HebbSynapsePlan *plan) {
     for (int set = 0; plan->learning.sets && set < plan->network->set_count; set++)
         free(plan->learning.sets[set].parameters);
+    for (int set = 0; plan->sets && set < plan->network->set_count; set++)
+        hebb_ranges_free(&plan->sets[set].steps);
+    free(plan->sets);
+    free(plan->inputs);
     free(plan->learning.sets);
     free(plan->pathway_parameters);
     hebb_ranges_free(&plan->learning.steps);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "network/domain.h"
+#include "network/sets.h"
 #include "synapses/learning_rule.h"
 #include "synapses/spikes.h"
 
@@ -20,12 +21,47 @@ typedef struct {
     HebbRanges steps;             /* on which learning is on */
 } HebbLearning;
 
+/* How a population's cells take their input: see HebbCellModel. */
+typedef struct {
+    bool is_real, rests;
+    int receptors;
+} HebbInputForm;
+
+#define HEBB_REAL_UNIT                                                                                       \
+    0x1p32 /* what a weight of 1 adds to the sum of a cell that does not count in millionths */
+
+/* How a set is held. No result depends on it. */
+typedef enum {
+    HEBB_IN_BLOCKS, /* table.h */
+    HEBB_IN_ROWS,   /* rows.h */
+    HEBB_IN_WINDOWS /* network/windows.h, which store nothing */
+} HebbForm;
+
+/* Times are in steps. */
+typedef struct {
+    double use, recovery, facilitation, inactivation;
+} HebbShortTerm;
+
+typedef struct {
+    bool changes;     /* its weights can */
+    HebbRanges steps; /* on which they do, in rows */
+    int32_t rate;
+    HebbLearningNeeds needs;
+    bool has_short_term;
+    HebbShortTerm short_term;
+    int64_t normalising_interval; /* 0 for none */
+    double normalised_total;
+} HebbSetPlan;
+
 typedef struct {
     const HebbNetwork *network;
     HebbIsa isa;
     bool floored, graded; /* the cells are: see HebbCellModel */
     bool never_skips; /* treats every tile as awake and every spike as needed: for tests of the skipping */
+    HebbInputForm *inputs; /* by population */
     HebbLearning learning;
+    HebbSetPlan *sets;
+    bool any_set_changes;
     const HebbPathway *pathway; /* NULL for most models */
     void *pathway_parameters;   /* one block, given to free() */
     const char *unbuildable;    /* set by a pathway if the job is only to be reasoned about, to say so */
@@ -58,14 +94,22 @@ struct HebbPathway {
     void (*list)(const void *state, int64_t local_tile, HebbSink sink);
 };
 
-/* Fills in a plan that has its first four members. Call hebb_synapse_plan_free even after a failure. */
+/* Fills in a plan that has the members up to `inputs`. Call hebb_synapse_plan_free even after a failure. */
 HebbStatus hebb_synapse_plan_read(HebbSynapsePlan *plan);
 void hebb_synapse_plan_free(HebbSynapsePlan *plan);
 
+/* It goes by the synapses that a set is expected to have. $HEBBSIM_SYNAPSES, if it is blocks, rows or
+ * generated, is the form of every set that can have it. */
+HebbForm hebb_set_form(const HebbSynapsePlan *plan, int set);
+
 static inline bool hebb_learns(const HebbSynapsePlan *plan) {
-    return plan->learning.steps.count > 0;
+    return plan->learning.steps.count > 0 || plan->any_set_changes;
 }
 
 static inline bool hebb_wiring_learns_by_receiver(const HebbSynapsePlan *plan) {
     return plan->learning.sets[HEBB_SET_WIRING].rule->by_receiver;
+}
+
+static inline HebbInputForm hebb_set_input(const HebbSynapsePlan *plan, int set) {
+    return plan->inputs[plan->network->sets[set].to - plan->network->populations];
 }

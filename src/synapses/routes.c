@@ -32,9 +32,9 @@ static bool can_disturb_rest(const HebbSynapses *synapses, const HebbSynapseTabl
     return false;
 }
 
-static void index_routes(HebbSynapses *synapses, int64_t *sources, int64_t count) {
+static void index_routes(HebbSynapses *synapses, const int64_t *sources, int64_t count) {
     HebbAlltoall alltoall = hebb_alltoall_open(&synapses->domain->team, sizeof(HebbLink));
-    count = hebb_sort_unique(sources, count);
+
     for (int64_t i = 0, local; i < count; i++) {
         const int owner = hebb_domain_locate(synapses->domain, sources[i], &local);
         if (owner != synapses->domain->team.rank)
@@ -49,25 +49,60 @@ static void index_routes(HebbSynapses *synapses, int64_t *sources, int64_t count
     hebb_alltoall_close(&alltoall);
 }
 
+typedef struct {
+    int64_t *tiles, count, capacity;
+} Sources;
+
+static void add_source(const HebbSynapses *synapses, Sources *sources, int64_t tile) {
+    if (synapses->domain->team.ranks == 1 ||
+        (sources->count > 0 && sources->tiles[sources->count - 1] == tile))
+        return;
+    sources->tiles = hebb_grow(sources->tiles, &sources->capacity, sources->count + 1, sizeof tile);
+    sources->tiles[sources->count++] = tile;
+}
+
+/* Where nearly all spikes go to all ranks, they are gathered, and need no routes. */
+static bool do_all_listen(const HebbSynapses *synapses, int64_t sources) {
+    const HebbSynapsePlan *plan = synapses->plan;
+    const HebbNetwork *network = synapses->network;
+    const HebbTeam *team = &synapses->domain->team;
+    double heard = (double)hebb_team_total(team, sources) / team->ranks;
+    for (int p = 0; p < network->population_count; p++)
+        heard += synapses->is_broadcast[p] *
+                 (double)(network->populations[p].primitives * network->populations[p].tiles);
+    return plan->acts[HEBB_UNRELATED] || plan->pathway || plan->never_skips ||
+           heard >= 0.8 * (double)network->total_tiles;
+}
+
 void hebb_routes_index(HebbSynapses *synapses) {
-    int64_t *sources = hebb_allocate(0, sizeof *sources), count = 0, capacity = 0;
+    Sources sources = {0};
     synapses->wakes.count = synapses->routes.count = 0;
     for (int64_t tile = 0; synapses->has_stored && tile < synapses->domain->tiles; tile++) {
         const HebbSynapseTable *table = &synapses->tables[tile];
-        if (synapses->domain->team.ranks > 1)
-            sources = hebb_grow(sources, &capacity, count + table->block_count, sizeof *sources);
         for (uint32_t b = 0; b < table->block_count; b++) {
-            const int64_t source = hebb_block_source(&table->blocks[b]);
             if (can_disturb_rest(synapses, table, &table->blocks[b]))
-                add_link(&synapses->wakes, source, tile);
-            if (synapses->domain->team.ranks > 1)
-                sources[count++] = source;
+                add_link(&synapses->wakes, hebb_block_source(&table->blocks[b]), tile);
+            add_source(synapses, &sources, hebb_block_source(&table->blocks[b]));
         }
     }
+    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
+        synapses->is_broadcast[(*each)->set->from - synapses->network->populations] |=
+            (*each)->form == HEBB_IN_WINDOWS;
+        for (const HebbRowTable *table = (*each)->tables; table < (*each)->tables + (*each)->table_count;
+             table++)
+            for (int64_t g = 0; g < table->group_count; g++)
+                add_source(synapses, &sources, table->groups[g].key >> HEBB_DELAY_BITS);
+    }
     sort_links(&synapses->wakes);
-    if (synapses->domain->team.ranks > 1)
-        index_routes(synapses, sources, count);
-    free(sources);
+    sources.count = hebb_sort_unique(sources.tiles, sources.count);
+    synapses->all_listen = do_all_listen(synapses, sources.count);
+    if (synapses->domain->team.ranks > 1 && !synapses->all_listen)
+        index_routes(synapses, sources.tiles, sources.count);
+    free(sources.tiles);
+}
+
+bool hebb_synapses_all_listen(const HebbSynapses *synapses) {
+    return synapses->all_listen;
 }
 
 static void add_listener(HebbSynapses *synapses, int rank, int *count) {
@@ -93,7 +128,9 @@ static void add_relatives(HebbSynapses *synapses, int64_t primitive, int *count)
 const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *count) {
     const HebbSynapsePlan *plan = synapses->plan;
     const HebbLinks *routes = &synapses->routes;
-    const bool to_all = plan->acts[HEBB_UNRELATED] || plan->pathway || plan->never_skips;
+    const bool to_all =
+        synapses
+            ->is_broadcast[hebb_tile_population(synapses->network, tile) - synapses->network->populations];
     *count = 0;
     for (int rank = 0; to_all && rank < synapses->domain->team.ranks; rank++)
         if (hebb_partition_count(&synapses->domain->partition, rank) > 0)
@@ -152,7 +189,8 @@ void hebb_synapses_receive(HebbSynapses *synapses, const HebbSpikes *spikes, Heb
         synapses->plan->pathway->listen(synapses->pathway, spikes);
     if (synapses->pathway && spikes->count > 0)
         hebb_awake_add_all(awake);
-    for (int64_t i = 0; i < spikes->count && awake->count < awake->tiles; i++) {
+    const bool may_wake = wakes->count > 0 || hebb_network_is_generated(synapses->network);
+    for (int64_t i = 0; may_wake && i < spikes->count && awake->count < awake->tiles; i++) {
         const HebbFiring *firing = hebb_spikes_at(spikes, i);
         wake_over_generated(synapses, awake, firing, woken_by);
         for (int64_t link = first_link(wakes, firing->tile);

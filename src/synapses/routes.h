@@ -7,7 +7,11 @@
 /* Works out where stored wiring leads. Collective. */
 void hebb_routes_index(HebbSynapses *synapses);
 
-/* The other ranks that own a target of one of this rank's tiles. The array lasts until the next call. */
+/* Whether every spike goes to every rank. */
+bool hebb_synapses_all_listen(const HebbSynapses *synapses);
+
+/* If not: the other ranks that own a target of one of this rank's tiles. The array lasts until the next call.
+ */
 const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *count);
 
 /* Takes a step's spikes for delivery, and wakes the tiles of this rank that they can disturb. */

@@ -16,8 +16,8 @@ void hebb_spikes_free(HebbSpikes *spikes) {
 }
 
 void hebb_spikes_reserve(HebbSpikes *spikes, int64_t count) {
-    /* With one to spare, since a vector may read past the last mask. */
-    spikes->records = hebb_grow(spikes->records, &spikes->capacity, count + 1, spikes->record_bytes);
+    /* With two to spare, since a vector may read past the last mask. */
+    spikes->records = hebb_grow(spikes->records, &spikes->capacity, count + 2, spikes->record_bytes);
 }
 
 void hebb_spikes_index(HebbSpikes *spikes, int64_t from) {

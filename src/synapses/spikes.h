@@ -18,7 +18,8 @@ typedef struct {
     size_t record_bytes;
     int words;
     int64_t own, count, capacity;
-    int64_t step, total; /* on which they fired, and the cells that did on all ranks */
+    int64_t step;             /* on which they fired */
+    int64_t own_total, total; /* the cells that did: on this rank, and on all if the ranks met on that step */
 
     /* A chained hash table, by tile. An entry is a record's number plus 1. */
     int32_t *heads, *links;
@@ -69,3 +70,8 @@ bool hebb_spikes_next_primitive(const HebbSpikes *spikes, const HebbNetwork *net
 /* The cells that fired, among the first `records`. Returns their number, and grows `*cells` to hold them. */
 int64_t hebb_spikes_cells(const HebbSpikes *spikes, const HebbNetwork *network, int64_t records,
                           int64_t **cells, int64_t *capacity);
+
+/* A record of spikes that carry no values. */
+static inline size_t hebb_firing_bytes(int words) {
+    return sizeof(HebbFiring) + 2 * (size_t)words * sizeof(uint64_t);
+}

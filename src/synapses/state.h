@@ -1,8 +1,12 @@
 /* The inside of HebbSynapses, for the files of this folder alone. */
 #pragma once
 
+#include "network/awake.h"
+#include "synapses/bundle.h"
+#include "synapses/history.h"
 #include "synapses/input_sums.h"
 #include "synapses/plan.h"
+#include "synapses/staging.h"
 
 /* A thread's scratch space. */
 typedef struct {
@@ -13,6 +17,8 @@ typedef struct {
     int64_t code_capacity;
     HebbAhead ahead;
     double learned_bytes; /* in this pass */
+    int64_t *senders, sender_capacity;
+    HebbStaging staging;
 } HebbScratch;
 
 /* Sorted pairs, from one tile to another tile or to a rank. */
@@ -38,6 +44,31 @@ typedef struct {
 
 HEBB_DECLARE_PER_ISA(HebbGenerator, hebb_generator);
 
+/* One thread's delivery of the spikes that arrive on a step. */
+typedef struct {
+    const HebbSynapses *synapses;
+    HebbScratch *scratch;
+    int64_t step;
+    bool learns;
+    HebbAwake *awake;   /* if not NULL, it gets the tile of each target */
+    int64_t first_tile; /* for that: the local number of the population's first */
+} HebbDelivery;
+
+static inline void hebb_delivery_wake(const HebbDelivery *delivery, const HebbPopulation *population,
+                                      int64_t local_cell) {
+    hebb_awake_add(delivery->awake, delivery->first_tile +
+                                        local_cell / population->cells * population->tiles +
+                                        local_cell % population->cells / HEBB_TILE_CELLS);
+}
+
+/* The loops that push spikes, as built for one instruction set. */
+typedef struct {
+    void (*rows)(const HebbBundle *bundle, const HebbRowTable *table, const HebbDelivery *delivery);
+    void (*windows)(const HebbBundle *bundle, int share, const HebbDelivery *delivery);
+} HebbPusher;
+
+HEBB_DECLARE_PER_ISA(HebbPusher, hebb_pusher);
+
 struct HebbSynapses {
     const HebbSynapsePlan *plan;
     const HebbDomain *domain;
@@ -50,6 +81,17 @@ struct HebbSynapses {
     void *pathway;
     uint64_t *signs; /* see hebb_synapses_signs */
     HebbStorage storage;
+
+    const HebbPusher *pusher;
+    HebbBundle *bundles;    /* by set; zeroed for one that is in blocks */
+    HebbBundle **open;      /* those that have any synapses, on any rank */
+    const HebbBundle **due; /* room for as many */
+    int open_count;
+    HebbPushedInput *inputs; /* by population */
+    HebbHistory history;
+    int64_t least_delay;
+    bool all_listen;    /* nearly every rank needs every spike */
+    bool *is_broadcast; /* by population: any rank may need its spikes, over windows */
 
     const HebbSpikes *spikes; /* that are being delivered */
     int64_t passes;           /* over the tiles, so far */

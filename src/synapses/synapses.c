@@ -6,6 +6,7 @@
 
 #include "base/fixed.h"
 #include "config/limits.h"
+#include "synapses/bundle_lists.h"
 #include "synapses/generated.h"
 #include "synapses/routes.h"
 
@@ -13,6 +14,8 @@ enum { BLOCK_HEAD_WORDS = 3, WIDE_SHIFT = 16, SET_SHIFT = 17, VERSION_1_KINDS = 
 
 HebbSynapses *hebb_synapses_create(const HebbSynapsePlan *plan, const HebbDomain *domain, uint64_t seed) {
     static const HebbGenerator *const generators[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_generator);
+    static const HebbPusher *const pushers[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_pusher);
+    const HebbNetwork *network = domain->network;
     HebbSynapses *synapses = hebb_allocate(1, sizeof *synapses);
     *synapses = (HebbSynapses){
         .plan = plan,
@@ -22,6 +25,13 @@ HebbSynapses *hebb_synapses_create(const HebbSynapsePlan *plan, const HebbDomain
         .tables = hebb_allocate(domain->tiles, sizeof(HebbSynapseTable)),
         .signs = hebb_allocate(domain->tiles * (1 + 2 * domain->network->words), sizeof(uint64_t)),
         .storage.limit = INFINITY,
+        .pusher = pushers[plan->isa],
+        .bundles = hebb_allocate(network->set_count, sizeof(HebbBundle)),
+        .open = hebb_allocate(network->set_count, sizeof(HebbBundle *)),
+        .due = hebb_allocate(network->set_count, sizeof(HebbBundle *)),
+        .inputs = hebb_allocate(network->population_count, sizeof(HebbPushedInput)),
+        .is_broadcast = hebb_allocate(network->population_count, sizeof(bool)),
+        .least_delay = 1,
         .scratch = hebb_map(domain->team.threads, sizeof(HebbScratch)),
         .reach = hebb_allocate(domain->primitives, 1),
         .listeners = hebb_allocate(domain->team.ranks, sizeof(int)),
@@ -36,6 +46,9 @@ void hebb_synapses_clear(HebbSynapses *synapses, uint64_t seed) {
         hebb_synapse_table_free(&synapses->tables[tile]);
     if (synapses->pathway)
         synapses->plan->pathway->release(synapses->pathway);
+    for (int set = 0; set < synapses->network->set_count; set++)
+        hebb_bundle_close(&synapses->bundles[set]);
+    synapses->open_count = 0;
     synapses->pathway = NULL;
     synapses->has_stored = false;
     synapses->seed = seed;
@@ -51,8 +64,19 @@ void hebb_synapses_free(HebbSynapses *synapses) {
         free(synapses->scratch[i].relatives);
         free(synapses->scratch[i].list.synapses);
         free(synapses->scratch[i].codes);
+        free(synapses->scratch[i].senders);
     }
     hebb_unmap(synapses->scratch, synapses->domain->team.threads, sizeof(HebbScratch));
+    for (const HebbPushedInput *input = synapses->inputs;
+         input < synapses->inputs + synapses->network->population_count; input++)
+        for (int receptor = 0; receptor < 2; receptor++)
+            hebb_unmap(input->sums[receptor], input->cells + HEBB_TILE_CELLS, sizeof(int64_t));
+    hebb_history_free(&synapses->history);
+    free(synapses->bundles);
+    free((void *)synapses->open);
+    free((void *)synapses->due);
+    free(synapses->inputs);
+    free(synapses->is_broadcast);
     free(synapses->tables);
     free(synapses->kept_tables);
     free(synapses->signs);
@@ -98,18 +122,63 @@ static HebbStatus check_graded_input(const HebbSynapses *synapses) {
                         HEBB_MAX_GRADED_INPUT);
 }
 
+static HebbStatus connect_bundles(HebbSynapses *synapses) {
+    const HebbNetwork *network = synapses->network;
+    HebbStatus status = HEBB_OK;
+    synapses->least_delay = network->job->has_populations && !synapses->plan->pathway ? HEBB_MAX_DELAY : 1;
+    for (HebbBundle *bundle = synapses->bundles;
+         bundle < synapses->bundles + network->set_count && status == HEBB_OK; bundle++) {
+        if (bundle->form == HEBB_IN_BLOCKS)
+            continue;
+        status = hebb_bundle_connect(synapses, bundle);
+        if (bundle->delays.first >= bundle->delays.end)
+            continue;
+        synapses->open[synapses->open_count++] = bundle;
+        synapses->least_delay = hebb_min(synapses->least_delay, bundle->delays.first);
+        hebb_history_lengthen(&synapses->history, bundle->delays.end - 1, network->words,
+                              hebb_firing_bytes(network->words));
+        for (int64_t t = 0; t < bundle->table_count; t++)
+            synapses->storage.stored += hebb_row_table_bytes(&bundle->tables[t]);
+    }
+    return status;
+}
+
 HebbStatus hebb_synapses_connect(HebbSynapses *synapses) {
     const HebbSynapsePlan *plan = synapses->plan;
     synapses->storage.stored = 0;
     for (int64_t tile = 0; synapses->has_stored && tile < synapses->domain->tiles; tile++)
         synapses->storage.stored += hebb_synapse_table_bytes(&synapses->tables[tile]);
+    const HebbStatus status = connect_bundles(synapses);
     hebb_routes_index(synapses);
     if (plan->pathway && !synapses->pathway)
         synapses->pathway = plan->pathway->build(plan, synapses->domain, synapses->seed);
-    return plan->graded ? check_graded_input(synapses) : HEBB_OK;
+    return plan->graded ? check_graded_input(synapses) : status;
+}
+
+static void copy_weights(HebbBundle *bundle, bool restores) {
+    int64_t count = 0;
+    for (int64_t t = 0; t < bundle->table_count; t++)
+        count += bundle->tables[t].synapses;
+    HebbStoredWeight *kept = bundle->kept_weights =
+        hebb_reallocate(bundle->kept_weights, count, sizeof *kept);
+    for (const HebbRowTable *table = bundle->tables; table < bundle->tables + bundle->table_count; table++) {
+        for (const HebbRowGroup *group = table->groups; group < table->groups + table->group_count; group++) {
+            HebbStoredWeight *weights = hebb_group_weights(group);
+            memcpy(restores ? weights : kept, restores ? kept : weights,
+                   group->starts[group->rows] * sizeof *kept);
+            kept += group->starts[group->rows];
+        }
+    }
+}
+
+static void copy_changing_weights(HebbSynapses *synapses, bool restores) {
+    for (int i = 0; i < synapses->open_count; i++)
+        if (synapses->open[i]->plan->changes)
+            copy_weights(synapses->open[i], restores);
 }
 
 void hebb_synapses_keep(HebbSynapses *synapses) {
+    copy_changing_weights(synapses, false);
     synapses->kept_tables = hebb_allocate(synapses->domain->tiles, sizeof *synapses->kept_tables);
     for (int64_t tile = 0; tile < synapses->domain->tiles; tile++)
         synapses->kept_tables[tile] = hebb_synapse_table_copy(&synapses->tables[tile]);
@@ -117,6 +186,7 @@ void hebb_synapses_keep(HebbSynapses *synapses) {
 }
 
 void hebb_synapses_revert(HebbSynapses *synapses) {
+    copy_changing_weights(synapses, true);
     for (int64_t tile = 0; tile < synapses->domain->tiles; tile++) {
         HebbSynapseTable *table = &synapses->tables[tile];
         synapses->storage.stored +=
@@ -132,6 +202,13 @@ uint64_t hebb_synapses_seed(const HebbSynapses *synapses) {
 
 const void *hebb_synapses_pathway(const HebbSynapses *synapses) {
     return synapses->pathway;
+}
+
+double hebb_synapses_events(const HebbSynapses *synapses) {
+    double events = 0;
+    for (int thread = 0; thread < synapses->domain->team.threads; thread++)
+        events += synapses->scratch[thread].sums.events;
+    return events;
 }
 
 const HebbStorage *hebb_synapses_storage(const HebbSynapses *synapses) {
@@ -171,9 +248,11 @@ static void list_generated(void *context, int64_t source_tile, HebbClass relatio
     const int64_t first_source = hebb_tile_first_cell(listing->synapses->network, source_tile);
     for (int64_t i = 0; i < list->count; i++) {
         const int64_t key = list->synapses[i].key;
-        listing->sink.add(listing->sink.context,
-                          &(HebbSynapse){first_source + (key >> 9 & 255), listing->first_target + (key & 255),
-                                         list->synapses[i].weight, HEBB_SET_WIRING, key >> 8 & 1});
+        listing->sink.add(listing->sink.context, &(HebbSynapse){.source = first_source + (key >> 9 & 255),
+                                                                .target = listing->first_target + (key & 255),
+                                                                .weight = list->synapses[i].weight,
+                                                                .set = HEBB_SET_WIRING,
+                                                                .inhibitory = key >> 8 & 1});
     }
     list->count = 0;
 }
@@ -189,15 +268,18 @@ void hebb_synapses_list(const HebbSynapses *synapses, int thread, int64_t local_
         const HebbBlockView view = hebb_block_view(table, block);
         const int64_t first_source = hebb_tile_first_cell(network, hebb_block_source(block));
         for (HebbBlockWalk at = {0}; hebb_block_next(view, &at);)
-            sink.add(sink.context, &(HebbSynapse){first_source + at.sender, listing.first_target + at.target,
-                                                  hebb_block_weight(view, at.index),
-                                                  (uint8_t)hebb_block_set(block), at.inhibitory});
+            sink.add(sink.context, &(HebbSynapse){.source = first_source + at.sender,
+                                                  .target = listing.first_target + at.target,
+                                                  .weight = hebb_block_weight(view, at.index),
+                                                  .set = (uint8_t)hebb_block_set(block),
+                                                  .inhibitory = at.inhibitory});
     }
     for (HebbClass c = HEBB_WITHIN; c < HEBB_PROJECTED; c++)
         hebb_visit_sources(network, &synapses->scratch[thread], hebb_tile_primitive(network, tile), c,
                            list_generated, &listing);
     if (synapses->pathway)
         synapses->plan->pathway->list(synapses->pathway, local_tile, sink);
+    hebb_bundles_list(synapses, local_tile, sink);
 }
 
 /* ---- Checkpoints. docs/formats.md gives the layout. ---- */
@@ -222,7 +304,8 @@ int64_t hebb_synapses_pack(const HebbSynapses *synapses, int64_t local_tile, uin
  * has that rule. */
 static int set_of_kind(const HebbSynapsePlan *plan, int kind) {
     int set = HEBB_SET_LEARNING;
-    while (set < plan->network->set_count && plan->learning.sets[set].rule->version_1_kind != kind)
+    while (set < plan->network->set_count && plan->learning.sets[set].rule &&
+           plan->learning.sets[set].rule->version_1_kind != kind)
         set++;
     return kind < HEBB_SET_LEARNING ? kind : set;
 }
@@ -238,7 +321,9 @@ bool hebb_synapses_unpack(HebbSynapses *synapses, int64_t local_tile, const uint
         const int set = version > 1 ? (int)(words[at + 2] >> SET_SHIFT)
                                     : set_of_kind(synapses->plan, (int)(source & (VERSION_1_KINDS - 1)));
         source /= version > 1 ? 1 : VERSION_1_KINDS;
-        if (source < 0 || source >= synapses->network->total_tiles || set >= synapses->network->set_count)
+        if (source < 0 || source >= synapses->network->total_tiles ||
+            set >= hebb_min(synapses->network->set_count, HEBB_MOST_SETS) ||
+            synapses->network->job->has_populations || synapses->network->sets[set].projection)
             return false;
         const HebbBlock block = {.key = hebb_block_key_of(source, set),
                                  .rows = (uint16_t)words[at + 2],
@@ -249,23 +334,4 @@ bool hebb_synapses_unpack(HebbSynapses *synapses, int64_t local_tile, const uint
             return false;
     }
     return hebb_synapse_table_sort(table);
-}
-
-/* ---- Sizes ---- */
-
-double hebb_stored_bytes(const HebbNetwork *network, double count) {
-    /* As if spread evenly, which takes the most rows and blocks. */
-    const double tiles = (double)network->total_tiles, possible_rows = tiles * (double)network->total_cells;
-    const double blocks = -tiles * tiles * expm1(-count / (tiles * tiles));
-    return 4 * count - 4 * possible_rows * expm1(-count / possible_rows) +
-           blocks * (sizeof(HebbBlock) + sizeof(HebbLink));
-}
-
-double hebb_building_bytes(const HebbSynapsePlan *plan, double share) {
-    const HebbNetwork *network = plan->network;
-    if (plan->pathway || network->stored_synapses == 0)
-        return 0;
-    return share * ((double)network->total_tiles * (sizeof(HebbSynapseTable) + sizeof(HebbSynapseList)) +
-                    hebb_stored_bytes(network, network->stored_synapses) +
-                    network->stored_synapses * sizeof(HebbPackedSynapse));
 }

@@ -11,8 +11,7 @@ void hebb_synapses_free(HebbSynapses *synapses);
 /* Drops all stored wiring and learned weights, and sets the seed of all the wiring. */
 void hebb_synapses_clear(HebbSynapses *synapses, uint64_t seed);
 
-/* Makes them ready for use, once the stored ones are built or loaded. Fails as bad input if the cells are
- * graded, and the input of one could overflow. Collective. */
+/* The last step of hebb_builder_finish. */
 HebbStatus hebb_synapses_connect(HebbSynapses *synapses);
 
 /* Keeps a copy of the weights, and goes back to that copy. */
@@ -21,6 +20,7 @@ void hebb_synapses_revert(HebbSynapses *synapses);
 
 uint64_t hebb_synapses_seed(const HebbSynapses *synapses);
 const void *hebb_synapses_pathway(const HebbSynapses *synapses); /* its state; NULL if there is none */
+double hebb_synapses_events(const HebbSynapses *synapses);       /* so far: see HebbInputSums */
 const HebbStorage *hebb_synapses_storage(const HebbSynapses *synapses);
 
 /* Two masks for a tile of this rank: its inhibitory cells, and the cells that the generator would link to
@@ -36,8 +36,3 @@ void hebb_synapses_list(const HebbSynapses *synapses, int thread, int64_t local_
 int64_t hebb_synapses_pack(const HebbSynapses *synapses, int64_t local_tile, uint32_t *words);
 bool hebb_synapses_unpack(HebbSynapses *synapses, int64_t local_tile, const uint32_t *words, int64_t length,
                           int64_t version);
-
-/* What `count` stored synapses take, spread over the whole network; and what stored wiring needs while it is
- * built, on a rank that owns a share of the network's cells. */
-double hebb_stored_bytes(const HebbNetwork *network, double count);
-double hebb_building_bytes(const HebbSynapsePlan *plan, double share);

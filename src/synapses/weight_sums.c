@@ -2,6 +2,7 @@
 
 #include <omp.h>
 
+#include "synapses/bundle_lists.h"
 #include "synapses/generated.h"
 
 typedef struct {
@@ -42,6 +43,17 @@ static void sum_stored(Summer *summer, const HebbSynapseTable *table) {
     }
 }
 
+static void sum_bundled(void *context, const HebbSynapse *synapse) {
+    const Summer *summer = context;
+    const HebbNetwork *network = summer->synapses->network;
+    const HebbClass c = synapse->set != HEBB_SET_WIRING
+                            ? HEBB_PROJECTED
+                            : hebb_network_class(network, hebb_cell_primitive(network, synapse->source),
+                                                 hebb_tile_primitive(network, summer->tile));
+    summer->sums->counts[c][synapse->inhibitory]++;
+    summer->sums->sums[c][synapse->inhibitory] += synapse->weight;
+}
+
 static void sum_weights(const HebbSynapses *synapses, const HebbRanges *cells, bool stored,
                         HebbWeightSums *total) {
 #pragma omp parallel num_threads(synapses->domain->team.threads)
@@ -50,13 +62,15 @@ static void sum_weights(const HebbSynapses *synapses, const HebbRanges *cells, b
         Summer summer = {synapses, &synapses->scratch[omp_get_thread_num()], 0, stored ? -1 : 1, &sums};
 #pragma omp for schedule(dynamic, 16)
         for (int64_t local = 0; local < synapses->domain->tiles; local++) {
-            if (stored && synapses->tables[local].block_count == 0)
+            if (stored && synapses->tables[local].block_count == 0 && synapses->open_count == 0)
                 continue;
             summer.tile = hebb_domain_tile(synapses->domain, local);
             if (!hebb_ranges_contain(cells, hebb_tile_first_cell(synapses->network, summer.tile)))
                 continue;
             if (stored)
                 sum_stored(&summer, &synapses->tables[local]);
+            if (stored)
+                hebb_bundles_list(synapses, local, (HebbSink){sum_bundled, &summer});
             for (HebbClass c = HEBB_WITHIN; !stored && c < HEBB_PROJECTED; c++)
                 hebb_visit_sources(synapses->network, summer.scratch,
                                    hebb_tile_primitive(synapses->network, summer.tile), c, sum_generated,

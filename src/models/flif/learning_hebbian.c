@@ -11,16 +11,31 @@
 
 enum { CODE_FIRED = 1, CODE_INHIBITORY = 2, LINE_WORDS = 16 };
 
-/* The rule as it is written, for blocks with wide weights. */
+/* The rule as it is written. */
+static int64_t moved(int64_t weight, int64_t one, int32_t rate, bool both_fired, bool inhibitory) {
+    const int64_t gap = (both_fired - inhibitory) * one - weight;
+    return weight + (gap * rate + (gap < 0 ? -HEBB_ONE : HEBB_ONE) / 2) / HEBB_ONE;
+}
+
+static void learn_row(const HebbLearningRow *row) {
+    for (int i = 0; i < row->count; i++)
+        row->weights[i] = (double)moved((int64_t)row->weights[i], (int64_t)row->unit, row->rate,
+                                        row->traces[i] > 0, row->inhibitory[i]);
+}
+
+static HebbLearningNeeds needs(const void *parameters) {
+    (void)parameters;
+    return (HebbLearningNeeds){.most_weight = 1};
+}
+
+/* For blocks with wide weights. */
 static void learn_plainly(HebbBlockView block, const HebbLearningStep *step, bool by_receiver) {
     for (HebbBlockWalk at = {0}; hebb_block_next(block, &at);) {
         const bool pre = hebb_bit(step->pre, at.sender), post = hebb_bit(step->post, at.target);
-        const int64_t weight = hebb_block_weight(block, at.index),
-                      gap = (int64_t)((pre && post) - at.inhibitory) * HEBB_ONE - weight;
         if (by_receiver ? post : pre)
-            hebb_block_set_weight(
-                block, at.index,
-                (int32_t)(weight + (gap * step->rate + (gap < 0 ? -HEBB_ONE : HEBB_ONE) / 2) / HEBB_ONE));
+            hebb_block_set_weight(block, at.index,
+                                  (int32_t)moved(hebb_block_weight(block, at.index), HEBB_ONE, step->rate,
+                                                 pre && post, at.inhibitory));
     }
 }
 
@@ -112,7 +127,16 @@ static void pre_not_post(HebbBlockView block, const HebbLearningStep *step) {
     learn(block, step, false);
 }
 
-const HebbLearningRule HEBB_PER_ISA(hebb_post_not_pre) = {
-    .name = "post-not-pre", .by_receiver = true, .version_1_kind = 2, .learn = post_not_pre};
-const HebbLearningRule HEBB_PER_ISA(hebb_pre_not_post) = {
-    .name = "pre-not-post", .version_1_kind = 3, .learn = pre_not_post};
+const HebbLearningRule HEBB_PER_ISA(hebb_post_not_pre) = {.name = "post-not-pre",
+                                                          .by_receiver = true,
+                                                          .version_1_kind = 2,
+                                                          .learn = post_not_pre,
+                                                          .needs = needs,
+                                                          .on_receiver = learn_row,
+                                                          .simultaneous = true};
+const HebbLearningRule HEBB_PER_ISA(hebb_pre_not_post) = {.name = "pre-not-post",
+                                                          .version_1_kind = 3,
+                                                          .learn = pre_not_post,
+                                                          .needs = needs,
+                                                          .on_sender = learn_row,
+                                                          .simultaneous = true};

@@ -21,6 +21,8 @@ static const HebbKey keys[] = {
     {"learning", HEBB_KEY_GROUP, "These cells can learn.", ASSEMBLIES, .extends = true},
     {"learning.rule", HEBB_KEY_CHOICE, "When a weight is depressed.", "\"post-not-pre\"", RULES},
     {"network.projections[].learning", HEBB_KEY_CHOICE, "The same, for a projection.", RULES},
+    {"network.projections[].learning.rule", HEBB_KEY_CHOICE, "The same, with a rate of its own.", RULES},
+    {"network.projections[].learning.rate", HEBB_KEY_FIXED, "These rules take it.", SHARE, .when = ".rule=post-not-pre pre-not-post", .extends = true},
     {"trials.cases[].stimulate", HEBB_KEY_PRIMITIVES, "The primitives to stimulate. With none of this, `members` and `situation`, the job's own stimuli apply.", ASSEMBLIES},
     {"trials.cases[].members", HEBB_KEY_INT, "Stimulate this many members of a random compound.", HEBB_RANGE(1, 1e6), ASSEMBLIES},
     {"trials.cases[].situation", HEBB_KEY_INT, "One of the thesis's four situations, on random primitives, in place of the other keys.", HEBB_RANGE(1, 4), ASSEMBLIES},

@@ -148,7 +148,11 @@ static void list(const void *state, int64_t local_tile, HebbSink sink) {
         const int32_t weight = weight_of(state, source / network->cells, first / network->cells);
         for (int64_t target = first; target < end; target++)
             if (target != source)
-                sink.add(sink.context, &(HebbSynapse){source, target, weight, HEBB_SET_WIRING, weight < 0});
+                sink.add(sink.context, &(HebbSynapse){.source = source,
+                                                      .target = target,
+                                                      .weight = weight,
+                                                      .set = HEBB_SET_WIRING,
+                                                      .inhibitory = weight < 0});
     }
 }
 

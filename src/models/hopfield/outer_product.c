@@ -168,8 +168,11 @@ static void list(const void *state, int64_t local_tile, HebbSink sink) {
         for (int i = 0; i < cells; i++) {
             const int32_t weight = hebb_to_fixed((double)sums[i] / (double)network->total_cells);
             if (first + i != source)
-                sink.add(sink.context,
-                         &(HebbSynapse){source, first + i, weight, HEBB_SET_WIRING, weight < 0});
+                sink.add(sink.context, &(HebbSynapse){.source = source,
+                                                      .target = first + i,
+                                                      .weight = weight,
+                                                      .set = HEBB_SET_WIRING,
+                                                      .inhibitory = weight < 0});
         }
     }
 }

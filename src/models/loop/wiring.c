@@ -120,9 +120,11 @@ static void draw_class(HebbDraw *draw, int64_t cell, int c) {
             strengths = hebb_noise(strength_key, i);
         const int64_t target = assembly * loop->cells + draw->chosen[i];
         const int32_t size = hebb_to_fixed(fmax(scale(loop->of[c].strength, strengths[i % HEBB_LANES]), 0));
-        const HebbSynapse synapse = {cell, target + (classes[c].ahead == 0 && target >= cell),
-                                     classes[c].inhibits ? -size : size, HEBB_SET_WIRING,
-                                     classes[c].inhibits};
+        const HebbSynapse synapse = {.source = cell,
+                                     .target = target + (classes[c].ahead == 0 && target >= cell),
+                                     .weight = classes[c].inhibits ? -size : size,
+                                     .set = HEBB_SET_WIRING,
+                                     .inhibitory = classes[c].inhibits};
         draw->sink.add(draw->sink.context, &synapse);
     }
 }

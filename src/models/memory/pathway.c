@@ -122,8 +122,11 @@ static void list(const void *state, int64_t local_tile, HebbSink sink) {
     int64_t columns[HEBB_TILE_CELLS];
     for (int64_t source = 0; source < matrix->rows; source++)
         for (int64_t i = 0, count = hebb_matrix_row(matrix, source, first, end, columns); i < count; i++)
-            sink.add(sink.context,
-                     &(HebbSynapse){source, columns[i] + shift, HEBB_ONE, HEBB_SET_WIRING, false});
+            sink.add(sink.context, &(HebbSynapse){.source = source,
+                                                  .target = columns[i] + shift,
+                                                  .weight = HEBB_ONE,
+                                                  .set = HEBB_SET_WIRING,
+                                                  .inhibitory = false});
 }
 
 const HebbMatrix *hebb_synapses_matrix(const HebbSynapses *synapses) {

@@ -34,8 +34,11 @@ static void draw_cell(HebbDraw *draw, int64_t cell) {
     const int64_t assembly = cell / network->cells;
     for (const HebbProgramLink *link = hebb_program_seek(program, assembly);
          link < hebb_program_end(program) && link->from == assembly; link++) {
-        HebbSynapse synapse = {cell, link->to * network->cells, link->weight, HEBB_SET_FIXED,
-                               link->weight < 0};
+        HebbSynapse synapse = {.source = cell,
+                               .target = link->to * network->cells,
+                               .weight = link->weight,
+                               .set = HEBB_SET_FIXED,
+                               .inhibitory = link->weight < 0};
         for (int64_t left = targets_of(network, program, link); left > 0; left--, synapse.target++)
             draw->sink.add(draw->sink.context, &synapse);
     }

@@ -1,0 +1,38 @@
+/* A set is synapses that are held, and that learn, in one way. The first sets are the wiring, the plain
+ * projections that do not learn, and then the plain ones of each learning rule. Any other projection, which
+ * is one with a name, a delay or the like, or in a job with populations, has a set of its own. */
+#pragma once
+
+#include "base/fixed.h"
+#include "network/network.h"
+
+typedef struct HebbSet {
+    const struct HebbProjection *projection; /* if it is that one's own */
+    const HebbPopulation *from, *to;
+    const char *rule; /* the name of its learning rule, unless it is the wiring or does not learn */
+    double synapses;  /* expected */
+    double senders,
+        receivers; /* the cells among which they are scattered; 0 if they keep to a few primitives */
+    bool is_imported, has_delays; /* from a file; and that may give delays */
+} HebbSet;
+
+/* Sets the weight in both its forms, and the sign. */
+static inline void hebb_synapse_set_weight(HebbSynapse *synapse, double weight) {
+    synapse->weight = (int32_t)(weight * HEBB_ONE + (weight < 0 ? -0.5 : 0.5));
+    synapse->real = (float)weight;
+    synapse->is_real = true;
+    synapse->inhibitory = signbit(weight);
+}
+
+static inline double hebb_synapse_weight(const HebbSynapse *synapse) {
+    return synapse->is_real ? synapse->real : hebb_from_fixed(synapse->weight);
+}
+
+/* Sorts the wiring and the projections, once they are read, into sets, and adds up their synapses. */
+HebbStatus hebb_sets_make(HebbNetwork *network);
+
+/* Adds to the synapses that a set is expected to store, as a look at its file shows. */
+static inline void hebb_set_expect(HebbNetwork *network, int set, double synapses) {
+    network->sets[set].synapses += synapses;
+    network->stored_synapses += synapses;
+}

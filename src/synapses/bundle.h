@@ -1,0 +1,88 @@
+/* A bundle is a rank's part of a set that is held in rows or in windows. Its spikes are pushed: each thread
+ * takes a share of the rank's cells in each population, and adds the weights into their sums before the tiles
+ * are updated. */
+#pragma once
+
+#include "network/windows.h"
+#include "synapses/plan.h"
+#include "synapses/rows.h"
+
+/* The sums of a population's local cells, for each receptor. They are 0 between steps. */
+typedef struct {
+    int64_t *sums[2]; /* NULL until a bundle ends here */
+    int64_t cells, share_cells;
+} HebbPushedInput;
+
+/* Receivers with consecutive ids, and the local number of the first. */
+typedef struct {
+    HebbRange cells;
+    int64_t local;
+} HebbPiece;
+
+/* e^(-steps / time constant), for any number of steps. */
+typedef struct {
+    double rate;
+    float *table;
+} HebbDecay;
+
+typedef struct {
+    int index; /* of its set */
+    const HebbSet *set;
+    const HebbSetPlan *plan;
+    const HebbSetLearning *learning;
+    const HebbPushedInput *input;
+    HebbForm form;
+    HebbInputForm cells;
+    bool is_kept; /* a checkpoint holds it, since drawing it again would not give it back */
+    bool has_states;
+    HebbRange delays;  /* on any rank */
+    int64_t weight;    /* what each synapse adds to a sum, if they are all the same */
+    double same_value; /* that, before it is cut to a whole number */
+
+    HebbRowTable *tables; /* for each share, `tables_per_share` of them */
+    int64_t table_count, tables_per_share, table_cells;
+    HebbTrace *traces; /* of the receivers, if it learns */
+    HebbDecay sender_decay, receiver_decay;
+    HebbStoredWeight *kept_weights; /* see hebb_synapses_keep */
+
+    HebbWindows windows;
+    double density; /* the share of its senders' and receivers' pairs that are connected */
+    HebbPiece *pieces;
+    int64_t *share_pieces; /* each share's first piece, and the end */
+} HebbBundle;
+
+/* Makes an empty bundle ready to take synapses in a form. With `is_kept` their weights may differ from those
+ * that the job draws. */
+void hebb_bundle_open(HebbSynapses *synapses, int set, HebbForm form, bool is_kept);
+void hebb_bundle_close(HebbBundle *bundle);
+
+/* Once it has them all. Collective. */
+HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle);
+
+static inline HebbRowTable *hebb_bundle_table(const HebbBundle *bundle, int64_t local_cell) {
+    if (bundle->table_count == 1)
+        return bundle->tables;
+    const int64_t share = local_cell / bundle->input->share_cells;
+    return &bundle->tables[share * bundle->tables_per_share +
+                           (local_cell - share * bundle->input->share_cells) / bundle->table_cells];
+}
+
+/* The sums that a synapse adds to. */
+static inline int64_t *hebb_bundle_sums(const HebbBundle *bundle, bool inhibitory) {
+    return bundle->input->sums[inhibitory && bundle->cells.receptors > 1];
+}
+
+static inline HebbStoredWeight hebb_bundle_store(const HebbBundle *bundle, const HebbSynapse *synapse) {
+    return bundle->cells.is_real
+               ? (HebbStoredWeight){.real = (float)hebb_synapse_weight(synapse) * (float)HEBB_REAL_UNIT}
+               : (HebbStoredWeight){.fixed = synapse->weight};
+}
+
+/* In the unit of the sums. */
+static inline double hebb_bundle_value(const HebbBundle *bundle, HebbStoredWeight weight) {
+    return bundle->cells.is_real ? (double)weight.real : (double)weight.fixed;
+}
+
+static inline double hebb_bundle_unit(const HebbBundle *bundle) {
+    return bundle->cells.is_real ? HEBB_REAL_UNIT : HEBB_ONE;
+}

@@ -1,0 +1,15 @@
+/* A bundle's synapses by the tile that they end on: for exports, and for checkpoints. docs/formats.md gives
+ * the layout. */
+#pragma once
+
+#include "synapses/builder.h"
+
+/* Many threads may call these two at once. The first call gives a bundle of rows its columns. */
+void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink);
+
+/* Those of the bundles that cannot be drawn again. Returns the number of words, and only counts if `words` is
+ * NULL. */
+int64_t hebb_bundles_pack(const HebbSynapses *synapses, int64_t local_tile, uint32_t *words);
+
+/* It checks all that it is given. */
+bool hebb_bundles_unpack(HebbBuilder *builder, int64_t local_tile, const uint32_t *words, int64_t length);

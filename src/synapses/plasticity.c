@@ -1,0 +1,187 @@
+#include "synapses/plasticity.h"
+
+#include <string.h>
+
+#include "base/elementary.h"
+
+enum { BATCH = 256, DECAY_BITS = 9, DECAY_STEPS = 1 << DECAY_BITS };
+
+/* Smaller traces count as 0, so that none is ever denormal. */
+#define LEAST_TRACE 1e-15F
+
+static float floored(double value) {
+    return value < LEAST_TRACE ? 0 : (float)value;
+}
+
+/* The table has the first DECAY_STEPS steps, and then as many multiples of that. */
+static HebbDecay make_decay(double steps) {
+    HebbDecay decay = {steps > 0 ? 1 / steps : 1e3, hebb_allocate(INT64_C(2) * DECAY_STEPS, sizeof(float))};
+    for (int i = 0; i < DECAY_STEPS; i++) {
+        decay.table[i] = floored(hebb_exp(-decay.rate * i));
+        decay.table[DECAY_STEPS + i] = floored(hebb_exp(-decay.rate * i * DECAY_STEPS));
+    }
+    return decay;
+}
+
+/* A trace on `step`, given its value and `steps` as in a HebbTrace. */
+static inline float trace_on(const HebbDecay *decay, float value, int64_t steps, int64_t step) {
+    const uint64_t age = (uint64_t)(step + 1 - steps);
+    if (age >> DECAY_BITS >= DECAY_STEPS)
+        return value > 0 ? value * floored(hebb_exp(-decay->rate * (double)age)) : 0;
+    return value * (decay->table[age % DECAY_STEPS] * decay->table[DECAY_STEPS + (age >> DECAY_BITS)]);
+}
+
+static bool has_rule(const HebbBundle *bundle) {
+    return bundle->plan->changes && bundle->learning->rule;
+}
+
+void hebb_plasticity_open(HebbBundle *bundle, double step_ms) {
+    bundle->has_states =
+        bundle->plan->has_short_term || (has_rule(bundle) && bundle->learning->rule->on_receiver);
+    if (!has_rule(bundle))
+        return;
+    bundle->traces = hebb_allocate(bundle->input->cells, sizeof *bundle->traces);
+    bundle->sender_decay = make_decay(bundle->plan->needs.sender_ms / step_ms);
+    bundle->receiver_decay = make_decay(bundle->plan->needs.receiver_ms / step_ms);
+}
+
+void hebb_plasticity_close(HebbBundle *bundle) {
+    free(bundle->traces);
+    free(bundle->sender_decay.table);
+    free(bundle->receiver_decay.table);
+}
+
+bool hebb_plasticity_needs_columns(const HebbBundle *bundle) {
+    return has_rule(bundle) && bundle->learning->rule->on_receiver;
+}
+
+void hebb_plasticity_restart(HebbBundle *bundle) {
+    if (bundle->traces)
+        memset(bundle->traces, 0, (size_t)bundle->input->cells * sizeof *bundle->traces);
+    for (const HebbRowTable *table = bundle->tables;
+         bundle->has_states && table < bundle->tables + bundle->table_count; table++)
+        for (const HebbRowGroup *group = table->groups; group < table->groups + table->group_count; group++)
+            memset(group->states, 0, group->rows * sizeof *group->states);
+}
+
+static double left_after(double steps, double time_constant) {
+    return time_constant > 0 ? hebb_exp(-steps / time_constant) : 0;
+}
+
+/* Tsodyks, Uziel and Markram (2000): a spike makes resources active; they become inactive, and then recover.
+ */
+static double release(const HebbShortTerm *given, HebbRowState *state, double steps) {
+    const double active = left_after(steps, given->inactivation),
+                 inactive = left_after(steps, given->recovery), gap = given->recovery - given->inactivation,
+                 passed = fabs(gap) > 1e-6 * given->recovery ? (inactive - active) * given->recovery / gap
+                                                             : inactive * steps / given->recovery;
+    const double use = given->use + state->use * left_after(steps, given->facilitation) * (1 - given->use);
+    state->inactive = floored(state->inactive * inactive + state->active * passed);
+    const double released = use * fmax(0, 1 - state->active * active - state->inactive);
+    state->active = floored(state->active * active + released);
+    state->use = (float)use;
+    return released;
+}
+
+double hebb_plasticity_arrive(const HebbBundle *bundle, HebbRowState *state, int64_t step) {
+    const double share = bundle->plan->has_short_term
+                             ? release(&bundle->plan->short_term, state, (double)(step + 1 - state->steps))
+                             : 1;
+    if (bundle->traces)
+        state->trace = 1 + trace_on(&bundle->sender_decay, state->trace, state->steps, step);
+    state->steps = step + 1;
+    return share;
+}
+
+void hebb_plasticity_note_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step) {
+    HebbTrace *trace = &bundle->traces[local_cell];
+    trace->value = 1 + trace_on(&bundle->receiver_decay, trace->value, trace->steps, step);
+    trace->steps = step + 1;
+}
+
+static inline void store(bool is_real, HebbStoredWeight *weight, double value) {
+    if (is_real)
+        weight->real = fabs(value) < LEAST_TRACE ? 0 : (float)value;
+    else
+        weight->fixed = (int32_t)(value + (value < 0 ? -0.5 : 0.5));
+}
+
+typedef struct {
+    HebbStoredWeight *places[BATCH];
+    double weights[BATCH];
+    float traces[BATCH];
+    bool inhibitory[BATCH];
+} Batch;
+
+static void change(const HebbBundle *bundle, void (*rule)(const HebbLearningRow *), Batch *batch, int count) {
+    const bool is_real = bundle->cells.is_real;
+    for (int i = 0; i < count; i++)
+        batch->weights[i] = is_real ? (double)batch->places[i]->real : (double)batch->places[i]->fixed;
+    rule(&(HebbLearningRow){bundle->learning->parameters, bundle->plan->rate, hebb_bundle_unit(bundle), count,
+                            batch->weights, batch->inhibitory, batch->traces});
+    for (int i = 0; i < count; i++)
+        store(is_real, batch->places[i], batch->weights[i]);
+}
+
+void hebb_plasticity_on_sender(const HebbBundle *bundle, const HebbRowTable *table, const HebbRowGroup *group,
+                               int row, int64_t step) {
+    const void *targets = hebb_group_targets(table, group);
+    const HebbTrace *traces = bundle->traces + table->first;
+    const HebbDecay decay = bundle->receiver_decay;
+    HebbStoredWeight *weights = hebb_group_weights(group);
+    Batch batch;
+    memset(batch.inhibitory, group->inhibitory, sizeof batch.inhibitory);
+    for (size_t at = group->starts[row], end = group->starts[row + 1]; at < end;) {
+        int count = 0;
+        for (; count < BATCH && at < end; count++, at++) {
+            const HebbTrace *trace = &traces[hebb_row_target(targets, table->is_wide, at)];
+            batch.places[count] = weights + at;
+            batch.traces[count] = trace_on(&decay, trace->value, trace->steps, step);
+        }
+        change(bundle, bundle->learning->rule->on_sender, &batch, count);
+    }
+}
+
+void hebb_plasticity_on_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step) {
+    const HebbRowTable *table = hebb_bundle_table(bundle, local_cell);
+    const int64_t *starts = table->column_starts + local_cell - table->first;
+    const HebbDecay decay = bundle->sender_decay;
+    Batch batch;
+    for (const HebbColumnEntry *entry = table->columns + starts[0], *end = table->columns + starts[1];
+         entry < end;) {
+        int count = 0;
+        for (; count < BATCH && entry < end; count++, entry++) {
+            const HebbRowGroup *group = &table->groups[entry->row >> 8];
+            const HebbRowState *state = &group->states[entry->row & 255];
+            __builtin_prefetch(batch.places[count] = hebb_group_weights(group) + entry->index, 1);
+            batch.traces[count] = trace_on(&decay, state->trace, state->steps, step);
+            batch.inhibitory[count] = group->inhibitory;
+        }
+        change(bundle, bundle->learning->rule->on_receiver, &batch, count);
+    }
+}
+
+/* Rows are swept twice, which is faster than walking the columns. The sums are of whole numbers, so their
+ * order does not matter. */
+void hebb_plasticity_normalise(const HebbBundle *bundle, const HebbRowTable *table) {
+    const double unit = hebb_bundle_unit(bundle), total = bundle->plan->normalised_total * unit,
+                 most = bundle->plan->needs.most_weight > 0 ? bundle->plan->needs.most_weight * unit : total;
+    int64_t *sums = hebb_allocate(table->cells, sizeof *sums);
+    for (int pass = 0; pass < 2; pass++) {
+        for (const HebbRowGroup *group = table->groups; group < table->groups + table->group_count; group++) {
+            const void *targets = hebb_group_targets(table, group);
+            HebbStoredWeight *weights = hebb_group_weights(group);
+            for (uint32_t i = 0; i < group->starts[group->rows]; i++) {
+                int64_t *sum = &sums[hebb_row_target(targets, table->is_wide, i)];
+                const double weight = hebb_bundle_value(bundle, weights[i]);
+                if (pass == 0) {
+                    *sum += (int64_t)fabs(weight);
+                } else if (*sum > 0) {
+                    const double size = fabs(weight) * (total / (double)*sum);
+                    store(bundle->cells.is_real, &weights[i], copysign(size < most ? size : most, weight));
+                }
+            }
+        }
+    }
+    free(sums);
+}

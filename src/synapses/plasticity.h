@@ -1,0 +1,24 @@
+/* What changes in a bundle of rows as spikes pass: traces, weights and short-term resources. Threads work on
+ * different tables. */
+#pragma once
+
+#include "synapses/bundle.h"
+
+void hebb_plasticity_open(HebbBundle *bundle, double step_ms);
+void hebb_plasticity_close(HebbBundle *bundle);
+bool hebb_plasticity_needs_columns(const HebbBundle *bundle);
+
+/* Forgets all spikes. Weights stay. */
+void hebb_plasticity_restart(HebbBundle *bundle);
+
+/* Notes a spike that comes over a row on `step`, and returns the share of each weight that it delivers. Call
+ * the second once it has. */
+double hebb_plasticity_arrive(const HebbBundle *bundle, HebbRowState *state, int64_t step);
+void hebb_plasticity_on_sender(const HebbBundle *bundle, const HebbRowTable *table, const HebbRowGroup *group,
+                               int row, int64_t step);
+
+/* For a receiver's spike that counts on `step`: adds to its trace, and changes the weights into it. */
+void hebb_plasticity_note_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step);
+void hebb_plasticity_on_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step);
+
+void hebb_plasticity_normalise(const HebbBundle *bundle, const HebbRowTable *table);

@@ -1,0 +1,161 @@
+#include "synapses/push.h"
+
+#include <omp.h>
+
+#include "synapses/plasticity.h"
+#include "synapses/state.h"
+
+/* Fewer events than this on a step are not worth waking the threads for. */
+enum { EVENTS_FOR_THREADS = 8192, EVENTS_FOR_A_TILE = 4 };
+
+HebbHistory *hebb_synapses_history(HebbSynapses *synapses) {
+    return &synapses->history;
+}
+
+int64_t hebb_synapses_least_delay(const HebbSynapses *synapses) {
+    return synapses->least_delay;
+}
+
+int64_t *hebb_pushed_sums(const HebbSynapses *synapses, int population, int receptor) {
+    return synapses->inputs[population].sums[receptor];
+}
+
+void hebb_push_restart(HebbSynapses *synapses) {
+    hebb_history_clear(&synapses->history);
+    for (int i = 0; i < synapses->open_count; i++)
+        hebb_plasticity_restart(synapses->open[i]);
+}
+
+static bool is_open(const HebbBundle *bundle, int64_t step) {
+    return !bundle->set->projection || hebb_ranges_contain(&bundle->set->projection->open, step);
+}
+
+static bool is_in(const HebbPopulation *population, int64_t tile) {
+    return (uint64_t)(tile - population->first_tile) < (uint64_t)(population->primitives * population->tiles);
+}
+
+/* Calls `visit` for each cell of a share that fired on a step, to count on `counted_step`. */
+static void visit_receivers(const HebbSynapses *synapses, const HebbBundle *bundle, int share, int64_t step,
+                            int64_t counted_step, void (*visit)(const HebbBundle *, int64_t, int64_t)) {
+    const HebbSpikes *spikes = hebb_history_at(&synapses->history, step);
+    const uint64_t share_cells = (uint64_t)bundle->input->share_cells;
+    for (int64_t i = 0, first; spikes && i < spikes->own; i++) {
+        const HebbFiring *firing = hebb_spikes_at(spikes, i);
+        if (!is_in(bundle->set->to, firing->tile))
+            continue;
+        hebb_domain_locate_cell(synapses->domain, bundle->set->to,
+                                hebb_tile_first_cell(synapses->network, firing->tile), &first);
+        for (int cell = hebb_next_bit(firing->masks, spikes->words, 0); cell >= 0;
+             cell = hebb_next_bit(firing->masks, spikes->words, cell + 1))
+            if ((uint64_t)(first + cell) - (uint64_t)share * share_cells < share_cells)
+                visit(bundle, first + cell, counted_step);
+    }
+}
+
+static void push_bundle(HebbSynapses *synapses, const HebbBundle *bundle, int share, HebbDelivery *delivery) {
+    const HebbLearningRule *rule = bundle->traces ? bundle->learning->rule : NULL;
+    const int64_t step = delivery->step;
+    const bool is_simultaneous = rule && rule->simultaneous,
+               learns = rule && hebb_ranges_contain(&bundle->plan->steps, step - is_simultaneous);
+    if (is_simultaneous && rule->on_sender)
+        visit_receivers(synapses, bundle, share, step - 1, step, hebb_plasticity_note_receiver);
+    if (!is_open(bundle, step))
+        return;
+    delivery->learns = learns && rule->on_sender;
+    if (bundle->form == HEBB_IN_WINDOWS)
+        synapses->pusher->windows(bundle, share, delivery);
+    for (int64_t t = 0; t < bundle->tables_per_share; t++)
+        synapses->pusher->rows(bundle, &bundle->tables[share * bundle->tables_per_share + t], delivery);
+    if (is_simultaneous && learns && rule->on_receiver)
+        visit_receivers(synapses, bundle, share, step - 1, step, hebb_plasticity_on_receiver);
+}
+
+/* The events that a bundle is expected to have on this rank. */
+static double expect_events(const HebbSynapses *synapses, const HebbBundle *bundle, int64_t step) {
+    const HebbSet *set = bundle->set;
+    int64_t senders = 0;
+    const HebbSpikes *spikes = hebb_history_at(&synapses->history, step - bundle->delays.first);
+    for (int64_t i = 0; spikes && i < spikes->count; i++)
+        if (is_in(set->from, hebb_spikes_at(spikes, i)->tile))
+            senders += hebb_count_bits(hebb_spikes_at(spikes, i)->masks, spikes->words);
+    return (double)senders * set->synapses / fmax(set->senders, 1) * (double)bundle->input->cells /
+           (double)set->to->total_cells;
+}
+
+static void wake_population(const HebbSynapses *synapses, const HebbPopulation *population,
+                            HebbAwake *awake) {
+    const HebbLocalPopulation *local =
+        &synapses->domain->populations[population - synapses->network->populations];
+    hebb_awake_add_run(awake, local[0].first_tile, local[1].first_tile);
+}
+
+/* With few events for its tiles, a bundle is delivered on one thread, which wakes just the tiles that it
+ * reaches. */
+void hebb_push(HebbSynapses *synapses, int64_t step, bool to_real_cells, HebbAwake *awake) {
+    const int threads = synapses->domain->team.threads;
+    int count = 0;
+    double all_events = 0;
+    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
+        const HebbBundle *bundle = *each;
+        if (bundle->cells.is_real != to_real_cells)
+            continue;
+        const HebbPopulation *to = bundle->set->to;
+        const int64_t first_tile =
+                          synapses->domain->populations[to - synapses->network->populations].first_tile,
+                      tiles =
+                          synapses->domain->populations[to - synapses->network->populations + 1].first_tile -
+                          first_tile;
+        const double events = threads > 1 || bundle->cells.rests ? expect_events(synapses, bundle, step) : 0;
+        if (bundle->cells.rests && events < (double)(EVENTS_FOR_A_TILE * tiles)) {
+            HebbDelivery delivery = {synapses, synapses->scratch, step, .awake = awake,
+                                     .first_tile = first_tile};
+            for (int share = 0; share < threads; share++)
+                push_bundle(synapses, bundle, share, &delivery);
+            continue;
+        }
+        if (bundle->cells.rests)
+            wake_population(synapses, to, awake);
+        synapses->due[count++] = bundle;
+        all_events += events;
+    }
+    if (all_events < EVENTS_FOR_THREADS || threads == 1) {
+        for (int i = 0; i < count * threads; i++)
+            push_bundle(synapses, synapses->due[i / threads], i % threads,
+                        &(HebbDelivery){synapses, synapses->scratch, .step = step});
+        return;
+    }
+#pragma omp parallel for num_threads(threads) schedule(static)
+    for (int share = 0; share < threads; share++)
+        for (int i = 0; i < count; i++)
+            push_bundle(synapses, synapses->due[i], share,
+                        &(HebbDelivery){synapses, &synapses->scratch[omp_get_thread_num()], .step = step});
+}
+
+static void learn_in_share(const HebbSynapses *synapses, const HebbBundle *bundle, int share, int64_t step) {
+    const HebbLearningRule *rule =
+        bundle->traces && !bundle->learning->rule->simultaneous ? bundle->learning->rule : NULL;
+    const bool learns = hebb_ranges_contain(&bundle->plan->steps, step);
+    const int64_t interval = bundle->plan->normalising_interval;
+    if (rule && rule->on_sender)
+        visit_receivers(synapses, bundle, share, step, step, hebb_plasticity_note_receiver);
+    if (rule && rule->on_receiver && learns)
+        visit_receivers(synapses, bundle, share, step, step, hebb_plasticity_on_receiver);
+    for (int64_t t = 0; learns && interval > 0 && (step + 1) % interval == 0 && t < bundle->tables_per_share;
+         t++)
+        hebb_plasticity_normalise(bundle, &bundle->tables[share * bundle->tables_per_share + t]);
+}
+
+void hebb_push_learn(HebbSynapses *synapses, int64_t step) {
+    const int threads = synapses->domain->team.threads;
+    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
+        if (!(*each)->plan->changes)
+            continue;
+        if (threads == 1) {
+            learn_in_share(synapses, *each, 0, step);
+            continue;
+        }
+#pragma omp parallel for num_threads(threads) schedule(static)
+        for (int share = 0; share < threads; share++)
+            learn_in_share(synapses, *each, share, step);
+    }
+}

@@ -1,0 +1,26 @@
+/* Delivers spikes over the bundles, and has those learn. See bundle.h. */
+#pragma once
+
+#include "network/awake.h"
+#include "synapses/history.h"
+#include "synapses/plan.h"
+
+/* The spikes that the bundles deliver from. Its length is 0 if there are none. */
+HebbHistory *hebb_synapses_history(HebbSynapses *synapses);
+
+/* The fewest steps that a spike takes to have any effect. */
+int64_t hebb_synapses_least_delay(const HebbSynapses *synapses);
+
+/* Adds the spikes that arrive on `step` to the sums of the real cells, or to those of the others, and wakes
+ * the tiles that they reach. */
+void hebb_push(HebbSynapses *synapses, int64_t step, bool to_real_cells, HebbAwake *awake);
+
+/* Learns from this rank's spikes of a step, once they are in the history. */
+void hebb_push_learn(HebbSynapses *synapses, int64_t step);
+
+/* Forgets all spikes, those on their way too. */
+void hebb_push_restart(HebbSynapses *synapses);
+
+/* A receptor's sums for a population's local cells, which the caller must clear as it reads; NULL if no
+ * bundle ends there. */
+int64_t *hebb_pushed_sums(const HebbSynapses *synapses, int population, int receptor);

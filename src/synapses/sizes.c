@@ -1,0 +1,93 @@
+#include "synapses/sizes.h"
+
+#include "synapses/state.h"
+
+enum { POOL_BYTES = 1 << 20, SAVED_SYNAPSE_BYTES = 16, SAVED_TRACE_BYTES = 12 };
+
+/* How many of `places` get any of `count` things that are spread evenly. */
+static double occupied(double places, double count) {
+    return places > 0 ? -places * expm1(-count / places) : 0;
+}
+
+static double synapses_in(const HebbSynapsePlan *plan, HebbForm form) {
+    double count = 0;
+    for (int set = 0; set < plan->network->set_count; set++)
+        count += hebb_set_form(plan, set) == form ? plan->network->sets[set].synapses : 0;
+    return count;
+}
+
+static double block_bytes(const HebbSynapsePlan *plan) {
+    const double count = plan->pathway ? 0 : synapses_in(plan, HEBB_IN_BLOCKS),
+                 tiles = (double)plan->network->total_tiles;
+    return 4 * count + 4 * occupied(tiles * (double)plan->network->total_cells, count) +
+           occupied(tiles * tiles, count) * (sizeof(HebbBlock) + sizeof(HebbLink));
+}
+
+static bool has_states(const HebbSynapsePlan *plan, int set) {
+    const HebbLearningRule *rule = plan->sets[set].changes ? plan->learning.sets[set].rule : NULL;
+    return plan->sets[set].has_short_term || (rule && rule->on_receiver);
+}
+
+static bool is_kept(const HebbSynapsePlan *plan, int set) {
+    return plan->network->sets[set].is_imported || plan->sets[set].changes || plan->sets[set].has_short_term;
+}
+
+static double row_bytes(const HebbSynapsePlan *plan, int index, double share, int threads) {
+    const HebbSet *set = &plan->network->sets[index];
+    const HebbProjection *projection = set->projection;
+    const double count = share * set->synapses, cells = share * (double)set->to->total_cells / threads,
+                 delays = projection ? projection->delay.high - projection->delay.low + 1 : 1;
+    const bool is_narrow = cells <= HEBB_NARROW_TABLE_CELLS ||
+                           set->synapses * HEBB_NARROW_TABLE_CELLS >= 48 * set->senders * set->receivers,
+               has_weights =
+                   !projection || projection->weight.low != projection->weight.high || is_kept(plan, index),
+               is_staged = set->is_imported || (projection ? projection->rule == HEBB_PROJECT_EQUAL_IN_DEGREE
+                                                           : plan->network->draws_by_receiver);
+    const double tables = threads * (is_narrow ? ceil(cells / HEBB_NARROW_TABLE_CELLS) : 1),
+                 rows = occupied(set->senders * delays * tables, count),
+                 groups = occupied(2 * (double)(set->from->primitives * set->from->tiles) * delays * tables,
+                                   count);
+    return count * ((is_staged ? 9.5 : (is_narrow ? 2 : 4) + 4 * has_weights) +
+                    (is_kept(plan, index) ? sizeof(HebbColumnEntry) : 0)) +
+           rows * (double)(4 + has_states(plan, index) * sizeof(HebbRowState)) +
+           groups * 2 * sizeof(HebbRowGroup) + (is_kept(plan, index) ? 24 * cells * threads : 0);
+}
+
+double hebb_building_bytes(const HebbSynapsePlan *plan, double share, int threads) {
+    const HebbNetwork *network = plan->network;
+    const double in_blocks = plan->pathway ? 0 : synapses_in(plan, HEBB_IN_BLOCKS);
+    double bytes =
+        in_blocks == 0
+            ? 0
+            : share * ((double)network->total_tiles * (sizeof(HebbSynapseTable) + sizeof(HebbSynapseList)) +
+                       block_bytes(plan) + in_blocks * sizeof(HebbPackedSynapse));
+    bool *is_pushed_to = hebb_allocate(network->population_count, sizeof *is_pushed_to);
+    for (int set = 0; set < network->set_count; set++) {
+        const HebbForm form = hebb_set_form(plan, set);
+        bytes += form == HEBB_IN_ROWS      ? row_bytes(plan, set, share, threads)
+                 : form == HEBB_IN_WINDOWS ? POOL_BYTES
+                                           : 0;
+        is_pushed_to[network->sets[set].to - network->populations] |= form != HEBB_IN_BLOCKS;
+    }
+    for (int p = 0; p < network->population_count; p++)
+        bytes += is_pushed_to[p] * share * (double)network->populations[p].total_cells * 8 *
+                 fmax(1, plan->inputs[p].receptors);
+    free(is_pushed_to);
+    return bytes;
+}
+
+double hebb_saved_synapse_bytes(const HebbSynapsePlan *plan) {
+    double bytes = block_bytes(plan);
+    for (int index = 0; index < plan->network->set_count; index++) {
+        const HebbSet *set = &plan->network->sets[index];
+        if (hebb_set_form(plan, index) == HEBB_IN_ROWS && is_kept(plan, index))
+            bytes += set->synapses *
+                         (double)(SAVED_SYNAPSE_BYTES + has_states(plan, index) * sizeof(HebbRowState)) +
+                     (SAVED_TRACE_BYTES + 1) * (double)set->to->total_cells;
+    }
+    return bytes;
+}
+
+double hebb_stored_synapses(const HebbSynapsePlan *plan) {
+    return plan->network->stored_synapses - synapses_in(plan, HEBB_IN_WINDOWS);
+}

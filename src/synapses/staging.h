@@ -1,0 +1,23 @@
+/* Synapses on their way into rows. Each takes 8 bytes until its group is sealed. A staging area belongs to
+ * one thread, and starts zeroed. */
+#pragma once
+
+#include "synapses/bundle.h"
+
+typedef struct {
+    struct HebbStagedGroup *groups;
+    int64_t count, capacity;
+    uint32_t *slots;
+    int slot_bits;
+    int64_t source_first, source_end, source_tile; /* of the last synapse, which the next often shares */
+    uint64_t *sorted;
+    int64_t sorted_capacity;
+} HebbStaging;
+
+/* `state` is that of the synapse's row, or NULL. */
+void hebb_staging_add(HebbStaging *staging, const HebbNetwork *network, HebbBundle *bundle,
+                      const HebbSynapse *synapse, int64_t local_target, const HebbRowState *state);
+
+/* Moves all groups to their tables. Threads may do so at once. It keeps its room for more, unless it
+ * `is_last`. */
+void hebb_staging_seal(HebbStaging *staging, bool is_last);
