@@ -32,8 +32,8 @@ static void add_section(Forgery *forgery, const HebbSection *section, const Hebb
                 *lengths = add_array(forgery, H5T_NATIVE_INT64, "/%s/length", section->name),
                 *words = add_array(forgery, H5T_NATIVE_UINT32, "/%s/words", section->name);
     forgery_append(add_array(forgery, H5T_NATIVE_INT64, "%s_checksum", section->name), 0);
-    for (int64_t tile = 0; tile < source->engine->tiles; tile++) {
-        const int64_t length = section->measure(source, tile);
+    for (int64_t tile = 0; tile < hebb_engine_domain(source->engine)->tiles; tile++) {
+        const int64_t length = section->pack(source, tile, NULL);
         if (length == 0)
             continue;
         uint32_t *record = hebb_allocate(length, sizeof *record);
@@ -47,16 +47,16 @@ static void add_section(Forgery *forgery, const HebbSection *section, const Hebb
 }
 
 /* The sections come first, four arrays each. */
-Forgery forgery_of(const HebbEngine *engine, const HebbUndo *undo) {
+Forgery forgery_of(HebbEngine *engine, const HebbUndo *undo) {
     Forgery forgery = {0};
     HebbSnapshot source = hebb_snapshot_open(engine);
     for (int i = 0; i < HEBB_SECTION_COUNT; i++)
         add_section(&forgery, &hebb_sections[i], &source);
     hebb_snapshot_close(&source);
-    const HebbProgress *progress = &engine->progress;
+    const HebbProgress *progress = hebb_engine_progress(engine);
     add_number(&forgery, "format_version", HEBB_CHECKPOINT_VERSION);
     add_number(&forgery, "generator_version", HEBB_GENERATOR_VERSION);
-    add_number(&forgery, "kind", HEBB_CHECKPOINT_OF_RUN);
+    add_number(&forgery, "kind", HEBB_RUN);
     add_number(&forgery, "step", progress->step);
     add_number(&forgery, "spikes", progress->spikes);
     add_number(&forgery, "digest", (int64_t)(progress->digest >> 1));
@@ -67,7 +67,7 @@ Forgery forgery_of(const HebbEngine *engine, const HebbUndo *undo) {
     ForgedArray *array = add_array(&forgery, H5T_NATIVE_INT64, "%s", "sums");
     for (size_t i = 0; i < HEBB_COUNT(sums); i++)
         forgery_append(array, sums[i]);
-    char *job = hebb_print_job(engine->plan->job->root);
+    char *job = hebb_print_job(hebb_engine_plan(engine)->job->root);
     add_bytes(&forgery, "job", job, (int64_t)strlen(job));
     add_bytes(&forgery, "results", undo->bytes, undo->count);
     free(job);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine/snapshot.h"
+#include "io/h5.h"
 #include "support.h"
 
 typedef struct {
@@ -20,7 +21,7 @@ typedef struct {
 } Forgery;
 
 /* The true checkpoint of an engine on one rank. */
-Forgery forgery_of(const HebbEngine *engine, const HebbUndo *undo);
+Forgery forgery_of(HebbEngine *engine, const HebbUndo *undo);
 Forgery forgery_copy(const Forgery *forgery);
 void forgery_free(Forgery *forgery);
 

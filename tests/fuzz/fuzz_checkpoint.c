@@ -60,7 +60,7 @@ static bool resume(const FuzzJob *job, const Forgery *checkpoint) {
     HebbCheckpointHeader header;
     HebbEngine *engine;
     forgery_write(checkpoint, path);
-    bool resumes = fuzz_accepted(hebb_checkpoint_read_header(&job->setup.team, path, &header)) &&
+    bool resumes = fuzz_accepted(hebb_checkpoint_read_header(&job->setup.domain.team, path, &header)) &&
                    fuzz_accepted(hebb_job_check_resumable(header.job, job->job, false, path)) &&
                    fuzz_accepted(hebb_load_engine(&job->setup, path, &header, &engine));
     if (resumes) {
@@ -85,8 +85,8 @@ void fuzz_prepare(void) {
         fuzz_set_up(&runs[i].job, runs[i].text);
         fuzz_require(hebb_start_engine(&runs[i].job.setup, &engine) == HEBB_OK,
                      "the target's own job starts");
-        hebb_engine_step(engine);
-        hebb_engine_step(engine);
+        hebb_engine_step(engine, NULL);
+        hebb_engine_step(engine, NULL);
         runs[i].checkpoint = forgery_of(engine, &undo);
         hebb_engine_free(engine);
         forgery_seal(&runs[i].checkpoint);

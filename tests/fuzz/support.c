@@ -7,8 +7,8 @@
 #include "config/decode.h"
 #include "config/print.h"
 #include "io/import.h"
-#include "study/evolve.h"
 #include "run/sizing.h"
+#include "study/evolve.h"
 #include "study/sweep.h"
 #include "study/trials.h"
 
@@ -112,9 +112,9 @@ void fuzz_set_up(FuzzJob *made, const char *text) {
 
 uint64_t fuzz_run(HebbEngine *engine) {
     for (int step = 0; step < 3; step++)
-        hebb_engine_step(engine);
+        hebb_engine_step(engine, NULL);
     hebb_engine_settle(engine);
-    const uint64_t digest = engine->progress.digest;
+    const uint64_t digest = hebb_engine_progress(engine)->digest;
     hebb_engine_free(engine);
     return digest;
 }
@@ -122,8 +122,7 @@ uint64_t fuzz_run(HebbEngine *engine) {
 bool fuzz_import(FuzzJob *importing, uint64_t *digest) {
     HebbSetup *setup = &importing->setup;
     HebbEngine *engine;
-    const bool is_checked =
-                   fuzz_accepted(hebb_import_check(&setup->plan, &setup->team, &setup->input_spikes)),
+    const bool is_checked = fuzz_accepted(hebb_import_check(&setup->plan, &setup->input_spikes)),
                is_started = fuzz_accepted(hebb_start_engine(setup, &engine));
     fuzz_require(is_checked == is_started, "check and run accept the same files");
     *digest = is_started ? fuzz_run(engine) : 0;
@@ -169,7 +168,7 @@ void fuzz_use_job(HebbJob *job) {
     /* Sizing may visit every primitive, and a plan alone never does. */
     const bool is_sized = job->primitives <= 2000 && fuzz_accepted(hebb_size_job(job, NULL, 3, 0, report));
     if (!is_sized)
-        fuzz_accepted(hebb_plan_create(job, &setup.plan));
+        fuzz_accepted(hebb_plan_read(job, &setup.plan));
     else if (check_study(job) && is_tiny(job, report) &&
              fuzz_accepted(hebb_setup_create(&setup, job, &alone, NULL)) &&
              fuzz_accepted(hebb_start_engine(&setup, &engine)))

@@ -19,7 +19,7 @@ bool test_refuses(const char *text, const char *fragment) {
     HebbPlan plan = {0};
     HebbStatus status = hebb_job_parse(text, "job.cfg", (HebbSettings){0}, &job);
     if (status == HEBB_OK)
-        status = hebb_plan_create(job, &plan);
+        status = hebb_plan_read(job, &plan);
     hebb_plan_free(&plan);
     hebb_job_free(job);
     const bool is_refused = status == HEBB_BAD_INPUT && strstr(hebb_last_error(), fragment);

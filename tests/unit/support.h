@@ -4,6 +4,7 @@
 #include <CUnit/CUnit.h>
 
 #include "run/start.h"
+#include "synapses/synapses.h"
 
 /* Ends with CU_TEST_INFO_NULL. */
 extern CU_TestInfo hebb_tests[];

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/state.h"
 #include "support.h"
 
 static const char *const jobs[] = {
@@ -25,7 +26,7 @@ static const char *const jobs[] = {
 
 static void take_steps(HebbEngine *engine, int steps, bool settles) {
     for (int step = 0; step < steps; step++) {
-        hebb_engine_step(engine);
+        hebb_engine_step(engine, NULL);
         if (settles)
             hebb_engine_settle(engine);
     }
@@ -35,16 +36,15 @@ static void take_steps(HebbEngine *engine, int steps, bool settles) {
 static void skipping_rest_and_settling_change_no_spike(void) {
     for (size_t i = 0; i < HEBB_COUNT(jobs); i++) {
         TestSimulation *quick = test_simulation(jobs[i], 1), *plain = test_simulation(jobs[i], 3);
-        const HebbPlan *plan = quick->engine->plan;
-        plain->engine->never_skips = true;
+        plain->setup.plan.synapses.never_skips = true;
         take_steps(quick->engine, 50, false);
         take_steps(plain->engine, 50, true);
-        CU_ASSERT(quick->engine->progress.spikes > 300);
-        CU_ASSERT_EQUAL(quick->engine->progress.digest, plain->engine->progress.digest);
-        CU_ASSERT_EQUAL(
-            memcmp(quick->engine->state, plain->engine->state,
-                   (size_t)(plan->network.primitives * plan->fields * plan->stride) * sizeof(int32_t)),
-            0);
+        CU_ASSERT(hebb_engine_progress(quick->engine)->spikes > 300);
+        CU_ASSERT_EQUAL(hebb_engine_progress(quick->engine)->digest,
+                        hebb_engine_progress(plain->engine)->digest);
+        CU_ASSERT_EQUAL(memcmp(quick->engine->cells->state, plain->engine->cells->state,
+                               (size_t)quick->engine->cells->values * sizeof(int32_t)),
+                        0);
         if (i == 0)
             CU_ASSERT(quick->engine->awake.count < 15);
         test_simulation_free(quick);
@@ -67,11 +67,11 @@ static void activity_decays_to_rest(void) {
 static void a_restart_leaves_no_trace(void) {
     TestSimulation *simulation = test_simulation(jobs[0], 1);
     take_steps(simulation->engine, 20, false);
-    const uint64_t digest = simulation->engine->progress.digest;
+    const uint64_t digest = hebb_engine_progress(simulation->engine)->digest;
     for (uint64_t seed = 2; seed >= 1; seed--) {
         hebb_engine_restart(simulation->engine, seed);
         take_steps(simulation->engine, 20, false);
-        CU_ASSERT_EQUAL(simulation->engine->progress.digest == digest, seed == 1);
+        CU_ASSERT_EQUAL(hebb_engine_progress(simulation->engine)->digest == digest, seed == 1);
     }
     test_simulation_free(simulation);
 }

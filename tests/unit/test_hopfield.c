@@ -3,28 +3,30 @@
 
 #include "base/bits.h"
 #include "models/hopfield/hopfield.h"
-#include "models/hopfield/complete.h"
 #include "support.h"
 
 enum { MOST_CELLS = 600 };
 
 static void read_spins(const HebbEngine *engine, int *spins) {
-    for (int cell = 0, index; cell < engine->network->total_cells; cell++) {
+    const HebbNetwork *network = &hebb_engine_plan(engine)->network;
+    for (int cell = 0, index; cell < network->total_cells; cell++) {
         const HebbFiring *firing =
-            hebb_spikes_find(&engine->spikes, hebb_cell_tile(engine->network, cell, &index));
+            hebb_spikes_find(hebb_engine_spikes(engine), hebb_cell_tile(network, cell, &index));
         spins[cell] = firing && hebb_bit(firing->masks, index) ? 1 : -1;
     }
 }
 
 /* In units of 1 / cells, at [i * cells + j]. */
 static int *make_matrix(const HebbEngine *engine, int patterns) {
-    const int64_t cells = engine->network->total_cells;
+    const HebbNetwork *network = &hebb_engine_plan(engine)->network;
+    const int64_t cells = network->total_cells;
     int *matrix = hebb_allocate(cells * cells, sizeof *matrix), x[MOST_CELLS];
     for (int p = 0; p < patterns; p++) {
         for (int cell = 0, index; cell < cells; cell++) {
             uint64_t mask[HEBB_TILE_WORDS];
-            const int64_t tile = hebb_cell_tile(engine->network, cell, &index);
-            hebb_hopfield_pattern(engine->wiring_seed, p, tile, hebb_tile_cells(engine->network, tile), mask);
+            const int64_t tile = hebb_cell_tile(network, cell, &index);
+            hebb_hopfield_pattern(hebb_synapses_seed(hebb_engine_synapses(engine)), p, tile,
+                                  hebb_tile_cells(network, tile), mask);
             x[cell] = hebb_bit(mask, index) ? 1 : -1;
         }
         for (int i = 0; i < cells; i++)
@@ -49,11 +51,11 @@ static void follow(int seed, int each, int patterns, bool in_turn, int steps, Se
     HebbEngine *engine = simulation->engine;
     const int cells = 2 * each;
     int *matrix = make_matrix(engine, patterns), before[MOST_CELLS] = {0}, after[MOST_CELLS] = {0}, wrong = 0;
-    hebb_engine_step(engine);
+    hebb_engine_step(engine, NULL);
     for (int step = 0; step < steps; step++) {
-        seen->silences += engine->progress.sums.spikes == 0;
+        seen->silences += hebb_engine_progress(engine)->sums.spikes == 0;
         read_spins(engine, before);
-        hebb_engine_step(engine);
+        hebb_engine_step(engine, NULL);
         read_spins(engine, after);
         for (int i = 0; i < cells; i++) {
             const bool has_turn = !in_turn || i == step % cells;
@@ -80,23 +82,33 @@ static void the_standard_net_follows_its_matrix(void) {
     CU_ASSERT(tiny.ties > 0 && tiny.silences > 0);
 }
 
+/* Between the first cell of one primitive and the second of another. Each has three. */
+static void keep_weight(void *context, const HebbSynapse *synapse) {
+    int32_t(*weights)[12] = context;
+    if (synapse->source % 3 == 0 && synapse->target % 3 == 1)
+        weights[synapse->source / 3][synapse->target / 3] = synapse->weight;
+}
+
 static void a_message_sets_the_weights_between_its_indices(void) {
     TestSimulation *simulation = test_simulation(
         "cell = { model = \"threshold\"; }; network = { primitives = 12; layout = \"3-4\";"
         "cells_per_primitive = 3; wiring = { rule = \"complete\"; message = \"110001110\"; }; };",
         1);
-    const HebbCompleteWeights *weights = simulation->engine->pathway;
+    int32_t weights[12][12] = {{0}};
+    for (int64_t tile = 0; tile < 12; tile++)
+        hebb_synapses_list(hebb_engine_synapses(simulation->engine), 0, tile,
+                           (HebbSink){keep_weight, weights});
     for (int64_t bit = 0; bit < 9; bit++) {
         const int64_t a = 4 * (bit % 3), b = 4 * (bit / 3) + 1, joined = "110001110"[bit] == '1' ? 57000 : 0;
-        CU_ASSERT_EQUAL(hebb_complete_weight(weights, a, b), joined);
-        CU_ASSERT_EQUAL(hebb_complete_weight(weights, a + 2, b), joined);
-        CU_ASSERT_EQUAL(hebb_complete_weight(weights, b + 2, a), joined);
-        CU_ASSERT_EQUAL(hebb_complete_weight(weights, b + 2, a + 2), joined);
-        CU_ASSERT_EQUAL(hebb_complete_weight(weights, a, a + 2), 57000);
-        CU_ASSERT_EQUAL(hebb_complete_weight(weights, b + 2, b), 57000);
+        CU_ASSERT_EQUAL(weights[a][b], joined);
+        CU_ASSERT_EQUAL(weights[a + 2][b], joined);
+        CU_ASSERT_EQUAL(weights[b + 2][a], joined);
+        CU_ASSERT_EQUAL(weights[b + 2][a + 2], joined);
+        CU_ASSERT_EQUAL(weights[a][a + 2], 57000);
+        CU_ASSERT_EQUAL(weights[b + 2][b], 57000);
     }
-    CU_ASSERT_EQUAL(hebb_complete_weight(weights, 5, 5), 600000);
-    CU_ASSERT_EQUAL(hebb_complete_weight(weights, 0, 6), -10000000);
+    CU_ASSERT_EQUAL(weights[5][5], 600000);
+    CU_ASSERT_EQUAL(weights[0][6], -10000000);
     test_simulation_free(simulation);
 }
 

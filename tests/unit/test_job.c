@@ -212,7 +212,7 @@ static void damaged_text_is_refused_cleanly(void) {
         HebbPlan plan = {0};
         HebbStatus status = hebb_job_parse(text, "job.cfg", (HebbSettings){0}, &job);
         if (status == HEBB_OK)
-            status = hebb_plan_create(job, &plan);
+            status = hebb_plan_read(job, &plan);
         CU_ASSERT(status == HEBB_OK ||
                   (status == HEBB_BAD_INPUT && strncmp(hebb_last_error(), "job.cfg:", 8) == 0));
         hebb_plan_free(&plan);

@@ -54,16 +54,17 @@ static void extreme_parameters_stay_in_range(void) {
         "stimuli = ( { primitives = 0; strength = 10; }, { primitives = 1; strength = -10; steps = 99; } );",
         2);
     HebbEngine *engine = simulation->engine;
+    const HebbPlan *plan = &simulation->setup.plan;
     int32_t highest_gain = 0;
     bool is_in_range = true;
     for (int step = 0; step < 40; step++) {
-        hebb_engine_step(engine);
-        for (int64_t p = 0; p < engine->primitives; p++) {
-            const int32_t *state = hebb_engine_state(engine, p * engine->network->tiles);
-            for (int64_t i = 0; i < engine->plan->stride; i++) {
-                is_in_range &= state[i] >= 0 && state[i] <= (i < engine->network->cells ? HEBB_ONE : 0);
-                highest_gain =
-                    (int32_t)hebb_max(highest_gain, state[HEBB_RATE_GAIN * engine->plan->stride + i]);
+        hebb_engine_step(engine, NULL);
+        for (int64_t p = 0; p < plan->network.primitives; p++) {
+            const int32_t *state = hebb_engine_state(engine, p * plan->network.tiles, HEBB_RATE_ACTIVITY),
+                          *gains = hebb_engine_state(engine, p * plan->network.tiles, HEBB_RATE_GAIN);
+            for (int64_t i = 0; i < plan->cells->stride; i++) {
+                is_in_range &= state[i] >= 0 && state[i] <= (i < plan->network.cells ? HEBB_ONE : 0);
+                highest_gain = (int32_t)hebb_max(highest_gain, gains[i]);
             }
         }
     }

@@ -3,14 +3,14 @@
 #include <math.h>
 #include <string.h>
 
-#include "synapses/generated.h"
 #include "support.h"
+#include "synapses/state.h"
 
 enum { CELLS = 150, WORDS = 3 };
 
 typedef uint64_t Rows[HEBB_TILE_CELLS][HEBB_TILE_WORDS];
 
-static const HebbKernel *const kernels[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_kernel);
+static const HebbGenerator *const generators[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_generator);
 
 static HebbIsa best_isa(void) {
     HebbIsa isa;
@@ -21,11 +21,11 @@ static HebbIsa best_isa(void) {
 static void generate(double probability, uint64_t seed, int64_t source, int64_t target, Rows rows) {
     static const uint64_t all[HEBB_TILE_WORDS] = {~UINT64_C(0), ~UINT64_C(0),
                                                   (UINT64_C(1) << (CELLS - 128)) - 1};
-    static const HebbKernel *kernel;
-    if (!kernel)
-        kernel = kernels[best_isa()];
+    static const HebbGenerator *generator;
+    if (!generator)
+        generator = generators[best_isa()];
     const HebbChance chance = hebb_chance(probability, CELLS);
-    kernel->list_rows(&chance, hebb_block_key(hebb_pairwise_key(seed), source, target), all, CELLS, rows);
+    generator->list_rows(&chance, hebb_block_key(hebb_pairwise_key(seed), source, target), all, CELLS, rows);
 }
 
 static void transpose(Rows rows, Rows columns) {
@@ -206,13 +206,13 @@ static void inputs_have_binomial_tails(void) {
     enum { BLOCKS = 40000, SENDERS = 48 };
     const double p = 1.0 / 3;
     const HebbChance chance = hebb_chance(p, CELLS);
-    const HebbKernel *kernel = kernels[best_isa()];
+    const HebbGenerator *generator = generators[best_isa()];
     const uint64_t senders[HEBB_TILE_WORDS] = {(UINT64_C(1) << SENDERS) - 1};
     int64_t histogram[SENDERS + 1] = {0};
     for (int block = 0; block < BLOCKS; block++) {
         Rows rows;
         int inputs[64] = {0};
-        kernel->list_rows(&chance, hebb_block_key(hebb_pairwise_key(5), 0, block), senders, 64, rows);
+        generator->list_rows(&chance, hebb_block_key(hebb_pairwise_key(5), 0, block), senders, 64, rows);
         for (int i = 0; i < SENDERS; i++)
             for (uint64_t rest = rows[i][0]; rest; rest &= rest - 1)
                 inputs[__builtin_ctzll(rest)]++;
@@ -236,7 +236,7 @@ static void every_instruction_set_follows_the_definition(void) {
             const uint64_t key = hebb_block_key(hebb_pairwise_key(n), INT64_C(5000000000), 3);
             Rows rows;
             int wrong = 0;
-            kernels[isa]->list_rows(&chance, key, all, 250, rows);
+            generators[isa]->list_rows(&chance, key, all, 250, rows);
             for (int i = 0; i < HEBB_TILE_CELLS; i++)
                 for (int j = 0; j < HEBB_TILE_CELLS; j++)
                     wrong += hebb_bit(rows[i], j) != (j < 250 && hebb_pairwise_connects(&chance, key, i, j));
@@ -256,7 +256,7 @@ static void no_cell_links_to_itself(void) {
                                                  1);
     int64_t counts[2] = {0, 0};
     for (int64_t tile = 0; tile < 2; tile++)
-        hebb_list_synapses(simulation->engine, simulation->engine->workers, tile,
+        hebb_synapses_list(hebb_engine_synapses(simulation->engine), 0, tile,
                            (HebbSink){count_links, counts});
     CU_ASSERT_EQUAL(counts[0], INT64_C(300) * 299);
     CU_ASSERT_EQUAL(counts[1], 0);

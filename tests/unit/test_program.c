@@ -88,15 +88,15 @@ static TestSimulation *drive_cell(double strength, int steps) {
              strength, steps);
     TestSimulation *simulation = test_simulation(text, 1);
     for (int step = 0; step < steps; step++)
-        hebb_engine_step(simulation->engine);
+        hebb_engine_step(simulation->engine, NULL);
     return simulation;
 }
 
 static void the_cell_leaks_and_fires_on_reaching_its_threshold(void) {
     TestSimulation *below = drive_cell(2.5, 30), *at = drive_cell(4, 1), *under = drive_cell(3.999999, 1);
-    CU_ASSERT_EQUAL(hebb_engine_state(below->engine, 0)[0], 3333333);
-    CU_ASSERT_EQUAL(at->engine->progress.spikes, 1);
-    CU_ASSERT_EQUAL(under->engine->progress.spikes, 0);
+    CU_ASSERT_EQUAL(hebb_engine_state(below->engine, 0, 0)[0], 3333333);
+    CU_ASSERT_EQUAL(hebb_engine_progress(at->engine)->spikes, 1);
+    CU_ASSERT_EQUAL(hebb_engine_progress(under->engine)->spikes, 0);
     test_simulation_free(below);
     test_simulation_free(at);
     test_simulation_free(under);
@@ -104,10 +104,10 @@ static void the_cell_leaks_and_fires_on_reaching_its_threshold(void) {
 
 static void inhibition_saturates_lingers_and_dies_away(void) {
     TestSimulation *simulation = drive_cell(-2000, 5);
-    hebb_engine_step(simulation->engine);
-    CU_ASSERT_EQUAL(hebb_engine_state(simulation->engine, 0)[0], -500 * HEBB_ONE);
+    hebb_engine_step(simulation->engine, NULL);
+    CU_ASSERT_EQUAL(hebb_engine_state(simulation->engine, 0, 0)[0], -500 * HEBB_ONE);
     for (int step = 0; step < 20; step++)
-        hebb_engine_step(simulation->engine);
+        hebb_engine_step(simulation->engine, NULL);
     CU_ASSERT(hebb_engine_is_at_rest(simulation->engine));
     test_simulation_free(simulation);
 }

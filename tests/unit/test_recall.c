@@ -6,6 +6,7 @@
 #include "models/memory/binary.h"
 #include "models/memory/matrix.h"
 #include "models/memory/prediction.h"
+#include "network/wiring.h"
 #include "support.h"
 
 enum { CELLS = 900, SIZE = 60, UPDATES = 4 };
@@ -32,27 +33,28 @@ static void connect_reference(void *context, const HebbSynapse *synapse) {
 }
 
 static Reference *store_slowly(const HebbEngine *engine) {
+    const HebbNetwork *network = &hebb_engine_plan(engine)->network;
+    const uint64_t seed = hebb_synapses_seed(hebb_engine_synapses(engine));
     Reference *reference = hebb_allocate(1, sizeof *reference);
-    const HebbRecall recall = hebb_recall_read(engine->plan->job->root);
+    const HebbRecall recall = hebb_recall_read(network->job->root);
     for (int64_t pattern = 0, cells[SIZE]; pattern < recall.patterns; pattern++) {
-        hebb_recall_pattern(&recall, engine->wiring_seed, pattern, cells);
+        hebb_recall_pattern(&recall, seed, pattern, cells);
         for (int i = 0; i < SIZE; i++) {
             reference->usage[cells[i]]++;
             for (int j = 0; j < SIZE; j++)
                 reference->shared[cells[i]][cells[j]] = true;
         }
     }
-    HebbDraw draw =
-        hebb_draw_begin(engine->network, engine->wiring_seed, (HebbSink){connect_reference, reference});
+    HebbDraw draw = hebb_draw_begin(network, seed, (HebbSink){connect_reference, reference});
     for (int64_t cell = 0; cell < CELLS; cell++)
-        engine->network->rule->draw(&draw, cell);
+        network->rule->draw(&draw, cell);
     hebb_draw_end(&draw);
     return reference;
 }
 
 static void check_matrix(int connections, bool is_dense) {
     TestSimulation *simulation = simulate(connections, "", 2);
-    const HebbMatrix *matrix = hebb_engine_matrix(simulation->engine);
+    const HebbMatrix *matrix = hebb_synapses_matrix(hebb_engine_synapses(simulation->engine));
     Reference *reference = store_slowly(simulation->engine);
     CU_ASSERT_EQUAL(matrix->bits != NULL, is_dense);
     int64_t wrong = 0, total = 0, columns[CELLS];
@@ -116,29 +118,30 @@ static void update_slowly(const Reference *reference, SlowThreshold threshold, i
 static void check_recall(int connections, const char *keys, SlowThreshold threshold) {
     TestSimulation *simulation = simulate(connections, keys, 2);
     HebbEngine *engine = simulation->engine;
+    const HebbNetwork *network = &simulation->setup.plan.network;
     Reference *reference = store_slowly(engine);
     const HebbRecall recall = hebb_recall_read(simulation->job->root);
-    const HebbCue cue = hebb_recall_cue(&recall, engine->wiring_seed, engine->seed);
+    const HebbCue cue = hebb_recall_cue(&recall, simulation->job->seed, simulation->job->seed);
     bool state[CELLS] = {0};
     for (int update = 0; update <= UPDATES; update++) {
         if (update > 0)
             update_slowly(reference, threshold, update, state);
         for (int64_t i = 0; (update == 0 || recall.seed_on) && i < cue.count; i++)
             state[cue.cells[i]] = true;
-        hebb_engine_step(engine);
+        hebb_engine_step(engine, NULL);
         bool fired[CELLS] = {0};
-        for (int64_t i = 0; i < engine->spikes.count; i++) {
-            const HebbFiring *firing = hebb_spikes_at(&engine->spikes, i);
-            for (int cell = 0; cell < hebb_tile_cells(engine->network, firing->tile); cell++)
-                fired[hebb_tile_first_cell(engine->network, firing->tile) + cell] =
-                    hebb_bit(firing->masks, cell);
+        for (int64_t i = 0; i < hebb_engine_spikes(engine)->count; i++) {
+            const HebbFiring *firing = hebb_spikes_at(hebb_engine_spikes(engine), i);
+            for (int cell = 0; cell < hebb_tile_cells(network, firing->tile); cell++)
+                fired[hebb_tile_first_cell(network, firing->tile) + cell] = hebb_bit(firing->masks, cell);
         }
         int64_t correct = 0;
         for (int i = 0; i < SIZE; i++)
             correct += state[cue.target[i]];
         CU_ASSERT(memcmp(fired, state, sizeof state) == 0);
-        CU_ASSERT(correct > 0 && correct == engine->progress.sums.fired[HEBB_SUM_CORRECT]);
-        CU_ASSERT(update > 0 || (correct == recall.correct && engine->progress.sums.spikes == cue.count));
+        CU_ASSERT(correct > 0 && correct == hebb_engine_progress(engine)->sums.fired[HEBB_SUM_CORRECT]);
+        CU_ASSERT(update > 0 ||
+                  (correct == recall.correct && hebb_engine_progress(engine)->sums.spikes == cue.count));
     }
     free(cue.target);
     free(reference);

@@ -5,6 +5,7 @@
 #include "models/webs/capacity.h"
 #include "models/webs/completion.h"
 #include "models/webs/search.h"
+#include "network/wiring.h"
 #include "support.h"
 
 enum { MOST_CELLS = 289 };
@@ -30,10 +31,12 @@ static Matrix *draw_matrix(const char *cell, const char *network, int seed) {
     Matrix *matrix = hebb_allocate(1, sizeof *matrix);
     matrix->simulation = test_simulation(text, 1);
     const HebbEngine *engine = matrix->simulation->engine;
-    matrix->cells = (int)engine->network->total_cells;
-    HebbDraw draw = hebb_draw_begin(engine->network, engine->wiring_seed, (HebbSink){add_link, matrix});
+    const HebbNetwork *drawn = &matrix->simulation->setup.plan.network;
+    matrix->cells = (int)drawn->total_cells;
+    HebbDraw draw = hebb_draw_begin(drawn, hebb_synapses_seed(hebb_engine_synapses(engine)),
+                                    (HebbSink){add_link, matrix});
     for (int i = 0; i < matrix->cells; i++)
-        engine->network->rule->draw(&draw, i);
+        drawn->rule->draw(&draw, i);
     hebb_draw_end(&draw);
     matrix->net = hebb_web_net_create(engine);
     free(text);
@@ -123,7 +126,7 @@ static void asymmetric_nets_fill_their_band(void) {
 static void proximity_nets_follow_their_profile(void) {
     Matrix *deleted = draw_torus("", "deletion", 1), *added = draw_torus("", "addition", 1),
            *drawn = draw_torus("", "none", 1);
-    CU_ASSERT_DOUBLE_EQUAL(deleted->simulation->engine->network->stored_synapses / 289, 14.292, 0.001);
+    CU_ASSERT_DOUBLE_EQUAL(deleted->simulation->setup.plan.network.stored_synapses / 289, 14.292, 0.001);
     int wrong = 0;
     for (int i = 0; i < 289; i++) {
         for (int j = 0; j < 289; j++) {
@@ -136,7 +139,7 @@ static void proximity_nets_follow_their_profile(void) {
     CU_ASSERT_EQUAL(wrong, 0);
     Matrix *const all[] = {deleted, added, drawn};
     for (size_t i = 0; i < HEBB_COUNT(all); i++) {
-        const double expected = all[i]->simulation->engine->network->stored_synapses;
+        const double expected = all[i]->simulation->setup.plan.network.stored_synapses;
         CU_ASSERT_DOUBLE_EQUAL(all[i]->synapses, expected, 4 * sqrt(2 * expected));
         free_matrix(all[i]);
     }
@@ -255,9 +258,9 @@ static void jolts_come_on_time_and_move_all_cells_together(void) {
     HebbEngine *engine = matrix->simulation->engine;
     int bursts = 0, wrong = 0;
     for (int step = 0; step < 44 + 11 * 1000; step++) {
-        const int64_t before = engine->progress.sums.spikes;
-        hebb_engine_step(engine);
-        const int64_t spikes = engine->progress.sums.spikes;
+        const int64_t before = hebb_engine_progress(engine)->sums.spikes;
+        hebb_engine_step(engine, NULL);
+        const int64_t spikes = hebb_engine_progress(engine)->sums.spikes;
         const bool is_jolt = step > 43 && step % 11 == 0;
         bursts += is_jolt && spikes == 15;
         wrong += is_jolt ? spikes % 15 != 0 : spikes != (step % 11 == 1 ? before : 0);

@@ -3,13 +3,13 @@
 #include <stdio.h>
 
 #include "base/machine.h"
-#include "engine/kernel.h"
+#include "synapses/state.h"
 
 /* As many excitatory blocks as byte counters can take between two flushes. */
 enum { CELLS = 150, PADDED = 160, CONNECTIONS = 24, BLOCKS = 5, SENDERS = 50, ROUNDS = 500000 };
 
 int main(void) {
-    static const HebbKernel *const kernels[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_kernel);
+    static const HebbGenerator *const generators[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_generator);
     HebbIsa isa;
     if (hebb_isa_choose(&isa) != HEBB_OK) {
         fprintf(stderr, "%s\n", hebb_last_error());
@@ -31,7 +31,7 @@ int main(void) {
         queue->senders[0] = BLOCKS * SENDERS;
         input_sums.reach = 0;
         input_sums.has_narrow = false;
-        kernels[isa]->flush(&input_sums);
+        generators[isa]->flush(&input_sums);
     }
     const double seconds = hebb_clock() - start;
     double events = 0;
