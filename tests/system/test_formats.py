@@ -6,6 +6,7 @@ import pytest
 from launch import ROOT, assert_same_results, hebbsim, report, run
 
 DIGESTS = {1: {20: "4fc4034c804e934e", 40: "f298c61aae0bf5ed"}}
+DIGESTS[2] = DIGESTS[1]  # the same job, in the checkpoint format of version 2
 TRIAL_DIGESTS = {1: "f5ed7e367f3d32a2"}
 
 

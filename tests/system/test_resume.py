@@ -156,7 +156,7 @@ DAMAGE = {
         lambda path: shutil.copy(path.parents[1] / "straight" / "checkpoint.previous.h5", path),
         "another run",
     ),
-    "newer": (set_attribute("format_version", 2), "newer format"),
+    "newer": (set_attribute("format_version", 3), "newer format"),
     "step": (set_attribute("step", 39), "checksum"),
     **{
         name: (flip_a_byte_of(name), "checksum")
