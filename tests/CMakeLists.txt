@@ -3,7 +3,8 @@ add_subdirectory(fuzz)
 add_library(no_locks MODULE system/no_locks.c)
 target_compile_definitions(no_locks PRIVATE _GNU_SOURCE)
 
-# Each unit/test_*.c is one CUnit program. The system tests, which launch real ranks, are run by tools/check.
+# Each test_*.c, in unit or in a model's folder, is one CUnit program. The system tests, which launch real ranks, are
+# run by tools/check.
 pkg_check_modules(CUNIT IMPORTED_TARGET cunit)
 if(NOT CUNIT_FOUND)
   message(STATUS "CUnit is not installed, so the unit tests will not be built")
@@ -11,9 +12,10 @@ if(NOT CUNIT_FOUND)
 endif()
 
 add_library(hebbsim_test_support OBJECT unit/support.c)
+target_include_directories(hebbsim_test_support PUBLIC unit)
 target_link_libraries(hebbsim_test_support PUBLIC hebbsim_internal PkgConfig::CUNIT)
 
-file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c models/*/test_*.c)
 foreach(source IN LISTS unit_tests)
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${source})

@@ -1,51 +1,32 @@
 /* The input is a list of changes to a true checkpoint, which is then resumed for a few steps. The file is
  * always sound HDF5, so what is tried is our checks on its contents, not HDF5's parser.
  *
- * A line may name the cell model. Each other is NAME INDEX OPERATION NUMBER, where the operation is = to
+ * The runs are the jobs tests/models/MODEL/fuzz/CELL.cfg. A line may name one by its CELL; else it is flif.
+ * Each other line is NAME INDEX OPERATION NUMBER, where the operation is = to
  * set a value, + to add to it, ^ to flip one of its bits, # to give the array that length, or - to remove it:
  *
  *     flif
  *     /synapses/words 2 ^ 16
  *
  * The checksums are made to fit afterwards, unless a line says "unsealed". */
+#include <glob.h>
 #include <string.h>
 
 #include "forge.h"
 #include "mutate.h"
 
-#define SMALL "network = { primitives = 3; cells_per_primitive = 5; "
-#define DRIVEN "stimuli = ( { primitives = \"all\"; probability = 0.7; }, { spikes = \"spikes.csv\"; } );"
 #define RESULTS "results.h5"
 
 enum { MOST_VALUES = 4096 };
 
-static struct {
-    const char *model, *text;
+typedef struct {
+    char *model;
     FuzzJob job;
     Forgery checkpoint;
-} runs[] = {
-    {.model = "flif",
-     .text = "cell = { retention = 1; }; learning = { };" DRIVEN SMALL
-             "layout = \"chain\"; wiring = { rule = \"pairwise\"; within = 2; related = 1; };"
-             "projections = { from = 0; to = 2; to_cells = [0, 1]; weight = 9; learning = \"pre-not-post\"; "
-             "}; };"},
-    {.model = "rate",
-     .text = "cell = { model = \"rate\"; arousal = { }; scaling = { }; homeostasis = { }; };" DRIVEN SMALL
-             "wiring = { connections = 2; }; projections = { from = 0; to = 1; weight = 2000; }; };"},
-    {.model = "web", .text = "cell = { model = \"web\"; };" DRIVEN SMALL "wiring = { connections = 2; }; };"},
-    {.model = "unclamped",
-     .text = "cell = { model = \"unclamped\"; };" DRIVEN
-             "network = { primitives = 1; cells_per_primitive = 260; wiring = { connections = 1; }; };"},
-    {.model = "binary",
-     .text = "cell = { model = \"binary\"; }; memory = { patterns = 2; pattern_size = 5; };"
-             "recall = { correct = 3; seed_on = true; };" SMALL "wiring = { connections = 9; }; };"},
-    {.model = "hopfield",
-     .text = "cell = { model = \"hopfield\"; update = \"in-turn\"; };" SMALL
-             "wiring = { rule = \"outer-product\"; patterns = 2; }; };"},
-    {.model = "threshold",
-     .text = "cell = { model = \"threshold\"; };" DRIVEN SMALL
-             "wiring = { rule = \"complete\"; related = 0.1; }; };"},
-};
+} Run;
+
+static Run *runs;
+static int64_t run_count;
 
 static void write_results(void) {
     HebbH5 file;
@@ -74,24 +55,37 @@ static bool resume(const FuzzJob *job, const Forgery *checkpoint) {
     return resumes;
 }
 
+static void prepare_run(Run *run, const char *path, const HebbUndo *undo) {
+    char text[1000] = {0};
+    FILE *file = fopen(path, "r");
+    fuzz_require(file && fread(text, 1, sizeof text - 1, file) > 0 && feof(file) && fclose(file) == 0,
+                 "a job is read whole");
+    const char *name = strrchr(path, '/') + 1;
+    run->model = hebb_format("%.*s", (int)strcspn(name, "."), name);
+    HebbEngine *engine;
+    fuzz_set_up(&run->job, text);
+    fuzz_require(hebb_start_engine(&run->job.setup, &engine) == HEBB_OK, "the target's own job starts");
+    hebb_engine_step(engine, NULL);
+    hebb_engine_step(engine, NULL);
+    run->checkpoint = forgery_of(engine, undo);
+    hebb_engine_free(engine);
+    forgery_seal(&run->checkpoint);
+    fuzz_require(resume(&run->job, &run->checkpoint), "an unchanged checkpoint is accepted");
+}
+
 void fuzz_prepare(void) {
     static const char spikes[] = "time,cell\n0,1\n30,2\n40,14\n";
     fuzz_write("spikes.csv", spikes, strlen(spikes));
     HebbUndo undo = {0};
     write_results();
     fuzz_require(hebb_undo_update(&undo, fuzz_path(RESULTS)) == HEBB_OK, "the results are recorded");
-    for (size_t i = 0; i < HEBB_COUNT(runs); i++) {
-        HebbEngine *engine;
-        fuzz_set_up(&runs[i].job, runs[i].text);
-        fuzz_require(hebb_start_engine(&runs[i].job.setup, &engine) == HEBB_OK,
-                     "the target's own job starts");
-        hebb_engine_step(engine, NULL);
-        hebb_engine_step(engine, NULL);
-        runs[i].checkpoint = forgery_of(engine, &undo);
-        hebb_engine_free(engine);
-        forgery_seal(&runs[i].checkpoint);
-        fuzz_require(resume(&runs[i].job, &runs[i].checkpoint), "an unchanged checkpoint is accepted");
-    }
+    glob_t jobs;
+    fuzz_require(glob(MODEL_TESTS "/*/fuzz/*.cfg", 0, NULL, &jobs) == 0, "the models have jobs");
+    run_count = (int64_t)jobs.gl_pathc;
+    runs = hebb_allocate(run_count, sizeof *runs);
+    for (int64_t i = 0; i < run_count; i++)
+        prepare_run(&runs[i], jobs.gl_pathv[i], &undo);
+    globfree(&jobs);
     free(undo.bytes);
 }
 
@@ -117,18 +111,25 @@ static void change(Forgery *checkpoint, char *line) {
     }
 }
 
+static const Run *run_named_in(const char *text) {
+    const Run *found = NULL;
+    for (const Run *run = runs; run < runs + run_count; run++)
+        if (strstr(text, run->model) || (!found && strcmp(run->model, "flif") == 0))
+            found = run;
+    fuzz_require(found, "flif has a job");
+    return found;
+}
+
 void fuzz_try(const char *text, size_t length) {
     (void)length;
-    size_t run = HEBB_COUNT(runs) - 1;
-    while (run > 0 && !strstr(text, runs[run].model))
-        run--;
-    Forgery checkpoint = forgery_copy(&runs[run].checkpoint);
+    const Run *run = run_named_in(text);
+    Forgery checkpoint = forgery_copy(&run->checkpoint);
     char *lines = hebb_copy_string(text);
     for (char *rest = lines; rest;)
         change(&checkpoint, strsep(&rest, "\n"));
     if (!strstr(text, "unsealed"))
         forgery_seal(&checkpoint);
-    resume(&runs[run].job, &checkpoint);
+    resume(&run->job, &checkpoint);
     fuzz_require(H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_FILE | H5F_OBJ_DATASET | H5F_OBJ_ATTR) == 0,
                  "the file is closed again");
     free(lines);
@@ -139,7 +140,7 @@ static void invent_line(HebbRandom *random, HebbText *text) {
     const Forgery *any = &runs[0].checkpoint;
     const int64_t choice = hebb_random_below(random, 2 * (int64_t)any->count);
     if (choice == any->count) {
-        hebb_text_format(text, "%s", runs[hebb_random_below(random, HEBB_COUNT(runs))].model);
+        hebb_text_format(text, "%s", runs[hebb_random_below(random, run_count)].model);
         return;
     }
     if (choice < any->count)

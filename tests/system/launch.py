@@ -83,6 +83,11 @@ def hebbsim(*arguments, status=0, timeout=TIMEOUT, **options):
     return finish(start(*arguments, **options), status, timeout)
 
 
+def refusal(*arguments):
+    """With a second of processor time and 32 MB, beyond which the kernel ends the process."""
+    return hebbsim(*arguments, status=2, prefix=["prlimit", "--cpu=1", f"--data={32 << 20}"]).stderr
+
+
 def settings(**values):
     """--set options. A double underscore stands for a dot: settings(cell__threshold=0.9)."""
     return [part for key, value in values.items() for part in ("--set", f"{key.replace('__', '.')}={value}")]

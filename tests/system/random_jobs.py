@@ -1,21 +1,31 @@
-"""Random valid jobs, for any cell model and wiring rule that go together."""
+"""Random valid jobs, for any cell model and wiring rule that go together.
+
+Each model says how to draw its own in tests/models/MODEL/random_parts.py, as lists named CELLS and RULES."""
 
 import json
-import math
 import random
+import runpy
+from collections.abc import Callable
+from dataclasses import dataclass
 
-GENERAL_MODELS = ["flif", "unclamped", "rate", "web", "binary", "threshold"]
-STORED_RULES = ["fixed", "equal-in-degree", "overlap", "grid", "file", "symmetric", "asymmetric", "proximity"]
+from launch import ROOT
 
-# The models that each rule may wire. "memory" is the binary cell with stored patterns.
-MODELS_OF_RULE = {
-    **{rule: GENERAL_MODELS for rule in STORED_RULES},
-    "pairwise": [model for model in GENERAL_MODELS if model != "rate"],
-    "loop": ["rate"],
-    "program": ["unclamped"],
-    "complete": ["threshold"],
-    "outer-product": ["hopfield"],
-}
+
+@dataclass
+class Cell:
+    name: str
+    draw: Callable  # takes the RandomJob, which it may change, and gives the keys of `cell`
+    weight_scale: float | None = 1  # None if it takes no weights
+    graded: bool = False  # and so needs stored wiring
+    only_rule: str | None = None
+
+
+@dataclass
+class Rule:
+    name: str
+    draw: Callable  # likewise, for the keys of `network.wiring`
+    only_cell: str | None = None
+    generated: bool = False
 
 
 def text_of(value):
@@ -29,20 +39,21 @@ def text_of(value):
 class RandomJob:
     """Only the first half of each primitive is stimulated, so that the rest must be reached by synapses."""
 
-    def __init__(self, model, rule, seed, folder):
-        self.random, self.folder = random.Random(f"{model} {rule} {seed}"), folder
+    def __init__(self, cell, rule, seed, folder):
+        self.random, self.folder = random.Random(f"{cell.name} {rule.name} {seed}"), folder
+        self.weight_scale, self.stimulates_whole = cell.weight_scale, False
         self.primitives = self.random.choice([6, 9, 12, 15])
         self.cells = 2 * self.random.choice([8, 17, 32, 33, 75, 128, 129, 150])  # around words and tiles
         self.steps = self.random.randint(20, 40)
         self.network = {"primitives": self.primitives, "cells_per_primitive": self.cells}
         self.job = {"seed": self.random.getrandbits(62), "steps": self.steps, "network": self.network}
-        self.job["cell"] = {"model": "binary" if model == "memory" else model}
+        self.job["cell"] = {"model": cell.name}
         self.job["stimuli"] = [self.stimulus("all", 0, self.steps), self.stimulus(self.some(), 3, 9)]
         self.job["record"] = {"spikes": True, "state": {"primitives": self.some(), "cells": [1, 5]}}
-        self.network["wiring"] = {"rule": rule, **getattr(self, rule.replace("-", "_"))()}
-        if rule in [*STORED_RULES, "pairwise"] and model != "memory":
-            self.add_weights({"unclamped": 5, "web": 4, "rate": 0.4}.get(model, 1))
-        self.job["cell"].update(getattr(self, model)())
+        self.network["wiring"] = {"rule": rule.name, **rule.draw(self)}
+        if cell.weight_scale and not rule.only_cell:
+            self.add_weights(cell.weight_scale)
+        self.job["cell"].update(cell.draw(self))
 
     def write(self):
         path = self.folder / "job.cfg"
@@ -93,7 +104,7 @@ class RandomJob:
     def add_grid(self):
         self.network["grid"] = {"columns": 2 * self.primitives, "rows": self.cells // 2}
 
-    # ---- Wiring rules: each gives the keys of network.wiring ----
+    # ---- The core's wiring rules: each gives the keys of network.wiring ----
 
     def fixed(self):
         self.add_compounds()
@@ -117,10 +128,7 @@ class RandomJob:
         return {"connections": self.random.randint(8, 20), "reach": self.random.randint(2, 3)}
 
     def file(self):
-        cells, scale = (
-            self.primitives * self.cells,
-            {"unclamped": 5, "web": 4}.get(self.job["cell"]["model"], 1),
-        )
+        cells, scale = self.primitives * self.cells, self.weight_scale
         rows = [
             f"{source},{target},{scale * self.real(0.1, 0.7) * (1 if source % 5 else -1):.4f}\n"
             for source in range(cells)
@@ -135,86 +143,35 @@ class RandomJob:
         self.job["stimuli"].append({"spikes": "spikes.csv"})
         return {"path": "edges.csv"}
 
-    def symmetric(self):
-        return {"connections": self.random.randint(8, 16)}
 
-    def asymmetric(self):
-        return {"connections": self.random.randint(8, 16), **({"nearest": 40} if self.toss() else {})}
+CORE_RULES = [
+    Rule("fixed", RandomJob.fixed),
+    Rule("equal-in-degree", RandomJob.equal_in_degree),
+    Rule("overlap", RandomJob.overlap),
+    Rule("grid", RandomJob.grid),
+    Rule("file", RandomJob.file),
+    Rule("pairwise", RandomJob.pairwise, generated=True),
+]
 
-    def proximity(self):
-        self.add_grid()
-        return {"radius": self.real(2, 3), "symmetry": self.random.choice(["deletion", "addition", "none"])}
 
-    def loop(self):
-        return {"excitatory": {"links": self.real(4, 9)}, "forward": {"links": self.real(1, 3)}}
+def cases(seed):
+    """Every cell and rule. On stored wiring the cells take turns from seed to seed; all others get each."""
+    parts = [runpy.run_path(path) for path in sorted(ROOT.glob("tests/models/*/random_parts.py"))]
+    cells = [cell for part in parts for cell in part.get("CELLS", [])]
+    rules = CORE_RULES + [rule for part in parts for rule in part.get("RULES", [])]
+    general = [cell for cell in cells if not cell.only_rule]
+    found = []
+    for number, rule in enumerate(rules):
+        if rule.only_cell:
+            chosen = [cell for cell in general if cell.name == rule.only_cell]
+        elif rule.generated:
+            chosen = [cell for cell in general if not cell.graded]
+        else:
+            chosen = [general[(number + seed) % len(general)]]
+        chosen += [cell for cell in cells if cell.only_rule == rule.name]
+        found += [(cell, rule, seed) for cell in chosen]
+    return found
 
-    def program(self):
-        """Assemblies are stimulated whole, since only a whole one ignites the next."""
-        stages = f"T0..T{self.primitives - 1}"
-        self.job["program"] = {
-            "assemblies": stages,
-            self.random.choice(["timers", "sequences"]): {"stages": stages},
-        }
-        self.job["stimuli"] = [{"primitives": 0, "start": start} for start in range(0, self.steps, 11)]
-        self.network["cells_per_primitive"] = self.cells = self.random.randrange(
-            15, 41, 5
-        )  # or timers may stall
-        return {}
 
-    def complete(self):
-        self.add_compounds()
-        weights = {"within": self.real(3, 5), "related": self.real(0, 1), "unrelated": self.real(-0.2, 0)}
-        return {name: round(weight / self.cells, 6) for name, weight in weights.items()}
-
-    def outer_product(self):
-        return {"patterns": math.ceil(self.real(0.05, 0.3) * self.primitives * self.cells)}
-
-    # ---- Models: each gives the keys of cell ----
-
-    def flif(self):
-        self.job["spontaneous"] = {"probability": self.random.choice([0.001, 0.02]), "steps": 2}
-        self.job["record"]["weights"] = {"every_steps": self.random.randint(3, 9)}
-        self.job["learning"] = {
-            "rule": self.random.choice(["post-not-pre", "pre-not-post"]),
-            "classes": self.random.sample(["within", "related", "unrelated"], self.random.randint(1, 3)),
-            "periods": {"start": self.random.randrange(self.steps), "steps": self.random.randint(0, 15)},
-        }
-        variant = {"primitives": self.some(), "fatigue_rate": self.real(0, 0.5)}
-        return {"threshold": self.real(0.4, 0.8), "retention": self.real(0.2, 0.9), "variants": variant}
-
-    def unclamped(self):
-        if "program" in self.job:
-            return {}
-        return {"threshold": self.real(3, 5), "leak_divisor": self.real(1.5, 5)}
-
-    def rate(self):
-        controls = {"arousal": {"limit": 0.2, "level": 0.15}, "scaling": {"rate": 0.05}, "homeostasis": {}}
-        return {"noise": self.real(0, 0.1), **{name: keys for name, keys in controls.items() if self.toss()}}
-
-    def web(self):
-        slope = round(self.real(4, 8) / (self.primitives * self.cells), 6)
-        return {"thresholds": {"value": self.real(2, 4), "slope": slope}, "jolt_after": 5, "jolt_every": 4}
-
-    def binary(self):
-        return {}
-
-    def memory(self):
-        cells = self.primitives * self.cells
-        size = max(24, cells // 20)
-        self.network["wiring"]["connections"] = cells // 2
-        self.job["memory"] = {"patterns": self.random.randint(2, 8), "pattern_size": size}
-        threshold = {"slope": self.real(0.2, 0.3), "offset": 0}
-        self.job["recall"] = {
-            "correct": size // 2,
-            "spurious": 2,
-            "seed_on": self.toss(),
-            "threshold": threshold,
-        }
-        del self.job["stimuli"]
-        return {}
-
-    def threshold(self):
-        return {"threshold": self.real(0.2, 0.6)}
-
-    def hopfield(self):
-        return {"update": self.random.choice(["together", "in-turn"]), "cue_noise": self.real(0.1, 0.4)}
+def case_id(part):
+    return getattr(part, "name", None)

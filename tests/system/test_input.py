@@ -7,7 +7,7 @@ import unicodedata
 
 import h5py
 import pytest
-from launch import hebbsim, run, settings
+from launch import hebbsim, refusal, run, settings
 from reference import read_edges, read_spikes
 
 NAMED = """steps = 1;
@@ -200,11 +200,6 @@ def test_a_locale_with_decimal_commas_changes_nothing(write_job, tmp_path):
 # ---- Limits ----
 
 
-def refusal(*arguments):
-    """With a second of processor time and 32 MB, beyond which the kernel ends the process."""
-    return hebbsim(*arguments, status=2, prefix=["prlimit", "--cpu=1", f"--data={32 << 20}"]).stderr
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -219,7 +214,6 @@ def refusal(*arguments):
             NAMED + "training = { epochs = 1e7; presentations = { primitives = 0; repeats = 1e7; }; };",
             "at most",
         ),
-        ('program = { assemblies = "T1..T999999999"; };', "limit of 2,000,000 assemblies"),
         (IMPORTING % "long.csv", "longer than the limit of 1 MiB"),
     ],
     ids=lambda value: re.sub(r"\W+", "-", value[:20]),
@@ -239,21 +233,3 @@ def test_a_job_file_that_is_too_large_is_not_read(write_job):
 def test_more_compounds_than_a_resolved_job_could_hold(read_compounds):
     row = ",".join(map(str, range(100))) + "\n"
     assert "in.csv:100001: the compounds have more than" in read_compounds(row * 100_001, "ascii", "check", 2)
-
-
-GRADED = """steps = 3; cell = { model = "rate"; noise = 0; excitatory_threshold = { sd = 0; }; };
-network = { primitives = 2; cells_per_primitive = 4700; wiring = { connections = 0; };
-            projections = { from = 0; from_cells = [1, %d]; to = 1; to_cells = [7, 7]; weight = 2000; }; };
-stimuli = { primitives = 0; steps = 1; probability = 1; strength = 1; };
-record = { state = { primitives = 1; cells = [7, 7]; }; };
-"""
-
-
-def test_graded_input_cannot_overflow(write_job, tmp_path):
-    run(write_job(GRADED % 4500), tmp_path / "most")
-    with h5py.File(tmp_path / "most" / "results.h5") as file:
-        assert file["report/activity/data"][...].max() == 1
-    message = "job.cfg:2: the sizes of the weights into cell 4707 add up to 9398000"
-    job = write_job(GRADED % 4699)
-    assert message in hebbsim("run", job, "-o", tmp_path / "run", ranks=2, status=2).stderr
-    assert not (tmp_path / "run").exists()

@@ -1,4 +1,4 @@
-"""`check` knows a run's peak for the shapes that users bring, and a run that outgrows its memory stops cleanly."""
+"""`check` knows a run's peak for the shapes that users bring, and one that outgrows memory stops cleanly."""
 
 import numpy as np
 import pytest
@@ -93,7 +93,8 @@ def test_ten_times_the_cases_take_at_most_twice_the_memory(shape, write_job, tmp
 
 
 def test_the_points_of_a_sweep_share_one_layout(write_job, tmp_path):
-    trials = 'trials = { count = 1; cases = { name = "a"; stimulate = 0; }; sweep = { key = "seed"; from = 1; to = %d; step = 1; }; };'
+    trials = """trials = { count = 1; cases = { name = "a"; stimulate = 0; };
+                           sweep = { key = "seed"; from = 1; to = %d; step = 1; }; };"""
     text = many_compounds(tmp_path)
     few, many = (run(write_job(text + trials % n), tmp_path / str(n), command="trials") for n in (1, 30))
     assert many["peak_bytes_per_rank"] <= 1.2 * few["peak_bytes_per_rank"]
@@ -177,6 +178,7 @@ def test_large_compounds_relate_what_their_pairs_do(write_job, tmp_path):
             (check(job)["synapses"], run(job, tmp_path / name, *settings(steps=12), ranks=2)["digest"])
         )
     assert found[0] == found[1]
+
 
 def test_the_peak_of_a_hub_whose_weights_all_learn(write_job, tmp_path):
     job, everything = write_job(hub(tmp_path, "post-not-pre")), settings(**{"stimuli.primitives": "all"})

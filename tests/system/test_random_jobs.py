@@ -7,25 +7,15 @@ import re
 
 import pytest
 from launch import assert_same_datasets, hebbsim, report, settings
-from random_jobs import GENERAL_MODELS, MODELS_OF_RULE, STORED_RULES, RandomJob
+from random_jobs import RandomJob, case_id, cases
 from reference import read_spikes
-
-
-def cases(seed):
-    """Every rule, with the models taking turns from round to round; and generated wiring for all that can."""
-    for number, rule in enumerate(STORED_RULES):
-        yield GENERAL_MODELS[(number + seed) % len(GENERAL_MODELS)], rule, seed
-    for rule in sorted(MODELS_OF_RULE.keys() - STORED_RULES):
-        yield from ((model, rule, seed) for model in MODELS_OF_RULE[rule])
-    yield "memory", "fixed", seed
-
 
 CASES = [case for seed in range(int(os.environ.get("HEBBSIM_ROUNDS", "1"))) for case in cases(seed)]
 
 
-@pytest.mark.parametrize(("model", "rule", "seed"), CASES)
-def test_the_launch_changes_nothing(tmp_path, model, rule, seed):
-    drawn = RandomJob(model, rule, seed, tmp_path)
+@pytest.mark.parametrize(("cell", "rule", "seed"), CASES, ids=case_id)
+def test_the_launch_changes_nothing(tmp_path, cell, rule, seed):
+    drawn = RandomJob(cell, rule, seed, tmp_path)
     job, straight, split, random = drawn.write(), tmp_path / "straight", tmp_path / "split", drawn.random
     hebbsim("run", job, "-o", straight, *settings(checkpoint="{}"))
 
@@ -45,7 +35,7 @@ def test_the_launch_changes_nothing(tmp_path, model, rule, seed):
     assert_same_datasets(straight / "checkpoint.h5", split / "checkpoint.h5", leave_out=("job", "results"))
     steps, cells = read_spikes(straight).T
     owned = report(straight)["cells"] // drawn.primitives
-    unstimulated = cells >= owned if rule == "program" else cells % owned >= drawn.cells // 2
+    unstimulated = cells >= owned if drawn.stimulates_whole else cells % owned >= drawn.cells // 2
     assert (
         unstimulated & (steps > stop)
     ).sum() >= 10, "the synapses should still be at work after the resume"
@@ -55,7 +45,9 @@ def test_no_model_or_rule_is_left_out():
     reference = hebbsim("keys").stdout
 
     def choices(key):
-        return set(re.findall(r'"([^"]+)"', re.search(rf"\| `{key}` \|([^|]*)", reference)[1]))
+        rows = re.findall(rf"\| `{key}` \|([^|]*)", reference)
+        return set(re.findall(r'"([^"]+)"', " ".join(rows)))
 
-    assert {model for model, _, _ in CASES} == choices("cell.model") | {"memory"}
-    assert {rule for _, rule, _ in CASES} == choices("network.wiring.rule")
+    remedy = "add it to tests/models/MODEL/random_parts.py"
+    assert choices("cell.model") and choices("cell.model") <= {cell.name for cell, _, _ in CASES}, remedy
+    assert choices("network.wiring.rule") == {rule.name for _, rule, _ in CASES}, remedy

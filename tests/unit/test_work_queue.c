@@ -9,7 +9,8 @@ static bool takes_each_once(HebbWorkQueue *queue, int64_t count, int working) {
     int *takings = hebb_allocate(count, sizeof *takings);
     hebb_work_queue_fill(queue, count);
 #pragma omp parallel num_threads(working)
-    for (HebbWorkCursor cursor = hebb_work_cursor(omp_get_thread_num()); hebb_work_queue_take(queue, &cursor);) {
+    for (HebbWorkCursor cursor = hebb_work_cursor(omp_get_thread_num());
+         hebb_work_queue_take(queue, &cursor);) {
         for (int64_t i = cursor.first; i < cursor.end; i++) {
 #pragma omp atomic
             takings[i]++;
@@ -38,7 +39,8 @@ static void a_thread_finishes_its_own_stretch_before_it_helps_the_next(void) {
     HebbWorkQueue queue = hebb_work_queue_create(3);
     hebb_work_queue_fill(&queue, 3000);
     int64_t taken = 0;
-    for (HebbWorkCursor cursor = hebb_work_cursor(1); hebb_work_queue_take(&queue, &cursor); taken += cursor.end - cursor.first)
+    for (HebbWorkCursor cursor = hebb_work_cursor(1); hebb_work_queue_take(&queue, &cursor);
+         taken += cursor.end - cursor.first)
         CU_ASSERT_EQUAL(cursor.first, (1000 + taken) % 3000);
     CU_ASSERT_EQUAL(taken, 3000);
     hebb_work_queue_free(&queue);

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from launch import JOBS, assert_same_results, check, datasets, hebbsim, run, settings
@@ -194,3 +195,21 @@ def test_timing_is_compared_with_chance(tmp_path):
 )
 def test_bad_input_is_refused(job, setting, message):
     assert message in hebbsim("check", job, "--set", setting, status=2).stderr
+
+
+GRADED = """steps = 3; cell = { model = "rate"; noise = 0; excitatory_threshold = { sd = 0; }; };
+network = { primitives = 2; cells_per_primitive = 4700; wiring = { connections = 0; };
+            projections = { from = 0; from_cells = [1, %d]; to = 1; to_cells = [7, 7]; weight = 2000; }; };
+stimuli = { primitives = 0; steps = 1; probability = 1; strength = 1; };
+record = { state = { primitives = 1; cells = [7, 7]; }; };
+"""
+
+
+def test_graded_input_cannot_overflow(write_job, tmp_path):
+    run(write_job(GRADED % 4500), tmp_path / "most")
+    with h5py.File(tmp_path / "most" / "results.h5") as file:
+        assert file["report/activity/data"][...].max() == 1
+    message = "job.cfg:2: the sizes of the weights into cell 4707 add up to 9398000"
+    job = write_job(GRADED % 4699)
+    assert message in hebbsim("run", job, "-o", tmp_path / "run", ranks=2, status=2).stderr
+    assert not (tmp_path / "run").exists()

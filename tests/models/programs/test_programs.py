@@ -5,7 +5,7 @@ import random
 import h5py
 import numpy as np
 import pytest
-from launch import JOBS, assert_same_results, check, datasets, hebbsim, report, run, settings
+from launch import JOBS, assert_same_results, check, datasets, hebbsim, refusal, report, run, settings
 
 PROGRAMS = JOBS / "programs"
 
@@ -159,3 +159,8 @@ def test_trials_find_where_noise_breaks_a_selection_on_any_ranks(tmp_path):
     short = run(job, tmp_path / "short", *few, *settings(steps=1), command="trials")["cases"]
     assert short[0]["missing"] == 5
     assert '"Z" does not exist' in hebbsim("check", job, "--set", "trials.cases[0].expect=Z", status=2).stderr
+
+
+def test_too_many_assemblies_are_refused_quickly(write_job):
+    job = write_job('program = { assemblies = "T1..T999999999"; };')
+    assert "limit of 2,000,000 assemblies" in refusal("check", job)
