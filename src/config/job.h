@@ -76,6 +76,9 @@ void hebb_job_free(HebbJob *job);
 /* The keys `start` and `steps` of a group, which may be NULL. With no `steps` there is no end. */
 HebbRange hebb_period_read(const HebbNode *given);
 
+/* Checks network.names and sorts them, while the job is made. The calls below need that. */
+HebbStatus hebb_job_index_names(HebbJob *job);
+
 /* A primitive, by number or by name. */
 HebbStatus hebb_job_primitive(const HebbJob *job, const HebbNode *node, int64_t *primitive);
 
