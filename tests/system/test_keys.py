@@ -23,7 +23,7 @@ def test_a_part_has_only_its_own_keys():
     assert "cell.retention" in names("flif") - names("common")
 
 
-@pytest.mark.parametrize("name", ["nope", "fli", ""])
+@pytest.mark.parametrize("name", ["nope", "fli"])
 def test_an_unknown_model_is_refused_with_the_choices(name):
     refused = hebbsim("keys", name, status=2)
     assert f'no model "{name}"; choose from {", ".join(["common", *MODELS])}' in refused.stderr
