@@ -4,6 +4,7 @@ project(hebbsim VERSION 1.0.0 LANGUAGES C
 
 option(HEBBSIM_WERROR "Treat warnings as errors" OFF)
 option(HEBBSIM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(HEBBSIM_SANITIZE_THREADS "Build with ThreadSanitizer; needs Clang, whose OpenMP can tell it of barriers" OFF)
 option(HEBBSIM_FUZZ "Build the targets of tests/fuzz for libFuzzer, with the sanitizers; needs Clang" OFF)
 option(BUILD_TESTING "Build the unit tests, if CUnit is installed" ON)
 
@@ -33,6 +34,10 @@ target_link_libraries(hebbsim_settings INTERFACE
 if(HEBBSIM_SANITIZE OR HEBBSIM_FUZZ)
   set(sanitize -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer
       $<$<BOOL:${HEBBSIM_FUZZ}>:-fsanitize=fuzzer-no-link>)
+elseif(HEBBSIM_SANITIZE_THREADS)
+  set(sanitize -fsanitize=thread)
+endif()
+if(sanitize)
   target_compile_options(hebbsim_settings INTERFACE ${sanitize})
   target_link_options(hebbsim_settings INTERFACE ${sanitize})
   # The sanitizers' checks keep loops from being vectorised, and Clang would warn of each.
