@@ -17,7 +17,7 @@ typedef struct {
 
 /* Sums the weights of the spikes last received into a tile, for the thread to read. `next_tile` is the local
  * tile that it will take next. The receiver does the work, so threads need no atomics. */
-HebbInputSums *hebb_gather(const HebbSynapses *synapses, int thread, const HebbTarget *target,
+HebbInputSums *hebb_gather(const HebbSynapses *synapses, int thread, const HebbTarget *tile,
                            int64_t next_tile);
 
 /* Two parts of that: the spikes over stored wiring, and the counting of those queued for generated wiring. */
