@@ -3,6 +3,10 @@ add_subdirectory(fuzz)
 add_library(no_locks MODULE system/no_locks.c)
 target_compile_definitions(no_locks PRIVATE _GNU_SOURCE)
 
+# Its test builds it against an installed hebbsim. This tells clang-tidy how to read it.
+add_library(api_probe OBJECT EXCLUDE_FROM_ALL system/api_probe.c)
+target_link_libraries(api_probe PRIVATE hebbsim_settings)
+
 # Each test_*.c, in unit or in a model's folder, is one CUnit program. The system tests, which launch real ranks, are
 # run by tools/check.
 pkg_check_modules(CUNIT IMPORTED_TARGET cunit)
