@@ -7,6 +7,13 @@ target_compile_definitions(no_locks PRIVATE _GNU_SOURCE)
 add_library(api_probe OBJECT EXCLUDE_FROM_ALL system/api_probe.c)
 target_link_libraries(api_probe PRIVATE hebbsim_settings)
 
+add_library(slow_queue OBJECT EXCLUDE_FROM_ALL sanitized/slow_queue.c)
+target_link_libraries(slow_queue PRIVATE hebbsim_settings)
+if(HEBBSIM_SANITIZE_THREADS)
+  target_link_libraries(hebbsim PRIVATE slow_queue)
+  target_link_options(hebbsim PRIVATE LINKER:--wrap=hebb_work_queue_take)
+endif()
+
 # Each test_*.c, in unit or in a model's folder, is one CUnit program. The system tests, which launch real ranks, are
 # run by tools/check.
 pkg_check_modules(CUNIT IMPORTED_TARGET cunit)
