@@ -20,7 +20,7 @@ double hebb_record_settings_file_bytes(const HebbRecordSettings *record, const H
 /* The recorder's memory on a rank that owns that many primitives. It does not depend on the number of steps.
  */
 double hebb_record_settings_memory(const HebbRecordSettings *record, const HebbPlan *plan, int64_t primitives,
-                             int ranks);
+                                   int ranks);
 
 /* A rank asks for its rows to be written once they take this much. */
 enum { HEBB_RECORDER_BUFFER_BYTES = 2 << 20, HEBB_RECORDER_PIECE_ROWS = 1 << 18 };

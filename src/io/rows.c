@@ -7,8 +7,8 @@
 #include <sys/stat.h>
 
 #include "base/memory.h"
-#include "parallel/sort.h"
 #include "io/shared_files.h"
+#include "parallel/sort.h"
 
 enum { WEIGHT = 2, GROUP_ID, GROUP_INDEX, DATASETS, PIECE = 1 << 16 };
 

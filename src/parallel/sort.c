@@ -72,7 +72,8 @@ static void merge(const char *a, const char *b, const char *end, size_t size, ch
 }
 
 static size_t run_offset(const HebbAlltoall *alltoall, int64_t rank) {
-    return (size_t)(rank < alltoall->team.ranks ? alltoall->received_starts[rank] : alltoall->received_count) *
+    return (size_t)(rank < alltoall->team.ranks ? alltoall->received_starts[rank]
+                                                : alltoall->received_count) *
            alltoall->item_bytes;
 }
 
@@ -81,11 +82,13 @@ void hebb_sort_records(HebbAlltoall *alltoall, const void *records, int64_t coun
     hebb_alltoall_deliver(alltoall);
     if (alltoall->team.ranks == 1 || alltoall->received_count == 0)
         return;
-    char *from = alltoall->received, *to = hebb_reallocate(NULL, alltoall->received_capacity, alltoall->item_bytes);
+    char *from = alltoall->received,
+         *to = hebb_reallocate(NULL, alltoall->received_capacity, alltoall->item_bytes);
     for (int64_t width = 1; width < alltoall->team.ranks; width *= 2) {
         for (int64_t rank = 0; rank < alltoall->team.ranks; rank += 2 * width)
             merge(from + run_offset(alltoall, rank), from + run_offset(alltoall, rank + width),
-                  from + run_offset(alltoall, rank + 2 * width), alltoall->item_bytes, to + run_offset(alltoall, rank));
+                  from + run_offset(alltoall, rank + 2 * width), alltoall->item_bytes,
+                  to + run_offset(alltoall, rank));
         char *merged = to;
         to = from;
         from = merged;

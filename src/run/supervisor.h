@@ -30,8 +30,8 @@ typedef struct {
 void hebb_supervisor_signals(void);
 
 /* `checkpoint_bytes` is for guessing how long the first checkpoint will take. */
-HebbSupervisor hebb_supervisor_start(const HebbFolder *folder, const HebbJob *job, const char *unit, int64_t first,
-                           int64_t total, double checkpoint_bytes);
+HebbSupervisor hebb_supervisor_start(const HebbFolder *folder, const HebbJob *job, const char *unit,
+                                     int64_t first, int64_t total, double checkpoint_bytes);
 
 /* Call before each round of work. Gives this rank's votes, each 0 or 1. */
 void hebb_supervisor_vote(HebbSupervisor *supervisor, int64_t done, int64_t *stop, int64_t *checkpoint);

@@ -25,7 +25,7 @@ int64_t hebb_case_count(const HebbJob *job);
  * and that case's settings. The condition must not move. Call hebb_condition_free even after a failure.
  * Collective. */
 HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, const HebbNode *values,
-                               int64_t case_index, const HebbRunner *runner);
+                                 int64_t case_index, const HebbRunner *runner);
 HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study);
 void hebb_condition_free(HebbCondition *condition);
 
