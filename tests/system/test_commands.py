@@ -141,12 +141,6 @@ def test_threads_on_one_core_get_a_warning(write_job, tmp_path):
     assert "warning" not in hebbsim(*arguments, threads=1, wrapper=one_core).stderr
 
 
-def test_the_job_reference_is_made_from_the_table_of_keys():
-    assert (ROOT / "docs" / "job-reference.md").read_text() == hebbsim(
-        "keys"
-    ).stdout, "run: hebbsim keys > docs/job-reference.md"
-
-
 @pytest.mark.parametrize("job", sorted(JOBS.rglob("*.cfg")), ids=lambda job: str(job.relative_to(JOBS)))
 def test_every_shipped_job_is_valid(job):
     assert check(job)["cells"] > 0

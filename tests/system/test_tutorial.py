@@ -25,8 +25,11 @@ def test_every_command_runs_and_prints_what_the_page_shows(tmp_path):
     for language, block in re.findall(r"^```(\w*)\n(.*?)^```$", page, re.M | re.S):
         if language in runners:
             printed = call(*runners[language], block, cwd=tmp_path, env=env)
+        elif language == "cfg":
+            (tmp_path / "three.cfg").write_text(block)
+            assert block == re.sub(r"^#.*\n", "", THREE.read_text(), flags=re.M)
         else:
-            assert block in (printed if language == "text" else THREE.read_text())
+            assert block in printed
 
     for picture in ("three.png", "sweep.png"):
         assert (tmp_path / "runs" / picture).read_bytes().startswith(b"\x89PNG")

@@ -34,7 +34,8 @@ TARGETS = (
         20,
     ),
     ("Stored wiring: speed over Brian2's", "peers/stored", f"Brian2: {OVER}", AT_LEAST, 4),
-    ("Learning: speed over Brian2's", "peers/learning", f"Brian2: {OVER}", AT_LEAST, 4),
+    ("Learning: speed over Brian2's plain rule", "peers/learning", f"Brian2: {OVER}", AT_LEAST, 4),
+    ("Learning: speed over Brian2's best", "peers/learning", f"Brian2, rescaled: {OVER}", AT_LEAST, 4),
     ("Two threads over one", "scaling", "two threads over one", AT_LEAST, 1.8),
     ("Two ranks over one", "scaling", "two ranks over one", AT_LEAST, 1.8),
     (

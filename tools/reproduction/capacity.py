@@ -96,8 +96,9 @@ def tables(results: dict[Curve, list[Point]]) -> str:
     ]
     worst = ["| Layout | Primitives | Stimulated | They stay alone |", "|---|--:|---|---|"]
     density = [
-        "| Layout | Primitives | Compounds per cell | Per synapse | Hopfield net: per cell | Per synapse |",
-        "|---|--:|--:|--:|--:|--:|",
+        "| Layout | Primitives | The worse case | Compounds per cell | Per synapse "
+        "| Hopfield net: per cell | Per synapse |",
+        "|---|--:|---|--:|--:|--:|--:|",
     ]
     for curve, points in results.items():
         for point in points:
@@ -113,15 +114,18 @@ def tables(results: dict[Curve, list[Point]]) -> str:
             primitives, compounds, cells, synapses = (
                 held[-1].network[key] for key in ("primitives", "compounds", "cells", "synapses")
             )
+            worse = min(held[-1].cases, key=lambda case: case["success_share"])
             density.append(
-                f"| {curve.layout} | {primitives:,} | {compounds / cells:,.4g} | {compounds / synapses:.2g} "
+                f"| {curve.layout} | {primitives:,} | {score(worse)} "
+                f"| {compounds / cells:,.4g} | {compounds / synapses:.2g} "
                 f"| {HOPFIELD_PATTERNS_PER_CELL} | {HOPFIELD_PATTERNS_PER_CELL / (cells - 1):.2g} |"
             )
     parts = (
         "\n".join(recall),
         "The worst choice of too few members, which excites the most other primitives:",
         "\n".join(worst),
-        "At the largest size at which both cases scored 95%, beside a Hopfield net with as many cells:",
+        "At the largest size at which 95% of the trials of each case succeeded, beside a Hopfield net with "
+        "as many cells.\nWith few trials the true rate may be well under 95%, as the intervals show.",
         "\n".join(density),
     )
     return "\n\n".join(parts) + "\n"

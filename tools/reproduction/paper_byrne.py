@@ -219,8 +219,8 @@ def section(lab: Lab) -> str:
     hurried = [commands_obeyed(bench, 5, seed) for seed in range(10)]
     return (
         "The paper argues by construction, and gives no parameters or measurements. These runs use the "
-        "defaults of [assembly programs](models/programs.md). Nothing in them is random, so each figure is "
-        "compared exactly with that of an independent implementation in double precision.\n\n"
+        "defaults of [assembly programs](models/programs/README.md). Nothing in them is random, so each "
+        "figure is compared exactly with that of an independent implementation in double precision.\n\n"
         f"{table(rows)}\n\n"
         f"With commands 5 steps apart the counter is right after {min(hurried)} to {max(hurried)} of 200, "
         f"in {len(hurried)} random lists of commands. The independent check found 123 with its own list."

@@ -120,7 +120,7 @@ def section(lab: Lab) -> str:
     rows = [*standard_rows(lab, held), *threshold_rows(lab, held), *message_rows(lab, held)]
     lines = ["| Net | Cells | Patterns held | Per cell | Per synapse |", "|---|---|---|---|---|"]
     return (
-        "A [standard net](models/hopfield.md) recalls a pattern if, started in it, it ends with an "
+        "A [standard net](models/hopfield/README.md) recalls a pattern if, started in it, it ends with an "
         f"overlap of 0.9 or more. The figure {CAPACITY} is the limit for an infinite net. A finite one "
         "fails gradually, and reproduces if the figure lies between its loads for 95% and for 50% recall, "
         "or at most a twentieth below the first.\n\n"

@@ -242,8 +242,9 @@ def section(lab: Lab) -> str:
     parts = critical_threshold, narrow_ranges, wide_ranges, search, arousal, stabilisers, timing
     return f"""
 The paper gives no working parameters, so these rows test its claims on a set that an independent
-implementation found; see [The rate loop](models/loop.md). A value is *ideal* if the same 10 networks all grow
-and all fade. Ten networks give coarse ranges, so the stabilisers are compared on the *working range*: from
+implementation found; see [The rate loop](models/loop/README.md). A value is *ideal* if the same 10
+networks all grow and all fade.
+Ten networks give coarse ranges, so the stabilisers are compared on the *working range*: from
 the threshold at which half of {NETWORKS} networks fade to that at which half still grow. Each stabiliser
 is tried at the one setting in its job. The search is cut to 2 runs of 5 generations. Intervals are 95%.
 

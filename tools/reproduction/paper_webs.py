@@ -203,7 +203,7 @@ def section(lab: Lab) -> str:
 Each published figure comes from one random net. Ours are the mean, standard deviation and range over {NETS}
 fresh nets. "The check" is the mean that an independent implementation found, and "agrees" means within three
 standard errors. The paper does not give its ramps, its flat torus or its retrieval parameters:
-[Webs](models/webs.md) lists what stands in for them.
+[Webs](models/webs/README.md) lists what stands in for them.
 
 {table(rows)}
 
