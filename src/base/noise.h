@@ -17,16 +17,10 @@ HEBB_INLINE HebbInts hebb_round_floats(HebbFloats values) {
     return __builtin_convertvector(values + (HebbFloats)half, HebbInts);
 }
 
-/* first, first + 1, ... */
-HEBB_INLINE HebbInts hebb_lane_indices(int first) {
-    static const int32_t lanes[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    return hebb_load_ints(lanes) + first;
-}
-
 /* The rounds of Chris Wellons's hash "triple32". The key's second half enters after the first round, so that
  * two keys with nearby first halves do not give shifted copies of one sequence. */
 HEBB_INLINE HebbWords hebb_noise_bits(uint64_t key, int first) {
-    HebbWords x = (HebbWords)hebb_lane_indices(first) + (uint32_t)key;
+    HebbWords x = (HebbWords)(hebb_lane_numbers() + first) + (uint32_t)key;
     x = (x ^ x >> 17) * 0xed5ad4bbU + (uint32_t)(key >> 32);
     x = (x ^ x >> 11) * 0xac4c1b51U;
     x = (x ^ x >> 15) * 0x31848babU;

@@ -28,6 +28,18 @@ void hebb_ranges_sort(HebbRanges *set) {
     set->count = last - set->ranges + 1;
 }
 
+void hebb_ranges_add_each(HebbRanges *set, const int64_t *values, int64_t count) {
+    for (int64_t i = 0; i < count; i++)
+        hebb_ranges_add(set, values[i], values[i] + 1);
+    hebb_ranges_sort(set);
+}
+
+void hebb_ranges_unite(HebbRanges *set, const HebbRanges *other) {
+    for (int64_t i = 0; i < other->count; i++)
+        hebb_ranges_add(set, other->ranges[i].first, other->ranges[i].end);
+    hebb_ranges_sort(set);
+}
+
 void hebb_ranges_free(HebbRanges *set) {
     free(set->ranges);
     *set = (HebbRanges){0};

@@ -18,6 +18,10 @@ void hebb_ranges_add(HebbRanges *set, int64_t first, int64_t end);
 void hebb_ranges_sort(HebbRanges *set);
 void hebb_ranges_free(HebbRanges *set);
 
+/* These add to a set and sort it. */
+void hebb_ranges_add_each(HebbRanges *set, const int64_t *values, int64_t count);
+void hebb_ranges_unite(HebbRanges *set, const HebbRanges *other);
+
 /* The index of the first range that ends after `value`. */
 int64_t hebb_ranges_find(const HebbRanges *set, int64_t value);
 bool hebb_ranges_contain(const HebbRanges *set, int64_t value);

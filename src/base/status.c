@@ -34,11 +34,7 @@ void hebb_set_quiet(bool quiet) {
 }
 
 HebbStatus hebb_fail(HebbStatus status, const char *format, ...) {
-    char message[HEBB_MESSAGE_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    HEBB_FORMAT_MESSAGE(message, format);
     memcpy(last_error, message, strlen(message) + 1);
     return status;
 }
@@ -60,11 +56,7 @@ static bool is_new_warning(const char *message) {
 }
 
 void hebb_warn(const char *format, ...) {
-    char message[HEBB_MESSAGE_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    HEBB_FORMAT_MESSAGE(message, format);
     if (is_new_warning(message))
         hebb_note("warning: %s", message);
 }
@@ -72,20 +64,12 @@ void hebb_warn(const char *format, ...) {
 void hebb_note(const char *format, ...) {
     if (is_quiet)
         return;
-    char message[HEBB_MESSAGE_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    HEBB_FORMAT_MESSAGE(message, format);
     fprintf(stderr, "%s\n", message);
 }
 
 void hebb_fatal(const char *format, ...) {
-    char message[HEBB_MESSAGE_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    HEBB_FORMAT_MESSAGE(message, format);
     if (fatal_handler)
         fatal_handler(message);
     fprintf(stderr, "hebbsim: %s\n", message);

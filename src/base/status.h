@@ -1,7 +1,9 @@
 /* Errors and warnings. */
 #pragma once
 
+#include <stdarg.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 #include "hebbsim/status.h"
 
@@ -9,6 +11,14 @@
 #define HEBB_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 enum { HEBB_MESSAGE_BYTES = 8192 };
+
+/* In a function like printf, declares `message` and formats the arguments into it. Allocates nothing. */
+#define HEBB_FORMAT_MESSAGE(message, format)                                                                 \
+    char message[HEBB_MESSAGE_BYTES];                                                                        \
+    va_list arguments;                                                                                       \
+    va_start(arguments, format);                                                                             \
+    vsnprintf(message, sizeof message, format, arguments);                                                   \
+    va_end(arguments)
 
 /* Sets this thread's error message, and returns `status`. The arguments may include hebb_last_error(). */
 HebbStatus hebb_fail(HebbStatus status, const char *format, ...) HEBB_PRINTF(2);

@@ -150,13 +150,3 @@ void hebb_print_result(char *text) {
         printf("%s%s", text, text[strlen(text) - 1] == '\n' ? "" : "\n");
     free(text);
 }
-
-HebbStatus hebb_report_outcome(const HebbFolder *folder, HebbStatus status) {
-    if (status != HEBB_OK)
-        return status;
-    char *text = NULL;
-    if (folder->team.rank == 0)
-        status = hebb_report(folder->path, false, &text);
-    hebb_print_result(text);
-    return hebb_team_agree(&folder->team, status);
-}

@@ -47,8 +47,3 @@ void hebb_options_print_help(const HebbCommand *command);
 
 /* Prints the text, ends its last line, and frees it. */
 void hebb_print_result(char *text);
-
-typedef HebbStatus (*HebbFolderWork)(const HebbJob *job, HebbFolder *folder, HebbStartMode mode);
-
-/* Prints the folder's report on rank 0 if `status` is HEBB_OK. */
-HebbStatus hebb_report_outcome(const HebbFolder *folder, HebbStatus status);

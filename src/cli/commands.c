@@ -1,22 +1,36 @@
 /* The table of commands, and those that are too short for a file of their own. */
 #include <stdio.h>
+#include <string.h>
 
+#include "base/files.h"
 #include "cli/command.h"
-#include "config/key_table.h"
+#include "config/keys.h"
 #include "run/export.h"
 #include "run/report.h"
 #include "run/run.h"
-#include "run/spreadsheet.h"
 #include "study/evolve.h"
 #include "study/trials.h"
 
+typedef HebbStatus (*FolderWork)(const HebbJob *job, HebbFolder *folder, HebbStartMode mode);
+
+/* Prints the folder's report on rank 0 if `status` is HEBB_OK. */
+static HebbStatus report_outcome(const HebbFolder *folder, HebbStatus status) {
+    if (status != HEBB_OK)
+        return status;
+    char *text = NULL;
+    if (folder->team.rank == 0)
+        status = hebb_report(folder->path, false, &text);
+    hebb_print_result(text);
+    return hebb_team_agree(&folder->team, status);
+}
+
 /* Loads the job, has `work` do it in the folder after -o, and prints the report. */
-static HebbStatus work_on_job(const HebbOptions *options, HebbFolderWork work) {
+static HebbStatus work_on_job(const HebbOptions *options, FolderWork work) {
     HebbJob *job;
     HebbFolder folder = hebb_folder_at(&options->team, options->output);
     HebbStatus status = hebb_job_load(&options->team, options->operands[0], options->settings, &job);
     if (status == HEBB_OK)
-        status = hebb_report_outcome(&folder, work(job, &folder, options->mode));
+        status = report_outcome(&folder, work(job, &folder, options->mode));
     hebb_folder_close(&folder);
     hebb_job_free(job);
     return status;
@@ -32,6 +46,42 @@ static HebbStatus trials(const HebbOptions *options) {
 
 static HebbStatus evolve(const HebbOptions *options) {
     return work_on_job(options, hebb_evolve);
+}
+
+static HebbStatus resume(const HebbOptions *options) {
+    HebbFolder folder = hebb_folder_at(&options->team, options->operands[0]);
+    HebbJob *job;
+    HebbStatus status = hebb_load_folder_job(&folder, options->settings, &job);
+    if (status == HEBB_OK) {
+        static const FolderWork works[HEBB_JOB_KINDS] = {hebb_run, hebb_trials, hebb_evolve};
+        status =
+            report_outcome(&folder, works[hebb_report_kind(&folder, job)](job, &folder, HEBB_START_RESUME));
+    }
+    hebb_job_free(job);
+    hebb_folder_close(&folder);
+    return status;
+}
+
+static HebbStatus replay(const HebbOptions *options) {
+    HebbFolder study = hebb_folder_at(&options->team, options->operands[0]),
+               folder = hebb_folder_at(&options->team, options->output);
+    HebbJob *job = NULL, *trial = NULL;
+    HebbStatus status = hebb_team_agree(
+        &options->team,
+        hebb_is_same_file(study.path, folder.path)
+            ? hebb_fail(HEBB_BAD_INPUT, "%s: this is the study's own folder; give -o another", folder.path)
+            : HEBB_OK);
+    if (status == HEBB_OK)
+        status = hebb_load_folder_job(&study, (HebbSettings){0}, &job);
+    if (status == HEBB_OK)
+        status = hebb_trials_replay(job, &options->team, options->trial, options->settings, &trial);
+    if (status == HEBB_OK)
+        status = report_outcome(&folder, hebb_run(trial, &folder, options->mode));
+    hebb_job_free(trial);
+    hebb_job_free(job);
+    hebb_folder_close(&folder);
+    hebb_folder_close(&study);
+    return status;
 }
 
 static HebbStatus report(const HebbOptions *options) {
@@ -64,7 +114,7 @@ static HebbStatus kind(const HebbOptions *options) {
     return status;
 }
 
-extern const HebbCommand hebb_command_resume, hebb_command_replay, hebb_command_check, hebb_command_diff;
+extern const HebbCommand hebb_command_check, hebb_command_diff;
 
 const HebbCommand *const hebb_commands[] = {
     &(const HebbCommand){.name = "run",
@@ -75,7 +125,14 @@ const HebbCommand *const hebb_commands[] = {
                          .is_parallel = true,
                          .stops_cleanly = true,
                          .run = run},
-    &hebb_command_resume,
+    &(const HebbCommand){.name = "resume",
+                         .usage = "DIR [--steps N]",
+                         .help = "Go on from a checkpoint, on any number of ranks",
+                         .operands = 1,
+                         .takes = HEBB_TAKES_SET | HEBB_TAKES_STEPS,
+                         .is_parallel = true,
+                         .stops_cleanly = true,
+                         .run = resume},
     &(const HebbCommand){.name = "trials",
                          .usage = "JOB.cfg -o DIR [--resume | --force]",
                          .help = "Repeated trials, and sweeps of them",
@@ -92,7 +149,14 @@ const HebbCommand *const hebb_commands[] = {
                          .is_parallel = true,
                          .stops_cleanly = true,
                          .run = evolve},
-    &hebb_command_replay,
+    &(const HebbCommand){.name = "replay",
+                         .usage = "TRIALS_DIR --trial N -o DIR",
+                         .help = "Repeat one trial as a run",
+                         .operands = 1,
+                         .takes = HEBB_TAKES_JOB_OPTIONS | HEBB_TAKES_TRIAL,
+                         .is_parallel = true,
+                         .stops_cleanly = true,
+                         .run = replay},
     &hebb_command_check,
     &(const HebbCommand){.name = "report",
                          .usage = "DIR [--json | --csv]",

@@ -7,11 +7,10 @@
 #include "base/files.h"
 #include "base/memory.h"
 #include "config/compounds.h"
-#include "config/key_table.h"
+#include "config/keys.h"
 #include "config/limits.h"
 #include "config/parse.h"
 #include "config/print.h"
-#include "config/resolve.h"
 
 static int compare_names(const void *a, const void *b) {
     return strcmp(((const HebbName *)a)->name, ((const HebbName *)b)->name);

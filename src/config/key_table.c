@@ -1,4 +1,4 @@
-#include "config/key_table.h"
+#include "config/keys.h"
 
 #include <pthread.h>
 #include <string.h>
@@ -98,35 +98,24 @@ static char *describe_choices(const char *choices) {
 }
 
 char *hebb_key_describe(const HebbKey *key) {
-    const HebbShown low = hebb_show_real(key->low), high = hebb_show_real(key->high);
-    switch (key->type) {
-    case HEBB_KEY_GROUP:
-        return hebb_copy_string("a group in { }");
-    case HEBB_KEY_LIST:
-        return hebb_copy_string("a list of groups, ( { }, { } )");
-    case HEBB_KEY_INT:
-        return hebb_format("a whole number from %s to %s", low.text, high.text);
-    case HEBB_KEY_REAL:
-    case HEBB_KEY_FIXED:
-        return hebb_format("a number from %s to %s", low.text, high.text);
-    case HEBB_KEY_WEIGHT:
-        return hebb_format("a number from %s to %s, or [low, high]", low.text, high.text);
-    case HEBB_KEY_SPAN:
-        return hebb_copy_string("whole numbers [first, last], counted from 0");
-    case HEBB_KEY_BOOL:
-        return hebb_copy_string("true or false");
-    case HEBB_KEY_CHOICE:
+    /* NULL for a number, whose range is told. */
+    static const char *const phrases[] = {
+        [HEBB_KEY_GROUP] = "a group in { }",
+        [HEBB_KEY_LIST] = "a list of groups, ( { }, { } )",
+        [HEBB_KEY_SPAN] = "whole numbers [first, last], counted from 0",
+        [HEBB_KEY_BOOL] = "true or false",
+        [HEBB_KEY_STRING] = "text in quotes",
+        [HEBB_KEY_PATH] = "a path in quotes",
+        [HEBB_KEY_PRIMITIVES] = "primitives, such as [0, 1], \"2-9\" or \"all\"",
+        [HEBB_KEY_ANY] = "as described",
+    };
+    if (key->type == HEBB_KEY_CHOICE)
         return describe_choices(key->choices);
-    case HEBB_KEY_STRING:
-        return hebb_copy_string("text in quotes");
-    case HEBB_KEY_PATH:
-        return hebb_copy_string("a path in quotes");
-    case HEBB_KEY_PRIMITIVES:
-        return hebb_copy_string("primitives, such as [0, 1], \"2-9\" or \"all\"");
-    case HEBB_KEY_ANY:
-        break;
-    }
-    return hebb_copy_string("as described");
+    if (phrases[key->type])
+        return hebb_copy_string(phrases[key->type]);
+    return hebb_format("a %snumber from %s to %s%s", key->type == HEBB_KEY_INT ? "whole " : "",
+                       hebb_show_real(key->low).text, hebb_show_real(key->high).text,
+                       key->type == HEBB_KEY_WEIGHT ? ", or [low, high]" : "");
 }
 
 static void print_row(HebbText *page, const HebbKey *key) {

@@ -3,14 +3,11 @@
 #include "base/fixed.h"
 #include "config/limits.h"
 
-#define SHARE HEBB_RANGE(0, 1)
 #define STEP HEBB_RANGE(0, HEBB_MAX_STEPS)
 #define STEPS HEBB_RANGE(1, HEBB_MAX_STEPS)
-#define CELLS(least) HEBB_RANGE(least, HEBB_MAX_CELLS)
 #define SEED HEBB_RANGE(0, 9.2e18)
 #define EXCITING HEBB_RANGE(0, HEBB_MAX_WEIGHT)
 #define INHIBITING HEBB_RANGE(-HEBB_MAX_WEIGHT, 0)
-#define SIGNED HEBB_RANGE(-HEBB_MAX_WEIGHT, HEBB_MAX_WEIGHT)
 
 // clang-format off
 
@@ -38,31 +35,31 @@ static const HebbKey network[] = {
     {"network.cells_per_primitive", HEBB_KEY_INT, "Cell i of primitive p has the id p * cells_per_primitive + i.", "150", HEBB_RANGE(1, HEBB_MAX_PRIMITIVE_CELLS)},
     {"network.names", HEBB_KEY_ANY, .help = "A list of names for the primitives, from 0 on. A name serves wherever a number does."},
     {"network.seed", HEBB_KEY_INT, "Decides the signs, wiring and weights in place of `seed`, so that trials share one network.", SEED},
-    {"network.excitatory_share", HEBB_KEY_REAL, "Each cell's chance of being excitatory.", "0.8", SHARE},
+    {"network.excitatory_share", HEBB_KEY_REAL, "Each cell's chance of being excitatory.", "0.8", HEBB_SHARE},
     {"network.exact_share", HEBB_KEY_BOOL, "Give every primitive just that share, rounded to whole cells.", .fallback = "false"},
     {"network.compounds", HEBB_KEY_ANY, .help = "A list of compounds, `( [0, 1, 2], [2, 3, 4] )`, or the path of a CSV file with one on each row."},
     {"network.layout", HEBB_KEY_CHOICE, "Compounds computed from the index, in place of a list.", .choices = "chain layered 3-4 5-6"},
     {"network.layers", HEBB_KEY_INT, "Each layer adds one compound for every three primitives.", "1", HEBB_RANGE(1, 1 << 20), .when = ".layout=layered"},
     {"network.grid", HEBB_KEY_GROUP, .help = "Lays the cells on a sheet, row by row. All weights are then of the class `within`."},
-    {"network.grid.columns", HEBB_KEY_INT, "Its width, in cells.", CELLS(1), .required = true},
-    {"network.grid.rows", HEBB_KEY_INT, "Its height, in cells.", CELLS(1), .required = true},
+    {"network.grid.columns", HEBB_KEY_INT, "Its width, in cells.", HEBB_CELLS(1), .required = true},
+    {"network.grid.rows", HEBB_KEY_INT, "Its height, in cells.", HEBB_CELLS(1), .required = true},
     {"network.wiring", HEBB_KEY_GROUP, "Which cells connect. No drawn connection is doubled or joins a cell to itself.", .required = true},
     {"network.wiring.rule", HEBB_KEY_CHOICE, "See [Networks](networks.md).", "\"fixed\"", .choices = "fixed pairwise equal-in-degree overlap grid file"},
-    {"network.wiring.connections", HEBB_KEY_INT, "The cells that each cell sends to.", "20", CELLS(0), .when = ".rule=fixed overlap grid"},
+    {"network.wiring.connections", HEBB_KEY_INT, "The cells that each cell sends to.", "20", HEBB_CELLS(0), .when = ".rule=fixed overlap grid"},
     {"network.wiring.per_primitive", HEBB_KEY_BOOL, "Multiply `connections` by the number of primitives, as the thesis does.", "false", .when = ".rule=fixed"},
-    {"network.wiring.within", HEBB_KEY_REAL, "The mean connections from a cell into its own primitive.", "24", CELLS(0), .when = ".rule=pairwise"},
-    {"network.wiring.related", HEBB_KEY_REAL, "The same into each related primitive.", "24", CELLS(0), .when = ".rule=pairwise"},
-    {"network.wiring.unrelated", HEBB_KEY_REAL, "The same into each unrelated primitive.", "0", CELLS(0), .when = ".rule=pairwise"},
-    {"network.wiring.within", HEBB_KEY_INT, "The connections that each cell receives from its own primitive.", "7", CELLS(0), .when = ".rule=equal-in-degree"},
-    {"network.wiring.between", HEBB_KEY_INT, "The same from all the other primitives together.", "33", CELLS(0), .when = ".rule=equal-in-degree"},
-    {"network.wiring.shared_cells", HEBB_KEY_INT, "The cells that a primitive shares with each neighbour in a ring. Ids then step by cells_per_primitive - shared_cells.", "0", CELLS(0), .when = ".rule=overlap"},
-    {"network.wiring.reach", HEBB_KEY_INT, "How many rows and columns away a target may be. The edges wrap around.", "4", CELLS(1), .when = ".rule=grid"},
+    {"network.wiring.within", HEBB_KEY_REAL, "The mean connections from a cell into its own primitive.", "24", HEBB_CELLS(0), .when = ".rule=pairwise"},
+    {"network.wiring.related", HEBB_KEY_REAL, "The same into each related primitive.", "24", HEBB_CELLS(0), .when = ".rule=pairwise"},
+    {"network.wiring.unrelated", HEBB_KEY_REAL, "The same into each unrelated primitive.", "0", HEBB_CELLS(0), .when = ".rule=pairwise"},
+    {"network.wiring.within", HEBB_KEY_INT, "The connections that each cell receives from its own primitive.", "7", HEBB_CELLS(0), .when = ".rule=equal-in-degree"},
+    {"network.wiring.between", HEBB_KEY_INT, "The same from all the other primitives together.", "33", HEBB_CELLS(0), .when = ".rule=equal-in-degree"},
+    {"network.wiring.shared_cells", HEBB_KEY_INT, "The cells that a primitive shares with each neighbour in a ring. Ids then step by cells_per_primitive - shared_cells.", "0", HEBB_CELLS(0), .when = ".rule=overlap"},
+    {"network.wiring.reach", HEBB_KEY_INT, "How many rows and columns away a target may be. The edges wrap around.", "4", HEBB_CELLS(1), .when = ".rule=grid"},
     {"network.wiring.path", HEBB_KEY_PATH, "SONATA edges, or CSV with the columns source, target and weight.", .when = ".rule=file", .required = true},
     {"network.wiring.population", HEBB_KEY_STRING, "The population to read from a SONATA file that has several.", .when = ".rule=file"},
-    {"network.wiring.default_weight", HEBB_KEY_FIXED, "The weight to use if the file has none.", SIGNED, .when = ".rule=file"},
+    {"network.wiring.default_weight", HEBB_KEY_FIXED, "The weight to use if the file has none.", HEBB_SIGNED_WEIGHT, .when = ".rule=file"},
     {"network.lesion", HEBB_KEY_GROUP, "Cuts connections between primitives by how well connected their target is.", .when = "network.wiring.rule=fixed equal-in-degree file"},
     {"network.lesion.keep", HEBB_KEY_CHOICE, "Keep just those that end on lucky cells, or just those that end on the others.", .choices = "lucky others", .required = true},
-    {"network.lesion.lucky_share", HEBB_KEY_REAL, "The lucky cells are this share with the most excitatory less inhibitory connections from other primitives.", "0.1", SHARE},
+    {"network.lesion.lucky_share", HEBB_KEY_REAL, "The lucky cells are this share with the most excitatory less inhibitory connections from other primitives.", "0.1", HEBB_SHARE},
     {"network.weights", HEBB_KEY_GROUP, "Initial weights, by class and by the sender's sign.", .fallback = "{}"},
     {"network.weights.within", HEBB_KEY_GROUP, "Inside a primitive.", .fallback = "{}"},
     {"network.weights.within.excitatory", HEBB_KEY_WEIGHT, "From an excitatory cell.", "0.5", EXCITING},
@@ -78,10 +75,10 @@ static const HebbKey network[] = {
     {"network.projections[].from_cells", HEBB_KEY_SPAN, .help = "Just these cells of each."},
     {"network.projections[].to", HEBB_KEY_PRIMITIVES, "The receiving primitives.", .required = true},
     {"network.projections[].to_cells", HEBB_KEY_SPAN, .help = "Just these cells of each."},
-    {"network.projections[].weight", HEBB_KEY_WEIGHT, "The initial weight.", SIGNED, .required = true},
+    {"network.projections[].weight", HEBB_KEY_WEIGHT, "The initial weight.", HEBB_SIGNED_WEIGHT, .required = true},
     {"network.projections[].rule", HEBB_KEY_CHOICE, "Which of those cells connect.", "\"all\"", .choices = "all pairwise fixed one-to-one"},
-    {"network.projections[].probability", HEBB_KEY_REAL, "The chance that each connection exists.", SHARE, .when = ".rule=pairwise", .required = true},
-    {"network.projections[].connections", HEBB_KEY_INT, "The cells that each sender connects to.", CELLS(0), .when = ".rule=fixed", .required = true},
+    {"network.projections[].probability", HEBB_KEY_REAL, "The chance that each connection exists.", HEBB_SHARE, .when = ".rule=pairwise", .required = true},
+    {"network.projections[].connections", HEBB_KEY_INT, "The cells that each sender connects to.", HEBB_CELLS(0), .when = ".rule=fixed", .required = true},
     {"network.projections[].learning", HEBB_KEY_CHOICE, "Its own learning rule. The rate and the steps are those of `learning`.", "\"none\"", .choices = "none"},
 };
 
@@ -90,17 +87,17 @@ static const HebbKey input[] = {
     CELL_CHOICE("stimuli[]"),
     {"stimuli[].start", HEBB_KEY_INT, "The first step.", "0", STEP},
     {"stimuli[].steps", HEBB_KEY_INT, "How long it lasts.", "10", STEP},
-    {"stimuli[].probability", HEBB_KEY_REAL, "Each cell's chance on each step.", "0.4", SHARE},
+    {"stimuli[].probability", HEBB_KEY_REAL, "Each cell's chance on each step.", "0.4", HEBB_SHARE},
     {"stimuli[].redraw", HEBB_KEY_BOOL, "If false, the same cells are stimulated on every step.", .fallback = "true"},
     {"stimuli[].spikes", HEBB_KEY_PATH, .help = "SONATA spikes, or CSV with the columns time (ms) and cell, in place of the keys above. A spike at t stimulates its cell on step start + floor(t / 10)."},
     {"stimuli[].population", HEBB_KEY_STRING, .help = "The population to read from a SONATA file that has several."},
     {"spontaneous", HEBB_KEY_GROUP, .help = "Stimulates cells anywhere, at random."},
-    {"spontaneous.probability", HEBB_KEY_REAL, "Each cell's chance on each step.", SHARE, .required = true},
+    {"spontaneous.probability", HEBB_KEY_REAL, "Each cell's chance on each step.", HEBB_SHARE, .required = true},
     {"spontaneous.start", HEBB_KEY_INT, "The first step.", "0", STEP},
     {"spontaneous.steps", HEBB_KEY_INT, "How long it lasts; to the end if left out.", STEP},
     {"learning", HEBB_KEY_GROUP, "Hebbian learning; off if left out.", .when = "cell.model="},
     {"learning.rule", HEBB_KEY_CHOICE, "How weights change.", .choices = "", .required = true},
-    {"learning.rate", HEBB_KEY_FIXED, "The share of the way to its goal that a weight moves.", "0.025", SHARE},
+    {"learning.rate", HEBB_KEY_FIXED, "The share of the way to its goal that a weight moves.", "0.025", HEBB_SHARE},
     {"learning.classes", HEBB_KEY_ANY, "The classes of weight that learn.", .fallback = "[\"within\", \"related\", \"unrelated\"]"},
     {"learning.periods", HEBB_KEY_LIST, .help = "When learning is on; always if left out."},
     {"learning.periods[].start", HEBB_KEY_INT, "The first step.", "0", STEP},
@@ -110,7 +107,7 @@ static const HebbKey input[] = {
     {"training.order", HEBB_KEY_CHOICE, "The order within each epoch.", "\"random\"", .choices = "random listed"},
     {"training.steps", HEBB_KEY_INT, "The length of one presentation.", "300", STEPS},
     {"training.stimulus_steps", HEBB_KEY_INT, "How long its stimulus lasts.", "10", STEP},
-    {"training.probability", HEBB_KEY_REAL, "Each cell's chance on each of those steps.", "0.4", SHARE},
+    {"training.probability", HEBB_KEY_REAL, "Each cell's chance on each of those steps.", "0.4", HEBB_SHARE},
     {"training.clear", HEBB_KEY_BOOL, "Put every cell to rest between presentations.", .fallback = "true"},
     {"training.presentations", HEBB_KEY_LIST, "What is presented.", .required = true},
     CELL_CHOICE("training.presentations[]"),

@@ -2,6 +2,8 @@
  * reference page. It comes in sections: the common ones, and one from each model. */
 #pragma once
 
+#include "base/fixed.h"
+#include "config/limits.h"
 #include "config/node.h"
 
 typedef enum {
@@ -48,6 +50,34 @@ typedef struct {
 } HebbKeySection;
 
 #define HEBB_RANGE(least, most) .low = (least), .high = (most)
+#define HEBB_SHARE HEBB_RANGE(0, 1)
+#define HEBB_CELLS(least) HEBB_RANGE(least, HEBB_MAX_CELLS)
+#define HEBB_SIGNED_WEIGHT HEBB_RANGE(-HEBB_MAX_WEIGHT, HEBB_MAX_WEIGHT)
 
 /* The common sections; NULL after the last. */
 extern const HebbKeySection *const hebb_common_keys[];
+
+/* The keys of the core and of all models, as one table. */
+const HebbKey *hebb_key_table(int64_t *count);
+
+/* Has each model fill in the keys that follow from others, in a tree that has not been checked yet. */
+HebbStatus hebb_keys_complete(HebbNode *given);
+
+/* The first row for a path, in which list items may be numbered; NULL if there is none. */
+const HebbKey *hebb_key_find(const char *path);
+
+/* What values a key takes, in words. A new string. */
+char *hebb_key_describe(const HebbKey *key);
+
+/* The reference, in Markdown: of one model's keys, of the "common" ones, or with NULL of all. */
+HebbStatus hebb_key_reference(const char *part, char **page);
+
+/* Checks a tree against the table. Gives a new tree in the table's order, with every default filled in and
+ * every value in one spelling, or fails with all the errors that it found.
+ *
+ * `was_resolved` marks a tree that has been here before and has been edited since. A key that no longer
+ * applies is then dropped if it still has its default, since the user did not write it. */
+HebbStatus hebb_resolve(const HebbNode *given, bool was_resolved, HebbNode **resolved);
+
+/* Whether a `when` holds for a member of `group`. A bare path holds if the job has that key. */
+bool hebb_holds(const HebbNode *root, const HebbNode *group, const char *when);

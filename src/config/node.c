@@ -159,6 +159,11 @@ void hebb_default_int(HebbNode *parent, const char *name, int64_t value) {
         hebb_add_int(parent, name, value);
 }
 
+const HebbNode *hebb_member(const HebbNode *group, const char *name) {
+    const int64_t index = member_index(group, name, strlen(name));
+    return index >= 0 ? group->children[index] : NULL;
+}
+
 HebbNode *hebb_find(const HebbNode *node, const char *path) {
     static const char separators[] = ".[]";
     for (path += strspn(path, separators); node && *path; path += strspn(path, separators)) {
@@ -203,6 +208,16 @@ bool hebb_is(const HebbNode *node, const char *path, const char *word) {
     return found && found->text && strcasecmp(found->text, word) == 0;
 }
 
+unsigned hebb_choice(const HebbNode *node, const char *path, const char *words) {
+    const HebbNode *found = hebb_find(node, path);
+    const char *chosen = found && found->text ? found->text : "";
+    unsigned place = 0;
+    for (size_t length; (length = strcspn(words, " ")) > 0; words += length + (words[length] == ' '), place++)
+        if (strlen(chosen) == length && strncasecmp(words, chosen, length) == 0)
+            break;
+    return place;
+}
+
 double hebb_real_or(const HebbNode *node, const char *path, double fallback) {
     const HebbNode *found = hebb_find(node, path);
     return found ? found->number.real : fallback;
@@ -226,6 +241,16 @@ const HebbNode *hebb_item(const HebbNode *node, int64_t index) {
     return node->kind == HEBB_NODE_LIST ? node->children[index] : node;
 }
 
+bool hebb_lists_whole_numbers(const HebbNode *node, int64_t most) {
+    for (int64_t i = 0; i < hebb_item_count(node); i++) {
+        const HebbNode *item = hebb_item(node, i);
+        if (item->kind != HEBB_NODE_NUMBER || !item->number.is_whole || item->number.whole < 0 ||
+            item->number.whole > most)
+            return false;
+    }
+    return hebb_item_count(node) > 0;
+}
+
 void hebb_table_add(HebbTable *table, const int64_t *row, int64_t length) {
     table->values =
         hebb_grow(table->values, &table->value_capacity, table->value_count + length, sizeof *row);
@@ -242,11 +267,7 @@ const int64_t *hebb_table_row(const HebbTable *table, int64_t row, int64_t *leng
 }
 
 HebbStatus hebb_fail_at(HebbPlace place, const char *format, ...) {
-    char message[HEBB_MESSAGE_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    HEBB_FORMAT_MESSAGE(message, format);
     if (!place.file)
         return hebb_fail(HEBB_BAD_INPUT, "%s", message);
     if (place.line == 0)

@@ -1,8 +1,22 @@
 /* A tree of settings that remember where they were written. Jobs are such trees, and so are reports. */
 #pragma once
 
+#include <stdbool.h>
+#include <stdint.h>
+
 #include "base/text.h"
-#include "config/number.h"
+
+/* A decimal number, read exactly and in any locale. */
+typedef struct {
+    double real;
+    int64_t whole;
+    bool is_whole; /* exactly `whole`, however written: 300, 300.0, 3e2, 300L or 0x12c */
+} HebbNumber;
+
+typedef enum { HEBB_NUMBER_OK, HEBB_NUMBER_MALFORMED, HEBB_NUMBER_TOO_LARGE } HebbNumberFault;
+
+/* The whole of `text` must be the number. */
+HebbNumberFault hebb_number_parse(const char *text, HebbNumber *number);
 
 typedef enum {
     HEBB_NODE_GROUP,
@@ -67,6 +81,9 @@ HebbNode *hebb_add_bool(HebbNode *parent, const char *name, bool value);
 HebbNode *hebb_default_group(HebbNode *parent, const char *name);
 void hebb_default_int(HebbNode *parent, const char *name, int64_t value);
 
+/* A group's member by its whole name, which may have dots in it. NULL if there is none. */
+const HebbNode *hebb_member(const HebbNode *group, const char *name);
+
 /* Follows a path such as "network.wiring.rule" or "stimuli[0].start". NULL if there is no such node. */
 HebbNode *hebb_find(const HebbNode *node, const char *path);
 
@@ -80,6 +97,8 @@ const char *hebb_get_string(const HebbNode *node, const char *path);
 
 /* Optional values. */
 bool hebb_is(const HebbNode *node, const char *path, const char *word); /* in any case */
+/* The place of a choice among `words`, which are separated by spaces; their number if it is none of them. */
+unsigned hebb_choice(const HebbNode *node, const char *path, const char *words);
 double hebb_real_or(const HebbNode *node, const char *path, double fallback);
 int64_t hebb_int_or(const HebbNode *node, const char *path, int64_t fallback);
 int64_t hebb_length(const HebbNode *node, const char *path); /* of a list; 0 if absent */
@@ -87,6 +106,7 @@ int64_t hebb_length(const HebbNode *node, const char *path); /* of a list; 0 if 
 /* A list's items, or else the node itself as a list of one. */
 int64_t hebb_item_count(const HebbNode *node);
 const HebbNode *hebb_item(const HebbNode *node, int64_t index);
+bool hebb_lists_whole_numbers(const HebbNode *node, int64_t most); /* at least one, and each in 0..most */
 
 void hebb_table_add(HebbTable *table, const int64_t *row, int64_t length);
 const int64_t *hebb_table_row(const HebbTable *table, int64_t row, int64_t *length);

@@ -1,4 +1,4 @@
-#include "config/number.h"
+#include "config/node.h"
 
 #include <errno.h>
 #include <locale.h>

@@ -1,4 +1,3 @@
-#include "config/resolve.h"
 
 #include <string.h>
 #include <strings.h>
@@ -6,7 +5,7 @@
 #include "base/files.h"
 #include "base/fixed.h"
 #include "base/memory.h"
-#include "config/key_table.h"
+#include "config/keys.h"
 #include "config/parse.h"
 #include "config/print.h"
 
@@ -49,20 +48,22 @@ static const char *find_word(const char *words, const char *word, size_t *length
     return NULL;
 }
 
-/* The choice on which a key depends. */
-static const HebbNode *find_condition(const Resolver *resolver, const HebbKey *key, const HebbNode *group) {
-    char *path = hebb_format("%.*s", (int)strcspn(key->when, "="), key->when);
-    const HebbNode *choice = hebb_find(path[0] == '.' ? group : resolver->root, path);
+/* The key on which a condition depends. */
+static const HebbNode *find_condition(const HebbNode *root, const HebbNode *group, const char *when) {
+    char *path = hebb_format("%.*s", (int)strcspn(when, "="), when);
+    const HebbNode *choice = hebb_find(path[0] == '.' ? group : root, path);
     free(path);
     return choice;
 }
 
+bool hebb_holds(const HebbNode *root, const HebbNode *group, const char *when) {
+    const HebbNode *choice = find_condition(root, group, when);
+    const char *equals = strchr(when, '=');
+    return choice && (!equals || find_word(equals + 1, choice->text, &(size_t){0}));
+}
+
 static bool applies(const Resolver *resolver, const HebbKey *key, const HebbNode *group) {
-    if (!key->when)
-        return true;
-    const HebbNode *choice = find_condition(resolver, key, group);
-    size_t length;
-    return choice && find_word(strchr(key->when, '=') + 1, choice->text, &length);
+    return !key->when || hebb_holds(resolver->root, group, key->when);
 }
 
 static HebbStatus fail_value(const HebbKey *key, const HebbNode *given) {
@@ -239,7 +240,7 @@ static HebbStatus check_left_over(Resolver *resolver, const HebbNode *member, co
             continue;
         last = row->key;
         excused = applies(resolver, last, group) || (resolver->was_resolved && has_default(row, member)) ||
-                  (resolver->faults.count > 0 && !find_condition(resolver, last, group));
+                  (resolver->faults.count > 0 && !find_condition(resolver->root, group, last->when));
         if (!excused)
             hebb_text_format(&owners, "%s%s", owners.length > 0 ? " " : "", strchr(last->when, '=') + 1);
     }

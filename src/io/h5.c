@@ -160,13 +160,6 @@ static hid_t making_parents(const HebbH5 *file) {
     return links;
 }
 
-void hebb_h5_make_group(const HebbH5 *file, const char *path) {
-    const hid_t links = making_parents(file);
-    hebb_h5_check(file,
-                  H5Gclose(hebb_h5_check(file, H5Gcreate2(file->id, path, links, H5P_DEFAULT, H5P_DEFAULT))));
-    H5Pclose(links);
-}
-
 static void put_attribute(const HebbH5 *file, const char *path, const char *name, hid_t type, int64_t count,
                           const void *values) {
     const hid_t object = hebb_h5_check(file, H5Oopen(file->id, path, H5P_DEFAULT));
@@ -191,10 +184,6 @@ void hebb_h5_put(const HebbH5 *file, const char *path, const char *name, hid_t t
 
 void hebb_h5_put_int(const HebbH5 *file, const char *name, int64_t value) {
     hebb_h5_put(file, "/", name, H5T_NATIVE_INT64, 1, &value);
-}
-
-void hebb_h5_put_real(const HebbH5 *file, const char *name, double value) {
-    hebb_h5_put(file, "/", name, H5T_NATIVE_DOUBLE, 1, &value);
 }
 
 void hebb_h5_put_string(const HebbH5 *file, const char *path, const char *name, const char *text) {

@@ -37,13 +37,11 @@ bool hebb_h5_is_hdf5(const char *path);
 hid_t hebb_h5_end_call(const HebbH5 *file, hid_t result);
 
 bool hebb_h5_has(const HebbH5 *file, const char *path);
-void hebb_h5_make_group(const HebbH5 *file, const char *path);
 
 /* Attributes of the object at `path`. Putting one that exists overwrites it in place. */
 void hebb_h5_put(const HebbH5 *file, const char *path, const char *name, hid_t type, int64_t count,
                  const void *values);
 void hebb_h5_put_int(const HebbH5 *file, const char *name, int64_t value); /* on the root */
-void hebb_h5_put_real(const HebbH5 *file, const char *name, double value);
 void hebb_h5_put_string(const HebbH5 *file, const char *path, const char *name, const char *text);
 bool hebb_h5_get(const HebbH5 *file, const char *name, hid_t type, int64_t count,
                  void *values);                                                   /* on the root */

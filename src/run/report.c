@@ -136,20 +136,23 @@ HebbStatus hebb_report(const char *path, bool json, char **text) {
     return status;
 }
 
-char *hebb_report_kind(const HebbFolder *folder, const HebbJob *job) {
-
-    char *kind = NULL;
+HebbJobKind hebb_report_kind(const HebbFolder *folder, const HebbJob *job) {
+    HebbJobKind kind = job->kind;
+    char *name = NULL;
     HebbH5 file = {0};
     HebbCheckpointHeader header = {0};
     if (folder->team.rank == 0 &&
-        hebb_results_read(folder->files[HEBB_FILE_RESULTS], &file, &kind) != HEBB_OK) {
-        const bool is_known = read_latest_header(folder, &header) && (uint64_t)header.kind < HEBB_JOB_KINDS;
-        kind = hebb_copy_string(hebb_job_kind_name(is_known ? (HebbJobKind)header.kind : job->kind));
-    }
+        hebb_results_read(folder->files[HEBB_FILE_RESULTS], &file, &name) == HEBB_OK)
+        kind = strcmp(name, "trials") == 0   ? HEBB_TRIALS
+               : strcmp(name, "evolve") == 0 ? HEBB_EVOLVE
+                                             : HEBB_RUN;
+    else if (folder->team.rank == 0 && read_latest_header(folder, &header) &&
+             (uint64_t)header.kind < HEBB_JOB_KINDS)
+        kind = (HebbJobKind)header.kind;
     hebb_checkpoint_header_free(&header);
     hebb_h5_close(&file);
-    int64_t length = kind ? (int64_t)strlen(kind) : 0;
-    hebb_team_share(&folder->team, &kind, &length);
+    free(name);
+    hebb_team_broadcast(&folder->team, &kind, sizeof kind);
     return kind;
 }
 

@@ -8,9 +8,9 @@
 #include "config/print.h"
 #include "io/results.h"
 #include "io/shared_files.h"
+#include "run/report.h"
 #include "run/sizing.h"
 #include "run/supervisor.h"
-#include "study/summary.h"
 
 #define ROUND_SECONDS 0.5 /* about how long a stop may have to wait */
 #define PUBLISH_SECONDS 60
@@ -116,11 +116,12 @@ static HebbStatus work_in_rounds(Ledger *ledger) {
     enum { STOP, CHECKPOINT, PUBLISH, ROUND, VOTES };
     const HebbCampaign *campaign = ledger->campaign;
     const HebbTeam *team = &ledger->folder->team;
+    const int64_t least_round = (int64_t)team->ranks * team->most_threads; /* keeps every thread busy */
     HebbSupervisor supervisor = hebb_supervisor_start(ledger->folder, ledger->job, campaign->unit,
                                                       ledger->done, campaign->total, 1e6);
     HebbStatus status = publish(ledger);
     double published = hebb_clock();
-    for (int64_t round = campaign->least_round; status == HEBB_OK && ledger->done < campaign->total;) {
+    for (int64_t round = least_round; status == HEBB_OK && ledger->done < campaign->total;) {
         const int64_t before = ledger->done, due = supervisor.every > 0
                                                        ? (before / supervisor.every + 1) * supervisor.every
                                                        : INT64_MAX;
@@ -143,7 +144,7 @@ static HebbStatus work_in_rounds(Ledger *ledger) {
                                                                 fmax(now - since, 1e-6));
         }
         hebb_team_sum(team, votes, VOTES);
-        round = hebb_max(1, votes[ROUND] / campaign->least_round) * campaign->least_round;
+        round = hebb_max(1, votes[ROUND] / least_round) * least_round;
         if (votes[STOP] || votes[CHECKPOINT] || hebb_supervisor_is_due(&supervisor, before, ledger->done))
             status = write_checkpoint(ledger, &supervisor);
         else if (votes[PUBLISH])

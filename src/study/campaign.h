@@ -10,7 +10,6 @@ typedef struct {
     HebbJobKind kind;
     const char *unit;
     int64_t total, width;
-    int64_t least_round; /* the fewest items that keep all ranks and threads busy */
 
     void *context;
 

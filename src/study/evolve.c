@@ -12,7 +12,6 @@
 #include "config/print.h"
 #include "run/sizing.h"
 #include "study/campaign.h"
-#include "study/genes.h"
 #include "study/sweep.h"
 #include "study/trials.h"
 
@@ -170,10 +169,9 @@ static void score_members(Search *search, int64_t number, int64_t generation, in
     double *outcomes = hebb_allocate((end - first) * each * search->trial_width, sizeof *outcomes);
     hebb_runner_run(&search->runner, conditions, 0, (end - first) * each, search->trial_width, outcomes);
     for (int64_t i = 0; i < end - first; i++) {
-        const double fitness = conditions[i * cases].study
-                                   ? search->study->fitness(conditions + i * cases, cases,
-                                                            outcomes + i * each * search->trial_width)
-                                   : NAN;
+        const HebbRows own = {outcomes + i * each * search->trial_width, each, search->trial_width};
+        const double fitness =
+            conditions[i * cases].study ? search->study->fitness(conditions + i * cases, own) : NAN;
         members[(first + i) * search->width + FITNESS] = isnan(fitness) ? -INFINITY : fitness;
     }
     free(outcomes);
@@ -245,25 +243,18 @@ static double report_search(const Search *search, int64_t number, const double *
     HebbCondition *conditions = create_winner(&alone, number, rows);
     hebb_runner_free(&alone.runner);
     const int64_t count = search->cases * search->retests;
-    double *outcomes = hebb_allocate(count * search->trial_width, sizeof *outcomes);
-    for (int64_t i = 0; i < count; i++)
-        memcpy(outcomes + i * search->trial_width, rows + (search->items - count + i) * search->width,
-               (size_t)search->trial_width * sizeof *rows);
-    const double fitness =
-        conditions->study ? search->study->fitness(conditions, search->cases, outcomes) : -INFINITY;
+    const HebbRows fresh = {rows + (search->items - count) * search->width, count, search->width};
+    const double fitness = conditions->study ? search->study->fitness(conditions, fresh) : -INFINITY;
     HebbNode *entry = hebb_add_group(searches, NULL);
     hebb_add_int(entry, "search", number);
     hebb_add_real(entry, "fitness", fitness);
     hebb_node_add(entry, "genes", hebb_genome_values(&search->genes, find_winner(search, rows)));
     for (int64_t i = 0; i < search->cases; i++) {
+        const HebbRows own = {hebb_row(fresh, i * search->retests), search->retests, fresh.width};
         if (conditions[i].study)
-            hebb_add_int(hebb_summarise_condition(&conditions[i],
-                                                  outcomes + i * search->retests * search->trial_width,
-                                                  search->retests, cases),
-                         "search", number);
+            hebb_add_int(hebb_summarise_condition(&conditions[i], own, cases), "search", number);
         hebb_condition_free(&conditions[i]);
     }
-    free(outcomes);
     free(conditions);
     return fitness;
 }
@@ -319,14 +310,8 @@ HebbStatus hebb_evolve(const HebbJob *job, HebbFolder *folder, HebbStartMode mod
     Search search;
     HebbStatus status = open_search(&search, job, &folder->team);
     search.folder = folder;
-    const HebbCampaign campaign = {HEBB_EVOLVE,
-                                   "evaluation",
-                                   search.searches * search.items,
-                                   search.width,
-                                   (int64_t)folder->team.ranks * folder->team.most_threads,
-                                   &search,
-                                   work,
-                                   publish};
+    const HebbCampaign campaign = {
+        HEBB_EVOLVE, "evaluation", search.searches * search.items, search.width, &search, work, publish};
     if (status == HEBB_OK)
         status = hebb_campaign_run(&campaign, job, folder, mode);
     close_search(&search);

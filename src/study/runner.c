@@ -24,7 +24,7 @@ struct HebbTrialWorker {
 
 static HebbStatus prepare_study(HebbCondition *condition) {
     HEBB_FOR_OFFERED (model, i, studies)
-        if ((*model)->studies[i]->applies(condition->job))
+        if (hebb_holds(condition->job->root, NULL, (*model)->studies[i]->when))
             return (condition->study = (*model)->studies[i])->prepare(condition);
     return hebb_fail_at(
         hebb_get(condition->job->root, "trials")->place,

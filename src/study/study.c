@@ -28,10 +28,10 @@ static double t_95(double freedom) {
     return Z_95 + (2.3723 + (2.8225 + (2.5559 + 1.5895 / freedom) / freedom) / freedom) / freedom;
 }
 
-void hebb_add_mean(HebbNode *entry, const char *name, const double *column, int64_t count, int64_t width) {
+void hebb_add_mean(HebbNode *entry, const char *name, HebbRows rows, int column) {
     double n = 0, mean = 0, squares = 0;
-    for (int64_t i = 0; i < count; i++) {
-        const double value = column[i * width], gap = value - mean;
+    for (int64_t i = 0; i < rows.count; i++) {
+        const double value = hebb_row(rows, i)[column], gap = value - mean;
         if (isnan(value))
             continue;
         mean += gap / ++n;
@@ -41,18 +41,25 @@ void hebb_add_mean(HebbNode *entry, const char *name, const double *column, int6
     add_estimate(entry, name, n > 0 ? mean : NAN, mean - half, mean + half);
 }
 
-int64_t hebb_count_value(const double *column, int64_t count, int64_t width, double value) {
+int64_t hebb_count_value(HebbRows rows, int column, double value) {
     int64_t found = 0;
-    for (int64_t i = 0; i < count; i++)
-        found += column[i * width] == value;
+    for (int64_t i = 0; i < rows.count; i++)
+        found += isnan(value) ? isnan(hebb_row(rows, i)[column]) != 0 : hebb_row(rows, i)[column] == value;
     return found;
 }
 
-void hebb_add_outcomes(HebbNode *entry, const double *column, int64_t count, int64_t width) {
-    hebb_add_int(entry, "success", hebb_count_value(column, count, width, HEBB_SUCCESS));
-    hebb_add_int(entry, "missing", hebb_count_value(column, count, width, HEBB_MISSING));
-    hebb_add_int(entry, "extraneous", hebb_count_value(column, count, width, HEBB_EXTRANEOUS));
-    hebb_add_share(entry, "success_share", hebb_count_value(column, count, width, HEBB_SUCCESS), count);
+double hebb_column_sum(HebbRows rows, int column) {
+    double sum = 0;
+    for (int64_t i = 0; i < rows.count; i++)
+        sum += hebb_row(rows, i)[column];
+    return sum;
+}
+
+void hebb_add_outcomes(HebbNode *entry, HebbRows rows, int column) {
+    hebb_add_int(entry, "success", hebb_count_value(rows, column, HEBB_SUCCESS));
+    hebb_add_int(entry, "missing", hebb_count_value(rows, column, HEBB_MISSING));
+    hebb_add_int(entry, "extraneous", hebb_count_value(rows, column, HEBB_EXTRANEOUS));
+    hebb_add_share(entry, "success_share", hebb_count_value(rows, column, HEBB_SUCCESS), rows.count);
 }
 
 int64_t hebb_study_width(const HebbStudy *study) {

@@ -18,6 +18,16 @@ typedef struct {
     void *data;         /* the study's own; read-only once trials run */
 } HebbCondition;
 
+/* The outcomes of `count` trials, one after another. */
+typedef struct {
+    const double *values;
+    int64_t count, width;
+} HebbRows;
+
+static inline const double *hebb_row(HebbRows rows, int64_t index) {
+    return rows.values + index * rows.width;
+}
+
 typedef struct HebbTrialWorker HebbTrialWorker;
 
 /* A trial runs either on one thread, as a team of one, or on all ranks together. Its row must be the same
@@ -41,8 +51,8 @@ HebbEngine *hebb_trial_engine(const HebbTrial *trial);
 
 struct HebbStudy {
     const char *name;
-    bool (*applies)(const HebbJob *job); /* the first study that does so takes the job */
-    const char *const *columns;          /* the values in a trial's row; NULL after the last */
+    const char *when;           /* as hebb_holds takes it; the first study for which it holds takes the job */
+    const char *const *columns; /* the values in a trial's row; NULL after the last */
 
     /* Reads and checks the job, and sets condition->data. `release` is called even after a failure. */
     HebbStatus (*prepare)(HebbCondition *condition);
@@ -51,12 +61,12 @@ struct HebbStudy {
 
     void (*run)(const HebbTrial *trial, double *row);
 
-    /* Adds what the first `count` rows show to the condition's entry in the report. `count` may be 0. If the
-     * study has only one condition, the entry's members also stand at the top of the report. */
-    void (*summarise)(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry);
+    /* Adds what the rows so far, which may be none, show to the condition's entry in the report. If the study
+     * has only one condition, the entry's members also stand at the top of the report. */
+    void (*summarise)(const HebbCondition *condition, HebbRows rows, HebbNode *entry);
 
     /* Optional: a candidate's fitness, higher for better, from the rows of its cases one after another. */
-    double (*fitness)(const HebbCondition *cases, int64_t count, const double *rows);
+    double (*fitness)(const HebbCondition *cases, HebbRows rows);
 
     /* Optional: edits a job that has the trial's seeds so that `hebbsim run` repeats the trial. Without it, a
      * study's trials cannot be replayed. The trial has no engine. */
@@ -73,12 +83,12 @@ void hebb_replay_stimulus(HebbNode *root, const HebbRanges *primitives, const He
 /* The usual values of a column "outcome": as wanted, short of that, or with something unwanted. */
 enum { HEBB_SUCCESS, HEBB_MISSING, HEBB_EXTRANEOUS };
 
-/* For `summarise`: how often a column has a value; and the counts of those three outcomes, with the share of
- * successes. */
-int64_t hebb_count_value(const double *column, int64_t count, int64_t width, double value);
-void hebb_add_outcomes(HebbNode *entry, const double *column, int64_t count, int64_t width);
+/* For `summarise`: how often a column has a value, which may be NaN; its sum; and the counts of those three
+ * outcomes, with the share of successes. */
+int64_t hebb_count_value(HebbRows rows, int column, double value);
+double hebb_column_sum(HebbRows rows, int column);
+void hebb_add_outcomes(HebbNode *entry, HebbRows rows, int column);
 
 /* For `summarise`. Each adds `name`, and its 95% confidence interval as `name`_interval. */
 void hebb_add_share(HebbNode *entry, const char *name, int64_t hits, int64_t count); /* Wilson's interval */
-void hebb_add_mean(HebbNode *entry, const char *name, const double *column, int64_t count,
-                   int64_t width); /* leaves out NaNs */
+void hebb_add_mean(HebbNode *entry, const char *name, HebbRows rows, int column);    /* leaves out NaNs */

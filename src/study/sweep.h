@@ -1,12 +1,22 @@
-/* A sweep: every combination of the values of some keys. The first key varies slowest. */
+/* The keys that a study varies. A sweep takes every combination of their values, with the first key varying
+ * slowest. */
 #pragma once
 
+#include "base/random.h"
 #include "config/job.h"
 
+/* Keys that vary together: over listed values, or else over evenly spaced ones. */
 typedef struct {
-    HebbNode *axes; /* for each, a group with the lists `keys` and `values`; a value is a list, with one for
-                       each key */
-    int64_t points;
+    const HebbNode *keys, *listed;
+    HebbPlace place;
+    double from, step;
+    int64_t count;
+} HebbAxis;
+
+typedef struct {
+    HebbAxis *axes;
+    int64_t axis_count, points;
+    HebbPlace place;
 } HebbSweep;
 
 /* With no trials.sweep, there is one point. Call hebb_sweep_free even after a failure. */
@@ -21,8 +31,36 @@ HebbNode *hebb_sweep_point(const HebbSweep *sweep, int64_t point);
 HebbStatus hebb_job_with_values(const HebbJob *job, const HebbNode *values, int64_t case_index,
                                 HebbNode **edited);
 
-/* from + index * step, rounded so that 0.1 + 2 * 0.1 is 0.3. */
-double hebb_evenly_spaced(double from, double step, int64_t index);
+/* The genes of a search, and the thesis's way of breeding them. A genome is one double for each gene. */
+typedef struct {
+    const HebbNode *key, *also;
+    double from, step;
+    int64_t values; /* from, from + step, ... */
+} HebbGene;
 
-/* Checks that a study may vary this key, and adds it to the list of those that it already varies. */
-HebbStatus hebb_claim_varied_key(const HebbNode *key, HebbNode *varied);
+typedef struct {
+    HebbGene *genes;
+    int64_t count;
+} HebbGenes;
+
+/* The caller frees genes->genes, even after a failure. */
+HebbStatus hebb_genes_read(const HebbJob *job, HebbGenes *genes);
+
+double hebb_gene_value(const HebbGene *gene, int64_t index);
+
+/* A new group with a member for each key that the genome sets. */
+HebbNode *hebb_genome_values(const HebbGenes *genes, const double *genome);
+
+/* Member `index` of a generation. `elite` is the best of the generation before, best first, or NULL in the
+ * first. In order, a generation is that elite; copies of it with one gene redrawn; uniform crosses; random
+ * members. */
+void hebb_genome_breed(const HebbGenes *genes, HebbRandom *random, const double *const *elite, int64_t index,
+                       int64_t population, double *genome);
+
+static inline int64_t hebb_elite_count(int64_t population) {
+    return population / 10;
+}
+
+/* The squared correlation between two genomes, each gene taken as a share of its range. NaN if it has none.
+ */
+double hebb_genome_r_squared(const HebbGenes *genes, const double *a, const double *b);

@@ -44,7 +44,7 @@ static HebbStatus open_trials(Trials *trials, const HebbJob *job, const HebbTeam
     if (!given)
         return hebb_fail_at(job->root->place, "this job has no trials; add a group such as trials = { count "
                                               "= 1000; };, or use \"hebbsim run\"");
-    trials->each = hebb_get_int(given, "count");
+    trials->each = job->trials.count;
     HebbStatus status = hebb_sweep_read(job, &trials->sweep);
     if (status != HEBB_OK)
         return status;
@@ -90,12 +90,11 @@ static int64_t work(void *context, int64_t first, int64_t end, double *rows) {
     return trials->runner.crowded ? -1 : end;
 }
 
-HebbNode *hebb_summarise_condition(const HebbCondition *condition, const double *rows, int64_t count,
-                                   HebbNode *cases) {
+HebbNode *hebb_summarise_condition(const HebbCondition *condition, HebbRows rows, HebbNode *cases) {
     HebbNode *entry = hebb_add_group(cases, NULL);
     hebb_add_string(entry, "name", condition->name ? condition->name : condition->study->name);
-    hebb_add_int(entry, "trials", count);
-    condition->study->summarise(condition, rows, count, entry);
+    hebb_add_int(entry, "trials", rows.count);
+    condition->study->summarise(condition, rows, entry);
     return entry;
 }
 
@@ -123,8 +122,8 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
     put_labels(trials, file, done);
     for (int64_t column = 0; column < trials->width; column++) {
         hebb_results_put_column(file, "/trials", study->columns[column], rows + column, done, trials->width);
-        for (int64_t row = 0; strcmp(study->columns[column], "spikes") == 0 && row < done; row++)
-            spikes += rows[row * trials->width + column];
+        if (strcmp(study->columns[column], "spikes") == 0)
+            spikes = hebb_column_sum((HebbRows){rows, done, trials->width}, (int)column);
     }
     hebb_add_string(report, "study", study->name);
     hebb_add_int(report, "trials", done);
@@ -133,9 +132,10 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
     HebbNode *cases = hebb_add_list(report, "cases");
     for (int64_t i = 0; i < trials->condition_count; i++) {
         const int64_t first = i * trials->each;
-        HebbNode *entry = hebb_summarise_condition(&trials->conditions[i], rows + first * trials->width,
-                                                   hebb_max(0, hebb_min(trials->each, done - first)), cases);
-        if (trials->sweep.axes->count > 0)
+        const HebbRows own = {rows + first * trials->width, hebb_max(0, hebb_min(trials->each, done - first)),
+                              trials->width};
+        HebbNode *entry = hebb_summarise_condition(&trials->conditions[i], own, cases);
+        if (trials->sweep.axis_count > 0)
             hebb_node_add(entry, "point", hebb_sweep_point(&trials->sweep, i / trials->cases));
         for (int64_t j = 0; trials->condition_count == 1 && j < entry->count; j++)
             hebb_node_add(report, entry->children[j]->name, hebb_node_copy(entry->children[j]));
@@ -146,14 +146,8 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
 HebbStatus hebb_trials(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) {
     Trials trials;
     HebbStatus status = open_trials(&trials, job, &folder->team);
-    const HebbCampaign campaign = {HEBB_TRIALS,
-                                   "trial",
-                                   trials.condition_count * trials.each,
-                                   trials.width,
-                                   (int64_t)folder->team.ranks * folder->team.most_threads,
-                                   &trials,
-                                   work,
-                                   publish};
+    const HebbCampaign campaign = {
+        HEBB_TRIALS, "trial", trials.condition_count * trials.each, trials.width, &trials, work, publish};
     if (status == HEBB_OK)
         status = hebb_campaign_run(&campaign, job, folder, mode);
     close_trials(&trials);

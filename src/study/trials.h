@@ -15,6 +15,5 @@ HebbStatus hebb_trials_check(const HebbJob *job, HebbStudySize *size);
 HebbStatus hebb_trials_replay(const HebbJob *job, const HebbTeam *team, int64_t row, HebbSettings settings,
                               HebbJob **replay);
 
-/* Adds a condition's entry to a list of cases, from the first `count` of its rows. */
-HebbNode *hebb_summarise_condition(const HebbCondition *condition, const double *rows, int64_t count,
-                                 HebbNode *cases);
+/* Adds a condition's entry to a list of cases, from its rows so far. */
+HebbNode *hebb_summarise_condition(const HebbCondition *condition, HebbRows rows, HebbNode *cases);

@@ -20,17 +20,6 @@ static HebbRanges *add_alternative(HebbCase *drawn) {
     return memset(&drawn->alternatives[drawn->alternative_count++], 0, sizeof(HebbRanges));
 }
 
-static void add_members(HebbRanges *set, const int64_t *members, int64_t count) {
-    for (int64_t i = 0; i < count; i++)
-        hebb_ranges_add(set, members[i], members[i] + 1);
-    hebb_ranges_sort(set);
-}
-
-static void copy_set(HebbRanges *to, const HebbRanges *from) {
-    for (int64_t i = 0; i < from->count; i++)
-        hebb_ranges_add(to, from->ranges[i].first, from->ranges[i].end);
-}
-
 /* `count` of 0 means all but one. */
 static HebbStatus draw_members(Drawing *drawing, int64_t count, bool expects_compound) {
     const HebbLayout *layout = drawing->layout;
@@ -44,9 +33,9 @@ static HebbStatus draw_members(Drawing *drawing, int64_t count, bool expects_com
         size = layout->rule->compound(layout, hebb_random_below(&drawing->random, layout->compounds),
                                       drawing->members);
     hebb_random_shuffle(&drawing->random, drawing->members, size);
-    add_members(&drawing->drawn->stimulated, drawing->members, count > 0 ? count : size - 1);
+    hebb_ranges_add_each(&drawing->drawn->stimulated, drawing->members, count > 0 ? count : size - 1);
     if (expects_compound)
-        add_members(add_alternative(drawing->drawn), drawing->members, size);
+        hebb_ranges_add_each(add_alternative(drawing->drawn), drawing->members, size);
     return HEBB_OK;
 }
 
@@ -60,9 +49,9 @@ static HebbStatus draw_unrelated_pair(Drawing *drawing) {
     while (hebb_layout_relation(layout, pair[0], pair[1]) != HEBB_UNRELATED)
         for (int i = 0; i < 2; i++)
             pair[i] = hebb_random_below(&drawing->random, layout->primitives);
-    add_members(&drawing->drawn->stimulated, pair, 2);
+    hebb_ranges_add_each(&drawing->drawn->stimulated, pair, 2);
     for (int i = 0; i < 3; i++)
-        add_members(add_alternative(drawing->drawn), pair + i, i < 2);
+        hebb_ranges_add_each(add_alternative(drawing->drawn), pair + i, i < 2);
     return HEBB_OK;
 }
 
@@ -80,10 +69,10 @@ static bool try_rivals(Drawing *drawing, int64_t a, int64_t b) {
             bsearch(&drawing->others[i], drawing->members, (size_t)size, sizeof(int64_t), hebb_compare_int64);
     if (!shares)
         return false;
-    add_members(add_alternative(drawing->drawn), drawing->members, size);
-    add_members(add_alternative(drawing->drawn), drawing->others, other_size);
-    add_members(&drawing->drawn->stimulated, drawing->members, size);
-    add_members(&drawing->drawn->stimulated, drawing->others, other_size);
+    hebb_ranges_add_each(add_alternative(drawing->drawn), drawing->members, size);
+    hebb_ranges_add_each(add_alternative(drawing->drawn), drawing->others, other_size);
+    hebb_ranges_add_each(&drawing->drawn->stimulated, drawing->members, size);
+    hebb_ranges_add_each(&drawing->drawn->stimulated, drawing->others, other_size);
     return true;
 }
 
@@ -113,9 +102,9 @@ static HebbStatus draw_situation(Drawing *drawing, int64_t situation) {
         return draw_unrelated_pair(drawing);
     if (situation == 4)
         return draw_rivals(drawing);
-    add_members(&drawing->drawn->stimulated,
-                (int64_t[]){hebb_random_below(&drawing->random, drawing->layout->primitives)}, 1);
-    copy_set(add_alternative(drawing->drawn), &drawing->drawn->stimulated);
+    hebb_ranges_add_each(&drawing->drawn->stimulated,
+                         (int64_t[]){hebb_random_below(&drawing->random, drawing->layout->primitives)}, 1);
+    hebb_ranges_unite(add_alternative(drawing->drawn), &drawing->drawn->stimulated);
     return HEBB_OK;
 }
 
@@ -167,15 +156,15 @@ HebbStatus hebb_case_draw(const HebbCaseRules *rules, uint64_t seed, HebbCase *d
                        members + layout->max_members,
                        drawn};
     *drawn = (HebbCase){0};
-    copy_set(&drawn->stimulated, &rules->listed.stimulated);
+    hebb_ranges_unite(&drawn->stimulated, &rules->listed.stimulated);
     const HebbStatus status = rules->situation > 0 ? draw_situation(&drawing, rules->situation)
                               : rules->members > 0
                                   ? draw_members(&drawing, rules->members, rules->expects_compound)
                                   : HEBB_OK;
     if (rules->expects_stimulated && rules->situation == 0)
-        copy_set(add_alternative(drawn), &drawn->stimulated);
+        hebb_ranges_unite(add_alternative(drawn), &drawn->stimulated);
     for (int64_t i = 0; i < rules->listed.alternative_count; i++)
-        copy_set(add_alternative(drawn), &rules->listed.alternatives[i]);
+        hebb_ranges_unite(add_alternative(drawn), &rules->listed.alternatives[i]);
     free(members);
     return status;
 }

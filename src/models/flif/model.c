@@ -6,7 +6,6 @@
 #include "study/study.h"
 #include "synapses/learning_rule.h"
 
-#define SHARE HEBB_RANGE(0, 1)
 #define ASSEMBLIES .when = "cell.model=flif"
 #define FLIF ASSEMBLIES, .per_primitive = true
 #define RULES .choices = "post-not-pre pre-not-post", .extends = true
@@ -14,10 +13,10 @@
 // clang-format off
 static const HebbKey keys[] = {
     {"cell.model", HEBB_KEY_CHOICE, "`flif` is the fatiguing leaky integrate-and-fire cell. A stimulus sets its activity to 1.", "\"flif\"", .choices = "flif", .extends = true},
-    {"cell.threshold", HEBB_KEY_FIXED, "A cell fires if its activity less its fatigue exceeds this.", "0.95", SHARE, FLIF},
-    {"cell.retention", HEBB_KEY_FIXED, "The share of activity kept from one step to the next.", "0.8", SHARE, FLIF},
-    {"cell.fatigue_rate", HEBB_KEY_FIXED, "Fatigue gained by firing.", "0.19", SHARE, FLIF},
-    {"cell.recovery_rate", HEBB_KEY_FIXED, "Fatigue lost on a step without firing.", "0.09", SHARE, FLIF},
+    {"cell.threshold", HEBB_KEY_FIXED, "A cell fires if its activity less its fatigue exceeds this.", "0.95", HEBB_SHARE, FLIF},
+    {"cell.retention", HEBB_KEY_FIXED, "The share of activity kept from one step to the next.", "0.8", HEBB_SHARE, FLIF},
+    {"cell.fatigue_rate", HEBB_KEY_FIXED, "Fatigue gained by firing.", "0.19", HEBB_SHARE, FLIF},
+    {"cell.recovery_rate", HEBB_KEY_FIXED, "Fatigue lost on a step without firing.", "0.09", HEBB_SHARE, FLIF},
     {"learning", HEBB_KEY_GROUP, "These cells can learn.", ASSEMBLIES, .extends = true},
     {"learning.rule", HEBB_KEY_CHOICE, "When a weight is depressed.", "\"post-not-pre\"", RULES},
     {"network.projections[].learning", HEBB_KEY_CHOICE, "The same, for a projection.", RULES},

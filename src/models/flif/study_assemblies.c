@@ -46,10 +46,6 @@ static HebbStatus read_curve(const HebbCondition *condition, Rules *rules) {
                                    "evolve.curve must be a list of numbers, with at most one for each step");
 }
 
-static bool applies(const HebbJob *job) {
-    return hebb_is(job->root, "cell.model", "flif");
-}
-
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *root = condition->job->root, *trials = hebb_get(root, "trials");
     const HebbPlan *plan = &condition->setup.plan;
@@ -61,10 +57,7 @@ static HebbStatus prepare(HebbCondition *condition) {
     rules->steps = condition->job->steps;
     rules->ignition = hebb_get_int(trials, "ignition");
     rules->last_steps = hebb_min(hebb_get_int(trials, "last_steps"), rules->steps);
-    rules->fitness = hebb_is(root, "evolve.fitness", "curve")    ? BY_CURVE
-                     : hebb_is(root, "evolve.fitness", "strict") ? STRICTLY
-                     : hebb_is(root, "evolve.fitness", "firing") ? BY_FIRING
-                                                                 : BY_SUCCESS;
+    rules->fitness = hebb_choice(root, "evolve.fitness", "firing strict curve");
     /* Two kinds of fitness count the spikes that follow a false ignition. */
     rules->ends_early =
         hebb_get_bool(trials, "end_early") && rules->fitness != BY_FIRING && rules->fitness != BY_CURVE;
@@ -99,10 +92,7 @@ typedef struct {
 static Score start_score(const HebbNetwork *network, const Rules *rules, const HebbCase *drawn) {
     Score score = {.rules = rules, .drawn = drawn};
     for (int64_t i = 0; i < drawn->alternative_count; i++)
-        for (int64_t j = 0; j < drawn->alternatives[i].count; j++)
-            hebb_ranges_add(&score.allowed, drawn->alternatives[i].ranges[j].first,
-                            drawn->alternatives[i].ranges[j].end);
-    hebb_ranges_sort(&score.allowed);
+        hebb_ranges_unite(&score.allowed, &drawn->alternatives[i]);
     HebbRange all = {.first = 0, .end = network->primitives};
     const HebbRanges followed =
         network->shared_cells > 0 ? (HebbRanges){.ranges = &all, .count = 1} : score.allowed;
@@ -230,15 +220,15 @@ static void run(const HebbTrial *trial, double *row) {
     hebb_case_free(&drawn);
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     const Rules *rules = condition->data;
-    hebb_add_outcomes(entry, rows + OUTCOME, count, WIDTH);
-    hebb_add_int(entry, "ignited", hebb_count_value(rows + IGNITED, count, WIDTH, 1));
-    hebb_add_mean(entry, "ignition_step", rows + IGNITION_STEP, count, WIDTH);
-    hebb_add_mean(entry, "final_spikes", rows + FINAL_SPIKES, count, WIDTH);
+    hebb_add_outcomes(entry, rows, OUTCOME);
+    hebb_add_int(entry, "ignited", hebb_count_value(rows, IGNITED, 1));
+    hebb_add_mean(entry, "ignition_step", rows, IGNITION_STEP);
+    hebb_add_mean(entry, "final_spikes", rows, FINAL_SPIKES);
     HebbNode *survivors = rules->alternatives > 1 ? hebb_add_list(entry, "alternatives") : NULL;
     for (int64_t a = 0; survivors && a < rules->alternatives; a++)
-        hebb_add_int(survivors, NULL, hebb_count_value(rows + ALTERNATIVE, count, WIDTH, (double)a));
+        hebb_add_int(survivors, NULL, hebb_count_value(rows, ALTERNATIVE, (double)a));
 }
 
 /* Firing breaks the ties between equal shares of successes, and leads the way while there are none. Even one
@@ -257,18 +247,19 @@ static double firing_fitness(const HebbCondition *condition, const double *row) 
            (double)(condition->setup.plan.network.cells * ((const Rules *)condition->data)->steps);
 }
 
-static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
+static double fitness(const HebbCondition *cases, HebbRows rows) {
     const Rules *rules = cases->data;
-    double sum = 0, rejected = 0;
-    for (const HebbCondition *condition = cases; condition < cases + count; condition++) {
-        for (int64_t i = 0; i < condition->trials; i++, rows += WIDTH) {
-            sum += rules->fitness == BY_CURVE     ? -rows[CURVE_ERROR]
-                   : rules->fitness == BY_SUCCESS ? success_fitness(condition, rows)
-                                                  : firing_fitness(condition, rows);
-            rejected += rules->fitness == STRICTLY && rows[OUTCOME] == HEBB_EXTRANEOUS;
-        }
+    const int64_t rejected =
+        rules->fitness == STRICTLY ? hebb_count_value(rows, OUTCOME, HEBB_EXTRANEOUS) : 0;
+    double sum = 0;
+    for (int64_t i = 0; i < rows.count; i++) {
+        const HebbCondition *condition = &cases[i / cases->trials];
+        const double *row = hebb_row(rows, i);
+        sum += rules->fitness == BY_CURVE     ? -row[CURVE_ERROR]
+               : rules->fitness == BY_SUCCESS ? success_fitness(condition, row)
+                                              : firing_fitness(condition, row);
     }
-    return rejected > 0 ? REJECTED - rejected : sum / (double)(count * cases->trials);
+    return rejected > 0 ? REJECTED - (double)rejected : sum / (double)rows.count;
 }
 
 static void replay(const HebbTrial *trial, HebbNode *root) {
@@ -288,7 +279,7 @@ static void release(void *rules) {
 
 const HebbStudy hebb_study_assemblies = {
     .name = "assemblies",
-    .applies = applies,
+    .when = "cell.model=flif",
     .columns = columns,
     .prepare = prepare,
     .release = release,

@@ -21,10 +21,6 @@ typedef struct {
     int64_t coincidences;
 } Comparison;
 
-static bool applies(const HebbJob *job) {
-    return hebb_find(job->root, "trials.timing") != NULL;
-}
-
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNetwork *network = &condition->setup.plan.network;
     const HebbNode *root = condition->job->root, *start = hebb_get(root, "trials.timing.start");
@@ -111,16 +107,16 @@ static void run(const HebbTrial *trial, double *row) {
         free(comparison.counts[repeat]);
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     (void)condition;
-    hebb_add_int(entry, "silent", hebb_count_value(rows + SPIKES, count, WIDTH, 0));
+    hebb_add_int(entry, "silent", hebb_count_value(rows, SPIKES, 0));
     for (int column = OVERLAP; column <= REPEATABILITY; column++)
-        hebb_add_mean(entry, columns[column], rows + column, count, WIDTH);
+        hebb_add_mean(entry, columns[column], rows, column);
 }
 
 const HebbStudy hebb_study_timing = {
     .name = "timing",
-    .applies = applies,
+    .when = "trials.timing",
     .columns = columns,
     .prepare = prepare,
     .run = run,

@@ -25,7 +25,7 @@ static inline void hebb_hopfield_pattern(uint64_t wiring_seed, int64_t pattern, 
 
 /* The steps in which every cell is updated once. If that is more than 1, cell `step % sweep` has the turn. */
 static inline int64_t hebb_hopfield_sweep(const HebbNode *root) {
-    return strcmp(hebb_get_string(root, "cell.update"), "together") == 0
+    return hebb_is(root, "cell.update", "together")
                ? 1
                : hebb_get_int(root, "network.primitives") * hebb_get_int(root, "network.cells_per_primitive");
 }

@@ -15,10 +15,6 @@ typedef struct {
                        kind */
 } Rules;
 
-static bool applies(const HebbJob *job) {
-    return hebb_is(job->root, "cell.model", "hopfield");
-}
-
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *root = condition->job->root, *steps = hebb_get(root, "steps");
     const int64_t sweep = hebb_hopfield_sweep(root);
@@ -49,25 +45,22 @@ static void run(const HebbTrial *trial, double *row) {
     row[SETTLED_STEP] = still >= sweep ? (double)(progress->step - 1 - still) : NAN;
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     const Rules *rules = condition->data;
-    int64_t recalled = 0, exact = 0, settled = 0;
-    for (const double *row = rows; row < rows + count * WIDTH; row += WIDTH) {
-        recalled += row[OVERLAP] >= rules->overlap;
-        exact += row[OVERLAP] == 1;
-        settled += !isnan(row[SETTLED_STEP]);
-    }
+    int64_t recalled = 0;
+    for (int64_t i = 0; i < rows.count; i++)
+        recalled += hebb_row(rows, i)[OVERLAP] >= rules->overlap;
     hebb_add_real(entry, "patterns_per_cell", rules->patterns_per_cell);
     hebb_add_int(entry, "success", recalled);
-    hebb_add_share(entry, "success_share", recalled, count);
-    hebb_add_int(entry, "exact", exact);
-    hebb_add_int(entry, "settled", settled);
-    hebb_add_mean(entry, "overlap", rows + OVERLAP, count, WIDTH);
+    hebb_add_share(entry, "success_share", recalled, rows.count);
+    hebb_add_int(entry, "exact", hebb_count_value(rows, OVERLAP, 1));
+    hebb_add_int(entry, "settled", rows.count - hebb_count_value(rows, SETTLED_STEP, NAN));
+    hebb_add_mean(entry, "overlap", rows, OVERLAP);
 }
 
 const HebbStudy hebb_study_hopfield = {
     .name = "hopfield",
-    .applies = applies,
+    .when = "cell.model=hopfield",
     .columns = columns,
     .prepare = prepare,
     .run = run,

@@ -28,19 +28,14 @@ typedef struct {
     HebbRanges compound, stimulated;
 } Cue;
 
-static bool applies(const HebbJob *job) {
-    return hebb_is(job->root, "cell.model", "threshold");
-}
-
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNetwork *network = &condition->setup.plan.network;
     const HebbNode *trials = hebb_get(condition->job->root, "trials"),
-                   *expect = hebb_find(condition->given, "expect"),
                    *message = hebb_find(condition->job->root, "network.wiring.message");
     Rules *rules = condition->data = hebb_allocate(1, sizeof *rules);
     *rules = (Rules){
         .members = hebb_int_or(condition->given, "members", 0),
-        .expects_compound = !expect || strcmp(expect->text, "compound") == 0,
+        .expects_compound = !hebb_is(condition->given, "expect", "stimulated"),
         .message = message ? message->text : NULL,
         .compounds = message ? (int64_t)strlen(message->text) : network->layout.compounds,
     };
@@ -71,13 +66,9 @@ static Cue draw_cue(const HebbTrial *trial) {
     const int64_t size = layout->rule->compound(layout, cue.index, members);
     if (!rules->message)
         hebb_random_shuffle(&random, members, size);
-    for (int64_t i = 0; i < size; i++) {
-        hebb_ranges_add(&cue.compound, members[i], members[i] + 1);
-        if (i < (rules->members > 0 ? rules->members : size - 1))
-            hebb_ranges_add(&cue.stimulated, members[i], members[i] + 1);
-    }
-    hebb_ranges_sort(&cue.compound);
-    hebb_ranges_sort(&cue.stimulated);
+    hebb_ranges_add_each(&cue.compound, members, size);
+    hebb_ranges_add_each(&cue.stimulated, members,
+                         rules->members > 0 ? hebb_min(rules->members, size) : size - 1);
     free(members);
     return cue;
 }
@@ -127,12 +118,12 @@ static void run(const HebbTrial *trial, double *row) {
     free_cue(&cue);
 }
 
-static void add_reading(const Rules *rules, const double *rows, int64_t count, HebbNode *entry) {
-    const int64_t bits = hebb_min(count, rules->compounds);
+static void add_reading(const Rules *rules, HebbRows rows, HebbNode *entry) {
+    const int64_t bits = hebb_min(rows.count, rules->compounds);
     char *read = hebb_allocate(bits + 1, 1);
     int64_t wrong = 0;
     for (int64_t i = 0; i < bits; i++) {
-        read[i] = rows[i * WIDTH + COMPLETED] > 0 ? '1' : '0';
+        read[i] = hebb_row(rows, i)[COMPLETED] > 0 ? '1' : '0';
         wrong += read[i] != rules->message[i];
     }
     hebb_add_int(entry, "wrong_bits", wrong);
@@ -140,13 +131,13 @@ static void add_reading(const Rules *rules, const double *rows, int64_t count, H
     free(read);
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     const Rules *rules = condition->data;
-    hebb_add_outcomes(entry, rows + OUTCOME, count, WIDTH);
+    hebb_add_outcomes(entry, rows, OUTCOME);
     hebb_add_int(entry, "compounds", rules->compounds);
     hebb_add_int(entry, "cells", condition->setup.plan.network.total_cells);
     if (rules->message)
-        add_reading(rules, rows, count, entry);
+        add_reading(rules, rows, entry);
 }
 
 static void replay(const HebbTrial *trial, HebbNode *root) {
@@ -157,7 +148,7 @@ static void replay(const HebbTrial *trial, HebbNode *root) {
 
 const HebbStudy hebb_study_threshold = {
     .name = "threshold",
-    .applies = applies,
+    .when = "cell.model=threshold",
     .columns = columns,
     .prepare = prepare,
     .run = run,

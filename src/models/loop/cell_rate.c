@@ -76,7 +76,7 @@ HEBB_INLINE HebbInts clamp(HebbInts values, int32_t low, int32_t high) {
 }
 
 HEBB_INLINE HebbInts as_activity(HebbInts values, int first, int cells) {
-    return clamp(values, 0, HEBB_ONE) & (hebb_lane_indices(first) < cells);
+    return clamp(values, 0, HEBB_ONE) & (hebb_lane_numbers() + first < cells);
 }
 
 static void draw_thresholds(const HebbTile *tile, int sign, int32_t *thresholds) {

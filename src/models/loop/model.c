@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "config/key_table.h"
+#include "config/keys.h"
 #include "config/limits.h"
 #include "config/model.h"
 #include "network/wiring.h"
@@ -10,7 +10,6 @@
 
 #define RATE .when = "cell.model=rate"
 #define LOOP .when = ".rule=loop"
-#define SHARE HEBB_RANGE(0, 1)
 
 // clang-format off
 #define THRESHOLD(group, help, mean, sd) \
@@ -20,9 +19,9 @@
 
 #define REGULATOR(group, what, rate, steps) \
     {group, HEBB_KEY_GROUP, what, RATE}, \
-    {group ".rate", HEBB_KEY_REAL, "The change on each step, for each unit by which the cell's average activity misses the target.", rate, SHARE}, \
+    {group ".rate", HEBB_KEY_REAL, "The change on each step, for each unit by which the cell's average activity misses the target.", rate, HEBB_SHARE}, \
     {group ".steps", HEBB_KEY_REAL, "The time constant of that average.", steps, HEBB_RANGE(1, 1e4)}, \
-    {group ".target", HEBB_KEY_FIXED, "The activity to aim at. The default is that of a loop at rest.", "0.026", SHARE}
+    {group ".target", HEBB_KEY_FIXED, "The activity to aim at. The default is that of a loop at rest.", "0.026", HEBB_SHARE}
 
 #define LINKS(group, help, links, links_sd, strength, strength_sd) \
     {group, HEBB_KEY_GROUP, help, "{}", LOOP}, \
@@ -33,13 +32,13 @@
 
 static const HebbKey keys[] = {
     {"cell.model", HEBB_KEY_CHOICE, "`rate` is the graded cell with noise.", .choices = "rate", .extends = true},
-    {"cell.decay", HEBB_KEY_FIXED, "The share of activity lost on each step.", "0.55", SHARE, RATE, .per_primitive = true},
-    {"cell.noise", HEBB_KEY_FIXED, "The standard deviation of the normal noise that each cell gets on each step.", "0.05", SHARE, RATE, .per_primitive = true},
+    {"cell.decay", HEBB_KEY_FIXED, "The share of activity lost on each step.", "0.55", HEBB_SHARE, RATE, .per_primitive = true},
+    {"cell.noise", HEBB_KEY_FIXED, "The standard deviation of the normal noise that each cell gets on each step.", "0.05", HEBB_SHARE, RATE, .per_primitive = true},
     THRESHOLD("cell.excitatory_threshold", "The activity from which a cell sends over its excitatory synapses. Each cell draws its own.", "0.4", "0.15"),
     THRESHOLD("cell.inhibitory_threshold", "The same for its inhibitory synapses.", "0.6", "0.375"),
     {"cell.arousal", HEBB_KEY_GROUP, "Arousal control; off if left out.", RATE},
-    {"cell.arousal.limit", HEBB_KEY_FIXED, "It acts when the network's mean activity exceeds this.", "0.4", SHARE},
-    {"cell.arousal.level", HEBB_KEY_FIXED, "Every cell then loses the mean's excess over this.", "0.35", SHARE},
+    {"cell.arousal.limit", HEBB_KEY_FIXED, "It acts when the network's mean activity exceeds this.", "0.4", HEBB_SHARE},
+    {"cell.arousal.level", HEBB_KEY_FIXED, "Every cell then loses the mean's excess over this.", "0.35", HEBB_SHARE},
     REGULATOR("cell.scaling", "Synaptic scaling: a cell that is too active lowers the gain of its input. Off if left out.", "0.002", "200"),
     REGULATOR("cell.homeostasis", "Homeostasis: a cell that is too active raises its excitatory threshold. Off if left out.", "0.002", "5"),
 
@@ -51,7 +50,7 @@ static const HebbKey keys[] = {
     LINKS("network.wiring.backward", "Inhibitory links to the assembly before.", "3.8", "2", "0.5", "0.3"),
 
     {"stimuli[].strength", HEBB_KEY_FIXED, "What a stimulated cell adds to its activity for the next step.", "0.25", HEBB_RANGE(-10, 10), RATE},
-    {"stimuli[].share", HEBB_KEY_REAL, "Sets `cells` to this share of each primitive, whatever its size, and makes 1 the default `probability`.", SHARE, RATE},
+    {"stimuli[].share", HEBB_KEY_REAL, "Sets `cells` to this share of each primitive, whatever its size, and makes 1 the default `probability`.", HEBB_SHARE, RATE},
 
     {"trials.cases[].expect", HEBB_KEY_CHOICE, "What the loop should do after the stimulus.", .choices = "oscillation extinction", RATE, .required = true},
     {"trials.window", HEBB_KEY_INT, "Oscillation is judged on this many last steps, and extinction on the last quarter of them.", "200", HEBB_RANGE(8, 1e5), RATE},

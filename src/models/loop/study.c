@@ -38,10 +38,6 @@ typedef struct {
     bool excites_first, by_success;
 } Rules;
 
-static bool applies(const HebbJob *job) {
-    return hebb_is(job->root, "cell.model", "rate");
-}
-
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *root = condition->job->root, *trials = hebb_get(root, "trials");
     const HebbPlan *plan = &condition->setup.plan;
@@ -129,31 +125,28 @@ static void run(const HebbTrial *trial, double *row) {
     free(means);
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     (void)condition;
-    hebb_add_outcomes(entry, rows + OUTCOME, count, WIDTH);
-    hebb_add_int(entry, "oscillating", hebb_count_value(rows + FATE, count, WIDTH, HEBB_OSCILLATING));
-    hebb_add_int(entry, "extinct", hebb_count_value(rows + FATE, count, WIDTH, HEBB_EXTINCT));
-    hebb_add_int(entry, "other", hebb_count_value(rows + FATE, count, WIDTH, HEBB_OTHER));
-    hebb_add_int(entry, "ignited_early", hebb_count_value(rows + IGNITED_EARLY, count, WIDTH, true));
-    hebb_add_mean(entry, "period", rows + PERIOD, count, WIDTH);
+    hebb_add_outcomes(entry, rows, OUTCOME);
+    hebb_add_int(entry, "oscillating", hebb_count_value(rows, FATE, HEBB_OSCILLATING));
+    hebb_add_int(entry, "extinct", hebb_count_value(rows, FATE, HEBB_EXTINCT));
+    hebb_add_int(entry, "other", hebb_count_value(rows, FATE, HEBB_OTHER));
+    hebb_add_int(entry, "ignited_early", hebb_count_value(rows, IGNITED_EARLY, true));
+    hebb_add_mean(entry, "period", rows, PERIOD);
 }
 
 /* Equations A1 to A6 of the paper, with each term taken over all the cases that it applies to. */
-static double paper_fitness(const HebbCondition *cases, int64_t count, const double *rows) {
-    double trials = 0, settled = 0, before = 0, growths = 0, autocorrelation = 0, last_peak = NAN;
-    for (const HebbCondition *condition = cases; condition < cases + count; condition++) {
-        const bool should_grow = ((const Rules *)condition->data)->expected == HEBB_OSCILLATING;
-        for (int64_t i = 0; i < condition->trials; i++, rows += WIDTH) {
-            trials++;
-            settled += rows[SETTLED];
-            before += rows[BEFORE_STIMULUS];
-            growths += should_grow;
-            if (should_grow)
-                autocorrelation += rows[AUTOCORRELATION];
-            else
-                last_peak = fmax(last_peak, rows[LAST_PEAK]);
-        }
+static double paper_fitness(const HebbCondition *cases, HebbRows rows) {
+    const double trials = (double)rows.count, settled = hebb_column_sum(rows, SETTLED),
+                 before = hebb_column_sum(rows, BEFORE_STIMULUS);
+    double growths = 0, autocorrelation = 0, last_peak = NAN;
+    for (int64_t i = 0; i < rows.count; i++) {
+        const bool should_grow = ((const Rules *)cases[i / cases->trials].data)->expected == HEBB_OSCILLATING;
+        growths += should_grow;
+        if (should_grow)
+            autocorrelation += hebb_row(rows, i)[AUTOCORRELATION];
+        else
+            last_peak = fmax(last_peak, hebb_row(rows, i)[LAST_PEAK]);
     }
     const bool is_quiet = before <= 1.1 * settled,
                excites_first = ((const Rules *)cases->data)->excites_first;
@@ -162,19 +155,17 @@ static double paper_fitness(const HebbCondition *cases, int64_t count, const dou
     return (start + (is_quiet ? growth + extinction : 0)) * (excites_first ? 1 : 0.1);
 }
 
-static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
-    const double paper = paper_fitness(cases, count, rows);
+static double fitness(const HebbCondition *cases, HebbRows rows) {
+    const double paper = paper_fitness(cases, rows);
     if (!((const Rules *)cases->data)->by_success)
         return paper;
     /* The paper's fitness breaks the ties: it is worth less than one success. */
-    const int64_t trials = count * cases->trials;
-    return ((double)hebb_count_value(rows + OUTCOME, trials, WIDTH, HEBB_SUCCESS) + paper / 10) /
-           (double)trials;
+    return ((double)hebb_count_value(rows, OUTCOME, HEBB_SUCCESS) + paper / 10) / (double)rows.count;
 }
 
 const HebbStudy hebb_study_loop = {
     .name = "loop",
-    .applies = applies,
+    .when = "cell.model=rate",
     .columns = columns,
     .prepare = prepare,
     .run = run,

@@ -4,7 +4,7 @@
 
 #include "base/fixed.h"
 #include "base/noise.h"
-#include "config/key_table.h"
+#include "config/keys.h"
 #include "network/wiring.h"
 
 enum { LINK_CLASSES = 4 };

@@ -5,7 +5,6 @@
 #include "study/study.h"
 
 #define BINARY .when = "cell.model=binary"
-#define CELLS(least) HEBB_RANGE(least, HEBB_MAX_CELLS)
 #define SLOPE HEBB_RANGE(0, 2)
 #define OFFSET HEBB_RANGE(0, HEBB_MAX_WEIGHT)
 #define INTERNEURON .when = ".rule=interneuron"
@@ -16,10 +15,10 @@ static const HebbKey keys[] = {
     {"cell.model", HEBB_KEY_CHOICE, "`binary` fires if its input on the last step was above 0.", .choices = "binary", .extends = true},
     {"memory", HEBB_KEY_GROUP, "Stores random patterns in binary synapses.", BINARY},
     {"memory.patterns", HEBB_KEY_INT, "How many are stored.", HEBB_RANGE(1, 1e9), .required = true},
-    {"memory.pattern_size", HEBB_KEY_INT, "The cells in each.", CELLS(1), .required = true},
+    {"memory.pattern_size", HEBB_KEY_INT, "The cells in each.", HEBB_CELLS(1), .required = true},
     {"recall", HEBB_KEY_GROUP, "Cues one of the patterns on step 0. A trial is scored after `steps` updates.", BINARY},
-    {"recall.correct", HEBB_KEY_INT, "The cue's cells from the pattern; a tenth of it if left out.", CELLS(0)},
-    {"recall.spurious", HEBB_KEY_INT, "The cue's cells from outside the pattern.", "0", CELLS(0)},
+    {"recall.correct", HEBB_KEY_INT, "The cue's cells from the pattern; a tenth of it if left out.", HEBB_CELLS(0)},
+    {"recall.spurious", HEBB_KEY_INT, "The cue's cells from outside the pattern.", "0", HEBB_CELLS(0)},
     {"recall.seed_on", HEBB_KEY_BOOL, "Keep the cue firing on every step.", .fallback = "false"},
     {"recall.threshold", HEBB_KEY_GROUP, "A cell fires if more potentiated synapses than this were active.", .fallback = "{}"},
     {"recall.threshold.rule", HEBB_KEY_CHOICE, "A line in the number of active cells; a line for each cell, by its patterns; the least that fires under one spurious cell; or a list.", "\"linear\"", .choices = "linear interneuron gardner-medwin sequence"},
@@ -75,5 +74,5 @@ const HebbModel hebb_model_memory = {
     .keys = {"Associative memory", keys, HEBB_COUNT(keys), complete},
     .cells = {HEBB_EACH_ISA(hebb_cell_binary)},
     .pathways = {&hebb_pathway_memory},
-    .studies = {&hebb_study_recall, &hebb_study_theory, &hebb_study_tree},
+    .studies = {&hebb_study_theory, &hebb_study_tree, &hebb_study_recall},
 };

@@ -23,11 +23,6 @@ static const char *const columns[] = {"quality",  "stable_quality", "overlap",  
                                       "spurious", "first_correct",  "first_spurious", "loading",  "spikes",
                                       NULL};
 
-static bool applies(const HebbJob *job) {
-    return hebb_find(job->root, "memory") && !hebb_find(job->root, "theory") &&
-           !hebb_find(job->root, "recall.tree");
-}
-
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbMemory memory = hebb_memory_read(&condition->setup.plan.network);
     condition->data = hebb_duplicate(&memory, 1, sizeof memory);
@@ -60,26 +55,20 @@ static void run(const HebbTrial *trial, double *row) {
     row[SPIKES] = (double)progress->spikes;
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
-    int64_t stable = 0;
-    double loading = 0;
-    for (int64_t i = 0; i < count; i++) {
-        stable += !isnan(rows[i * WIDTH + STABLE_QUALITY]);
-        loading += rows[i * WIDTH + LOADING];
-    }
-    hebb_add_mean(entry, "mean_quality", rows + QUALITY, count, WIDTH);
-    hebb_add_share(entry, "stable_share", stable, count);
-    hebb_add_mean(entry, "stable_quality", rows + STABLE_QUALITY, count, WIDTH);
-    hebb_add_mean(entry, "mean_overlap", rows + OVERLAP, count, WIDTH);
-    hebb_add_real(entry, "loading", count > 0 ? loading / (double)count : NAN);
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
+    hebb_add_mean(entry, "mean_quality", rows, QUALITY);
+    hebb_add_share(entry, "stable_share", rows.count - hebb_count_value(rows, STABLE_QUALITY, NAN),
+                   rows.count);
+    hebb_add_mean(entry, "stable_quality", rows, STABLE_QUALITY);
+    hebb_add_mean(entry, "mean_overlap", rows, OVERLAP);
+    hebb_add_real(entry, "loading",
+                  rows.count > 0 ? hebb_column_sum(rows, LOADING) / (double)rows.count : NAN);
     hebb_add_real(entry, "bits_per_synapse", hebb_memory_bits_per_synapse(condition->data));
 }
 
-static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
-    double sum = 0;
-    for (int64_t i = 0; i < count * cases->trials; i++)
-        sum += rows[i * WIDTH + QUALITY];
-    return sum / (double)(count * cases->trials);
+static double fitness(const HebbCondition *cases, HebbRows rows) {
+    (void)cases;
+    return hebb_column_sum(rows, QUALITY) / (double)rows.count;
 }
 
 /* A run counts the cue among its steps. */
@@ -89,7 +78,7 @@ static void replay(const HebbTrial *trial, HebbNode *root) {
 
 const HebbStudy hebb_study_recall = {
     .name = "recall",
-    .applies = applies,
+    .when = "memory",
     .columns = columns,
     .prepare = prepare,
     .run = run,

@@ -44,10 +44,6 @@ typedef struct {
     int64_t area;
 } Answer;
 
-static bool applies(const HebbJob *job) {
-    return hebb_find(job->root, "theory");
-}
-
 static HebbGrid read_grid(const HebbNode *given, const HebbMemory *memory) {
     HebbGrid grid = {
         .max_slope = hebb_find(given, "max_slope") ? hebb_get_fixed(given, "max_slope")
@@ -99,23 +95,18 @@ static HebbStatus prepare(HebbCondition *condition) {
     Question *question = condition->data = hebb_allocate(1, sizeof *question);
     *question = (Question){
         .memory = hebb_memory_read(&condition->setup.plan.network),
-        .equations = hebb_is(given, "equations", "buckingham")       ? HEBB_BUCKINGHAM
-                     : hebb_is(given, "equations", "gardner-medwin") ? HEBB_GARDNER_MEDWIN
-                                                                     : HEBB_GIBSON_ROBINSON,
+        .equations = hebb_choice(given, "equations", "gibson-robinson gardner-medwin buckingham"),
         .level = (int)hebb_int_or(given, "level", 2),
-        .steps = hebb_get_int(root, "steps"),
+        .steps = condition->job->steps,
         .capacity_step = hebb_get_int(given, "capacity_step"),
         .quality = hebb_get_real(given, "quality"),
-        .search = hebb_is(given, "search", "grid")    ? SEARCH_GRID
-                  : hebb_is(given, "search", "table") ? SEARCH_TABLE
-                                                      : SEARCH_NONE,
+        .search = hebb_choice(given, "search", "none grid table"),
         .threshold = hebb_threshold_read(root),
+        .clean = hebb_int_or(given, "clean", false),
         .interneuron = hebb_find(given, "interneuron"),
     };
     if (question->search == SEARCH_GRID)
         question->grid = read_grid(given, &question->memory);
-    if (question->search == SEARCH_TABLE)
-        question->clean = hebb_get_bool(given, "clean");
     HebbFaults faults = {0};
     hebb_faults_add(&faults, check(question, root));
     if (question->interneuron) {
@@ -227,26 +218,27 @@ static void add_interneuron(const Question *question, HebbNode *entry) {
     hebb_add_real(group, "offset_per_pattern", fit.offset_per_pattern);
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     const Question *question = condition->data;
-    if (count == 0)
+    const double *row = rows.values;
+    if (rows.count == 0)
         return;
     hebb_add_real(entry, "loading", hebb_memory_loading(&question->memory));
     for (int column = 0; column < WIDTH; column++)
-        if (!isnan(rows[column]))
-            hebb_add_real(entry, columns[column], rows[column]);
-    if (rows[CAPACITY] > 0) {
-        const HebbTheory full = theory_at(question, (int64_t)rows[CAPACITY]);
+        if (!isnan(row[column]))
+            hebb_add_real(entry, columns[column], row[column]);
+    if (row[CAPACITY] > 0) {
+        const HebbTheory full = theory_at(question, (int64_t)row[CAPACITY]);
         hebb_add_real(entry, "capacity_bits_per_synapse", hebb_memory_bits_per_synapse(&full.memory));
     }
     if (question->interneuron)
         add_interneuron(question, entry);
-    add_path(question, rows, entry);
+    add_path(question, row, entry);
 }
 
 const HebbStudy hebb_study_theory = {
     .name = "theory",
-    .applies = applies,
+    .when = "theory",
     .columns = columns,
     .prepare = prepare,
     .run = run,

@@ -39,13 +39,9 @@ typedef struct {
     double *best; /* the trial's row */
 } Search;
 
-static bool applies(const HebbJob *job) {
-    return hebb_find(job->root, "recall.tree") && !hebb_find(job->root, "theory");
-}
-
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *root = condition->job->root;
-    const int64_t depth = hebb_get_int(root, "steps");
+    const int64_t depth = condition->job->steps;
     if (depth > MAX_DEPTH ||
         pow(hebb_get_real(root, "recall.tree.branches"), (double)depth - 1) > MAX_EXPANSIONS)
         return hebb_fail_at(hebb_get(root, "recall.tree")->place,
@@ -167,14 +163,14 @@ static void run(const HebbTrial *trial, double *row) {
     free(search.roles);
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     (void)condition;
-    hebb_add_mean(entry, "mean_quality", rows + QUALITY, count, WIDTH);
-    if (count == 0)
+    hebb_add_mean(entry, "mean_quality", rows, QUALITY);
+    if (rows.count == 0)
         return;
-    const double *best = rows;
-    for (const double *row = rows; row < rows + count * WIDTH; row += WIDTH)
-        best = row[QUALITY] > best[QUALITY] ? row : best;
+    const double *best = rows.values;
+    for (int64_t i = 1; i < rows.count; i++)
+        best = hebb_row(rows, i)[QUALITY] > best[QUALITY] ? hebb_row(rows, i) : best;
     hebb_add_real(entry, "best_quality", best[QUALITY]);
     HebbNode *thresholds = hebb_add_list(entry, "thresholds");
     for (int i = 0; i < (int)best[DEPTH]; i++)
@@ -183,7 +179,7 @@ static void summarise(const HebbCondition *condition, const double *rows, int64_
 
 const HebbStudy hebb_study_tree = {
     .name = "tree",
-    .applies = applies,
+    .when = "recall.tree",
     .columns = columns,
     .prepare = prepare,
     .run = run,

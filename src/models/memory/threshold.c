@@ -53,13 +53,12 @@ HebbDistribution hebb_memory_noise(const HebbMemory *memory, int64_t active, boo
 
 HebbThreshold hebb_threshold_read(const HebbNode *root) {
     const HebbNode *given = hebb_get(root, "recall.threshold");
-    const char *rule = hebb_get_string(given, "rule");
-    if (strcmp(rule, "sequence") == 0)
+    if (hebb_is(given, "rule", "sequence"))
         return (HebbThreshold){HEBB_THRESHOLD_SEQUENCE, .values = hebb_get(given, "values")};
-    if (strcmp(rule, "gardner-medwin") == 0)
+    if (hebb_is(given, "rule", "gardner-medwin"))
         return (HebbThreshold){HEBB_THRESHOLD_GARDNER_MEDWIN,
                                .buckingham = hebb_get_bool(given, "buckingham")};
-    if (strcmp(rule, "linear") == 0)
+    if (hebb_is(given, "rule", "linear"))
         return (HebbThreshold){.slope = hebb_get_fixed(given, "slope"),
                                .offset = hebb_get_fixed(given, "offset")};
     return (HebbThreshold){
@@ -72,16 +71,11 @@ HebbThreshold hebb_threshold_read(const HebbNode *root) {
 
 HebbStatus hebb_threshold_check(const HebbNode *root) {
     const HebbNode *values = hebb_find(root, "recall.threshold.values");
-    bool is_valid = hebb_item_count(values) > 0;
-    for (int64_t i = 0; is_valid && i < hebb_item_count(values); i++) {
-        const HebbNode *value = hebb_item(values, i);
-        is_valid = value->kind == HEBB_NODE_NUMBER && value->number.is_whole && value->number.whole >= 0 &&
-                   value->number.whole <= INT32_MAX;
-    }
-    return is_valid || !values
-               ? HEBB_OK
-               : hebb_fail_at(values->place, "recall.threshold.values must list whole numbers "
-                                             "from 0 to 2147483647, such as [7, 19, 40]");
+    if (values && !hebb_lists_whole_numbers(values, INT32_MAX))
+        return hebb_fail_at(
+            values->place,
+            "recall.threshold.values must list whole numbers from 0 to 2147483647, such as [7, 19, 40]");
+    return HEBB_OK;
 }
 
 double hebb_threshold_base(const HebbThreshold *threshold, const HebbMemory *memory, int64_t update,

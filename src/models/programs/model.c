@@ -5,7 +5,7 @@
 #include "base/fixed.h"
 #include "base/memory.h"
 #include "config/model.h"
-#include "models/programs/assemblies.h"
+#include "models/programs/program.h"
 #include "network/wiring.h"
 #include "run/report.h"
 #include "study/study.h"
@@ -23,7 +23,7 @@ static const HebbKey keys[] = {
     {"cell.fatigue_rate", HEBB_KEY_FIXED, "Fatigue gained by firing.", "0.125", HEBB_RANGE(0, 100), CELL},
     {"cell.recovery_rate", HEBB_KEY_FIXED, "Fatigue lost on a step without firing.", "0.25", HEBB_RANGE(0, 100), CELL},
     {"cell.variants[].from_program", HEBB_KEY_BOOL, "Marks the variant that hebbsim writes for a program's stores. It is written anew whenever the job is read.", UNCLAMPED},
-    {"stimuli[].strength", HEBB_KEY_FIXED, "What is added to a stimulated cell's activity.", "8", HEBB_RANGE(-HEBB_MAX_WEIGHT, HEBB_MAX_WEIGHT), UNCLAMPED},
+    {"stimuli[].strength", HEBB_KEY_FIXED, "What is added to a stimulated cell's activity.", "8", HEBB_SIGNED_WEIGHT, UNCLAMPED},
     {"network.wiring.rule", HEBB_KEY_CHOICE, "The wiring that `program` describes.", .choices = "program", .extends = true},
     {"program", HEBB_KEY_GROUP, "Named assemblies and their links. It sets the cell model and the network, with 20 cells in an assembly unless given, and a stimulus then defaults to every cell for one step.", UNCLAMPED},
     NAMES("program.assemblies", "Their names. Here and below, `\"T1..T18\"` stands for a run of names."),

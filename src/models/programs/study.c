@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "base/bits.h"
-#include "models/programs/assemblies.h"
+#include "models/programs/program.h"
 #include "study/study.h"
 
 enum { OUTCOME, IGNITION_STEP, SPIKES, WIDTH };
@@ -13,10 +13,6 @@ typedef struct {
     HebbRanges expected, forbidden;
     int64_t quorum;
 } Rules;
-
-static bool applies(const HebbJob *job) {
-    return hebb_find(job->root, "program");
-}
 
 static HebbStatus prepare(HebbCondition *condition) {
     Rules *rules = condition->data = hebb_allocate(1, sizeof *rules);
@@ -81,15 +77,15 @@ static void run(const HebbTrial *trial, double *row) {
     free(tally.ignited);
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     (void)condition;
-    hebb_add_outcomes(entry, rows + OUTCOME, count, WIDTH);
-    hebb_add_mean(entry, "ignition_step", rows + IGNITION_STEP, count, WIDTH);
+    hebb_add_outcomes(entry, rows, OUTCOME);
+    hebb_add_mean(entry, "ignition_step", rows, IGNITION_STEP);
 }
 
 const HebbStudy hebb_study_program = {
     .name = "program",
-    .applies = applies,
+    .when = "program",
     .columns = columns,
     .prepare = prepare,
     .release = release,

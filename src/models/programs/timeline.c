@@ -7,7 +7,7 @@
 #include "base/memory.h"
 #include "config/job.h"
 #include "io/results.h"
-#include "models/programs/assemblies.h"
+#include "models/programs/program.h"
 #include "run/report.h"
 
 enum { SHOWN_ASSEMBLIES = 40, SHOWN_PERIODS = 10 };

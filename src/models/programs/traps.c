@@ -23,17 +23,13 @@ typedef struct {
     const HebbNode *names;
     Assembly *assemblies;
     int64_t cells;
-    double threshold, within; /* in millionths */
-    double gain;              /* a steady input builds activity up to this many times itself */
+    double threshold, within, fatigue_rate; /* in millionths */
+    double gain;                            /* a steady input builds activity up to this many times itself */
 } Survey;
 
 /* Returns true, so that a check can end with it. */
 HEBB_PRINTF(2) static bool warn_at(const HebbNode *where, const char *format, ...) {
-    char message[HEBB_MESSAGE_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    HEBB_FORMAT_MESSAGE(message, format);
     hebb_fail_at(where->place, "%s", message); /* only to put the place in front */
     hebb_warn("%s", hebb_last_error());
     return true;
@@ -57,12 +53,8 @@ static int64_t *list_members(const Survey *survey, const HebbNode *group, int64_
 static const HebbProgramLink *find_link(const Survey *survey, int64_t from, int64_t to, int sign) {
     const HebbProgramLink *first = hebb_program_seek(survey->program, from),
                           *end = hebb_program_seek(survey->program, from + 1);
-    for (int64_t count = end - first; count > 0;) {
-        const int64_t half = count / 2;
-        const bool is_before = first[half].to < to;
-        first += is_before ? half + 1 : 0;
-        count = is_before ? count - half - 1 : half;
-    }
+    if (first < end)
+        first += hebb_lower_bound(&first->to, end - first, sizeof *first, to);
     for (; first < end && first->to == to; first++)
         if ((first->weight > 0) == (sign > 0))
             return first;
@@ -174,7 +166,7 @@ static bool command_runs_on(const Survey *survey, const HebbProgramLink *link) {
 /* Only what stimuli alone ignite has a known timing. */
 static bool precondition_dies(const Survey *survey, const HebbProgramLink *link) {
     const Assembly *early = &survey->assemblies[link->from];
-    const double cost = hebb_get_fixed(survey->job->root, "cell.fatigue_rate");
+    const double cost = survey->fatigue_rate;
     if (link->preconditions < 2 || !early->tires || early->is_ignited || early->last_start < 0 || cost == 0)
         return false;
     const double life = floor(((double)(survey->cells - 1) * survey->within - survey->threshold) / cost) + 1;
@@ -232,8 +224,8 @@ static void check_commands(const Survey *survey, const HebbNode *counter) {
 
 /* Notes which assemblies tire, and warns if a variant of the job's own makes a store do so. */
 static void survey_fatigue(const Survey *survey) {
-    const HebbNode *cell = hebb_get(survey->job->root, "cell"), *variants = hebb_find(cell, "variants");
-    const bool cell_tires = hebb_get_fixed(cell, "fatigue_rate") > 0;
+    const HebbNode *variants = hebb_find(survey->job->root, "cell.variants");
+    const bool cell_tires = survey->fatigue_rate > 0;
     bool *is_store = hebb_allocate(survey->job->primitives, sizeof *is_store), warned = false;
     for (int64_t p = 0; p < survey->job->primitives; p++)
         survey->assemblies[p].tires = cell_tires;
@@ -298,6 +290,7 @@ void hebb_program_warn(const HebbJob *job, const HebbProgram *program) {
         .assemblies = hebb_allocate(job->primitives, sizeof(Assembly)),
         .cells = hebb_get_int(job->root, "network.cells_per_primitive"),
         .threshold = hebb_get_fixed(job->root, "cell.threshold"),
+        .fatigue_rate = hebb_get_fixed(job->root, "cell.fatigue_rate"),
         .within = hebb_to_fixed(within->number.real),
         .gain = divisor / (divisor - 1),
     };

@@ -45,30 +45,30 @@ static int compare_finds(const void *left, const void *right) {
     return order != 0 ? order : (a > b) - (a < b);
 }
 
-HebbWebRows hebb_web_distinct(HebbWebRows rows) {
+HebbRows hebb_web_distinct(HebbRows rows) {
     const double **finds = hebb_allocate(rows.count, sizeof *finds);
     int64_t found = 0, distinct = 0;
     for (int64_t i = 0; i < rows.count; i++)
-        if (rows.values[i * rows.width + HEBB_WEB_FOUND] > 0)
-            finds[found++] = rows.values + i * rows.width;
+        if (hebb_row(rows, i)[HEBB_WEB_FOUND] > 0)
+            finds[found++] = hebb_row(rows, i);
     qsort(finds, (size_t)found, sizeof *finds, compare_finds);
     double *copy = hebb_allocate(found * rows.width, sizeof *copy);
     for (int64_t i = 0; i < found; i++)
         if (i == 0 || compare_webs(finds[i - 1], finds[i]) != 0)
             memcpy(copy + distinct++ * rows.width, finds[i], (size_t)rows.width * sizeof *copy);
     free(finds);
-    return (HebbWebRows){copy, distinct, rows.width};
+    return (HebbRows){copy, distinct, rows.width};
 }
 
 /* Moves `*next` past the rows of one net, and returns how many of them found a web. */
-static int64_t count_finds(HebbWebRows rows, double network, int64_t *next) {
+static int64_t count_finds(HebbRows rows, double network, int64_t *next) {
     int64_t finds = 0;
-    for (; *next < rows.count && rows.values[*next * rows.width + HEBB_WEB_NETWORK] == network; ++*next)
-        finds += rows.values[*next * rows.width + HEBB_WEB_FOUND] > 0;
+    for (; *next < rows.count && hebb_row(rows, *next)[HEBB_WEB_NETWORK] == network; ++*next)
+        finds += hebb_row(rows, *next)[HEBB_WEB_FOUND] > 0;
     return finds;
 }
 
-static void add_counts(HebbWebRows rows, HebbWebRows webs, const double *totals, HebbNode *entry) {
+static void add_counts(HebbRows rows, HebbRows webs, const double *totals, HebbNode *entry) {
     enum { SUCCESSES, DISTINCT, ESTIMATE, WIDTH };
     double *nets = NULL, estimate = rows.count > 0 ? 0 : NAN;
     int64_t net_count = 0, capacity = 0, successes = 0;
@@ -93,27 +93,27 @@ static void add_counts(HebbWebRows rows, HebbWebRows webs, const double *totals,
     if (!totals)
         hebb_add_share(entry, "success_share", successes, rows.count);
     if (net_count > 1) {
-        hebb_add_mean(entry, "successes_per_net", nets + SUCCESSES, net_count, WIDTH);
-        hebb_add_mean(entry, "distinct_per_net", nets + DISTINCT, net_count, WIDTH);
-        hebb_add_mean(entry, "estimate_per_net", nets + ESTIMATE, net_count, WIDTH);
+        const HebbRows each = {nets, net_count, WIDTH};
+        hebb_add_mean(entry, "successes_per_net", each, SUCCESSES);
+        hebb_add_mean(entry, "distinct_per_net", each, DISTINCT);
+        hebb_add_mean(entry, "estimate_per_net", each, ESTIMATE);
     }
     free(nets);
 }
 
-static void list_members(HebbWebRows webs, HebbNode *list) {
+static void list_members(HebbRows webs, HebbNode *list) {
     for (int64_t i = 0; i < webs.count; i++) {
         HebbNode *members = hebb_add_list(list, NULL);
-        for (uint64_t mask = (uint64_t)webs.values[i * webs.width + HEBB_WEB_FINGERPRINT]; mask;
-             mask &= mask - 1)
+        for (uint64_t mask = (uint64_t)hebb_row(webs, i)[HEBB_WEB_FINGERPRINT]; mask; mask &= mask - 1)
             hebb_add_int(members, NULL, __builtin_ctzll(mask));
     }
 }
 
-void hebb_web_summarise(const HebbCondition *condition, HebbWebRows rows, const double *totals,
+void hebb_web_summarise(const HebbCondition *condition, HebbRows rows, const double *totals,
                         HebbNode *entry) {
-    const HebbWebRows webs = hebb_web_distinct(rows);
+    const HebbRows webs = hebb_web_distinct(rows);
     add_counts(rows, webs, totals, entry);
-    hebb_add_mean(entry, "size", webs.values + HEBB_WEB_SIZE, webs.count, webs.width);
+    hebb_add_mean(entry, "size", webs, HEBB_WEB_SIZE);
     if (condition->setup.plan.network.total_cells <= HEBB_WEB_MASK_CELLS && webs.count <= MOST_LISTED &&
         condition->job->trials.networks == 1)
         list_members(webs, hebb_add_list(entry, "members"));

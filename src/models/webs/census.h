@@ -20,15 +20,9 @@ int64_t hebb_web_trial_number(const HebbTrial *trial);
 /* Fills those columns for the net's set. Collective. */
 void hebb_web_record(const HebbTrial *trial, const HebbWebNet *net, double *row);
 
-typedef struct {
-    const double *values;
-    int64_t count, width;
-} HebbWebRows;
-
 /* A copy of the row of the first trial to find each web of each net, in order of net. Free its `values`. */
-HebbWebRows hebb_web_distinct(HebbWebRows rows);
+HebbRows hebb_web_distinct(HebbRows rows);
 
 /* Adds `webs`, which sums over the nets, and the figures of the distinct webs. `totals`, if not NULL, is a
  * column of the rows with the true number of webs in the net, which then stands in for the estimate. */
-void hebb_web_summarise(const HebbCondition *condition, HebbWebRows rows, const double *totals,
-                        HebbNode *entry);
+void hebb_web_summarise(const HebbCondition *condition, HebbRows rows, const double *totals, HebbNode *entry);

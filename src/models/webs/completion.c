@@ -3,7 +3,7 @@
 #include "base/bits.h"
 #include "base/fixed.h"
 #include "models/webs/net.h"
-#include "models/webs/origin.h"
+#include "models/webs/settings.h"
 #include "models/webs/web.h"
 
 /* The paper's rule: stop when a running mean of the similarity of one step to the next passes a limit. */
@@ -59,12 +59,11 @@ static HebbRanges gather_active(const HebbEngine *engine) {
     const HebbSpikes *spikes = hebb_engine_spikes(engine);
     const int words = (int)hebb_divide_up(network->total_cells, 64);
     uint64_t *mask = hebb_allocate(words, sizeof *mask);
-    for (int64_t i = 0; i < spikes->own; i++) {
-        const HebbFiring *firing = hebb_spikes_at(spikes, i);
-        for (int j = hebb_next_bit(firing->masks, network->words, 0); j >= 0;
-             j = hebb_next_bit(firing->masks, network->words, j + 1))
-            hebb_set_bit(mask, hebb_tile_first_cell(network, firing->tile) + j);
-    }
+    int64_t *own = NULL, capacity = 0;
+    for (int64_t i = 0, count = hebb_spikes_cells(spikes, network, spikes->own, &own, &capacity); i < count;
+         i++)
+        hebb_set_bit(mask, own[i]);
+    free(own);
     hebb_team_sum(&domain->team, (int64_t *)mask, words);
     HebbRanges cells = {0};
     for (int cell = hebb_next_bit(mask, words, 0); cell >= 0; cell = hebb_next_bit(mask, words, cell + 1))

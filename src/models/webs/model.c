@@ -8,20 +8,19 @@
 
 #define WEB .when = "cell.model=web"
 #define LINKS HEBB_RANGE(0, 500)
-#define CELLS(least) HEBB_RANGE(least, HEBB_MAX_CELLS)
 #define PROXIMITY .when = ".rule=proximity"
 #define CYCLE .when = ".search=cycle"
 
 // clang-format off
 #define THRESHOLD_PIECE(list) \
-    {list "[].from", HEBB_KEY_INT, "The piece holds from this many active cells on.", "0", CELLS(0)}, \
+    {list "[].from", HEBB_KEY_INT, "The piece holds from this many active cells on.", "0", HEBB_CELLS(0)}, \
     {list "[].value", HEBB_KEY_FIXED, "The threshold there, in links.", LINKS, .required = true}, \
     {list "[].slope", HEBB_KEY_FIXED, "Its rise for each further active cell.", "0", LINKS}
 
 static const HebbKey keys[] = {
     {"network.wiring.rule", HEBB_KEY_CHOICE, "The nets of webs.", .choices = "symmetric asymmetric proximity", .extends = true},
-    {"network.wiring.connections", HEBB_KEY_INT, "The links that each cell receives.", CELLS(0), .when = ".rule=symmetric asymmetric", .required = true},
-    {"network.wiring.nearest", HEBB_KEY_INT, "Draw the sources from just this many neighbours on a ring, half on each side.", CELLS(2), .when = ".rule=asymmetric"},
+    {"network.wiring.connections", HEBB_KEY_INT, "The links that each cell receives.", HEBB_CELLS(0), .when = ".rule=symmetric asymmetric", .required = true},
+    {"network.wiring.nearest", HEBB_KEY_INT, "Draw the sources from just this many neighbours on a ring, half on each side.", HEBB_CELLS(2), .when = ".rule=asymmetric"},
     {"network.wiring.radius", HEBB_KEY_REAL, "The longest link, on the torus `network.grid` or else on a ring.", "5", HEBB_RANGE(1, 1000), PROXIMITY},
     {"network.wiring.peak", HEBB_KEY_REAL, "A link of length d has the chance peak - slope * d, held in 0..1.", "0.9", HEBB_RANGE(0, 1000), PROXIMITY},
     {"network.wiring.slope", HEBB_KEY_REAL, "How fast that chance falls.", "0.15", HEBB_RANGE(0, 1000), PROXIMITY},
@@ -44,10 +43,10 @@ static const HebbKey keys[] = {
     {"webs.cap", HEBB_KEY_INT, "The largest web to look for. If left out: half of the cells but at most 50, or any size in an exhaustive search.", HEBB_RANGE(1, 1e6), .when = ".search=greedy exhaustive analytic"},
     {"webs.start", HEBB_KEY_CHOICE, "Random cells; every 2 x 2, 3 x 3 and 4 x 4 block of the grid in turn; or `cells`.", "\"random\"", .choices = "random blocks listed", .when = ".search=greedy chunking retrieval"},
     {"webs.cells", HEBB_KEY_ANY, "The ids of the cells to start from.", .when = ".start=listed", .required = true},
-    {"webs.start_size", HEBB_KEY_INT, "The cells in a random start.", "3", CELLS(1), .when = ".search=greedy"},
-    {"webs.start_size", HEBB_KEY_INT, "The cells that chunking starts from.", "40", CELLS(1), .when = ".search=chunking retrieval cycle"},
-    {"webs.window", HEBB_KEY_INT, "Draw those from a random square of the grid with this side.", CELLS(1), .when = ".start=random"},
-    {"webs.cue", HEBB_KEY_REAL, "The share of a web that retrieval starts from.", "0.5", HEBB_RANGE(0, 1), .when = ".search=retrieval"},
+    {"webs.start_size", HEBB_KEY_INT, "The cells in a random start.", "3", HEBB_CELLS(1), .when = ".search=greedy"},
+    {"webs.start_size", HEBB_KEY_INT, "The cells that chunking starts from.", "40", HEBB_CELLS(1), .when = ".search=chunking retrieval cycle"},
+    {"webs.window", HEBB_KEY_INT, "Draw those from a random square of the grid with this side.", HEBB_CELLS(1), .when = ".start=random"},
+    {"webs.cue", HEBB_KEY_REAL, "The share of a web that retrieval starts from.", "0.5", HEBB_SHARE, .when = ".search=retrieval"},
     {"webs.retrieval", HEBB_KEY_GROUP, "Keys of `cell` that differ during retrieval.", .when = ".search=retrieval cycle"},
     {"webs.retrieval.thresholds", HEBB_KEY_LIST, .help = "As in `cell`."},
     THRESHOLD_PIECE("webs.retrieval.thresholds"),
@@ -57,11 +56,11 @@ static const HebbKey keys[] = {
     {"webs.retrieval.apical_decay", HEBB_KEY_FIXED, "As in `cell`.", LINKS},
     {"webs.retrieval.noise", HEBB_KEY_FIXED, "As in `cell`.", LINKS},
     {"webs.lines", HEBB_KEY_INT, "Input lines.", "1000", HEBB_RANGE(1, 1e6), CYCLE},
-    {"webs.line_probability", HEBB_KEY_REAL, "The chance that a line has a synapse on a cell.", "0.2", HEBB_RANGE(0, 1), CYCLE},
+    {"webs.line_probability", HEBB_KEY_REAL, "The chance that a line has a synapse on a cell.", "0.2", HEBB_SHARE, CYCLE},
     {"webs.patterns", HEBB_KEY_INT, "Random input patterns, shown once with learning and once without.", "20", HEBB_RANGE(1, 1e5), CYCLE},
     {"webs.pattern_size", HEBB_KEY_INT, "The active lines of a pattern.", "40", HEBB_RANGE(1, 1e6), CYCLE},
     {"webs.retrieval_synapses", HEBB_KEY_INT, "Retrieval starts from the cells with this many active, learned synapses.", "8", HEBB_RANGE(1, 1e6), CYCLE},
-    {"webs.retrieval_cells", HEBB_KEY_INT, "A pattern that selects fewer such cells is new.", "15", CELLS(1), CYCLE},
+    {"webs.retrieval_cells", HEBB_KEY_INT, "A pattern that selects fewer such cells is new.", "15", HEBB_CELLS(1), CYCLE},
     {"webs.retrieval_steps", HEBB_KEY_INT, "So is one whose retrieval has not settled after this many steps.", "100", HEBB_RANGE(1, HEBB_MAX_STEPS), CYCLE},
 };
 // clang-format on

@@ -1,4 +1,4 @@
-#include "models/webs/origin.h"
+#include "models/webs/settings.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -6,18 +6,6 @@
 #include "models/webs/census.h"
 
 enum { LEAST_BLOCK = 2, MOST_BLOCK = 4 };
-
-static HebbStatus check_listed(const HebbNode *list, int64_t cells) {
-    bool is_valid = hebb_item_count(list) > 0;
-    for (int64_t i = 0; is_valid && i < hebb_item_count(list); i++) {
-        const HebbNode *cell = hebb_item(list, i);
-        is_valid = cell->kind == HEBB_NODE_NUMBER && cell->number.is_whole && cell->number.whole >= 0 &&
-                   cell->number.whole < cells;
-    }
-    return is_valid ? HEBB_OK
-                    : hebb_fail_at(list->place, "webs.cells must be a list of cells, from 0 to %" PRId64,
-                                   cells - 1);
-}
 
 HebbStatus hebb_web_origin_check(const HebbCondition *condition, int64_t spare) {
     const HebbNetwork *network = &condition->setup.plan.network;
@@ -35,7 +23,10 @@ HebbStatus hebb_web_origin_check(const HebbCondition *condition, int64_t spare) 
                             "a start of %" PRId64 " cells is too large, as there is room for %" PRId64
                             "; start from fewer, or use more cells",
                             size, hebb_max(room, 0));
-    return listed ? check_listed(listed, network->total_cells) : HEBB_OK;
+    if (listed && !hebb_lists_whole_numbers(listed, network->total_cells - 1))
+        return hebb_fail_at(listed->place, "webs.cells must be a list of cells, from 0 to %" PRId64,
+                            network->total_cells - 1);
+    return HEBB_OK;
 }
 
 /* Adds cell number `place` of the square of the grid that has this corner and side. */

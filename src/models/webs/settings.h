@@ -13,11 +13,6 @@ typedef struct {
     int64_t retrieval_parameters[]; /* the cell's, if the study has any */
 } HebbWebSettings;
 
-/* Whether the job's webs.search is this one. */
-static inline bool hebb_web_search_is(const HebbJob *job, const char *search) {
-    return hebb_is(job->root, "webs.search", search);
-}
-
 static inline HebbWebSettings *hebb_web_settings_read(HebbCondition *condition) {
     const HebbNode *webs = hebb_get(condition->job->root, "webs");
     const int64_t cells = condition->setup.plan.network.total_cells;
@@ -49,3 +44,9 @@ static inline HebbWebSettings *hebb_web_settings_read(HebbCondition *condition) 
 static inline const HebbWebSettings *hebb_web_settings(const HebbTrial *trial) {
     return trial->condition->data;
 }
+
+/* Fails unless webs.start and its keys give sets that leave out at least `spare` cells of the net. */
+HebbStatus hebb_web_origin_check(const HebbCondition *condition, int64_t spare);
+
+/* The set of cells that a trial starts from. Free with hebb_ranges_free. */
+HebbRanges hebb_web_origin(const HebbTrial *trial);

@@ -17,16 +17,11 @@ typedef struct {
     const HebbTrial *trial;
     const HebbWebSettings *keys;
     HebbEngine *engine;
-    int64_t cells, lines, pattern_size, completions, spikes;
-    double probability;
+    int64_t cells, completions, spikes;
     int64_t *pattern;    /* the active lines */
     int64_t *drive;      /* of each cell: its active synapses that conduct */
     HebbRanges *learned; /* of each line: the cells on which its synapse has learned */
 } Cycle;
-
-static bool applies(const HebbJob *job) {
-    return hebb_web_search_is(job, "cycle");
-}
 
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *keys = hebb_get(condition->job->root, "webs"), *size = hebb_get(keys, "pattern_size");
@@ -40,7 +35,7 @@ static HebbStatus prepare(HebbCondition *condition) {
 
 static void show_pattern(Cycle *cycle, int64_t number) {
     HebbRandom random = hebb_random(cycle->trial->seed, HEBB_PURPOSE('w', 'p', 'a', 't'), 0, number);
-    hebb_random_subset(&random, cycle->lines, cycle->pattern_size, cycle->pattern);
+    hebb_random_subset(&random, cycle->keys->lines, cycle->keys->pattern_size, cycle->pattern);
 }
 
 static uint64_t line_key(const Cycle *cycle, int64_t line) {
@@ -48,7 +43,8 @@ static uint64_t line_key(const Cycle *cycle, int64_t line) {
 }
 
 static bool has_synapse(const Cycle *cycle, uint64_t key, int64_t cell) {
-    return hebb_random_uniform(&(HebbRandom){key + (uint64_t)cell * HEBB_GOLDEN}) < cycle->probability;
+    return hebb_random_uniform(&(HebbRandom){key + (uint64_t)cell * HEBB_GOLDEN}) <
+           cycle->keys->line_probability;
 }
 
 /* Takes over `start`. The result is empty unless the net settled. */
@@ -69,7 +65,7 @@ static HebbRanges retrieve(Cycle *cycle) {
     const int64_t needed = cycle->keys->retrieval_synapses;
     HebbRanges start = {0};
     memset(cycle->drive, 0, (size_t)cycle->cells * sizeof *cycle->drive);
-    for (int64_t i = 0; i < cycle->pattern_size; i++) {
+    for (int64_t i = 0; i < cycle->keys->pattern_size; i++) {
         const HebbRanges *targets = &cycle->learned[cycle->pattern[i]];
         for (int64_t r = 0; r < targets->count; r++)
             for (int64_t cell = targets->ranges[r].first; cell < targets->ranges[r].end; cell++)
@@ -87,8 +83,8 @@ static HebbRanges retrieve(Cycle *cycle) {
 static HebbRanges chunk(Cycle *cycle) {
     /* In rising order, these put the most driven cells first, and among equals the lowest id. */
     for (int64_t cell = 0; cell < cycle->cells; cell++)
-        cycle->drive[cell] = cycle->pattern_size * cycle->cells + cell;
-    for (int64_t i = 0; i < cycle->pattern_size; i++) {
+        cycle->drive[cell] = cycle->keys->pattern_size * cycle->cells + cell;
+    for (int64_t i = 0; i < cycle->keys->pattern_size; i++) {
         const uint64_t key = line_key(cycle, cycle->pattern[i]);
         for (int64_t cell = 0; cell < cycle->cells; cell++)
             cycle->drive[cell] -= has_synapse(cycle, key, cell) * cycle->cells;
@@ -101,7 +97,7 @@ static HebbRanges chunk(Cycle *cycle) {
 }
 
 static void learn(Cycle *cycle, const HebbRanges *cells) {
-    for (int64_t i = 0; i < cycle->pattern_size; i++) {
+    for (int64_t i = 0; i < cycle->keys->pattern_size; i++) {
         const uint64_t key = line_key(cycle, cycle->pattern[i]);
         HebbRanges *targets = &cycle->learned[cycle->pattern[i]];
         for (int64_t r = 0; r < cells->count; r++)
@@ -147,35 +143,28 @@ static void run(const HebbTrial *trial, double *row) {
         .keys = keys,
         .engine = hebb_trial_engine(trial),
         .cells = trial->condition->setup.plan.network.total_cells,
-        .lines = keys->lines,
-        .pattern_size = keys->pattern_size,
-        .probability = keys->line_probability,
     };
-    cycle.pattern = hebb_allocate(cycle.pattern_size, sizeof *cycle.pattern);
+    cycle.pattern = hebb_allocate(keys->pattern_size, sizeof *cycle.pattern);
     cycle.drive = hebb_allocate(cycle.cells, sizeof *cycle.drive);
-    cycle.learned = hebb_allocate(cycle.lines, sizeof *cycle.learned);
+    cycle.learned = hebb_allocate(keys->lines, sizeof *cycle.learned);
     show_twice(&cycle, keys->patterns, row);
-    for (int64_t line = 0; line < cycle.lines; line++)
+    for (int64_t line = 0; line < keys->lines; line++)
         hebb_ranges_free(&cycle.learned[line]);
     free(cycle.learned);
     free(cycle.drive);
     free(cycle.pattern);
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
-    hebb_add_int(entry, "patterns", count * ((const HebbWebSettings *)condition->data)->patterns);
-    for (int column = CHUNKED; column <= RECOGNISED; column++) {
-        int64_t sum = 0;
-        for (int64_t i = 0; i < count; i++)
-            sum += (int64_t)rows[i * WIDTH + column];
-        hebb_add_int(entry, columns[column], sum);
-    }
-    hebb_add_mean(entry, "distance", rows + DISTANCE, count, WIDTH);
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
+    hebb_add_int(entry, "patterns", rows.count * ((const HebbWebSettings *)condition->data)->patterns);
+    for (int column = CHUNKED; column <= RECOGNISED; column++)
+        hebb_add_int(entry, columns[column], (int64_t)hebb_column_sum(rows, column));
+    hebb_add_mean(entry, "distance", rows, DISTANCE);
 }
 
 const HebbStudy hebb_study_web_cycle = {
     .name = "web cycle",
-    .applies = applies,
+    .when = "webs.search=cycle",
     .columns = columns,
     .prepare = prepare,
     .run = run,

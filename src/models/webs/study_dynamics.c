@@ -4,17 +4,13 @@
 
 #include "models/webs/census.h"
 #include "models/webs/completion.h"
-#include "models/webs/origin.h"
+#include "models/webs/settings.h"
 
 enum { ENDING = HEBB_WEB_COLUMNS, STEPS, SPIKES, DISTANCE, RETRIEVAL_STEPS, RELATION, WIDTH };
 enum { EQUAL, SUBSET, SUPERSET, OTHER, RELATIONS };
 
 static const char *const columns[] = {HEBB_WEB_COLUMN_NAMES, "ending",   "steps", "spikes", "distance",
                                       "retrieval_steps",     "relation", NULL};
-
-static bool applies(const HebbJob *job) {
-    return hebb_web_search_is(job, "chunking") || hebb_web_search_is(job, "retrieval");
-}
 
 static HebbRanges draw_cue(const HebbTrial *trial, const HebbRanges *web) {
     const int64_t size = hebb_ranges_size(web);
@@ -23,9 +19,7 @@ static HebbRanges draw_cue(const HebbTrial *trial, const HebbRanges *web) {
     HebbRandom random = hebb_random(trial->seed, HEBB_PURPOSE('w', 'c', 'u', 'e'), 0, 0);
     hebb_random_shuffle(&random, members, size);
     HebbRanges cue = {0};
-    for (int64_t i = 0; i < count; i++)
-        hebb_ranges_add(&cue, members[i], members[i] + 1);
-    hebb_ranges_sort(&cue);
+    hebb_ranges_add_each(&cue, members, count);
     free(members);
     return cue;
 }
@@ -66,28 +60,25 @@ static void run(const HebbTrial *trial, double *row) {
 }
 
 /* Each web counts once, however easy it is to find. */
-static void summarise_retrieval(HebbWebRows rows, HebbNode *entry) {
+static void summarise_retrieval(HebbRows rows, HebbNode *entry) {
     static const char *const relations[RELATIONS] = {"equal", "subset", "superset", "other"};
-    const HebbWebRows webs = hebb_web_distinct(rows);
-    hebb_add_mean(entry, "distance", webs.values + DISTANCE, webs.count, WIDTH);
-    hebb_add_mean(entry, "retrieval_steps", webs.values + RETRIEVAL_STEPS, webs.count, WIDTH);
+    const HebbRows webs = hebb_web_distinct(rows);
+    hebb_add_mean(entry, "distance", webs, DISTANCE);
+    hebb_add_mean(entry, "retrieval_steps", webs, RETRIEVAL_STEPS);
     HebbNode *retrieved = hebb_add_group(entry, "retrieved");
     for (int relation = 0; relation < RELATIONS; relation++)
-        hebb_add_int(retrieved, relations[relation],
-                     hebb_count_value(webs.values + RELATION, webs.count, WIDTH, relation));
+        hebb_add_int(retrieved, relations[relation], hebb_count_value(webs, RELATION, relation));
     free((double *)webs.values);
 }
 
-static void summarise(const HebbCondition *condition, const double *values, int64_t count, HebbNode *entry) {
-    const HebbWebRows rows = {values, count, WIDTH};
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     hebb_web_summarise(condition, rows, NULL, entry);
     hebb_add_int(entry, "not_webs",
-                 hebb_count_value(rows.values + ENDING, rows.count, WIDTH, HEBB_WEB_SETTLED) -
-                     hebb_count_value(rows.values + HEBB_WEB_FOUND, rows.count, WIDTH, 1));
-    hebb_add_int(entry, "died", hebb_count_value(rows.values + ENDING, rows.count, WIDTH, HEBB_WEB_DIED));
-    hebb_add_int(entry, "timed_out",
-                 hebb_count_value(rows.values + ENDING, rows.count, WIDTH, HEBB_WEB_TIMED_OUT));
-    hebb_add_mean(entry, "chunking_steps", values + STEPS, count, WIDTH);
+                 hebb_count_value(rows, ENDING, HEBB_WEB_SETTLED) -
+                     hebb_count_value(rows, HEBB_WEB_FOUND, 1));
+    hebb_add_int(entry, "died", hebb_count_value(rows, ENDING, HEBB_WEB_DIED));
+    hebb_add_int(entry, "timed_out", hebb_count_value(rows, ENDING, HEBB_WEB_TIMED_OUT));
+    hebb_add_mean(entry, "chunking_steps", rows, STEPS);
     if (((const HebbWebSettings *)condition->data)->retrieves)
         summarise_retrieval(rows, entry);
 }
@@ -114,7 +105,7 @@ static void replay(const HebbTrial *trial, HebbNode *root) {
 
 const HebbStudy hebb_study_web_dynamics = {
     .name = "web dynamics",
-    .applies = applies,
+    .when = "webs.search=chunking retrieval",
     .columns = columns,
     .prepare = hebb_web_prepare_completion,
     .release_scratch = hebb_web_net_free,

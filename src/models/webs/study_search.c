@@ -4,8 +4,8 @@
 #include <math.h>
 
 #include "models/webs/census.h"
-#include "models/webs/origin.h"
 #include "models/webs/search.h"
+#include "models/webs/settings.h"
 
 enum { ROUNDS = HEBB_WEB_COLUMNS, WEBS_IN_NET, WIDTH };
 
@@ -16,10 +16,6 @@ typedef struct {
     uint64_t *masks; /* the first webs of that net, after an exhaustive search */
     int64_t webs;
 } Scratch;
-
-static bool applies(const HebbJob *job) {
-    return hebb_web_search_is(job, "greedy") || hebb_web_search_is(job, "exhaustive");
-}
 
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *webs = hebb_get(condition->job->root, "webs");
@@ -80,15 +76,15 @@ static void run(const HebbTrial *trial, double *row) {
     hebb_web_record(trial, scratch->net, row);
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
-    hebb_web_summarise(condition, (HebbWebRows){rows, count, WIDTH},
-                       ((const HebbWebSettings *)condition->data)->is_greedy ? NULL : rows + WEBS_IN_NET,
-                       entry);
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
+    hebb_web_summarise(
+        condition, rows,
+        ((const HebbWebSettings *)condition->data)->is_greedy ? NULL : rows.values + WEBS_IN_NET, entry);
 }
 
 const HebbStudy hebb_study_webs = {
     .name = "webs",
-    .applies = applies,
+    .when = "webs.search=greedy exhaustive",
     .columns = columns,
     .prepare = prepare,
     .release_scratch = release_scratch,

@@ -12,10 +12,6 @@ enum { TOTAL, LARGEST, SIZE, THRESHOLD, WIDTH };
 
 static const char *const columns[] = {"expected_total", "expected_most", "at_size", "at_threshold", NULL};
 
-static bool applies(const HebbJob *job) {
-    return hebb_web_search_is(job, "analytic");
-}
-
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *wiring = hebb_get(condition->job->root, "network.wiring");
     hebb_web_settings_read(condition);
@@ -44,15 +40,15 @@ static void run(const HebbTrial *trial, double *row) {
     free(expected);
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     (void)condition;
     for (int column = 0; column < WIDTH; column++)
-        hebb_add_real(entry, columns[column], count > 0 ? rows[column] : NAN);
+        hebb_add_real(entry, columns[column], rows.count > 0 ? rows.values[column] : NAN);
 }
 
 const HebbStudy hebb_study_web_theory = {
     .name = "web theory",
-    .applies = applies,
+    .when = "webs.search=analytic",
     .columns = columns,
     .prepare = prepare,
     .run = run,

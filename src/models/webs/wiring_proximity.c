@@ -21,15 +21,12 @@ typedef struct {
 static Neighbourhood *read_neighbourhood(const HebbNetwork *network, const HebbNode *wiring) {
     const double radius = hebb_get_real(wiring, "radius"), peak = hebb_get_real(wiring, "peak"),
                  slope = hebb_get_real(wiring, "slope");
-    const char *symmetry = hebb_get_string(wiring, "symmetry");
     const int64_t rows = hebb_max(network->rows, 1), columns = network->total_cells / rows;
     const int64_t side = 2 * (int64_t)radius + 1, width = hebb_min(side, columns),
                   height = hebb_min(side, rows);
     Neighbourhood *near = hebb_allocate(1, sizeof *near + (size_t)(width * height) * sizeof(Offset));
 
-    near->symmetry = strcmp(symmetry, "deletion") == 0   ? DELETION
-                     : strcmp(symmetry, "addition") == 0 ? ADDITION
-                                                         : NEITHER;
+    near->symmetry = hebb_choice(wiring, "symmetry", "deletion addition none");
     near->columns = columns;
     near->rows = rows;
     for (int64_t i = 0; i < width * height; i++) {
