@@ -13,7 +13,6 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-#include "base/memory.h"
 #include "base/text.h"
 
 bool hebb_exists(const char *path) {

@@ -3,11 +3,8 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-
-#include "base/memory.h"
 
 void hebb_text_append(HebbText *text, const char *bytes, size_t count) {
     text->data = hebb_grow(text->data, &text->capacity, text->length + (int64_t)count + 1, 1);

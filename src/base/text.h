@@ -1,9 +1,7 @@
 /* Growing strings, and quantities written for people. */
 #pragma once
 
-#include <stddef.h>
-#include <stdint.h>
-
+#include "base/memory.h"
 #include "base/status.h"
 
 /* Starts zeroed. After any append, `data` is a C string that the owner frees. */

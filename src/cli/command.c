@@ -4,8 +4,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "run/report.h"
-
 /* What getopt_long returns for an operand, and for the first of the known options. */
 enum { OPERAND = 1, FIRST_CODE = 256 };
 

@@ -1,6 +1,5 @@
 /* The table of commands, and those that are too short for a file of their own. */
 #include <stdio.h>
-#include <string.h>
 
 #include "base/files.h"
 #include "cli/command.h"

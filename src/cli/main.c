@@ -7,7 +7,6 @@
 #include "cli/launch.h"
 #include "io/h5.h"
 #include "parallel/resources.h"
-#include "parallel/watchdog.h"
 #include "run/supervisor.h"
 
 static void print_help(FILE *out) {

@@ -6,7 +6,6 @@
 #include <strings.h>
 
 #include "base/files.h"
-#include "base/memory.h"
 #include "config/limits.h"
 
 /* Members are sorted, so that one compound has one spelling. */

@@ -2,9 +2,7 @@
 
 #include <ctype.h>
 #include <string.h>
-#include <strings.h>
 
-#include "base/memory.h"
 #include "config/limits.h"
 
 enum { TITLE_ROWS = 50 };
@@ -202,19 +200,28 @@ static HebbStatus match_header(const HebbCsv *csv, HebbCsvColumn *columns, int c
     return HEBB_OK;
 }
 
+static int64_t count_headings(const HebbCsv *csv, const HebbCsvColumn *column) {
+    int64_t count = 0;
+    for (int64_t field = 0; field < csv->field_count; field++)
+        count += hebb_csv_is_named(hebb_csv_field(csv, field), column->names);
+    return count;
+}
+
+static bool names_required_columns(const HebbCsv *csv, const HebbCsvColumn *columns, int count) {
+    for (int i = 0; i < count; i++)
+        if (!columns[i].optional && count_headings(csv, &columns[i]) == 0)
+            return false;
+    return true;
+}
+
 /* A title has spaces too, so they are the delimiter only if every word names a column, and all are there. */
 static void try_spaces(HebbCsv *csv, const HebbCsvColumn *columns, int count) {
     csv->delimiter = ' ';
     split_row(csv);
     int64_t named = 0;
-    bool has_all = true;
-    for (int i = 0; i < count; i++) {
-        const int64_t before = named;
-        for (int64_t field = 0; field < csv->field_count; field++)
-            named += hebb_csv_is_named(hebb_csv_field(csv, field), columns[i].names);
-        has_all &= named > before || columns[i].optional;
-    }
-    if (has_all && named == csv->field_count)
+    for (int i = 0; i < count; i++)
+        named += count_headings(csv, &columns[i]);
+    if (names_required_columns(csv, columns, count) && named == csv->field_count)
         return;
     csv->delimiter = 0;
     split_row(csv);
@@ -243,13 +250,7 @@ static HebbStatus take_header(HebbCsv *csv, HebbCsvColumn *columns, int count) {
     const int64_t fields = csv->header_fields;
     csv->header_fields = 0;
     HebbStatus status = hebb_csv_next(csv);
-    bool is_header = true;
-    for (int i = 0; i < count; i++) {
-        bool is_named = columns[i].optional;
-        for (int64_t field = 0; field < csv->field_count; field++)
-            is_named |= hebb_csv_is_named(hebb_csv_field(csv, field), columns[i].names);
-        is_header &= is_named;
-    }
+    const bool is_header = names_required_columns(csv, columns, count);
     csv->header_fields = fields;
     csv->is_held = !is_header;
     if (status == HEBB_OK && is_header) {

@@ -1,7 +1,6 @@
 #include "config/decode.h"
 
 #include <errno.h>
-#include <stdint.h>
 #include <string.h>
 
 #include "base/files.h"

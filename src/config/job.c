@@ -5,10 +5,8 @@
 #include <strings.h>
 
 #include "base/files.h"
-#include "base/memory.h"
 #include "config/compounds.h"
 #include "config/keys.h"
-#include "config/limits.h"
 #include "config/parse.h"
 #include "config/print.h"
 

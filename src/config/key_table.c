@@ -1,9 +1,6 @@
-#include "config/keys.h"
 
 #include <pthread.h>
 #include <string.h>
-
-#include "base/memory.h"
 
 #include "config/model.h"
 

@@ -1,7 +1,5 @@
 /* The keys that all models have. A choice or a `when` that is left empty here is filled by the models. */
 #include "config/keys.h"
-#include "base/fixed.h"
-#include "config/limits.h"
 
 #define STEP HEBB_RANGE(0, HEBB_MAX_STEPS)
 #define STEPS HEBB_RANGE(1, HEBB_MAX_STEPS)

@@ -2,13 +2,10 @@
 
 #include <inttypes.h>
 #include <search.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 #include "base/fixed.h"
-#include "base/memory.h"
 
 enum { FAULTS_SHOWN = 20 };
 

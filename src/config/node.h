@@ -1,9 +1,6 @@
 /* A tree of settings that remember where they were written. Jobs are such trees, and so are reports. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
 #include "base/text.h"
 
 /* A decimal number, read exactly and in any locale. */
@@ -38,8 +35,8 @@ typedef struct {
     int64_t *values, *ends;
     int64_t rows, value_count, row_capacity, value_capacity, largest;
     int64_t users;
-    void *
-        index; /* what a reader has worked out from the rows, kept for the next: one block, given to free() */
+    /* What a reader has worked out from the rows, kept for the next: one block, given to free(). */
+    void *index;
 } HebbTable;
 
 typedef struct HebbNode HebbNode;

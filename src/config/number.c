@@ -4,10 +4,7 @@
 #include <locale.h>
 #include <math.h>
 #include <pthread.h>
-#include <stdlib.h>
 #include <string.h>
-
-#include "base/memory.h"
 
 static const char DIGITS[] = "0123456789";
 static locale_t c_locale;

@@ -4,7 +4,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/memory.h"
 #include "config/decode.h"
 #include "config/limits.h"
 #include "config/scan.h"

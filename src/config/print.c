@@ -4,8 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/memory.h"
-
 typedef struct {
     HebbText text;
     bool json, one_line;

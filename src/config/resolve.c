@@ -3,8 +3,6 @@
 #include <strings.h>
 
 #include "base/files.h"
-#include "base/fixed.h"
-#include "base/memory.h"
 #include "config/keys.h"
 #include "config/parse.h"
 #include "config/print.h"

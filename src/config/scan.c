@@ -6,7 +6,6 @@
 #include <sys/stat.h>
 
 #include "base/files.h"
-#include "base/memory.h"
 #include "config/decode.h"
 #include "config/limits.h"
 
@@ -41,16 +40,22 @@ static bool starts_with(const char *text, const char *prefix) {
     return strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
-static void fault(Scanner *scanner, HebbStatus status) {
+static void add_fault(Scanner *scanner, HebbStatus status) {
     if (scanner->faults.count == 0)
         scanner->tokens->first_faulty = scanner->tokens->count - 1;
     hebb_faults_add(&scanner->faults, status);
     scanner->ended |= scanner->faults.count >= ENOUGH_FAULTS;
 }
 
+HEBB_PRINTF(2) static void fault(Scanner *scanner, const char *format, ...) {
+    HEBB_FORMAT_MESSAGE(message, format);
+    add_fault(scanner, hebb_fail_at(scanner->place, "%s", message));
+}
+
 /* For a fault after which the rest of the text would give only false alarms. */
-static void give_up(Scanner *scanner, HebbStatus status) {
-    fault(scanner, status);
+HEBB_PRINTF(2) static void give_up(Scanner *scanner, const char *format, ...) {
+    HEBB_FORMAT_MESSAGE(message, format);
+    fault(scanner, "%s", message);
     scanner->ended = true;
 }
 
@@ -123,12 +128,10 @@ static char *read_string(Scanner *scanner) {
         at += hebb_max(1, length);
     }
     if (*at != '"')
-        give_up(scanner,
-                hebb_fail_at(scanner->place,
-                             "unclosed quote%s; end the text with a straight \" on the same line",
-                             strstr(text.data, "\u201d") ? " (a curly quote does not close it)" : ""));
+        give_up(scanner, "unclosed quote%s; end the text with a straight \" on the same line",
+                strstr(text.data, "\u201d") ? " (a curly quote does not close it)" : "");
     else if (problem)
-        fault(scanner, hebb_fail_at(scanner->place, "this text %s", problem));
+        fault(scanner, "this text %s", problem);
     scanner->at = at + (*at == '"');
     return text.data;
 }
@@ -143,19 +146,14 @@ static void scan_number(Scanner *scanner) {
     const HebbNumberFault problem = hebb_number_parse(text, &add_value(scanner, HEBB_NODE_NUMBER)->number);
     if (has_comma)
         fault(scanner,
-              hebb_fail_at(
-                  scanner->place,
-                  "%.40s has a comma; write a decimal comma as a point, and leave out thousands separators",
-                  text));
+              "%.40s has a comma; write a decimal comma as a point, and leave out thousands separators",
+              text);
     else if (problem == HEBB_NUMBER_TOO_LARGE)
-        fault(scanner,
-              hebb_fail_at(scanner->place, "the number %.40s is too large; use a smaller one", text));
+        fault(scanner, "the number %.40s is too large; use a smaller one", text);
     else if (problem == HEBB_NUMBER_MALFORMED)
         fault(scanner,
-              hebb_fail_at(
-                  scanner->place,
-                  "%.40s is not a number; write a number with no units or separators, or put text in quotes",
-                  text));
+              "%.40s is not a number; write a number with no units or separators, or put text in quotes",
+              text);
     scanner->at += length;
     free(text);
 }
@@ -163,13 +161,9 @@ static void scan_number(Scanner *scanner) {
 static void add_key(Scanner *scanner, const char *key) {
     scanner->key = add_token(scanner, HEBB_TOKEN_KEY)->key = hebb_intern(key);
     if (strchr(key, '.'))
-        fault(scanner,
-              hebb_fail_at(scanner->place,
-                           "the key \"%.63s\" has a dot; in a file, nest it as group = { key = value; };",
-                           key));
+        fault(scanner, "the key \"%.63s\" has a dot; in a file, nest it as group = { key = value; };", key);
     if (++scanner->brackets[scanner->depth].keys > HEBB_MAX_KEYS)
-        give_up(scanner, hebb_fail_at(scanner->place, "more than %d keys in one group, which is the limit",
-                                      HEBB_MAX_KEYS));
+        give_up(scanner, "more than %d keys in one group, which is the limit", HEBB_MAX_KEYS);
 }
 
 static void scan_word(Scanner *scanner) {
@@ -182,10 +176,8 @@ static void scan_word(Scanner *scanner) {
         add_key(scanner, word);
     } else {
         add_value(scanner, HEBB_NODE_STRING);
-        fault(scanner,
-              hebb_fail_at(scanner->place,
-                           "%.63s is not a value; write a number, true, false, or text in quotes: \"%.63s\"",
-                           word, word));
+        fault(scanner, "%.63s is not a value; write a number, true, false, or text in quotes: \"%.63s\"",
+              word, word);
     }
     free(word);
 }
@@ -234,9 +226,7 @@ static bool scan_table(Scanner *scanner) {
 static void open_bracket(Scanner *scanner, char opener) {
     add_token(scanner, opener);
     if (scanner->depth == HEBB_MAX_NESTING)
-        give_up(scanner,
-                hebb_fail_at(scanner->place, "brackets are nested more than %d deep, which is the limit",
-                             HEBB_MAX_NESTING));
+        give_up(scanner, "brackets are nested more than %d deep, which is the limit", HEBB_MAX_NESTING);
     else
         scanner->brackets[++scanner->depth] = (Bracket){.opener = (int)scanner->tokens->count - 1,
                                                         .holds_reals = strcmp(scanner->key, "values") == 0};
@@ -248,9 +238,9 @@ static void close_bracket(Scanner *scanner, char closer) {
     if (last->kind == ',' && (last[-1].kind == HEBB_TOKEN_VALUE || is_one_of(last[-1].kind, "}])")))
         scanner->tokens->count--; /* libconfig 1.5 refuses a trailing comma */
     if (bracket->holds_reals && bracket->has_tight_comma && bracket->has_loose_comma)
-        fault(scanner, hebb_fail_at(hebb_token_place(&scanner->tokens->items[bracket->opener]),
-                                    "this list may hold a decimal comma; write decimals "
-                                    "with a point, and put a space after every comma"));
+        add_fault(scanner, hebb_fail_at(hebb_token_place(&scanner->tokens->items[bracket->opener]),
+                                        "this list may hold a decimal comma; write decimals "
+                                        "with a point, and put a space after every comma"));
     if (!add_token(scanner, closer)->is_misplaced)
         scanner->depth--;
 }
@@ -291,7 +281,7 @@ static void scan_stray(Scanner *scanner) {
         for (size_t j = 0; j < HEBB_COUNT(known[i].characters) && known[i].characters[j]; j++) {
             if (!starts_with(scanner->at, known[i].characters[j]))
                 continue;
-            fault(scanner, hebb_fail_at(scanner->place, "found %s", known[i].problem));
+            fault(scanner, "found %s", known[i].problem);
             scanner->ended |= known[i].ends_scan;
             scanner->at += strlen(known[i].characters[j]);
             return;
@@ -300,14 +290,10 @@ static void scan_stray(Scanner *scanner) {
     const int length = hebb_utf8_length(scanner->at);
     const unsigned byte = (unsigned char)*scanner->at;
     if (length == 0 || byte < ' ')
-        give_up(scanner,
-                hebb_fail_at(scanner->place,
-                             "syntax error: found the byte 0x%02x; save the job as plain UTF-8 text", byte));
+        give_up(scanner, "syntax error: found the byte 0x%02x; save the job as plain UTF-8 text", byte);
     else
-        give_up(scanner,
-                hebb_fail_at(scanner->place,
-                             "syntax error: found \"%.*s\"; remove it, or put it in quotes or a comment",
-                             length, scanner->at));
+        give_up(scanner, "syntax error: found \"%.*s\"; remove it, or put it in quotes or a comment", length,
+                scanner->at);
 }
 
 static void scan_file(Scanner *scanner, FILE *file, const char *name);
@@ -319,13 +305,10 @@ static void scan_include(Scanner *scanner) {
     if (*quote == '"')
         free(read_string(scanner)); /* the name is taken as it is written */
     else
-        give_up(scanner,
-                hebb_fail_at(scanner->place, "@include needs a file name in straight double quotes"));
+        give_up(scanner, "@include needs a file name in straight double quotes");
     if (scanner->include_depth == HEBB_MAX_NESTING || ++scanner->includes > HEBB_MAX_INCLUDES)
-        give_up(scanner,
-                hebb_fail_at(scanner->place,
-                             "more than %d nested includes, or %d in all; does a file include itself?",
-                             HEBB_MAX_NESTING, HEBB_MAX_INCLUDES));
+        give_up(scanner, "more than %d nested includes, or %d in all; does a file include itself?",
+                HEBB_MAX_NESTING, HEBB_MAX_INCLUDES);
     if (scanner->ended)
         return;
     const char *resume_at = scanner->at;
@@ -338,7 +321,7 @@ static void scan_include(Scanner *scanner) {
         scan_file(scanner, file, path);
         scanner->include_depth--;
     } else {
-        give_up(scanner, hebb_fail_at(place, "cannot include %s", hebb_last_error()));
+        give_up(scanner, "cannot include %s", hebb_last_error());
     }
     scanner->at = resume_at;
     scanner->place = place;
@@ -351,7 +334,7 @@ static void scan_block_comment(Scanner *scanner) {
     if (end)
         advance(scanner, end + 2);
     else
-        give_up(scanner, hebb_fail_at(scanner->place, "unclosed comment; end it with */"));
+        give_up(scanner, "unclosed comment; end it with */");
 }
 
 static void scan_token(Scanner *scanner) {
@@ -402,8 +385,10 @@ static void scan_file(Scanner *scanner, FILE *file, const char *name) {
     HebbDecoder decoder = hebb_decoder_start(file);
     const HebbStatus status = read_text(scanner, &decoder, name, &text);
     hebb_decoder_close(&decoder);
-    if (status != HEBB_OK)
-        give_up(scanner, status);
+    if (status != HEBB_OK) {
+        add_fault(scanner, status);
+        scanner->ended = true;
+    }
     scanner->place = (HebbPlace){hebb_intern(name), scanner->numbered};
     for (scanner->at = text.data; !scanner->ended && *scanner->at;)
         scan_token(scanner);

@@ -5,7 +5,6 @@
 
 #include "base/files.h"
 #include "base/fixed.h"
-#include "base/memory.h"
 #include "config/json.h"
 #include "config/print.h"
 #include "io/results.h"

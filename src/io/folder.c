@@ -9,9 +9,8 @@
 
 #include "base/files.h"
 #include "base/machine.h"
-#include "base/memory.h"
-#include "parallel/watchdog.h"
 #include "io/shared_files.h"
+#include "parallel/watchdog.h"
 
 /* Rank 0 holds the first byte of the lock file alone. All ranks share the second, so that a new run also
  * waits for the last rank of a killed one. */

@@ -38,8 +38,7 @@ void hebb_folder_close(HebbFolder *folder);
 /* All of these are collective, and act through rank 0. */
 bool hebb_folder_has(const HebbFolder *folder, HebbFile file);
 bool hebb_folder_holds_run(const HebbFolder *folder);
-HebbStatus
-hebb_folder_clear(const HebbFolder *folder); /* removes a run's files but for its job, and no others */
+HebbStatus hebb_folder_clear(const HebbFolder *folder); /* removes just a run's files, but for its job */
 HebbStatus hebb_folder_write(const HebbFolder *folder, HebbFile file, const char *text);
 HebbStatus hebb_folder_move(const HebbFolder *folder, HebbFile from, HebbFile to);
 void hebb_folder_remove(const HebbFolder *folder, HebbFile file);

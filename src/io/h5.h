@@ -38,13 +38,12 @@ hid_t hebb_h5_end_call(const HebbH5 *file, hid_t result);
 
 bool hebb_h5_has(const HebbH5 *file, const char *path);
 
-/* Attributes of the object at `path`. Putting one that exists overwrites it in place. */
+/* Attributes of the object at `path`, or else of the root. Putting one that exists overwrites it in place. */
 void hebb_h5_put(const HebbH5 *file, const char *path, const char *name, hid_t type, int64_t count,
                  const void *values);
-void hebb_h5_put_int(const HebbH5 *file, const char *name, int64_t value); /* on the root */
+void hebb_h5_put_int(const HebbH5 *file, const char *name, int64_t value);
 void hebb_h5_put_string(const HebbH5 *file, const char *path, const char *name, const char *text);
-bool hebb_h5_get(const HebbH5 *file, const char *name, hid_t type, int64_t count,
-                 void *values);                                                   /* on the root */
+bool hebb_h5_get(const HebbH5 *file, const char *name, hid_t type, int64_t count, void *values);
 char *hebb_h5_get_string(const HebbH5 *file, const char *path, const char *name); /* NULL if there is none */
 
 /* The root's `format` and `format_version`. `what` names the kind of file in errors, which are bad input. */

@@ -1,7 +1,6 @@
 #include "io/results.h"
 
 #include <inttypes.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "base/files.h"

@@ -8,7 +8,6 @@
  * These are for one process, while the file is closed. */
 #pragma once
 
-#include "base/status.h"
 #include "io/h5.h"
 
 /* The dataset that tells one run's results from another's. It must never be rewritten. */

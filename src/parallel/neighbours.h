@@ -5,8 +5,6 @@
  * then on they send each other one message a round, which tells its own count and travels while they work. */
 #pragma once
 
-#include <stdbool.h>
-
 #include "parallel/alltoall.h"
 
 typedef struct {

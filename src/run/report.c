@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "base/files.h"
 #include "config/model.h"
 #include "config/print.h"
 #include "io/checkpoint.h"

@@ -1,8 +1,6 @@
 /* What a folder holds, finished or not. */
 #pragma once
 
-#include "base/status.h"
-#include "config/node.h"
 #include "io/folder.h"
 #include "io/h5.h"
 

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/memory.h"
 #include "config/json.h"
 #include "config/print.h"
 #include "run/report.h"

@@ -1,6 +1,5 @@
 #include "run/supervisor.h"
 
-#include <fcntl.h>
 #include <math.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -11,7 +10,6 @@
 
 #include "base/files.h"
 #include "base/machine.h"
-#include "base/memory.h"
 
 #define DEFAULT_INTERVAL_MINUTES 30
 #define SLURM_MARGIN_SECONDS 15

@@ -6,7 +6,6 @@
 #include "base/files.h"
 #include "base/machine.h"
 #include "config/print.h"
-#include "io/results.h"
 #include "io/shared_files.h"
 #include "run/report.h"
 #include "run/sizing.h"

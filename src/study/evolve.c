@@ -11,7 +11,6 @@
 #include "config/limits.h"
 #include "config/print.h"
 #include "run/sizing.h"
-#include "study/campaign.h"
 #include "study/sweep.h"
 #include "study/trials.h"
 

@@ -7,7 +7,6 @@
 #include "config/parse.h"
 #include "config/print.h"
 #include "run/sizing.h"
-#include "study/campaign.h"
 #include "study/sweep.h"
 
 #define ENTRY_BYTES 3000 /* of one case in the report */

@@ -1,7 +1,6 @@
 /* Fatiguing cells, Hebbian learning and trials of compounds, after Bowles (2006). */
 #include "config/model.h"
 
-#include "config/limits.h"
 #include "engine/cell_model.h"
 #include "study/study.h"
 #include "synapses/learning_rule.h"

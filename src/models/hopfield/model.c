@@ -1,6 +1,5 @@
 /* The keys of the Hopfield counterparts of Bowles (2006). */
 #include "config/model.h"
-#include "base/fixed.h"
 #include "network/wiring.h"
 #include "study/study.h"
 

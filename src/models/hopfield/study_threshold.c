@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "base/bits.h"
 #include "base/fixed.h"
 #include "network/group.h"
 #include "study/study.h"

@@ -1,9 +1,6 @@
 /* The keys of the rate cell, its loop of assemblies and their trials. */
 #include <math.h>
-#include <stdlib.h>
 
-#include "config/keys.h"
-#include "config/limits.h"
 #include "config/model.h"
 #include "network/wiring.h"
 #include "study/study.h"

@@ -1,7 +1,6 @@
 /* The experiment of de Vries and van Slochteren (2008): after a stimulus, does a loop of rate cells
  * oscillate, or fade? */
 #include <inttypes.h>
-#include <string.h>
 
 #include "base/fixed.h"
 #include "models/loop/rate.h"

@@ -2,7 +2,6 @@
  * A cell has links of both signs. Their numbers and strengths are normal draws. */
 #include <inttypes.h>
 
-#include "base/fixed.h"
 #include "base/noise.h"
 #include "config/keys.h"
 #include "network/wiring.h"

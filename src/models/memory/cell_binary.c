@@ -1,7 +1,6 @@
 /* The binary cell, which fires if its input on the last step was above 0. In an associative memory the
  * threshold is part of that input, as the interneuron's inhibition, and the cells start from a cue. */
 #include "base/fixed.h"
-#include "base/memory.h"
 #include "base/simd.h"
 #include "engine/cell_model.h"
 #include "models/memory/binary.h"

@@ -1,7 +1,5 @@
 /* The keys of the binary cell, and of the associative memory of Hirase (1996). */
 #include "config/model.h"
-#include "base/fixed.h"
-#include "config/limits.h"
 #include "study/study.h"
 
 #define BINARY .when = "cell.model=binary"

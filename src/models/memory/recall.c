@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "base/memory.h"
 #include "base/random.h"
 
 HebbRecall hebb_recall_read(const HebbNode *root) {

@@ -1,7 +1,6 @@
 /* Predicts an associative memory's recall, best thresholds and capacity. It builds no network, and draws
  * nothing, so one trial is enough. */
 #include <inttypes.h>
-#include <string.h>
 
 #include "base/fixed.h"
 #include "models/memory/matrix.h"

@@ -1,8 +1,26 @@
-/* The four ways in which an associative memory's interneuron sets the threshold from the activity. */
+/* The distribution of a cell's input, and the four ways in which an associative memory's interneuron sets the
+ * threshold from the activity. */
 #pragma once
 
-#include "models/memory/distribution.h"
 #include "models/memory/recall.h"
+
+/* Of a count: chances[i] is that of the value first + i. Free `chances`. Values less likely than about 1e-20
+ * are left out, so the cost follows the spread and not the range. */
+typedef struct {
+    double *chances;
+    int64_t first, count;
+} HebbDistribution;
+
+HebbDistribution hebb_binomial(int64_t trials, double chance);
+
+/* That of the sum of two independent counts. */
+HebbDistribution hebb_distribution_sum(const HebbDistribution *a, const HebbDistribution *b);
+
+/* The chance of a value above `threshold`. */
+double hebb_distribution_tail(const HebbDistribution *distribution, int64_t threshold);
+
+/* The least threshold whose tail is below `chance`. */
+int64_t hebb_distribution_cut(const HebbDistribution *distribution, double chance);
 
 /* A task on a net in which each cell sends to `connections` others. */
 typedef struct {

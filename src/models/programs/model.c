@@ -1,9 +1,6 @@
 /* The keys of the unclamped cell and of assembly programs, and the parts of a job that follow from a program.
  */
-#include <strings.h>
 
-#include "base/fixed.h"
-#include "base/memory.h"
 #include "config/model.h"
 #include "models/programs/program.h"
 #include "network/wiring.h"

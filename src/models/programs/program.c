@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/fixed.h"
-#include "base/memory.h"
 
 enum { MAX_NAMES = 2000000, MAX_DIGITS = 9 };
 

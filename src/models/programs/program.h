@@ -2,7 +2,6 @@
 #pragma once
 
 #include "config/job.h"
-#include "config/node.h"
 
 /* Every cell of one assembly connects to cells of another: to the first `quorum` if the weight is positive,
  * and otherwise to all. */

@@ -4,8 +4,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "base/memory.h"
-#include "config/job.h"
 #include "io/results.h"
 #include "models/programs/program.h"
 #include "run/report.h"

@@ -1,10 +1,7 @@
 /* The ways in which the paper's constructions fail. Each is reported once, at the first place that has it. */
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 
 #include "base/fixed.h"
-#include "base/memory.h"
 #include "models/programs/program.h"
 
 enum { COMMAND_SPACING = 6 }; /* the steps that a counter takes to recover, with the default cell */

@@ -3,7 +3,6 @@
 #include "base/bits.h"
 #include "base/fixed.h"
 #include "models/webs/net.h"
-#include "models/webs/settings.h"
 #include "models/webs/web.h"
 
 /* The paper's rule: stop when a running mean of the similarity of one step to the next passes a limit. */

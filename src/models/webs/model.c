@@ -1,7 +1,5 @@
 /* The keys of Wickelgren's webs: the nets, the cell, and the searches. */
-#include <strings.h>
 
-#include "config/limits.h"
 #include "config/model.h"
 #include "network/wiring.h"
 #include "study/study.h"

@@ -1,7 +1,5 @@
-#include "models/webs/settings.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 #include "models/webs/census.h"
 

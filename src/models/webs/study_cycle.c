@@ -5,7 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "models/webs/census.h"
 #include "models/webs/completion.h"
 
 enum { CHUNKED, WRONGLY_FAMILIAR, RECOGNISED, DISTANCE, SPIKES, WIDTH };

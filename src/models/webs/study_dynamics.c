@@ -4,7 +4,6 @@
 
 #include "models/webs/census.h"
 #include "models/webs/completion.h"
-#include "models/webs/settings.h"
 
 enum { ENDING = HEBB_WEB_COLUMNS, STEPS, SPIKES, DISTANCE, RETRIEVAL_STEPS, RELATION, WIDTH };
 enum { EQUAL, SUBSET, SUPERSET, OTHER, RELATIONS };

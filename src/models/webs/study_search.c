@@ -5,7 +5,6 @@
 
 #include "models/webs/census.h"
 #include "models/webs/search.h"
-#include "models/webs/settings.h"
 
 enum { ROUNDS = HEBB_WEB_COLUMNS, WEBS_IN_NET, WIDTH };
 

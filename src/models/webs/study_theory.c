@@ -2,10 +2,8 @@
  * enough.
  */
 #include <math.h>
-#include <string.h>
 
 #include "models/webs/capacity.h"
-#include "models/webs/census.h"
 #include "models/webs/search.h"
 
 enum { TOTAL, LARGEST, SIZE, THRESHOLD, WIDTH };

@@ -1,7 +1,6 @@
 /* Links whose chance falls with their length, on a torus or a ring. Each ordered pair has a draw of its own,
  * which both of its cells can make, so even a symmetric net is drawn one cell at a time. */
 #include <math.h>
-#include <string.h>
 
 #include "network/wiring.h"
 
