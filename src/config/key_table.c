@@ -106,7 +106,7 @@ char *hebb_key_describe(const HebbKey *key) {
         [HEBB_KEY_PRIMITIVES] = "primitives, such as [0, 1], \"2-9\" or \"all\"",
         [HEBB_KEY_ANY] = "as described",
     };
-    if (key->type == HEBB_KEY_CHOICE)
+    if (key->choices)
         return describe_choices(key->choices);
     if (phrases[key->type])
         return hebb_copy_string(phrases[key->type]);

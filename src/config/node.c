@@ -86,7 +86,7 @@ HebbNode *hebb_node_add(HebbNode *parent, const char *name, HebbNode *child) {
         child->name = hebb_copy_string(name);
         index = member_index(parent, name, strlen(name));
     }
-    if (index >= 0) {
+    if (index >= 0 && index < parent->count) {
         hebb_node_free(parent->children[index]);
     } else {
         parent->children =

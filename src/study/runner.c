@@ -115,10 +115,9 @@ HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, c
 }
 
 void hebb_condition_free(HebbCondition *condition) {
-    if (condition->study && condition->study->release)
+    if (condition->data && condition->study->release)
         condition->study->release(condition->data);
-    else
-        free(condition->data);
+    free(condition->data);
     hebb_setup_free(&condition->setup);
     hebb_job_free(condition->job);
     *condition = (HebbCondition){0};

@@ -54,9 +54,9 @@ struct HebbStudy {
     const char *when;           /* as hebb_holds takes it; the first study for which it holds takes the job */
     const char *const *columns; /* the values in a trial's row; NULL after the last */
 
-    /* Reads and checks the job, and sets condition->data. `release` is called even after a failure. */
+    /* Reads and checks the job, and sets condition->data. The driver frees it, even after a failure. */
     HebbStatus (*prepare)(HebbCondition *condition);
-    void (*release)(void *data);            /* free() if left out */
+    void (*release)(void *data);            /* optional: frees what the data holds */
     void (*release_scratch)(void *scratch); /* optional */
 
     void (*run)(const HebbTrial *trial, double *row);

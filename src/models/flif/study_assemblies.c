@@ -272,9 +272,7 @@ static void replay(const HebbTrial *trial, HebbNode *root) {
 }
 
 static void release(void *rules) {
-    if (rules)
-        hebb_case_free(&((Rules *)rules)->drawing.listed);
-    free(rules);
+    hebb_case_free(&((Rules *)rules)->drawing.listed);
 }
 
 const HebbStudy hebb_study_assemblies = {

@@ -106,12 +106,13 @@ HebbDistribution hebb_memory_noise(const HebbMemory *memory, int64_t active, boo
     const HebbDistribution usage = hebb_binomial(memory->recall.patterns, activity(memory));
     HebbDistribution noise = {0};
     /* The most used cells come first: theirs is the widest part, so the mixture seldom has to grow. */
-    for (int64_t i = usage.count - 1; i >= 0; i--) {
+    int64_t i = usage.count - 1;
+    do {
         const HebbDistribution part =
             hebb_binomial(active, density * hebb_memory_cell_loading(memory, usage.first + i));
         mix(&noise, &part, usage.chances[i]);
         free(part.chances);
-    }
+    } while (--i >= 0);
     free(usage.chances);
     return noise;
 }

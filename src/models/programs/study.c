@@ -33,7 +33,6 @@ static void release(void *data) {
     Rules *rules = data;
     hebb_ranges_free(&rules->expected);
     hebb_ranges_free(&rules->forbidden);
-    free(rules);
 }
 
 /* What one rank has seen of its own assemblies. */
