@@ -5,9 +5,8 @@
 #include <strings.h>
 
 #include "base/memory.h"
-#include "config/key_table.h"
+#include "config/keys.h"
 #include "config/print.h"
-#include "config/resolve.h"
 
 static int compare_names(const void *a, const void *b) {
     return strcmp(((const HebbName *)a)->name, ((const HebbName *)b)->name);

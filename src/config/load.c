@@ -4,11 +4,10 @@
 #include "base/files.h"
 #include "base/memory.h"
 #include "config/compounds.h"
-#include "config/key_table.h"
+#include "config/keys.h"
 #include "config/limits.h"
 #include "config/parse.h"
 #include "config/print.h"
-#include "config/resolve.h"
 
 /* A job with `start_from` takes its network from that run's job, and its cell unless it has its own. */
 static HebbStatus inherit_network(HebbNode *given) {
