@@ -4,8 +4,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "run/report.h"
-
 /* What getopt_long returns for an operand, and for the first of the known options. */
 enum { OPERAND = 1, FIRST_CODE = 256 };
 
@@ -149,14 +147,4 @@ void hebb_print_result(char *text) {
     if (text && *text)
         printf("%s%s", text, text[strlen(text) - 1] == '\n' ? "" : "\n");
     free(text);
-}
-
-HebbStatus hebb_report_outcome(const HebbFolder *folder, HebbStatus status) {
-    if (status != HEBB_OK)
-        return status;
-    char *text = NULL;
-    if (folder->team.rank == 0)
-        status = hebb_report(folder->path, false, &text);
-    hebb_print_result(text);
-    return hebb_team_agree(&folder->team, status);
 }

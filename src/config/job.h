@@ -92,6 +92,8 @@ void hebb_periods_read(const HebbNode *list, HebbRanges *steps);
 
 /* NULL if none has this name. */
 const HebbPopulationSize *hebb_job_find_population(const HebbJob *job, const char *name);
+/* Checks network.names and sorts them, while the job is made. The calls below need that. */
+HebbStatus hebb_job_index_names(HebbJob *job);
 
 /* A primitive, by number or by name. */
 HebbStatus hebb_job_primitive(const HebbJob *job, const HebbNode *node, int64_t *primitive);

@@ -64,7 +64,7 @@ static void drive(const HebbStimuli *stimuli, const HebbTouch *touch, const Hebb
                                    .state
                              : 0;
     for (int first = touch->first & -HEBB_LANES; first < touch->end; first += HEBB_LANES) {
-        const HebbInts cells = hebb_lane_indices(first);
+        const HebbInts cells = hebb_lane_numbers() + first;
         HebbInts counts = (HebbInts){0} + (stimulus->kind == HEBB_POISSON ? poisson.least : 1);
         const HebbWords bits = hebb_noise_bits(key, first);
         for (int k = 0; k < poisson.count; k++) {

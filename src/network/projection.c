@@ -9,12 +9,6 @@
 #include "network/sets.h"
 #include "network/windows.h"
 
-static int find_choice(const HebbNode *given, const char *key, const char *const *choices) {
-    for (int i = 0; choices[i]; i++)
-        if (hebb_is(given, key, choices[i]))
-            return i;
-    return 0;
-}
 
 HebbPartners hebb_projection_partners(const HebbProjection *projection, const HebbPopulation *own,
                                       int64_t cell, const HebbPopulation *other) {
@@ -164,14 +158,11 @@ static bool is_plain(const HebbJob *job, const HebbNode *given) {
 
 static HebbStatus read_projection(const HebbNetwork *network, const HebbNode *given,
                                   HebbProjection *projection) {
-    static const char *const rules[] = {"all",        "pairwise", "fixed", "equal-in-degree",
-                                        "one-to-one", "file",     NULL},
-                             *const pairs[] = {"all", "within", "between", NULL};
     const HebbNode *learning = hebb_get(given, "learning");
     *projection = (HebbProjection){
         .given = given,
-        .rule = (HebbProjectionRule)find_choice(given, "rule", rules),
-        .pairs = (HebbPairs)find_choice(given, "pairs", pairs),
+        .rule = (HebbProjectionRule)hebb_choice(given, "rule", "all pairwise fixed equal-in-degree one-to-one file"),
+        .pairs = hebb_find(given, "pairs") ? (HebbPairs)hebb_choice(given, "pairs", "all within between") : HEBB_PAIRS_ALL,
         .self_connections = hebb_int_or(given, "self_connections", false),
         .is_plain = is_plain(network->job, given),
         .file = hebb_input_file_read(given, "path"),

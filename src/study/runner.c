@@ -12,6 +12,7 @@
 #include "study/sweep.h"
 #include "synapses/learning.h"
 #include "synapses/synapses.h"
+#include "synapses/sizes.h"
 
 #define SMALL_NETWORK_BYTES 5e8
 
@@ -24,7 +25,7 @@ struct HebbTrialWorker {
 
 static HebbStatus prepare_study(HebbCondition *condition) {
     HEBB_FOR_OFFERED (model, i, studies)
-        if ((*model)->studies[i]->applies(condition->job))
+        if (hebb_holds(condition->job->root, NULL, (*model)->studies[i]->when))
             return (condition->study = (*model)->studies[i])->prepare(condition);
     return hebb_fail_at(
         hebb_get(condition->job->root, "trials")->place,
@@ -58,7 +59,7 @@ static bool is_small(const HebbSetup *setup, const HebbRunner *runner) {
     const HebbPlan *plan = &setup->plan;
     const double bytes = hebb_engine_bytes(plan, &setup->domain, 0) +
                          hebb_learning_most_bytes(&plan->synapses) +
-                         fmax(setup->saved.bytes, hebb_building_bytes(&plan->synapses, 1));
+                         fmax(setup->saved.bytes, hebb_building_bytes(&plan->synapses, 1, 1));
     return plan->job->partition.may_share_trials &&
            bytes * runner->team.most_threads < runner->rank_memory / 2 &&
            (plan->job->partition.prefers_trials || bytes < SMALL_NETWORK_BYTES);
@@ -115,10 +116,9 @@ HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, c
 }
 
 void hebb_condition_free(HebbCondition *condition) {
-    if (condition->study && condition->study->release)
+    if (condition->data && condition->study->release)
         condition->study->release(condition->data);
-    else
-        free(condition->data);
+    free(condition->data);
     hebb_setup_free(&condition->setup);
     hebb_job_free(condition->job);
     *condition = (HebbCondition){0};

@@ -1,12 +1,10 @@
 /* Fatiguing cells, Hebbian learning and trials of compounds, after Bowles (2006). */
 #include "config/model.h"
 
-#include "config/limits.h"
 #include "engine/cell_model.h"
 #include "study/study.h"
 #include "synapses/learning_rule.h"
 
-#define SHARE HEBB_RANGE(0, 1)
 #define ASSEMBLIES .when = "cell.model=flif"
 #define FLIF ASSEMBLIES, .per_primitive = true
 #define RULES .choices = "post-not-pre pre-not-post", .extends = true
@@ -14,15 +12,15 @@
 // clang-format off
 static const HebbKey keys[] = {
     {"cell.model", HEBB_KEY_CHOICE, "`flif` is the fatiguing leaky integrate-and-fire cell. A stimulus sets its activity to 1.", "\"flif\"", .choices = "flif", .extends = true},
-    {"cell.threshold", HEBB_KEY_FIXED, "A cell fires if its activity less its fatigue exceeds this.", "0.95", SHARE, FLIF},
-    {"cell.retention", HEBB_KEY_FIXED, "The share of activity kept from one step to the next.", "0.8", SHARE, FLIF},
-    {"cell.fatigue_rate", HEBB_KEY_FIXED, "Fatigue gained by firing.", "0.19", SHARE, FLIF},
-    {"cell.recovery_rate", HEBB_KEY_FIXED, "Fatigue lost on a step without firing.", "0.09", SHARE, FLIF},
+    {"cell.threshold", HEBB_KEY_FIXED, "A cell fires if its activity less its fatigue exceeds this.", "0.95", HEBB_SHARE, FLIF},
+    {"cell.retention", HEBB_KEY_FIXED, "The share of activity kept from one step to the next.", "0.8", HEBB_SHARE, FLIF},
+    {"cell.fatigue_rate", HEBB_KEY_FIXED, "Fatigue gained by firing.", "0.19", HEBB_SHARE, FLIF},
+    {"cell.recovery_rate", HEBB_KEY_FIXED, "Fatigue lost on a step without firing.", "0.09", HEBB_SHARE, FLIF},
     {"learning", HEBB_KEY_GROUP, "These cells can learn.", ASSEMBLIES, .extends = true},
     {"learning.rule", HEBB_KEY_CHOICE, "When a weight is depressed.", "\"post-not-pre\"", RULES},
     {"network.projections[].learning", HEBB_KEY_CHOICE, "The same, for a projection.", RULES},
     {"network.projections[].learning.rule", HEBB_KEY_CHOICE, "The same, with a rate of its own.", RULES},
-    {"network.projections[].learning.rate", HEBB_KEY_FIXED, "These rules take it.", SHARE, .when = ".rule=post-not-pre pre-not-post", .extends = true},
+    {"network.projections[].learning.rate", HEBB_KEY_FIXED, "These rules take it.", HEBB_SHARE, .when = ".rule=post-not-pre pre-not-post", .extends = true},
     {"trials.cases[].stimulate", HEBB_KEY_PRIMITIVES, "The primitives to stimulate. With none of this, `members` and `situation`, the job's own stimuli apply.", ASSEMBLIES},
     {"trials.cases[].members", HEBB_KEY_INT, "Stimulate this many members of a random compound.", HEBB_RANGE(1, 1e6), ASSEMBLIES},
     {"trials.cases[].situation", HEBB_KEY_INT, "One of the thesis's four situations, on random primitives, in place of the other keys.", HEBB_RANGE(1, 4), ASSEMBLIES},
