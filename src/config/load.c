@@ -2,20 +2,21 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/fixed.h"
 #include "base/memory.h"
 #include "config/compounds.h"
 #include "config/keys.h"
 #include "config/limits.h"
 #include "config/parse.h"
-#include "config/print.h"
 #include "config/populations.h"
+#include "config/print.h"
 #include "config/times.h"
-#include "base/fixed.h"
 
 /* A job with `start_from` takes its network from that run's job, and its cell unless it has its own. */
 static HebbStatus inherit_network(HebbNode *given) {
     const HebbNode *from = hebb_find(given, "start_from");
-    if (!from || from->kind != HEBB_NODE_STRING || hebb_find(given, "network.wiring") || hebb_find(given, "network.populations"))
+    if (!from || from->kind != HEBB_NODE_STRING || hebb_find(given, "network.wiring") ||
+        hebb_find(given, "network.populations"))
         return HEBB_OK;
     if (hebb_find(given, "network"))
         return hebb_fail_at(hebb_find(given, "network")->place,
@@ -76,7 +77,7 @@ static void read_settings(HebbJob *job) {
     job->kind = hebb_find(root, "evolve") ? HEBB_EVOLVE : hebb_find(root, "trials") ? HEBB_TRIALS : HEBB_RUN;
     job->steps = hebb_get_int(root, "steps");
     job->step_ms = hebb_real_or(root, "step_ms", HEBB_STEP_MS);
- job->seed = (uint64_t)hebb_get_int(root, "seed");
+    job->seed = (uint64_t)hebb_get_int(root, "seed");
     job->start_from = hebb_input_file_read(root, "start_from");
     job->checkpoint.is_given = checkpoint;
     job->checkpoint.full_wiring = hebb_int_or(checkpoint, "full_wiring", false);
@@ -101,16 +102,16 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, bool was_resolve
         status = inherit_network(given);
     if (status == HEBB_OK)
         status = hebb_times_to_steps(given);
-if (status == HEBB_OK)
-status = hebb_keys_complete(given);
+    if (status == HEBB_OK)
+        status = hebb_keys_complete(given);
 
     HebbJob *job = hebb_allocate(1, sizeof *job);
     if (status == HEBB_OK)
         status = hebb_resolve(given, was_resolved, &job->root);
     if (status == HEBB_OK)
-status = hebb_populations_read(job);
-if (status == HEBB_OK)
-status = hebb_job_index_names(job);
+        status = hebb_populations_read(job);
+    if (status == HEBB_OK)
+        status = hebb_job_index_names(job);
     if (status == HEBB_OK)
         status = hebb_compounds_resolve(job);
     if (status == HEBB_OK)

@@ -64,7 +64,8 @@ bool hebb_holds(const HebbNode *root, const HebbNode *group, const char *when) {
 }
 
 static bool has_company(const Resolver *resolver, const HebbKey *key) {
-    return (!key->with || hebb_find(resolver->given, key->with)) && !(key->without && hebb_find(resolver->given, key->without));
+    return (!key->with || hebb_find(resolver->given, key->with)) &&
+           !(key->without && hebb_find(resolver->given, key->without));
 }
 
 static bool applies(const Resolver *resolver, const HebbKey *key, const HebbNode *group) {
@@ -251,9 +252,10 @@ static HebbStatus check_left_over(Resolver *resolver, const HebbNode *member, co
         if (!name || strcmp(name, member->name) != 0)
             continue;
         last = row->key;
-        excused = applies(resolver, last, group) || (resolver->was_resolved && has_default(row, member)) ||
-                  (resolver->faults.count > 0 && last->when && !find_condition(resolver->scope, group, last->when));
- if (!excused && has_company(resolver, last))
+        excused =
+            applies(resolver, last, group) || (resolver->was_resolved && has_default(row, member)) ||
+            (resolver->faults.count > 0 && last->when && !find_condition(resolver->scope, group, last->when));
+        if (!excused && has_company(resolver, last))
             hebb_text_format(&owners, "%s%s", owners.length > 0 ? " " : "", strchr(last->when, '=') + 1);
     }
     HebbStatus status = HEBB_OK;

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "base/fixed.h"
+#include "base/memory.h"
 #include "config/keys.h"
 #include "config/limits.h"
-#include "base/memory.h"
 
 typedef struct {
     double step_ms;

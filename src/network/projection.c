@@ -9,7 +9,6 @@
 #include "network/sets.h"
 #include "network/windows.h"
 
-
 HebbPartners hebb_projection_partners(const HebbProjection *projection, const HebbPopulation *own,
                                       int64_t cell, const HebbPopulation *other) {
     const HebbRange all = {.first = other->first_cell, .end = other->first_cell + other->total_cells};
@@ -161,8 +160,10 @@ static HebbStatus read_projection(const HebbNetwork *network, const HebbNode *gi
     const HebbNode *learning = hebb_get(given, "learning");
     *projection = (HebbProjection){
         .given = given,
-        .rule = (HebbProjectionRule)hebb_choice(given, "rule", "all pairwise fixed equal-in-degree one-to-one file"),
-        .pairs = hebb_find(given, "pairs") ? (HebbPairs)hebb_choice(given, "pairs", "all within between") : HEBB_PAIRS_ALL,
+        .rule = (HebbProjectionRule)hebb_choice(given, "rule",
+                                                "all pairwise fixed equal-in-degree one-to-one file"),
+        .pairs = hebb_find(given, "pairs") ? (HebbPairs)hebb_choice(given, "pairs", "all within between")
+                                           : HEBB_PAIRS_ALL,
         .self_connections = hebb_int_or(given, "self_connections", false),
         .is_plain = is_plain(network->job, given),
         .file = hebb_input_file_read(given, "path"),

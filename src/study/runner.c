@@ -11,8 +11,8 @@
 #include "run/sizing.h"
 #include "study/sweep.h"
 #include "synapses/learning.h"
-#include "synapses/synapses.h"
 #include "synapses/sizes.h"
+#include "synapses/synapses.h"
 
 #define SMALL_NETWORK_BYTES 5e8
 

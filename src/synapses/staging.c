@@ -96,7 +96,7 @@ static HebbRowGroup lay_out(const Staged *staged, const uint64_t *sorted, const 
     HebbRowGroup group = {.key = staged->key, .inhibitory = staged->inhibitory};
     for (int sender = 0; sender < HEBB_TILE_CELLS; sender++)
         if (starts[sender + 1] > starts[sender])
-group.rows++;
+            group.rows++;
     group.starts = hebb_reallocate(NULL, 1, hebb_group_bytes(table, group.rows, staged->count));
     group.states = staged->has_states ? hebb_allocate(group.rows, sizeof *group.states) : NULL;
     for (int sender = 0, row = 0; sender < HEBB_TILE_CELLS; sender++) {
