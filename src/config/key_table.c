@@ -148,7 +148,10 @@ static void print_section(HebbText *page, const HebbKeySection *section, bool is
     for (const HebbKey *key = section->keys; key < section->keys + section->count; key++) {
         /* A common row that is left to the models to fill shows what they have put there. */
         const bool is_open = (key->choices && !*key->choices) || (key->when && !strchr(key->when, '=')[1]);
-        print_row(page, is_common && is_open ? hebb_key_find(key->path) : key);
+        const HebbKey *row = is_common && is_open ? hebb_key_table(&(int64_t){0}) : key;
+        while (strcmp(row->path, key->path) != 0)
+            row++;
+        print_row(page, row);
     }
 }
 
