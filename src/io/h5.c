@@ -356,20 +356,28 @@ bool hebb_h5_pick(const HebbH5 *file, hid_t dataset, hid_t type, const int64_t *
     return is_read;
 }
 
+static hid_t open_at_size(const HebbH5 *file, const char *path, hid_t type, int64_t rows, int64_t width) {
+    if (hebb_h5_has(file, path)) {
+        const hid_t dataset = hebb_h5_check(file, H5Dopen2(file->id, path, H5P_DEFAULT));
+        if (hebb_h5_length(dataset) == rows * hebb_max(width, 1))
+            return dataset;
+        hebb_h5_check(file, H5Dclose(dataset));
+        hebb_h5_check(file, H5Ldelete(file->id, path, H5P_DEFAULT));
+    }
+    return hebb_h5_make_dataset(file, path, type, rows, width, 0);
+}
+
 void hebb_h5_put_array(const HebbH5 *file, const char *path, hid_t type, int64_t rows, int64_t width,
                        const void *values) {
     hebb_team_broadcast(&file->team, &rows, sizeof rows);
-    const int64_t count = rows * hebb_max(width, 1);
-    hid_t dataset = hebb_h5_has(file, path) ? hebb_h5_check(file, H5Dopen2(file->id, path, H5P_DEFAULT))
-                                            : H5I_INVALID_HID;
-    if (dataset >= 0 && hebb_h5_length(dataset) != count) {
-        hebb_h5_check(file, H5Dclose(dataset));
-        hebb_h5_check(file, H5Ldelete(file->id, path, H5P_DEFAULT));
-        dataset = H5I_INVALID_HID;
-    }
-    if (dataset < 0)
-        dataset = hebb_h5_make_dataset(file, path, type, rows, width, 0);
-    hebb_h5_write(file, dataset, type, 0, file->team.rank == 0 ? count : 0, values);
+    const hid_t dataset = open_at_size(file, path, type, rows, width);
+    hebb_h5_write(file, dataset, type, 0, file->team.rank == 0 ? rows * hebb_max(width, 1) : 0, values);
+    hebb_h5_check(file, H5Dclose(dataset));
+}
+
+void hebb_h5_put_rank_rows(const HebbH5 *file, const char *path, hid_t type, int64_t width, const void *row) {
+    const hid_t dataset = open_at_size(file, path, type, file->team.ranks, width);
+    hebb_h5_write(file, dataset, type, file->team.rank * width, width, row);
     hebb_h5_check(file, H5Dclose(dataset));
 }
 

@@ -72,6 +72,9 @@ int64_t hebb_h5_length(hid_t dataset);
 void hebb_h5_put_array(const HebbH5 *file, const char *path, hid_t type, int64_t rows, int64_t width,
                        const void *values);
 
+/* The same for a table that has a row from each rank. */
+void hebb_h5_put_rank_rows(const HebbH5 *file, const char *path, hid_t type, int64_t width, const void *row);
+
 /* Long text is a dataset of bytes: a parallel file cannot hold variable-length datasets, nor large
  * attributes. */
 void hebb_h5_put_text(const HebbH5 *file, const char *path, const char *text);

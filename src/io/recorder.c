@@ -7,6 +7,7 @@
 #include "base/fixed.h"
 #include "io/column.h"
 #include "io/sonata.h"
+#include "io/summary.h"
 #include "network/group.h"
 #include "parallel/sort.h"
 
@@ -47,6 +48,9 @@ static void create_datasets(const HebbRecorder *recorder) {
     const double steps = (double)record->steps;
     hebb_sonata_mark(file);
     hebb_column_create(file, "/totals/spikes", H5T_NATIVE_INT64, 0, steps);
+    if (recorder->domain->network->job->has_populations)
+        hebb_column_create(file, HEBB_POPULATION_TOTALS, H5T_NATIVE_INT64,
+                           recorder->domain->network->population_count, steps);
     if (record->activity) {
         const double rows = steps * (double)recorder->domain->network->primitives;
         hebb_column_create(file, "/activity/step", H5T_NATIVE_INT64, 0, rows);
@@ -92,6 +96,7 @@ HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecordSettings *re
         .record = record,
         .results = results,
         .totals.row_bytes = sizeof(int64_t),
+        .population_totals.row_bytes = (size_t)plan->network.population_count * sizeof(int64_t),
         .activity.row_bytes = sizeof(ActivityRow),
         .spikes.row_bytes = sizeof(SpikeRow) + (size_t)plan->network.words * sizeof(uint64_t),
         .state.row_bytes = sizeof(StateRow) + (size_t)(plan->cells->fields + 1) / 2 * 2 * sizeof(float),
@@ -109,10 +114,21 @@ HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecordSettings *re
 
 void hebb_recorder_close(HebbRecorder *recorder) {
     free(recorder->totals.rows);
+    free(recorder->population_totals.rows);
     free(recorder->activity.rows);
     free(recorder->spikes.rows);
     free(recorder->state.rows);
     free(recorder->weights.rows);
+}
+
+static void count_by_population(HebbRecorder *recorder, const HebbSpikes *fired) {
+    const HebbNetwork *network = recorder->domain->network;
+    int64_t *counts = memset(add_row(&recorder->population_totals), 0, recorder->population_totals.row_bytes);
+    for (int64_t i = 0; i < fired->own; i++) {
+        const HebbFiring *firing = hebb_spikes_at(fired, i);
+        counts[hebb_tile_population(network, firing->tile) - network->populations] +=
+            hebb_count_bits(firing->masks, network->words);
+    }
 }
 
 void hebb_recorder_take_spikes(HebbRecorder *recorder) {
@@ -121,6 +137,8 @@ void hebb_recorder_take_spikes(HebbRecorder *recorder) {
     const int64_t step = fired->step;
     const int words = recorder->domain->network->words;
     *(int64_t *)add_row(&recorder->totals) = fired->own_total;
+    if (recorder->domain->network->job->has_populations)
+        count_by_population(recorder, fired);
     for (HebbActivity at = {0};
          record->activity && hebb_spikes_next_primitive(fired, recorder->domain->network, &at);)
         *(ActivityRow *)add_row(&recorder->activity) = (ActivityRow){step, at.primitive, at.count};
@@ -163,8 +181,9 @@ static int64_t bytes_of(const HebbRows *rows) {
 }
 
 bool hebb_recorder_is_full(const HebbRecorder *recorder) {
-    return bytes_of(&recorder->totals) + bytes_of(&recorder->activity) + bytes_of(&recorder->spikes) +
-               bytes_of(&recorder->state) + bytes_of(&recorder->weights) >=
+    return bytes_of(&recorder->totals) + bytes_of(&recorder->population_totals) +
+               bytes_of(&recorder->activity) + bytes_of(&recorder->spikes) + bytes_of(&recorder->state) +
+               bytes_of(&recorder->weights) >=
            HEBB_RECORDER_BUFFER_BYTES;
 }
 
@@ -311,20 +330,29 @@ static HebbStatus reserve_space(const HebbRecorder *recorder) {
                                                         record->steps),
                  slack = fmin(most / 128 + 0x1p20, 0x1p26);
     const double bytes =
-        fmin(most, (double)(rows + bytes_of(&recorder->totals) + bytes_of(&recorder->weights)) + slack);
+        fmin(most, (double)(rows + bytes_of(&recorder->totals) + bytes_of(&recorder->population_totals) +
+                            bytes_of(&recorder->weights)) +
+                       slack);
     return hebb_team_agree(
         &recorder->domain->team,
         recorder->domain->team.rank == 0 ? hebb_reserve_space(recorder->results->file.path, bytes) : HEBB_OK);
+}
+
+static void append_totals(const HebbRecorder *recorder, HebbRows *rows, const char *path) {
+    const int64_t count = bytes_of(rows) / (int64_t)sizeof(int64_t);
+    if (count == 0)
+        return;
+    hebb_team_sum(&recorder->domain->team, (int64_t *)(void *)rows->rows, count);
+    hebb_column_append(&recorder->results->file, path, H5T_NATIVE_INT64, count, rows->rows);
+    rows->count = 0;
 }
 
 HebbStatus hebb_recorder_flush(HebbRecorder *recorder) {
     const HebbStatus status = reserve_space(recorder);
     if (status != HEBB_OK)
         return status;
-    hebb_team_sum(&recorder->domain->team, (int64_t *)(void *)recorder->totals.rows, recorder->totals.count);
-    hebb_column_append(&recorder->results->file, "/totals/spikes", H5T_NATIVE_INT64, recorder->totals.count,
-                       recorder->totals.rows);
-    recorder->totals.count = 0;
+    append_totals(recorder, &recorder->totals, "/totals/spikes");
+    append_totals(recorder, &recorder->population_totals, HEBB_POPULATION_TOTALS);
     append_in_order(recorder, &recorder->activity, append_activity);
     append_in_order(recorder, &recorder->spikes, append_spikes);
     append_in_order(recorder, &recorder->state, append_state);

@@ -20,7 +20,7 @@ typedef struct {
     const HebbCellPlan *cells;
     const HebbRecordSettings *record;
     const HebbResults *results;
-    HebbRows totals, activity, spikes, state, weights;
+    HebbRows totals, population_totals, activity, spikes, state, weights;
     HebbWeightSums generated;
 } HebbRecorder;
 

@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "base/machine.h"
 #include "config/print.h"
+#include "io/summary.h"
 #include "synapses/synapses.h"
 
 static const char *const time_names[HEBB_TIME_COUNT] = {"setup",   "loading", "update",     "exchange",
@@ -54,6 +55,7 @@ static void describe_run(const HebbResults *results, const HebbEngine *engine) {
     hebb_h5_put_int(&results->file, "planned_steps", plan->job->steps);
     hebb_h5_put_int(&results->file, "primitives", plan->network.primitives);
     hebb_h5_put_int(&results->file, "cells", plan->network.total_cells);
+    hebb_summary_put_populations(&results->file, &plan->network);
 }
 
 HebbStatus hebb_results_create(HebbResults *results, const HebbFolder *folder, const HebbEngine *engine) {
@@ -89,17 +91,17 @@ static void put_costs(HebbResults *results, const HebbEngine *engine) {
     results->seconds[HEBB_TIME_UPDATE] = hebb_engine_times(engine)->update;
     results->seconds[HEBB_TIME_EXCHANGE] = hebb_engine_times(engine)->exchange;
     results->seconds[HEBB_TIME_WAITING] = hebb_engine_times(engine)->waiting;
-    double *each = hebb_allocate(team->ranks, sizeof results->seconds), means[HEBB_TIME_COUNT];
-    hebb_team_gather(team, results->seconds, sizeof results->seconds, each);
-    for (int t = 0; t < HEBB_TIME_COUNT; t++) {
-        means[t] = results->earlier_seconds[t];
-        for (int64_t rank = 0; rank < team->ranks; rank++)
-            means[t] += each[rank * HEBB_TIME_COUNT + t] / team->ranks;
-    }
+    int64_t nanoseconds[HEBB_TIME_COUNT];
+    double means[HEBB_TIME_COUNT];
+    for (int t = 0; t < HEBB_TIME_COUNT; t++)
+        nanoseconds[t] = (int64_t)(1e9 * results->seconds[t] / team->ranks);
+    hebb_team_sum(team, nanoseconds, HEBB_TIME_COUNT);
+    for (int t = 0; t < HEBB_TIME_COUNT; t++)
+        means[t] = results->earlier_seconds[t] + (double)nanoseconds[t] / 1e9;
     hebb_h5_put(&results->file, "/", "seconds", H5T_NATIVE_DOUBLE, HEBB_TIME_COUNT, means);
-    hebb_h5_put_array(&results->file, "/run/rank_seconds", H5T_NATIVE_DOUBLE, team->ranks, HEBB_TIME_COUNT,
-                      each);
-    free(each);
+    hebb_h5_put_rank_rows(&results->file, "/run/rank_seconds", H5T_NATIVE_DOUBLE, HEBB_TIME_COUNT,
+                          results->seconds);
+    hebb_summary_put_counters(&results->file, engine);
     const int64_t peak = hebb_peak_memory();
     hebb_h5_put_int(&results->file, "peak_bytes_per_rank", hebb_team_max(team, peak));
     hebb_h5_put_int(&results->file, "peak_bytes", hebb_team_total(team, peak));

@@ -7,6 +7,7 @@
 #include "config/print.h"
 #include "io/checkpoint.h"
 #include "io/results.h"
+#include "io/summary.h"
 
 static HebbShown count_of(const HebbNode *report, const char *path) {
     return hebb_show_count(hebb_get_int(report, path));
@@ -25,6 +26,33 @@ static void print_times(HebbText *text, const HebbNode *times) {
     }
 }
 
+static void print_populations(HebbText *text, const HebbNode *populations) {
+    int width = 8;
+    for (int64_t p = 0; p < populations->count; p++)
+        width = (int)hebb_max(width, (int64_t)strlen(hebb_get_string(populations->children[p], "name")));
+    for (int64_t p = 0; p < populations->count; p++) {
+        const HebbNode *population = populations->children[p];
+        hebb_text_format(text, "  %-*s %s from %s cells, at %.4g Hz\n", width,
+                         hebb_get_string(population, "name"), count_of(population, "spikes").text,
+                         count_of(population, "cells").text, hebb_get_real(population, "rate_hz"));
+    }
+}
+
+static void print_counters(HebbText *text, const HebbNode *ranks) {
+    hebb_text_format(text, "%-24s %19s %19s\n", "work in the last launch", "in all", "most on a rank");
+    for (int64_t i = 0; i < ranks->children[0]->count; i++) {
+        uint64_t total = 0;
+        int64_t most = 0;
+        for (int64_t rank = 0; rank < ranks->count; rank++) {
+            total += (uint64_t)ranks->children[rank]->children[i]->number.whole;
+            most = hebb_max(most, ranks->children[rank]->children[i]->number.whole);
+        }
+        if (most > 0)
+            hebb_text_format(text, "  %-22s %19s %19s\n", ranks->children[0]->children[i]->name,
+                             hebb_show_count((int64_t)total).text, hebb_show_count(most).text);
+    }
+}
+
 static char *print_run(const HebbNode *report) {
     HebbText text = {0};
     const int64_t steps = hebb_get_int(report, "steps");
@@ -39,7 +67,10 @@ static char *print_run(const HebbNode *report) {
         hebb_text_format(&text, " (%.3g%% of the cells on a step)",
                          100 * hebb_get_real(report, "spikes") / hebb_get_real(report, "cells") /
                              (double)steps);
-    hebb_text_format(&text, "\ndigest     %s\n", hebb_get_string(report, "digest"));
+    hebb_text_append(&text, "\n", 1);
+    if (hebb_find(report, "populations"))
+        print_populations(&text, hebb_get(report, "populations"));
+    hebb_text_format(&text, "digest     %s\n", hebb_get_string(report, "digest"));
     if (hebb_find(report, "checkpoint_step"))
         hebb_text_format(&text, "checkpoint at step %s\n", count_of(report, "checkpoint_step").text);
     for (const HebbModel *const *model = hebb_models; *model; model++)
@@ -53,6 +84,8 @@ static char *print_run(const HebbNode *report) {
     hebb_text_format(&text, "memory     %s in all, %s on the largest rank\n",
                      hebb_show_bytes(hebb_get_real(report, "peak_bytes")).text,
                      hebb_show_bytes(hebb_get_real(report, "peak_bytes_per_rank")).text);
+    if (hebb_length(report, "counters") > 0)
+        print_counters(&text, hebb_get(report, "counters"));
     print_times(&text, hebb_get(report, "seconds"));
     return text.data;
 }
@@ -84,6 +117,8 @@ static HebbStatus summarise_without_results(const HebbFolder *folder, const Hebb
 static HebbStatus report_run(const HebbFolder *folder, const HebbH5 *file, bool json, char **text) {
     HebbNode *report = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){0});
     HebbStatus status = file ? hebb_results_summarise(file, report) : HEBB_BAD_INPUT;
+    if (status == HEBB_OK)
+        status = hebb_summary_add(file, report);
     char *problem = hebb_copy_string(hebb_last_error());
     for (const HebbModel *const *model = hebb_models; *model && status == HEBB_OK; model++)
         if ((*model)->report)

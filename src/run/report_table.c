@@ -155,6 +155,22 @@ static void flatten(HebbNode *row, const char *prefix, const HebbNode *group) {
     }
 }
 
+/* A run's row has columns such as populations.E.rate_hz, and none for single ranks. */
+static void flatten_run(HebbNode *row, const HebbNode *report) {
+    const HebbNode *populations = hebb_get(report, "populations");
+    flatten(row, "", report);
+    hebb_node_remove(row, "counters");
+    hebb_node_remove(row, "populations");
+    for (int64_t p = 0; p < populations->count; p++) {
+        const HebbNode *population = populations->children[p];
+        for (int64_t i = 1; i < population->count; i++)
+            add_column(row,
+                       hebb_format("populations.%s.%s", hebb_get_string(population, "name"),
+                                   population->children[i]->name),
+                       population->children[i]);
+    }
+}
+
 static HebbNode *list_rows(const HebbNode *report) {
     HebbNode *rows = hebb_node_new(HEBB_NODE_LIST, report->place);
     const HebbNode *cases = hebb_find(report, "cases"), *searches = hebb_find(report, "searches");
@@ -172,7 +188,9 @@ static HebbNode *list_rows(const HebbNode *report) {
             searches->children[search]->kind == HEBB_NODE_GROUP)
             flatten(row, "", searches->children[search]);
     }
-    if (rows->count == 0)
+    if (hebb_is(report, "kind", "run") && hebb_find(report, "populations"))
+        flatten_run(hebb_add_group(rows, NULL), report);
+    else if (rows->count == 0)
         flatten(hebb_add_group(rows, NULL), "", report);
     return rows;
 }
