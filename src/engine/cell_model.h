@@ -24,7 +24,8 @@ typedef struct {
     int64_t stride;
     int cells, padded; /* `padded` is a multiple of HEBB_CELL_PADDING. The extra cells must never fire. */
     int64_t id, local, first_cell;
-    int64_t local_cell; /* the number of its first cell among the rank's cells of its population */
+    int64_t local_cell;      /* the number of its first cell among the rank's cells of its population */
+    int64_t population_cell; /* and among all the cells of its population */
     int population;
     int64_t step; /* for `integrate`, the step whose spikes these are */
     uint64_t seed, wiring_seed;
@@ -68,7 +69,8 @@ the last */
     bool sums_before_firing; /* `fire` needs sums->integrated, at the cost of one more reduction on each step
                               */
 
-    /* `cell` is the job's group with any variant laid over it; `root` is the whole job. */
+    /* `cell` is the job's group with any variant laid over it; `root` is the whole job. `start` may read
+     * lists in `cell`, so it must outlive the parameters. */
     HebbStatus (*configure)(const HebbNode *cell, const HebbNode *root, void *parameters);
 
     void (*start)(
@@ -93,4 +95,9 @@ the last */
     /* Optional: fields after the named ones, which are not recorded, such as each cell's own parameters. A
      * population gets the most that any of its variants asks for. */
     int (*hidden_fields)(const void *parameters);
+
+    /* Optional: the field in which each cell holds a key of `cell` as a float, or -1 if the cells share it.
+     * Call `refresh` after writing to such a field. */
+    int (*parameter_field)(const void *parameters, const char *name);
+    void (*refresh)(const HebbTile *tile);
 } HebbCellModel;

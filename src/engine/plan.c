@@ -13,17 +13,31 @@ static const HebbCellModel *find_model(const char *name, HebbIsa isa) {
     hebb_fatal("internal error: no model offers the cell \"%s\"", name);
 }
 
+/* Fills one of the population's sets of parameters. */
+static HebbStatus configure(const HebbJob *job, const HebbPopulation *population, const HebbNode *cell,
+                            const HebbCellPlan *cells, int64_t index) {
+    for (int64_t i = 0; i < cell->count; i++) {
+        const HebbNode *key = cell->children[i], *each = hebb_find(key, "each");
+        if (each && hebb_item_count(each) != population->total_cells)
+            return hebb_fail_at(key->place,
+                                "%s.each has %" PRId64 " values, but \"%s\" has %" PRId64
+                                " cells; give one for each",
+                                key->name, hebb_item_count(each), population->name, population->total_cells);
+    }
+    return cells->model->configure(cell, job->root,
+                                   cells->parameters + (size_t)index * cells->model->parameter_bytes);
+}
+
 static HebbStatus read_variant(const HebbJob *job, const HebbPopulation *population, int64_t index,
                                HebbCellPlan *cells) {
     const HebbNode *cell = population->cell, *variant = hebb_get(cell, "variants")->children[index];
-    HebbNode *merged = hebb_node_new(HEBB_NODE_GROUP, variant->place);
+    HebbNode *merged = hebb_node_add(cells->merged, NULL, hebb_node_new(HEBB_NODE_GROUP, variant->place));
     for (int64_t i = 0; i < cell->count; i++) {
         const HebbNode *key = cell->children[i], *own = hebb_find(variant, key->name);
         if (strcmp(key->name, "variants") != 0)
             hebb_node_add(merged, key->name, hebb_node_copy(own ? own : key));
     }
-    HebbStatus status = cells->model->configure(
-        merged, job->root, cells->parameters + (size_t)(index + 1) * cells->model->parameter_bytes);
+    HebbStatus status = configure(job, population, merged, cells, index + 1);
     if (status == HEBB_OK)
         status = hebb_job_select(job, hebb_get(variant, "primitives"), &cells->variants[index]);
     const HebbRanges *chosen = &cells->variants[index];
@@ -35,7 +49,6 @@ static HebbStatus read_variant(const HebbJob *job, const HebbPopulation *populat
                               " to %" PRId64,
                               population->name, population->first_primitive,
                               population->first_primitive + population->primitives - 1);
-    hebb_node_free(merged);
     return status;
 }
 
@@ -51,6 +64,7 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
         (HebbInputForm){model->advance, model->rests, model->advance ? model->receptors : 1};
     cells->stride = hebb_divide_up(population->cells, HEBB_CELL_PADDING) * HEBB_CELL_PADDING;
     cells->variant_count = hebb_length(cell, "variants");
+    cells->merged = hebb_node_new(HEBB_NODE_LIST, cell->place);
     cells->variants = hebb_allocate(cells->variant_count, sizeof *cells->variants);
     cells->parameters = hebb_allocate(cells->variant_count + 1, model->parameter_bytes);
     plan->sums_before_firing |= model->sums_before_firing;
@@ -70,7 +84,7 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
         return hebb_fail_at(hebb_get(plan->job->root, "network.wiring")->place,
                             "the %s model needs stored wiring; choose another rule than \"pairwise\"",
                             model->name);
-    HebbStatus status = model->configure(cell, plan->job->root, cells->parameters);
+    HebbStatus status = configure(plan->job, population, cell, cells, 0);
     for (int64_t i = 0; i < cells->variant_count && status == HEBB_OK; i++)
         status = read_variant(plan->job, population, i, cells);
     for (int64_t i = 0; i <= cells->variant_count && status == HEBB_OK && model->hidden_fields; i++)
@@ -111,6 +125,7 @@ void hebb_plan_free(HebbPlan *plan) {
         for (int64_t i = 0; i < cells->variant_count; i++)
             hebb_ranges_free(&cells->variants[i]);
         free(cells->variants);
+        hebb_node_free(cells->merged);
         free(cells->parameters);
     }
     free(plan->cells);

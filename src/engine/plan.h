@@ -13,6 +13,7 @@ typedef struct {
     int64_t stride;       /* a primitive's cells, padded */
     char *parameters;     /* the model's: the population's own first, then those of each variant */
     HebbRanges *variants; /* the primitives of each */
+    HebbNode *merged;     /* a list of the keys of each, laid over the population's */
     int64_t variant_count;
 } HebbCellPlan;
 

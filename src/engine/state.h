@@ -88,6 +88,7 @@ static inline HebbTile hebb_engine_describe(const HebbEngine *engine, int64_t lo
         .local = local,
         .first_cell = population->first_cell + first,
         .local_cell = index * population->cells + offset,
+        .population_cell = first,
         .population = p,
         .step = engine->progress.step,
         .seed = engine->stimuli.seed,

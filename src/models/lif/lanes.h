@@ -1,0 +1,126 @@
+/* The pass over a tile that all integrate-and-fire cells share. A model says how a vector of cells moves in
+ * one step; the refractory period, the threshold and the reset are here.
+ *
+ * State is in single precision, and meets only sums, products, quotients and comparisons, in an order that
+ * the source fixes. So it has the same bits at any vector width. */
+#pragma once
+
+#include "base/bits.h"
+#include "base/noise.h"
+#include "models/lif/parameters.h"
+
+/* A vector of cells. */
+typedef struct {
+    int32_t *state;
+    int64_t stride;
+    const float *shared; /* coefficients */
+    const int32_t *own;  /* those of each cell */
+    bool varies;
+    const float *weights[2];
+    HebbFloats drive; /* the mV that i_offset and the stimuli add in a step */
+    HebbInts held;    /* which are refractory */
+} HebbLanes;
+
+/* Moves the other state on by a step, adds the arriving weights, and returns the new v. */
+typedef HebbFloats HebbLifMove(const HebbLanes *cells, HebbFloats v);
+
+HEBB_INLINE HebbFloats hebb_lif_all(float value) {
+    return value - (HebbFloats){0};
+}
+
+HEBB_INLINE HebbFloats hebb_lif_select(HebbInts condition, HebbFloats yes, HebbFloats no) {
+    return (HebbFloats)hebb_select(condition, (HebbInts)yes, (HebbInts)no);
+}
+
+HEBB_INLINE HebbFloats hebb_lif_coefficient(const HebbLanes *cells, int index) {
+    return cells->varies ? (HebbFloats)hebb_load_ints(cells->own + index * cells->stride)
+                         : hebb_lif_all(cells->shared[index]);
+}
+
+HEBB_INLINE HebbFloats hebb_lif_weights(const HebbLanes *cells, int receptor) {
+    return (HebbFloats)hebb_load_ints(cells->weights[receptor]);
+}
+
+HEBB_INLINE HebbFloats hebb_lif_load(const HebbLanes *cells, int field) {
+    return (HebbFloats)hebb_load_ints(cells->state + field * cells->stride);
+}
+
+/* The one rule for denormal numbers, which are slow: a state whose size is below 2^-63 is stored as 0. Those
+ * are the floats in which the top two bits of the exponent are clear. */
+HEBB_INLINE void hebb_lif_store(const HebbLanes *cells, int field, HebbFloats value) {
+    const HebbInts top = (HebbInts)value & 0x60000000;
+#if HEBB_VECTOR_BYTES == 32
+    const HebbInts kept = (HebbInts)_mm256_sign_epi32((__m256i)value, (__m256i)top);
+#else
+    const HebbInts kept = (HebbInts)value & (top != 0);
+#endif
+    hebb_store_ints(cells->state + field * cells->stride, kept);
+}
+
+/* What the leak and the currents from outside add to v in a step. */
+HEBB_INLINE HebbFloats hebb_lif_drift(const HebbLanes *cells, HebbFloats v) {
+    return (hebb_lif_coefficient(cells, HEBB_LIF_REST) - v) * hebb_lif_coefficient(cells, HEBB_LIF_LEAK) +
+           cells->drive;
+}
+
+HEBB_INLINE void hebb_lif_reset(const HebbLifKind *kind, const HebbLanes *cells, HebbInts firing) {
+    int32_t *timers = cells->state + kind->states * cells->stride;
+    const HebbInts steps =
+        __builtin_convertvector(hebb_lif_coefficient(cells, HEBB_LIF_REFRACTORY), HebbInts);
+    hebb_store_ints(timers, hebb_select(firing, steps, hebb_load_ints(timers)));
+    hebb_lif_store(
+        cells, 0,
+        hebb_lif_select(firing, hebb_lif_coefficient(cells, HEBB_LIF_RESET), hebb_lif_load(cells, 0)));
+    if (kind->adaptation) {
+        const HebbFloats before = hebb_lif_load(cells, kind->adaptation);
+        hebb_lif_store(cells, kind->adaptation,
+                       hebb_lif_select(firing, before + hebb_lif_coefficient(cells, kind->jump), before));
+    }
+}
+
+/* `varies` and `moves` are constants, so each of their cases becomes a loop of its own. */
+HEBB_INLINE void hebb_lif_pass(const HebbLifKind *kind, HebbLifMove *move, const HebbTile *tile,
+                               const HebbRealInput *given, uint64_t *fired, bool varies, bool moves) {
+    const HebbLifParameters *parameters = tile->parameters;
+    const HebbRealInput input = *given;
+    const int64_t stride = tile->stride, own = parameters->first_coefficient * stride;
+    const int count = tile->cells;
+    int32_t *const state = tile->state;
+    float shared[HEBB_LIF_MOST_COEFFICIENTS]; /* a copy, which no store to the state can change */
+    memcpy(shared, parameters->coefficients, sizeof shared);
+    for (int i = 0; i < count; i += HEBB_LANES) {
+        int32_t *timers = state + kind->states * stride + i;
+        const HebbInts timer = hebb_load_ints(timers);
+        HebbLanes cells = {state + i,        stride, shared,
+                           state + own + i,  varies, {input.weights[0] + i, input.weights[1] + i},
+                           .held = timer > 0};
+        HebbInts firing = timer < 0;
+        if (moves) {
+            cells.drive = hebb_lif_coefficient(&cells, HEBB_LIF_OFFSET);
+            if (input.current)
+                cells.drive += (HebbFloats)hebb_load_ints(input.current + i) *
+                               hebb_lif_coefficient(&cells, HEBB_LIF_GAIN);
+            const HebbFloats before = hebb_lif_load(&cells, 0), after = move(&cells, before);
+            hebb_lif_store(&cells, 0, hebb_lif_select(cells.held, before, after));
+            hebb_store_ints(timers, timer + cells.held);
+            firing |= (after >= hebb_lif_coefficient(&cells, HEBB_LIF_THRESHOLD)) & ~cells.held;
+        }
+        const uint64_t bits = hebb_lane_bits(firing);
+        if (__builtin_expect(bits != 0, 0)) {
+            hebb_lif_reset(kind, &cells, firing);
+            fired[i / 64] |= (bits << i % 64) & hebb_span_word(i / 64, 0, count);
+        }
+    }
+}
+
+/* Step 0 holds the initial state, so only a stimulus can make a cell fire on it. */
+HEBB_INLINE void hebb_lif_advance(const HebbLifKind *kind, HebbLifMove *move, const HebbTile *tile,
+                                  const HebbRealInput *input, uint64_t *fired) {
+    const bool varies = ((const HebbLifParameters *)tile->parameters)->first_coefficient > 0;
+    if (tile->step == 0)
+        hebb_lif_pass(kind, move, tile, input, fired, varies, false);
+    else if (varies)
+        hebb_lif_pass(kind, move, tile, input, fired, true, true);
+    else
+        hebb_lif_pass(kind, move, tile, input, fired, false, true);
+}
