@@ -327,6 +327,7 @@ HebbCounters hebb_engine_counters(const HebbEngine *engine) {
     HebbCounters counters = engine->counters;
     counters.events = llround(hebb_synapses_events(engine->synapses));
     counters.stimulus_draws = engine->stimuli.draws;
+    counters.lookups = engine->stimuli.lookups + hebb_synapses_lookups(engine->synapses);
     return counters;
 }
 

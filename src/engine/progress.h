@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     int64_t events; /* synapses that spikes crossed; for generated ones, the number expected */
     int64_t tile_updates, stimulus_draws;
+    int64_t lookups;  /* primitives and ranges examined, to find the tiles that spikes and stimuli reach */
     int64_t meetings; /* of all the ranks */
     int64_t messages; /* of spikes, that it sent; one that goes to all ranks counts once */
     int64_t bytes_sent, bytes_received;

@@ -96,6 +96,7 @@ static HebbStatus read_stimuli(const HebbSynapsePlan *plan, double default_stren
     schedule->stimuli = hebb_allocate(schedule->listed_count, sizeof *schedule->stimuli);
     schedule->spike_files = hebb_allocate(schedule->listed_count, sizeof *schedule->spike_files);
     schedule->stimulus_cells = hebb_allocate(schedule->listed_count, sizeof *schedule->stimulus_cells);
+    schedule->stimulus_spans = hebb_allocate(schedule->listed_count, sizeof *schedule->stimulus_spans);
     for (int64_t i = 0; i < schedule->listed_count; i++) {
         const HebbNode *given = list->children[i];
         if (hebb_find(given, "spikes")) {
@@ -106,7 +107,8 @@ static HebbStatus read_stimuli(const HebbSynapsePlan *plan, double default_stren
         /* In a job with trials, the first stimulus may leave its cells to the cases. */
         if (hebb_find(given, "primitives") || hebb_find(given, "cells") || hebb_find(given, "rectangle") ||
             hebb_find(given, "ids") || i > 0 || !hebb_find(network->job->root, "trials"))
-            hebb_faults_add(&faults, hebb_group_read(network, given, &schedule->stimulus_cells[i]));
+            hebb_faults_add(&faults, hebb_group_read_briefly(network, given, &schedule->stimulus_cells[i],
+                                                             &schedule->stimulus_spans[i]));
         HebbStimulus *stimulus = &schedule->stimuli[schedule->stimulus_count++];
         *stimulus = read_stimulus(given, i, default_strength);
         stimulus->cells = &schedule->stimulus_cells[i];
@@ -121,7 +123,8 @@ static HebbStatus read_presentation(const HebbNetwork *network, const HebbNode *
     const HebbNode *delayed = hebb_find(given, "delayed");
     HebbRanges all = {0};
     presentation->delay = hebb_get_int(given, "delay");
-    HebbStatus status = hebb_group_read(network, given, &all);
+    HebbStatus status = delayed ? hebb_group_read(network, given, &all)
+                                : hebb_group_read_briefly(network, given, &all, &presentation->span);
     if (status == HEBB_OK && delayed)
         status = hebb_group_of_primitives(network, delayed, hebb_find(given, "cells"), &presentation->late);
     const HebbRanges *late = &presentation->late;
@@ -194,6 +197,7 @@ void hebb_schedule_free(HebbSchedule *schedule) {
     free(schedule->stimuli);
     free(schedule->spike_files);
     free(schedule->stimulus_cells);
+    free(schedule->stimulus_spans);
     free(schedule->presentations);
     free(schedule->epoch);
 }

@@ -24,6 +24,7 @@ typedef struct {
 
 typedef struct {
     HebbRanges early, late; /* cells */
+    HebbRange span;         /* see hebb_group_read_briefly */
     int64_t delay;
 } HebbPresentation;
 
@@ -36,6 +37,7 @@ typedef struct {
 typedef struct {
     HebbStimulus *stimuli; /* by first step */
     HebbRanges *stimulus_cells;
+    HebbRange *stimulus_spans; /* like those, by id: see hebb_group_read_briefly */
     int64_t stimulus_count, listed_count;
     HebbSpikeFile *spike_files;
     int64_t spike_file_count;

@@ -76,11 +76,20 @@ static void touch(HebbStimuli *stimuli, const HebbStimulus *stimulus, int64_t lo
     hebb_awake_add(stimuli->awake, local_tile);
 }
 
-static void touch_group(HebbStimuli *stimuli, const HebbStimulus *stimulus, const HebbRanges *cells) {
-    if (stimulus->probability == 0)
-        return;
-    for (HebbGroupWalk walk = hebb_group_walk(stimuli->domain, cells); hebb_group_next(&walk);)
+static void touch_group(HebbStimuli *stimuli, const HebbStimulus *stimulus, const HebbRanges *cells,
+                        HebbRange span) {
+    HebbGroupWalk walk = {.domain = stimuli->domain, .cells = cells, .span = span};
+    while (stimulus->probability != 0 && hebb_group_next(&walk))
         touch(stimuli, stimulus, walk.local_tile, walk.offset, walk.offset + (int)(walk.end - walk.first));
+    stimuli->lookups += walk.lookups;
+}
+
+/* A study may copy one of the job's stimuli and give it other cells, to which the span does not apply. */
+static HebbRange span_of(const HebbSchedule *schedule, const HebbStimulus *stimulus) {
+    const int64_t id = stimulus->id;
+    return id >= 0 && id < schedule->listed_count && stimulus->cells == &schedule->stimulus_cells[id]
+               ? schedule->stimulus_spans[id]
+               : (HebbRange){0};
 }
 
 static void touch_cell(HebbStimuli *stimuli, int64_t cell) {
@@ -123,7 +132,7 @@ static void touch_spontaneous(HebbStimuli *stimuli, const HebbStimulus *stimulus
     const int threads = domain->team.threads;
     if (stimulus->probability >= SPARSE_PROBABILITY) {
         HebbRange all = {.first = 0, .end = domain->network->total_cells};
-        touch_group(stimuli, stimulus, &(HebbRanges){.ranges = &all, .count = 1});
+        touch_group(stimuli, stimulus, &(HebbRanges){.ranges = &all, .count = 1}, (HebbRange){0});
         return;
     }
     if (stimulus->probability == 0)
@@ -156,9 +165,9 @@ static void touch_presentation(HebbStimuli *stimuli, const HebbSchedule *schedul
     const HebbPresentation *presentation =
         &schedule->presentations[stimuli->order[number % schedule->epoch_length]];
     if (since < schedule->stimulus_steps)
-        touch_group(stimuli, &schedule->training, &presentation->early);
+        touch_group(stimuli, &schedule->training, &presentation->early, presentation->span);
     if (since >= presentation->delay && since < presentation->delay + schedule->stimulus_steps)
-        touch_group(stimuli, &schedule->training, &presentation->late);
+        touch_group(stimuli, &schedule->training, &presentation->late, presentation->span);
 }
 
 void hebb_stimuli_prepare(HebbStimuli *stimuli, int64_t step) {
@@ -174,7 +183,7 @@ void hebb_stimuli_prepare(HebbStimuli *stimuli, int64_t step) {
     for (int64_t i = 0; i < stimuli->active_count; i++) {
         const HebbStimulus *stimulus = stimuli->active[i];
         if (is_on(stimulus, step))
-            touch_group(stimuli, stimulus, stimulus->cells);
+            touch_group(stimuli, stimulus, stimulus->cells, span_of(schedule, stimulus));
         if (stimulus->steps.end > step + 1)
             stimuli->active[kept++] = stimulus;
     }

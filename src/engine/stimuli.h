@@ -40,7 +40,7 @@ typedef struct {
 
     HebbPicks *picks;
     double log_failure; /* of a spontaneous draw */
-    int64_t draws;
+    int64_t draws, lookups;
 
     HebbTouch *touches;
     int64_t touch_count, touch_capacity;

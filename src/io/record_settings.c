@@ -31,6 +31,7 @@ HebbStatus hebb_record_settings_read(const HebbPlan *plan, HebbRecordSettings *r
                                                           &record->weight_cells));
     if (state)
         hebb_faults_add(&faults, hebb_group_read(network, state, &record->state_cells));
+    record->state_ends = hebb_ranges_number(&record->state_cells);
     if (state && (double)hebb_ranges_size(&record->state_cells) > MAX_STATE_CELLS)
         hebb_faults_add(&faults,
                         hebb_fail_at(state->place, "record.state takes at most %.0f cells; choose fewer",
@@ -42,6 +43,7 @@ void hebb_record_settings_free(HebbRecordSettings *record) {
     hebb_ranges_free(&record->spike_cells);
     hebb_ranges_free(&record->state_cells);
     hebb_ranges_free(&record->weight_cells);
+    free(record->state_ends);
 }
 
 static double column_bytes(size_t value_bytes, int64_t width, double rows) {

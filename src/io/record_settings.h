@@ -8,6 +8,7 @@ typedef struct {
     bool activity;
     HebbRanges spike_cells, state_cells, weight_cells; /* each is empty if that is not recorded */
     int64_t weight_interval;                           /* 0 if weights are not recorded */
+    int64_t *state_ends;                               /* see hebb_ranges_number */
 } HebbRecordSettings;
 
 /* Call hebb_record_settings_free even after a failure. */

@@ -169,7 +169,7 @@ void hebb_recorder_take_state(HebbRecorder *recorder) {
         for (int64_t i = 0; i < walk.end - walk.first; i++) {
             StateRow *row = add_row(&recorder->state);
             row->step = recorder->progress->step - 1;
-            row->column = walk.number + i;
+            row->column = hebb_ranges_below(&record->state_cells, record->state_ends, walk.first) + i;
             for (int field = 0; field < recorder->cells->fields; field++)
                 row->values[field] = (float)hebb_from_fixed(state[field * recorder->cells->stride + i]);
         }

@@ -8,8 +8,8 @@
 #define COUNTERS_PATH "/run/rank_counters"
 
 static const char *const counter_names[] = {
-    "events",     "tile_updates",   "stimulus_draws",       "meetings",  "messages",
-    "bytes_sent", "bytes_received", "stored_synapse_bytes", "peak_bytes"};
+    "events",     "tile_updates",   "stimulus_draws",       "meetings",   "messages",
+    "bytes_sent", "bytes_received", "stored_synapse_bytes", "peak_bytes", "lookups"};
 enum { COUNTERS = HEBB_COUNT(counter_names), BATCH_VALUES = 1 << 16 };
 
 static void put_member(const HebbH5 *file, const HebbNetwork *network, const char *path, size_t offset) {
@@ -42,7 +42,7 @@ void hebb_summary_put_counters(const HebbH5 *file, const HebbEngine *engine) {
         counted.stimulus_draws, counted.meetings,
         counted.messages,       counted.bytes_sent,
         counted.bytes_received, (int64_t)hebb_synapses_storage(hebb_engine_synapses(engine))->stored,
-        hebb_peak_memory(),
+        hebb_peak_memory(),     counted.lookups,
     };
     hebb_h5_put_rank_rows(file, COUNTERS_PATH, H5T_NATIVE_INT64, COUNTERS, own);
 }

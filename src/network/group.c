@@ -45,14 +45,20 @@ static int64_t smallest_primitive(const HebbNetwork *network, HebbRange primitiv
     return smallest;
 }
 
+static HebbStatus read_primitives(const HebbNetwork *network, const HebbNode *primitives,
+                                  const HebbNode *span, HebbRanges *chosen, HebbRange *part) {
+    HebbStatus status = hebb_job_select(network->job, primitives, chosen);
+    for (int64_t i = 0; status == HEBB_OK && span && i < chosen->count; i++)
+        status = read_span(span, smallest_primitive(network, chosen->ranges[i]) + network->shared_cells,
+                           "the primitive", part);
+    return status;
+}
+
 HebbStatus hebb_group_of_primitives(const HebbNetwork *network, const HebbNode *primitives,
                                     const HebbNode *span, HebbRanges *cells) {
     HebbRanges chosen = {0};
     HebbRange part = {0};
-    HebbStatus status = hebb_job_select(network->job, primitives, &chosen);
-    for (int64_t i = 0; status == HEBB_OK && span && i < chosen.count; i++)
-        status = read_span(span, smallest_primitive(network, chosen.ranges[i]) + network->shared_cells,
-                           "the primitive", &part);
+    HebbStatus status = read_primitives(network, primitives, span, &chosen, &part);
     if (status == HEBB_OK && span)
         status = check_stretches(span, hebb_ranges_size(&chosen));
     if (status == HEBB_OK && !span)
@@ -123,6 +129,21 @@ HebbStatus hebb_group_read(const HebbNetwork *network, const HebbNode *given, He
                      : hebb_group_of_primitives(network, primitives, span, cells);
 }
 
+HebbStatus hebb_group_read_briefly(const HebbNetwork *network, const HebbNode *given, HebbRanges *cells,
+                                   HebbRange *span) {
+    const HebbNode *primitives = hebb_find(given, "primitives"), *part = hebb_find(given, "cells");
+    *span = (HebbRange){0};
+    if (!primitives || !part || hebb_find(given, "ids") || hebb_find(given, "rectangle") ||
+        network->shared_cells > 0)
+        return hebb_group_read(network, given, cells);
+    HebbRanges chosen = {0};
+    const HebbStatus status = read_primitives(network, primitives, part, &chosen, span);
+    hebb_group_of_assemblies(network, &chosen, cells);
+    hebb_ranges_free(&chosen);
+    return status;
+}
+
+/* Whichever lags, the ranges or the rank's primitives, jumps to where the other has got. */
 bool hebb_group_next(HebbGroupWalk *walk) {
     const HebbDomain *domain = walk->domain;
     const HebbNetwork *network = domain->network;
@@ -130,13 +151,14 @@ bool hebb_group_next(HebbGroupWalk *walk) {
         const HebbRange range = walk->cells->ranges[walk->range];
         const int64_t primitive = hebb_domain_primitive(domain, walk->local_primitive),
                       base = hebb_primitive_first_cell(network, primitive),
-                      end = hebb_primitive_first_cell(network, primitive + 1),
-                      first = hebb_max(hebb_max(walk->end, range.first), base);
+                      next = hebb_primitive_first_cell(network, primitive + 1),
+                      end = walk->span.end > 0 ? base + walk->span.end : next,
+                      first = hebb_max(hebb_max(walk->end, range.first), base + walk->span.first);
+        walk->lookups++;
         if (first >= range.end) {
-            walk->passed += range.end - range.first;
-            walk->range++;
+            walk->range = first == range.end ? walk->range + 1 : hebb_ranges_find(walk->cells, first);
         } else if (first >= end) {
-            walk->local_primitive = first == end
+            walk->local_primitive = first <= next
                                         ? walk->local_primitive + 1
                                         : hebb_partition_count_before(&domain->partition, domain->team.rank,
                                                                       hebb_cell_primitive(network, first));
@@ -144,7 +166,6 @@ bool hebb_group_next(HebbGroupWalk *walk) {
             walk->offset = (int)((first - base) % HEBB_TILE_CELLS);
             walk->first = first;
             walk->end = hebb_min(hebb_min(range.end, end), first - walk->offset + HEBB_TILE_CELLS);
-            walk->number = walk->passed + first - range.first;
             hebb_domain_locate(
                 domain, hebb_primitive_first_tile(network, primitive) + (first - base) / HEBB_TILE_CELLS,
                 &walk->local_tile);

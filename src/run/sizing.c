@@ -104,7 +104,7 @@ static double traffic_bytes(const HebbPlan *plan, const HebbPartitionQuality *qu
     const double by_stored = -others * tiles * expm1(-network->stored_synapses / tiles / (others + 1));
     const double by_related =
         plan->synapses.acts[HEBB_RELATED] ? quality->copies * (double)network->tiles : 0;
-    return record * (plan->synapses.acts[HEBB_UNRELATED] || plan->synapses.pathway
+    return record * (plan->synapses.acts[HEBB_UNRELATED] || hebb_pathway_hears_all(&plan->synapses)
                          ? others * tiles
                          : fmin(others * tiles, by_stored + by_related));
 }

@@ -158,7 +158,7 @@ __attribute__((flatten)) HebbInputSums *hebb_gather(const HebbSynapses *synapses
     sums->words = synapses->network->words;
     sums->has_narrow = sums->has_wide = false;
     sums->reach = 0;
-    if (synapses->spikes->count == 0)
+    if (synapses->spikes->count == 0 && !hebb_pathway_is_due(synapses))
         return sums;
     if (synapses->has_stored)
         scratch->ahead = hebb_synapse_table_ahead(&synapses->tables[next_tile]);

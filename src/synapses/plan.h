@@ -92,6 +92,9 @@ struct HebbPathway {
     void (*gather)(const void *state, const HebbSpikes *spikes, int64_t local_tile, int64_t *input);
     /* Gives every synapse into a tile, for an export. */
     void (*list)(const void *state, int64_t local_tile, HebbSink sink);
+    /* It needs only the rank's own spikes, since `listen`, which is collective, adds up what follows from
+     * them. */
+    bool sums_over_ranks;
 };
 
 /* Fills in a plan that has the members up to `inputs`. Call hebb_synapse_plan_free even after a failure. */
@@ -101,6 +104,10 @@ void hebb_synapse_plan_free(HebbSynapsePlan *plan);
 /* It goes by the synapses that a set is expected to have. $HEBBSIM_SYNAPSES, if it is blocks, rows or
  * generated, is the form of every set that can have it. */
 HebbForm hebb_set_form(const HebbSynapsePlan *plan, int set);
+
+static inline bool hebb_pathway_hears_all(const HebbSynapsePlan *plan) {
+    return plan->pathway && !plan->pathway->sums_over_ranks;
+}
 
 static inline bool hebb_learns(const HebbSynapsePlan *plan) {
     return plan->learning.steps.count > 0 || plan->any_set_changes;

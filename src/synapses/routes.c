@@ -70,7 +70,7 @@ static bool do_all_listen(const HebbSynapses *synapses, int64_t sources) {
     for (int p = 0; p < network->population_count; p++)
         heard += synapses->is_broadcast[p] *
                  (double)(network->populations[p].primitives * network->populations[p].tiles);
-    return plan->acts[HEBB_UNRELATED] || plan->pathway || plan->never_skips ||
+    return plan->acts[HEBB_UNRELATED] || hebb_pathway_hears_all(plan) || plan->never_skips ||
            heard >= 0.8 * (double)network->total_tiles;
 }
 
@@ -118,10 +118,10 @@ static void add_relatives(HebbSynapses *synapses, int64_t primitive, int *count)
     hebb_partition_locate(partition, primitive, &local);
     if (synapses->reach[local] == REACH_LOCAL)
         return;
-    const int64_t relatives =
-        hebb_scratch_relatives(synapses->scratch, &synapses->network->layout, primitive);
-    for (int64_t i = 0; i < relatives; i++)
-        add_listener(synapses, hebb_partition_owner(partition, synapses->scratch->relatives[i]), count);
+    const HebbRuns ranks = hebb_relatives_ranks(&synapses->relatives, primitive);
+    for (const HebbRange *run = ranks.first; run != ranks.end; run++)
+        for (int64_t rank = run->first; rank < run->end; rank++)
+            add_listener(synapses, (int)rank, count);
     synapses->reach[local] = *count > 0 ? REACH_REMOTE : REACH_LOCAL;
 }
 
@@ -153,6 +153,13 @@ static void wake_primitive(HebbSynapses *synapses, HebbAwake *awake, int64_t pri
         hebb_awake_add(awake, tile);
 }
 
+static void wake_relatives(HebbSynapses *synapses, HebbAwake *awake, int64_t primitive) {
+    const int64_t tiles = synapses->network->tiles;
+    const HebbRuns own = hebb_relatives_own(&synapses->relatives, primitive);
+    for (const HebbRange *run = own.first; run != own.end; run++)
+        hebb_awake_add_run(awake, run->first * tiles, run->end * tiles);
+}
+
 static void wake_over_generated(HebbSynapses *synapses, HebbAwake *awake, const HebbFiring *firing,
                                 int64_t woken_by[HEBB_RELATIONS]) {
     const int words = synapses->network->words;
@@ -171,13 +178,13 @@ static void wake_over_generated(HebbSynapses *synapses, HebbAwake *awake, const 
             wake_primitive(synapses, awake, primitive);
         if (c == HEBB_UNRELATED)
             hebb_awake_add_all(awake);
-        const int64_t count =
-            c == HEBB_RELATED
-                ? hebb_scratch_relatives(synapses->scratch, &synapses->network->layout, primitive)
-                : 0;
-        for (int64_t i = 0; i < count; i++)
-            wake_primitive(synapses, awake, synapses->scratch->relatives[i]);
+        if (c == HEBB_RELATED)
+            wake_relatives(synapses, awake, primitive);
     }
+}
+
+int64_t hebb_synapses_lookups(const HebbSynapses *synapses) {
+    return synapses->relatives.lookups;
 }
 
 void hebb_synapses_receive(HebbSynapses *synapses, const HebbSpikes *spikes, HebbAwake *awake) {
@@ -185,10 +192,11 @@ void hebb_synapses_receive(HebbSynapses *synapses, const HebbSpikes *spikes, Heb
     int64_t woken_by[HEBB_RELATIONS] = {-1, -1, -1};
     synapses->spikes = spikes;
     synapses->passes++;
-    if (synapses->pathway && spikes->count > 0 && synapses->plan->pathway->listen)
-        synapses->plan->pathway->listen(synapses->pathway, spikes);
-    if (synapses->pathway && spikes->count > 0)
+    if (hebb_pathway_is_due(synapses)) {
+        if (synapses->plan->pathway->listen)
+            synapses->plan->pathway->listen(synapses->pathway, spikes);
         hebb_awake_add_all(awake);
+    }
     const bool may_wake = wakes->count > 0 || hebb_network_is_generated(synapses->network);
     for (int64_t i = 0; may_wake && i < spikes->count && awake->count < awake->tiles; i++) {
         const HebbFiring *firing = hebb_spikes_at(spikes, i);

@@ -14,5 +14,8 @@ bool hebb_synapses_all_listen(const HebbSynapses *synapses);
  */
 const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *count);
 
+/* The primitives that this rank has examined to find where spikes go. */
+int64_t hebb_synapses_lookups(const HebbSynapses *synapses);
+
 /* Takes a step's spikes for delivery, and wakes the tiles of this rank that they can disturb. */
 void hebb_synapses_receive(HebbSynapses *synapses, const HebbSpikes *spikes, HebbAwake *awake);

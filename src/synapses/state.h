@@ -6,6 +6,7 @@
 #include "synapses/history.h"
 #include "synapses/input_sums.h"
 #include "synapses/plan.h"
+#include "synapses/relatives.h"
 #include "synapses/staging.h"
 
 /* A thread's scratch space. */
@@ -97,6 +98,7 @@ struct HebbSynapses {
     int64_t passes;           /* over the tiles, so far */
     HebbScratch *scratch;     /* of each thread */
 
+    HebbRelatives relatives;
     HebbLinks wakes;  /* from a source tile to each local tile that its stored synapses can disturb */
     HebbLinks routes; /* from a tile of this rank to each other rank that stores synapses from it */
     uint8_t *reach;   /* of each primitive: whether its relatives are all on this rank, once known */
@@ -104,10 +106,15 @@ struct HebbSynapses {
     bool *is_listener;
 };
 
+/* Whether there is a pathway, and any cell of the network has fired. */
+static inline bool hebb_pathway_is_due(const HebbSynapses *synapses) {
+    return synapses->pathway && (synapses->spikes->count > 0 || synapses->spikes->total > 0);
+}
+
 /* Lists a primitive's relatives in the thread's own array. */
 static inline int64_t hebb_scratch_relatives(HebbScratch *scratch, const HebbLayout *layout,
                                              int64_t primitive) {
     if (!scratch->relatives)
-        scratch->relatives = hebb_allocate(layout->max_degree, sizeof *scratch->relatives);
+        scratch->relatives = hebb_reallocate(NULL, layout->max_degree, sizeof *scratch->relatives);
     return layout->rule->related(layout, primitive, scratch->relatives);
 }

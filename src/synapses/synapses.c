@@ -33,6 +33,7 @@ HebbSynapses *hebb_synapses_create(const HebbSynapsePlan *plan, const HebbDomain
         .is_broadcast = hebb_allocate(network->population_count, sizeof(bool)),
         .least_delay = 1,
         .scratch = hebb_map(domain->team.threads, sizeof(HebbScratch)),
+        .relatives.domain = domain,
         .reach = hebb_allocate(domain->primitives, 1),
         .listeners = hebb_allocate(domain->team.ranks, sizeof(int)),
         .is_listener = hebb_allocate(domain->team.ranks, sizeof(bool)),
@@ -82,6 +83,7 @@ void hebb_synapses_free(HebbSynapses *synapses) {
     free(synapses->signs);
     free(synapses->wakes.links);
     free(synapses->routes.links);
+    hebb_relatives_free(&synapses->relatives);
     free(synapses->reach);
     free(synapses->listeners);
     free(synapses->is_listener);

@@ -1,24 +1,29 @@
 /* The weights of the standard Hopfield net, w_ij = (1/N) sum over patterns of x_i x_j. The matrix is never
  * formed: a cell's input is the sum over patterns of its own x_i times the pattern's overlap with the spikes.
- * At capacity the patterns, at one bit a cell, take under 1% of the room of a matrix of floats. */
+ * A rank holds only its own cells' part of each pattern, and the ranks add up the overlaps instead of
+ * exchanging spikes. At capacity the patterns, at one bit a cell, take under 1% of the room of a matrix of
+ * floats. */
 #include "base/bits.h"
 #include "base/fixed.h"
 #include "models/hopfield/hopfield.h"
 #include "network/wiring.h"
 #include "synapses/plan.h"
 
-enum { GROUP = 8 };
+enum { GROUP = 8, MASKS_FOR_THREADS = 4096 };
 
 typedef struct {
     HebbHopfieldWeights shared; /* first, for the cells */
     const HebbDomain *domain;
-    int64_t patterns, sweep, tiles;
+    int64_t patterns, sweep;
+    uint64_t seed;
     int words;
-    uint64_t *masks; /* [pattern][tile][word], over the whole network */
+    uint64_t *masks;   /* [pattern][local tile][word] */
+    int64_t *overlaps; /* of each pattern: the sum of its x_j over the cells that fired */
+    int64_t *fired;    /* the local tile of each of the rank's own records of spikes */
 } Memory;
 
-static const uint64_t *mask_of(const Memory *memory, int64_t pattern, int64_t tile) {
-    return memory->masks + (pattern * memory->tiles + tile) * memory->words;
+static uint64_t *mask_of(const Memory *memory, int64_t pattern, int64_t local_tile) {
+    return memory->masks + (pattern * memory->domain->tiles + local_tile) * memory->words;
 }
 
 static bool applies(const HebbJob *job) {
@@ -52,9 +57,9 @@ const HebbWiringRule hebb_wiring_outer_product = {.name = "outer-product", .prep
 
 static double bytes(const HebbSynapsePlan *plan, int64_t primitives) {
     const HebbNetwork *network = plan->network;
-    const double words = (double)(network->primitives * network->tiles) * network->words;
-    return 8 * words * (double)((const Parameters *)network->parameters)->patterns +
-           8.0 * (double)(primitives * network->tiles) * hebb_tile_cells(network, 0);
+    const double tiles = (double)(primitives * network->tiles);
+    return 8 * (tiles * network->words + 2) * (double)((const Parameters *)network->parameters)->patterns +
+           8 * tiles * (hebb_tile_cells(network, 0) + 1);
 }
 
 /* Adds `amount` to the cells that are +1 in a pattern, and takes it from the rest. It works on whole groups,
@@ -75,11 +80,10 @@ static void add_pattern(const uint64_t *mask, int first, int end, int64_t amount
 static void sum_weights(const Memory *memory) {
     const HebbDomain *domain = memory->domain;
     int64_t *totals = hebb_allocate(memory->patterns, sizeof *totals);
-    for (int64_t p = 0; p < memory->patterns; p++) {
-        totals[p] = -domain->network->total_cells;
-        for (int64_t tile = 0; tile < memory->tiles; tile++)
-            totals[p] += 2 * (int64_t)hebb_count_bits(mask_of(memory, p, tile), memory->words);
-    }
+    for (int64_t p = 0; p < memory->patterns; p++)
+        for (int64_t local = 0; local < domain->tiles; local++)
+            totals[p] += hebb_count_bits(mask_of(memory, p, local), memory->words);
+    hebb_team_sum(&domain->team, totals, memory->patterns);
 #pragma omp parallel for num_threads(domain->team.threads) if (domain->team.threads > 1)
     for (int64_t local = 0; local < domain->tiles; local++) {
         const int64_t tile = hebb_domain_tile(domain, local);
@@ -88,7 +92,8 @@ static void sum_weights(const Memory *memory) {
         for (int i = 0; i < cells; i++)
             sums[i] = -memory->patterns; /* there are no self-weights */
         for (int64_t p = 0; p < memory->patterns; p++)
-            add_pattern(mask_of(memory, p, tile), 0, cells, totals[p], sums);
+            add_pattern(mask_of(memory, p, local), 0, cells, 2 * totals[p] - domain->network->total_cells,
+                        sums);
     }
     free(totals);
 }
@@ -103,15 +108,19 @@ static void *build(const HebbSynapsePlan *plan, const HebbDomain *domain, uint64
         .domain = domain,
         .patterns = given->patterns,
         .sweep = given->sweep,
-        .tiles = network->primitives * network->tiles,
+        .seed = seed,
         .words = network->words,
+        .masks = hebb_allocate(given->patterns * domain->tiles, (size_t)network->words * sizeof(uint64_t)),
+        .overlaps = hebb_allocate(given->patterns, sizeof(int64_t)),
+        .fired = hebb_allocate(domain->tiles, sizeof(int64_t)),
     };
-    const int64_t count = memory->patterns * memory->tiles;
-    memory->masks = hebb_allocate(count, (size_t)memory->words * sizeof(uint64_t));
 #pragma omp parallel for num_threads(domain->team.threads) if (domain->team.threads > 1)
-    for (int64_t i = 0; i < count; i++)
-        hebb_hopfield_pattern(seed, i / memory->tiles, i % memory->tiles,
-                              hebb_tile_cells(network, i % memory->tiles), memory->masks + i * memory->words);
+    for (int64_t p = 0; p < memory->patterns; p++) {
+        for (int64_t local = 0; local < domain->tiles; local++) {
+            const int64_t tile = hebb_domain_tile(domain, local);
+            hebb_hopfield_pattern(seed, p, tile, hebb_tile_cells(network, tile), mask_of(memory, p, local));
+        }
+    }
     sum_weights(memory);
     return memory;
 }
@@ -120,19 +129,35 @@ static void release(void *state) {
     Memory *memory = state;
     free(memory->shared.weight_sums);
     free(memory->masks);
+    free(memory->overlaps);
+    free(memory->fired);
     free(memory);
 }
 
-/* The sum of a pattern's x_j over the cells that fired. */
-static int64_t overlap(const HebbSpikes *spikes, const Memory *memory, int64_t pattern) {
+/* The cells of this rank that fired and are +1 in a pattern. */
+static int64_t count_agreeing(const Memory *memory, const HebbSpikes *spikes, int64_t pattern) {
     int64_t agreeing = 0;
-    for (int64_t s = 0; s < spikes->count; s++) {
-        const HebbFiring *firing = hebb_spikes_at(spikes, s);
-        const uint64_t *mask = mask_of(memory, pattern, firing->tile);
+    for (int64_t s = 0; s < spikes->own; s++) {
+        const uint64_t *mask = mask_of(memory, pattern, memory->fired[s]),
+                       *fired = hebb_spikes_at(spikes, s)->masks;
         for (int w = 0; w < memory->words; w++)
-            agreeing += __builtin_popcountll(mask[w] & firing->masks[w]);
+            agreeing += __builtin_popcountll(mask[w] & fired[w]);
     }
-    return 2 * agreeing - spikes->total;
+    return agreeing;
+}
+
+static void find_overlaps(void *state, const HebbSpikes *spikes) {
+    const Memory *memory = state;
+    const HebbTeam *team = &memory->domain->team;
+    for (int64_t s = 0; s < spikes->own; s++)
+        hebb_domain_locate(memory->domain, hebb_spikes_at(spikes, s)->tile, &memory->fired[s]);
+#pragma omp parallel for num_threads(team->threads) if (team->threads > 1 &&                                 \
+                                                        memory->patterns * spikes->own > MASKS_FOR_THREADS)
+    for (int64_t p = 0; p < memory->patterns; p++)
+        memory->overlaps[p] = count_agreeing(memory, spikes, p);
+    hebb_team_sum(team, memory->overlaps, memory->patterns);
+    for (int64_t p = 0; p < memory->patterns; p++)
+        memory->overlaps[p] = 2 * memory->overlaps[p] - spikes->total;
 }
 
 static void gather(const void *state, const HebbSpikes *spikes, int64_t local_tile, int64_t *input) {
@@ -146,7 +171,7 @@ static void gather(const void *state, const HebbSpikes *spikes, int64_t local_ti
         end = first + 1;
     }
     for (int64_t p = 0; p < memory->patterns; p++)
-        add_pattern(mask_of(memory, p, tile), first, end, overlap(spikes, memory, p), input);
+        add_pattern(mask_of(memory, p, local_tile), first, end, memory->overlaps[p], input);
     const HebbFiring *own = hebb_spikes_find(spikes, tile);
     for (int i = first; own && i < end; i++)
         input[i] -= memory->patterns * hebb_bit(own->masks, i);
@@ -158,13 +183,16 @@ static void list(const void *state, int64_t local_tile, HebbSink sink) {
     const HebbNetwork *network = domain->network;
     const int64_t tile = hebb_domain_tile(domain, local_tile), first = hebb_tile_first_cell(network, tile);
     const int cells = hebb_tile_cells(network, tile);
+    uint64_t(*senders)[HEBB_TILE_WORDS] = hebb_allocate(memory->patterns, sizeof *senders);
     for (int64_t source = 0; source < network->total_cells; source++) {
         int index;
         const int64_t source_tile = hebb_cell_tile(network, source, &index);
+        for (int64_t p = 0; index == 0 && p < memory->patterns; p++)
+            hebb_hopfield_pattern(memory->seed, p, source_tile, hebb_tile_cells(network, source_tile),
+                                  senders[p]);
         int64_t sums[HEBB_TILE_CELLS] = {0};
         for (int64_t p = 0; p < memory->patterns; p++)
-            add_pattern(mask_of(memory, p, tile), 0, cells,
-                        hebb_bit(mask_of(memory, p, source_tile), index) ? 1 : -1, sums);
+            add_pattern(mask_of(memory, p, local_tile), 0, cells, hebb_bit(senders[p], index) ? 1 : -1, sums);
         for (int i = 0; i < cells; i++) {
             const int32_t weight = hebb_to_fixed((double)sums[i] / (double)network->total_cells);
             if (first + i != source)
@@ -175,6 +203,7 @@ static void list(const void *state, int64_t local_tile, HebbSink sink) {
                                                       .inhibitory = weight < 0});
         }
     }
+    free(senders);
 }
 
 const HebbPathway hebb_pathway_hopfield = {
@@ -182,6 +211,8 @@ const HebbPathway hebb_pathway_hopfield = {
     .bytes = bytes,
     .build = build,
     .release = release,
+    .listen = find_overlaps,
     .gather = gather,
     .list = list,
+    .sums_over_ranks = true,
 };
