@@ -7,11 +7,15 @@
 #include "base/machine.h"
 #include "engine/exchange.h"
 #include "engine/state.h"
+#include "synapses/inland.h"
 #include "synapses/learning.h"
 #include "synapses/push.h"
 #include "synapses/routes.h"
 
-enum { MOST_STEPS_APART = 64 };
+enum {
+    MOST_STEPS_APART = HEBB_INLAND_STEPS,
+    FEW_TILES = 1024 /* beside the work of more, a meeting costs nothing */
+};
 
 static HebbCells create_cells(const HebbCellPlan *plan, const HebbDomain *domain, int p) {
     const int64_t first = domain->populations[p].first_primitive,
@@ -109,6 +113,7 @@ static void put_to_rest(HebbEngine *engine) {
 
 void hebb_engine_restart(HebbEngine *engine, uint64_t seed) {
     engine->progress = (HebbProgress){0};
+    engine->is_inland = false;
     engine->spikes.own = engine->spikes.count = 0;
     hebb_stimuli_restart(&engine->stimuli, seed);
     put_to_rest(engine);
@@ -153,7 +158,7 @@ static void update_tiles(HebbEngine *engine, int phases) {
     if (phases & HEBB_FIRE)
         hebb_spikes_reserve(&engine->next, count);
     const int threads = engine->domain->team.threads;
-    engine->counters.tile_updates += count;
+    engine->counters.tile_updates += engine->work_count = count;
     if (threads == 1 || count < 2) {
         engine->kernel->update(engine, 0, 0, count, phases);
     } else {
@@ -202,13 +207,27 @@ void hebb_engine_settle(HebbEngine *engine) {
     charge(&engine->times.waiting, &since);
 }
 
+static bool is_inland(const HebbEngine *engine) {
+    return engine->work_count <= FEW_TILES && engine->stimuli.spike_count == 0 &&
+           hebb_are_inland(engine->synapses, engine->work, engine->work_count);
+}
+
 /* Exchanges the spikes since the ranks last met, and adds up what they have counted. */
 static void meet(HebbEngine *engine, int64_t *votes) {
-    enum { SPIKES, LATEST, DIGEST, SUMS, VOTES = SUMS + HEBB_MODEL_SUMS, COUNT = VOTES + HEBB_VOTES };
+    enum {
+        SPIKES,
+        LATEST,
+        AT_BORDER,
+        DIGEST,
+        SUMS,
+        VOTES = SUMS + HEBB_MODEL_SUMS,
+        COUNT = VOTES + HEBB_VOTES
+    };
     HebbProgress *progress = &engine->progress;
     HebbHistory *history = hebb_synapses_history(engine->synapses);
     HebbSpikes *spikes = &engine->spikes, *steps[MOST_STEPS_APART] = {spikes};
-    int64_t all[COUNT] = {[SPIKES] = engine->unmet_spikes, [LATEST] = spikes->own_total};
+    int64_t all[COUNT] = {
+        [SPIKES] = engine->unmet_spikes, [LATEST] = spikes->own_total, [AT_BORDER] = !is_inland(engine)};
     if (votes)
         memcpy(all + VOTES, votes, HEBB_VOTES * sizeof *votes);
     for (HebbThreadTotals *totals = engine->totals; totals < engine->totals + engine->domain->team.threads;
@@ -226,6 +245,7 @@ static void meet(HebbEngine *engine, int64_t *votes) {
     if (!engine->plan->job->has_populations)
         hebb_spikes_index(spikes, 0);
     engine->apart = engine->unmet_spikes = 0;
+    engine->is_inland = all[AT_BORDER] == 0;
     engine->counters.meetings++;
     progress->spikes += all[SPIKES];
     spikes->total = progress->sums.spikes = all[LATEST];
@@ -251,8 +271,12 @@ void hebb_engine_limit_storage(HebbEngine *engine, double bytes) {
 }
 
 bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
+    const int64_t safe_steps =
+        engine->is_inland && hebb_stimuli_are_off(&engine->stimuli, engine->progress.step)
+            ? HEBB_INLAND_STEPS
+            : hebb_synapses_least_delay(engine->synapses);
     return engine->plan->ignores_sums && !engine->plan->schedule.clears &&
-           engine->apart + 1 < hebb_min(hebb_synapses_least_delay(engine->synapses), MOST_STEPS_APART);
+           engine->apart + 1 < hebb_min(safe_steps, MOST_STEPS_APART);
 }
 
 void hebb_engine_step_apart(HebbEngine *engine) {
@@ -272,6 +296,8 @@ void hebb_engine_step_apart(HebbEngine *engine) {
         totals->spikes = 0;
     }
     engine->unmet_spikes += engine->spikes.own_total;
+    if (engine->is_inland)
+        hebb_spikes_index(&engine->spikes, 0);
     hebb_history_add(hebb_synapses_history(engine->synapses), &engine->spikes, 0);
     hebb_push_learn(engine->synapses, engine->progress.step);
     engine->progress.pending = true;

@@ -53,10 +53,12 @@ struct HebbEngine {
     HebbSpikes spikes, next;
     HebbExchange exchange;
     int64_t apart, unmet_spikes; /* the steps since the ranks last met, and this rank's spikes on those */
+    bool is_inland;              /* so was all activity when they met: see synapses/inland.h */
     HebbCounters counters;
 
     HebbAwake awake;
     int32_t *work; /* the local tiles of this pass */
+    int64_t work_count;
     HebbWorkQueue queue;
     HebbThreadTotals *totals;
 };

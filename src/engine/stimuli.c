@@ -104,25 +104,33 @@ static bool is_on(const HebbStimulus *stimulus, int64_t step) {
     return step >= stimulus->steps.first && step < stimulus->steps.end;
 }
 
-/* Lists the cells that spontaneous activation picks among some with consecutive ids. The network is cut into
- * stretches with a few hits each, so that a rank draws only for those that it needs. */
-static void draw_spontaneous(const HebbStimuli *stimuli, HebbPicks *picks, HebbRange cells, int64_t step) {
+static void pick(const HebbDomain *domain, HebbPicks *picks, int64_t cell) {
+    if (picks->count == picks->capacity)
+        picks->cells = hebb_grow(picks->cells, &picks->capacity, picks->count + 1, sizeof *picks->cells);
+    int index;
+    int64_t local_tile;
+    hebb_domain_locate(domain, hebb_cell_tile(domain->network, cell, &index), &local_tile);
+    picks->cells[picks->count++] = local_tile * HEBB_TILE_CELLS + index;
+}
+
+/* Lists the cells that spontaneous activation picks among a thread's own. The network is cut into stretches
+ * with a few hits each, so that it draws only for those that it needs, and once for each. */
+static void draw_spontaneous(const HebbStimuli *stimuli, HebbPicks *picks, int64_t step) {
     const double probability = stimuli->schedule->spontaneous.probability, log_failure = stimuli->log_failure;
     const int64_t stretch = (int64_t)fmin(8 / probability, (double)stimuli->domain->network->total_cells);
-    for (int64_t s = cells.first / stretch; s * stretch < cells.end; s++) {
+    const HebbRanges *own = &picks->own;
+    for (int64_t i = 0, s = 0; i < own->count; i = hebb_ranges_find(own, ++s * stretch)) {
+        if (own->ranges[i].first >= (s + 1) * stretch)
+            s = own->ranges[i].first / stretch;
         HebbRandom random = hebb_random(stimuli->seed, HEBB_PURPOSE('s', 'p', 'o', 'n'), step, s);
-        for (int64_t cell = s * stretch; picks->draws++, (cell += hebb_random_skip(&random, log_failure)) <
-                                                             hebb_min((s + 1) * stretch, cells.end);
-             cell++) {
-            if (picks->count == picks->capacity)
-                picks->cells =
-                    hebb_grow(picks->cells, &picks->capacity, picks->count + 1, sizeof *picks->cells);
-            int index;
-            int64_t local_tile;
-            hebb_domain_locate(stimuli->domain, hebb_cell_tile(stimuli->domain->network, cell, &index),
-                               &local_tile);
-            picks->cells[picks->count] = local_tile * HEBB_TILE_CELLS + index;
-            picks->count += cell >= cells.first;
+        for (int64_t cell = s * stretch; i < own->count && own->ranges[i].first < (s + 1) * stretch; cell++) {
+            picks->draws++;
+            if ((cell += hebb_random_skip(&random, log_failure)) >= (s + 1) * stretch)
+                break;
+            if (cell >= own->ranges[i].end)
+                i = hebb_ranges_find(own, cell);
+            if (i < own->count && cell >= own->ranges[i].first)
+                pick(stimuli->domain, picks, cell);
         }
     }
 }
@@ -140,8 +148,7 @@ static void touch_spontaneous(HebbStimuli *stimuli, const HebbStimulus *stimulus
 #pragma omp parallel for num_threads(threads)                                                                \
     schedule(static) if (threads > 1 && stimulus->probability * (double)domain->tiles > 0.5)
     for (int thread = 0; thread < threads; thread++)
-        for (int64_t i = 0; i < stimuli->picks[thread].own.count; i++)
-            draw_spontaneous(stimuli, &stimuli->picks[thread], stimuli->picks[thread].own.ranges[i], step);
+        draw_spontaneous(stimuli, &stimuli->picks[thread], step);
     for (HebbPicks *picks = stimuli->picks; picks < stimuli->picks + threads; picks++) {
         for (const int64_t *cell = picks->cells; cell < picks->cells + picks->count; cell++)
             touch(stimuli, &stimuli->schedule->certain, *cell / HEBB_TILE_CELLS,
@@ -168,6 +175,14 @@ static void touch_presentation(HebbStimuli *stimuli, const HebbSchedule *schedul
         touch_group(stimuli, &schedule->training, &presentation->early, presentation->span);
     if (since >= presentation->delay && since < presentation->delay + schedule->stimulus_steps)
         touch_group(stimuli, &schedule->training, &presentation->late, presentation->span);
+}
+
+bool hebb_stimuli_are_off(const HebbStimuli *stimuli, int64_t step) {
+    const HebbSchedule *schedule = stimuli->schedule;
+    return stimuli->active_count == 0 && !is_on(&schedule->spontaneous, step) &&
+           !is_on(&schedule->training, step) &&
+           (stimuli->started == schedule->stimulus_count ||
+            schedule->stimuli[stimuli->started].steps.first > step);
 }
 
 void hebb_stimuli_prepare(HebbStimuli *stimuli, int64_t step) {

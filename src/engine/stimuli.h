@@ -57,6 +57,9 @@ void hebb_stimuli_add(HebbStimuli *stimuli, const HebbStimulus *stimulus);
 /* Adds a spike for a cell of this rank. */
 void hebb_stimuli_add_spike(HebbStimuli *stimuli, HebbInputSpike spike);
 
+/* Whether the coming step has no stimulus on any rank, leaving aside files of spikes. */
+bool hebb_stimuli_are_off(const HebbStimuli *stimuli, int64_t step);
+
 /* Touches and wakes the tiles that the coming step stimulates. */
 void hebb_stimuli_prepare(HebbStimuli *stimuli, int64_t step);
 

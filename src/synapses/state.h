@@ -99,10 +99,11 @@ struct HebbSynapses {
     HebbScratch *scratch;     /* of each thread */
 
     HebbRelatives relatives;
-    HebbLinks wakes;  /* from a source tile to each local tile that its stored synapses can disturb */
-    HebbLinks routes; /* from a tile of this rank to each other rank that stores synapses from it */
-    uint8_t *reach;   /* of each primitive: whether its relatives are all on this rank, once known */
-    int *listeners;   /* see hebb_synapses_listeners */
+    HebbLinks wakes;          /* from a source tile to each local tile that its stored synapses can disturb */
+    HebbLinks routes;         /* from a tile of this rank to each other rank that stores synapses from it */
+    uint8_t *reach;           /* of each primitive: whether its relatives are all on this rank, once known */
+    uint64_t *is_near_border; /* a bit for each local tile that is not inland; NULL if none is */
+    int *listeners;           /* see hebb_synapses_listeners */
     bool *is_listener;
 };
 

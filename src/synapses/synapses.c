@@ -8,6 +8,7 @@
 #include "config/limits.h"
 #include "synapses/bundle_lists.h"
 #include "synapses/generated.h"
+#include "synapses/inland.h"
 #include "synapses/routes.h"
 
 enum { BLOCK_HEAD_WORDS = 3, WIDE_SHIFT = 16, SET_SHIFT = 17, VERSION_1_KINDS = 4 };
@@ -85,6 +86,7 @@ void hebb_synapses_free(HebbSynapses *synapses) {
     free(synapses->routes.links);
     hebb_relatives_free(&synapses->relatives);
     free(synapses->reach);
+    free(synapses->is_near_border);
     free(synapses->listeners);
     free(synapses->is_listener);
     free(synapses);
@@ -152,6 +154,7 @@ HebbStatus hebb_synapses_connect(HebbSynapses *synapses) {
         synapses->storage.stored += hebb_synapse_table_bytes(&synapses->tables[tile]);
     const HebbStatus status = connect_bundles(synapses);
     hebb_routes_index(synapses);
+    hebb_inland_find(synapses);
     if (plan->pathway && !synapses->pathway)
         synapses->pathway = plan->pathway->build(plan, synapses->domain, synapses->seed);
     return plan->graded ? check_graded_input(synapses) : status;

@@ -46,6 +46,7 @@ const HebbCellModel HEBB_PER_ISA(hebb_cell_unclamped) = {
     .parameter_bytes = sizeof(Parameters),
     .default_strength = 8,
     .rests = true,
+    .ignores_sums = true,
     .configure = configure,
     .stimulate = stimulate,
     .fire = hebb_fatigue_fire,
