@@ -1,3 +1,4 @@
+#include <math.h>
 #include <stdio.h>
 
 #include "base/files.h"
@@ -30,14 +31,38 @@ static void print_faults(const HebbNode *faults, const char *label) {
         puts(first->count > SHOWN ? " ..." : "");
 }
 
+static void print_populations(const HebbNode *list) {
+    for (int64_t i = 0; i < list->count; i++) {
+        const HebbNode *item = list->children[i];
+        printf("  %-8s %s %s cells in %s primitives\n", hebb_get_string(item, "name"),
+               count_of(item, "cells").text, hebb_get_string(item, "model"),
+               count_of(item, "primitives").text);
+    }
+}
+
+static void print_projections(const HebbNode *list) {
+    for (int64_t i = 0; i < list->count; i++) {
+        const HebbNode *item = list->children[i];
+        printf("  %-8s %s from %s to %s (%s), %s", hebb_get_string(item, "name"),
+               hebb_show_count((int64_t)fmin(hebb_get_real(item, "synapses"), 9e18)).text,
+               hebb_get_string(item, "from"), hebb_get_string(item, "to"), hebb_get_string(item, "rule"),
+               hebb_is(item, "form", "generated") ? "generated" : "stored in rows");
+        if (!hebb_is(item, "learning", "none"))
+            printf(", learning by the rule %s", hebb_get_string(item, "learning"));
+        putchar('\n');
+    }
+}
+
 static void print_sizes(const char *path, const HebbNode *report) {
     const bool is_sound =
         hebb_get_int(report, "conflicts.count") + hebb_get_int(report, "false_compounds.count") == 0;
     printf("%s is valid\n", path);
     printf("network    %s primitives, %s cells\n", count_of(report, "primitives").text,
            count_of(report, "cells").text);
+    print_populations(hebb_get(report, "populations"));
     printf("synapses   about %s, of which %s are stored\n", count_of(report, "synapses").text,
            count_of(report, "stored_synapses").text);
+    print_projections(hebb_get(report, "projections"));
     printf("compounds  %s, with %s (search: %s)\n", count_of(report, "compounds").text,
            is_sound ? "no conflicts or false compounds" : "these conflicts and false compounds",
            hebb_get_string(report, "search"));

@@ -30,6 +30,8 @@ static void print_difference(const HebbCompared pair[2], const HebbDifference *f
         print_primitive(pair[0].job, first->primitive);
     if (first->cell >= 0)
         printf(", cell %" PRId64, first->cell);
+    if (first->population && pair[0].saved.are_listed)
+        printf(" (%" PRId64 " of %s)", first->cell - first->population->first_cell, first->population->name);
     printf("\n%s: %.10g in %s, %.10g in %s\n", first->quantity, first->values[0], paths[0], first->values[1],
            paths[1]);
     if (is_run(pair) &&

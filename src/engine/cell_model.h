@@ -53,6 +53,7 @@ typedef struct HebbCellModel {
     const char *name;
     const char *fields[HEBB_MAX_FIELDS]; /* the names of a cell's state variables, in millionths; NULL after
 the last */
+    const char *units[HEBB_MAX_FIELDS];  /* of those, such as "mV"; NULL for a pure number */
     HebbBounds bounds[HEBB_MAX_FIELDS];  /* where arithmetic relies on them; a checkpoint is checked */
     size_t parameter_bytes;
     double default_strength; /* of a stimulus */

@@ -11,8 +11,6 @@
 #include "synapses/push.h"
 #include "synapses/routes.h"
 
-enum { MOST_STEPS_APART = 64 };
-
 static HebbCells create_cells(const HebbCellPlan *plan, const HebbDomain *domain, int p) {
     const int64_t first = domain->populations[p].first_primitive,
                   primitives = domain->populations[p + 1].first_primitive - first;
@@ -207,7 +205,7 @@ static void meet(HebbEngine *engine, int64_t *votes) {
     enum { SPIKES, LATEST, DIGEST, SUMS, VOTES = SUMS + HEBB_MODEL_SUMS, COUNT = VOTES + HEBB_VOTES };
     HebbProgress *progress = &engine->progress;
     HebbHistory *history = hebb_synapses_history(engine->synapses);
-    HebbSpikes *spikes = &engine->spikes, *steps[MOST_STEPS_APART] = {spikes};
+    HebbSpikes *spikes = &engine->spikes, *steps[HEBB_MOST_STEPS_APART] = {spikes};
     int64_t all[COUNT] = {[SPIKES] = engine->unmet_spikes, [LATEST] = spikes->own_total};
     if (votes)
         memcpy(all + VOTES, votes, HEBB_VOTES * sizeof *votes);
@@ -252,7 +250,7 @@ void hebb_engine_limit_storage(HebbEngine *engine, double bytes) {
 
 bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
     return engine->plan->ignores_sums && !engine->plan->schedule.clears &&
-           engine->apart + 1 < hebb_min(hebb_synapses_least_delay(engine->synapses), MOST_STEPS_APART);
+           engine->apart + 1 < hebb_min(hebb_synapses_least_delay(engine->synapses), HEBB_MOST_STEPS_APART);
 }
 
 void hebb_engine_step_apart(HebbEngine *engine) {

@@ -10,7 +10,7 @@
 
 typedef struct HebbEngine HebbEngine;
 
-enum { HEBB_VOTES = 4 };
+enum { HEBB_VOTES = 4, HEBB_MOST_STEPS_APART = 64 };
 
 /* At step 0 and at rest, with no stored wiring yet: see synapses/builder.h. The plan and the domain must
  * outlive it. */

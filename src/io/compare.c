@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/files.h"
-#include "base/fixed.h"
 #include "config/json.h"
 #include "config/print.h"
 #include "io/results.h"
@@ -68,15 +67,18 @@ typedef struct {
     HebbStatus status;
 } Comparison;
 
-/* On one step, the recording that was compared first wins, so the finest goes first. */
+/* On one step, the recording that was compared first wins, so the finest goes first. The cell is counted
+ * within its population. */
 static void offer(Comparison *comparison, HebbDifference found, const char *quantity) {
     HebbDifference *first = comparison->first;
     if (first->position >= 0 && first->position <= found.position)
         return;
     *first = found;
     snprintf(first->quantity, sizeof first->quantity, "%s", quantity);
-    if (found.cell >= 0)
-        first->primitive = found.cell / comparison->pair[0].cells_per_primitive;
+    if (!found.population)
+        return;
+    first->primitive = found.population->first_primitive + found.cell / found.population->cells;
+    first->cell = found.population->first_cell + found.cell;
 }
 
 static bool record_alike(const Comparison *comparison, const char *key) {
@@ -93,8 +95,7 @@ enum { TIME, ID, COUNT, EVENT_COLUMNS };
 
 typedef struct {
     const char *quantity, *paths[EVENT_COLUMNS];
-    double time_per_step;
-    bool of_cells;
+    const HebbPopulation *population; /* for its spikes, whose times are in ms */
 } Events;
 
 typedef struct {
@@ -106,11 +107,11 @@ static bool precedes(Event a, Event b) {
 }
 
 /* Past the end, the step is infinite. A kill can leave rows beyond the published steps, or never written. */
-static Event next_event(const Events *events, Reader *readers, int64_t row, Event last, int64_t steps) {
+static Event next_event(double time_per_step, Reader *readers, int64_t row, Event last, int64_t steps) {
     const Event end = {INFINITY, 0, 0};
     if (row >= readers[TIME].length || row >= readers[ID].length)
         return end;
-    const Event event = {read_at(&readers[TIME], row) / events->time_per_step, read_at(&readers[ID], row),
+    const Event event = {round(read_at(&readers[TIME], row) / time_per_step), read_at(&readers[ID], row),
                          row < readers[COUNT].length ? read_at(&readers[COUNT], row) : 1};
     return event.step < (double)steps && precedes(last, event) ? event : end;
 }
@@ -123,14 +124,16 @@ static void compare_events(Comparison *comparison, const Events *events) {
     Event a = {-1, 0, 0}, b = a;
     for (int64_t row = 0; readers[0][TIME].length >= 0 && readers[1][TIME].length >= 0 && !isinf(a.step);
          row++) {
-        a = next_event(events, readers[0], row, a, comparison->length);
-        b = next_event(events, readers[1], row, b, comparison->length);
+        a = next_event(events->population ? comparison->pair[0].saved.step_ms : 1, readers[0], row, a,
+                       comparison->length);
+        b = next_event(events->population ? comparison->pair[1].saved.step_ms : 1, readers[1], row, b,
+                       comparison->length);
         if (a.step == b.step && a.id == b.id && a.count == b.count)
             continue;
         const Event earlier = precedes(b, a) ? b : a;
         const int64_t id = (int64_t)earlier.id;
         offer(comparison,
-              (HebbDifference){(int64_t)earlier.step, id, events->of_cells ? id : -1,
+              (HebbDifference){(int64_t)earlier.step, id, events->population ? id : -1, events->population,
                                .values = {precedes(b, a) ? 0 : a.count, precedes(a, b) ? 0 : b.count}},
               events->quantity);
         break;
@@ -161,22 +164,68 @@ static void compare_column(Comparison *comparison, const char *path, const char 
         offer(comparison, found, quantity);
 }
 
+/* A report is named FIELD, or in a job with populations POPULATION.FIELD. */
+static const HebbPopulation *population_of_report(const HebbSavedPopulations *saved, const char *report) {
+    const char *dot = strrchr(report, '.');
+    for (const HebbPopulation *each = saved->populations; dot && each < saved->populations + saved->count;
+         each++)
+        if (strlen(each->name) == (size_t)(dot - report) &&
+            strncmp(each->name, report, strlen(each->name)) == 0)
+            return each;
+    return saved->populations;
+}
+
 static void compare_state(Comparison *comparison, const char *path, const char *name) {
     const char *slash = strchr(name, '/');
     if (!slash || strcmp(slash, "/data") != 0)
         return;
-    const HebbH5 *file = &comparison->pair[0].file;
-    char *field = hebb_format("%.*s", (int)(slash - name), name),
-         *ids = hebb_format("/report/%s/mapping/node_ids", field);
-    const int64_t width = length_of(file, ids);
-    HebbDifference found = compare_values(comparison, path, comparison->length * width);
+    const HebbCompared *compared = &comparison->pair[0];
+    char *report = hebb_format("%.*s", (int)(slash - name), name),
+         *ids = hebb_format("/report/%s/mapping/node_ids", report);
+    const int64_t width = length_of(&compared->file, ids),
+                  interval = hebb_max(1, hebb_int_or(compared->job, "record.state.every_steps", 1));
+    HebbDifference found =
+        compare_values(comparison, path, hebb_divide_up(comparison->length, interval) * width);
     if (found.position >= 0) {
-        found.cell = (int64_t)read_one(file, ids, found.position % width);
-        found.position /= width;
-        offer(comparison, found, field);
+        found.population = population_of_report(&compared->saved, report);
+        found.cell = (int64_t)read_one(&compared->file, ids, found.position % width);
+        found.position = found.position / width * interval;
+        offer(comparison, found, report);
     }
     free(ids);
-    free(field);
+    free(report);
+}
+
+static void compare_synapses(Comparison *comparison, const char *path, const char *name) {
+    const HebbCompared *compared = &comparison->pair[0];
+    HebbDifference found = compare_values(comparison, path, INT64_MAX);
+    if (found.position < 0)
+        return;
+    const int64_t target = (int64_t)read_one(&compared->file, "/synapses/target", found.position);
+    char *quantity = hebb_format("%s of the synapse from cell %.0f", name,
+                                 read_one(&compared->file, "/synapses/source", found.position));
+    found.position = (int64_t)read_one(&compared->file, "/synapses/step", found.position);
+    found.population = compared->saved.populations + compared->saved.count - 1;
+    while (found.population > compared->saved.populations && found.population->first_cell > target)
+        found.population--;
+    found.cell = target - found.population->first_cell;
+    if (found.position >= 0 && found.position <= comparison->length)
+        offer(comparison, found, quantity);
+    free(quantity);
+}
+
+static void compare_population_totals(Comparison *comparison) {
+    const HebbSavedPopulations *saved = &comparison->pair[0].saved;
+    if (saved->count != comparison->pair[1].saved.count)
+        return;
+    HebbDifference found =
+        compare_values(comparison, HEBB_POPULATION_TOTALS, comparison->length * saved->count);
+    if (found.position < 0)
+        return;
+    char *quantity = hebb_format("spikes of %s", saved->populations[found.position % saved->count].name);
+    found.position /= saved->count;
+    offer(comparison, found, quantity);
+    free(quantity);
 }
 
 static void compare_weights(Comparison *comparison, const char *path, const char *name) {
@@ -212,13 +261,20 @@ static void compare_group(Visit visit) {
         visit.comparison->status = fail_damaged(file);
 }
 
+static void compare_spikes(Comparison *comparison, const HebbPopulation *population) {
+    char *times = hebb_format("/spikes/%s" HEBB_SONATA_TIMES, population->name),
+         *ids = hebb_format("/spikes/%s" HEBB_SONATA_IDS, population->name);
+    compare_events(comparison, &(Events){"spikes", {times, ids}, population});
+    free(times);
+    free(ids);
+}
+
 static void compare_runs(Comparison *comparison) {
-    static const Events spikes = {
-        "spikes", {HEBB_SONATA_SPIKES "/timestamps", HEBB_SONATA_SPIKES "/node_ids"}, HEBB_STEP_MS, true};
     static const Events activity = {
-        "spikes", {"/activity/step", "/activity/primitive", "/activity/count"}, 1, false};
-    if (record_alike(comparison, "record.spike_primitives"))
-        compare_events(comparison, &spikes);
+        "spikes", {"/activity/step", "/activity/primitive", "/activity/count"}, NULL};
+    const HebbSavedPopulations *saved = &comparison->pair[0].saved;
+    for (int p = 0; p < saved->count && record_alike(comparison, "record.spike_primitives"); p++)
+        compare_spikes(comparison, &saved->populations[p]);
     /* Spikes may cover just some primitives, so a lower one can still differ on the same step. */
     const HebbDifference by_cell = *comparison->first;
     comparison->first->position = -1;
@@ -230,7 +286,10 @@ static void compare_runs(Comparison *comparison) {
         *comparison->first = by_cell;
     if (record_alike(comparison, "record.state"))
         compare_group((Visit){comparison, "/report", compare_state});
+    compare_population_totals(comparison);
     compare_column(comparison, "/totals/spikes", "spikes in all");
+    if (record_alike(comparison, "record.synapses"))
+        compare_group((Visit){comparison, "/synapses", compare_synapses});
     if (record_alike(comparison, "record.weights"))
         compare_group((Visit){comparison, "/weights", compare_weights});
 }
@@ -265,10 +324,8 @@ HebbStatus hebb_compared_open(const char *path, HebbCompared *compared) {
     free(json);
     if (!hebb_h5_get(file, "steps", H5T_NATIVE_INT64, 1, &compared->length))
         compared->length = hebb_max(length_of(file, "/trials/trial"), length_of(file, "/evolve/fitness"));
-    int64_t cells = 1, primitives = 1;
-    hebb_h5_get(file, "cells", H5T_NATIVE_INT64, 1, &cells);
-    hebb_h5_get(file, "primitives", H5T_NATIVE_INT64, 1, &primitives);
-    compared->cells_per_primitive = hebb_max(1, cells / hebb_max(1, primitives));
+    if (strcmp(compared->kind, "run") == 0 && !hebb_summary_read_populations(file, &compared->saved))
+        return fail_damaged(file);
     const bool has_digest = hebb_h5_get(file, "digest", H5T_NATIVE_UINT64, 1, &compared->digest);
     return compared->job && has_digest && compared->length >= 0 ? HEBB_OK : fail_damaged(file);
 }
@@ -276,5 +333,6 @@ HebbStatus hebb_compared_open(const char *path, HebbCompared *compared) {
 void hebb_compared_close(HebbCompared *compared) {
     hebb_h5_close(&compared->file);
     hebb_node_free(compared->job);
+    hebb_saved_populations_free(&compared->saved);
     free(compared->kind);
 }

@@ -2,26 +2,17 @@
  * the partition, and memory does not grow with the length of the run. */
 #pragma once
 
-#include "engine/engine.h"
-#include "io/record_settings.h"
+#include "io/recording.h"
 #include "io/results.h"
-#include "synapses/weight_sums.h"
-
-typedef struct {
-    char *rows;
-    size_t row_bytes;
-    int64_t count, capacity;
-} HebbRows;
 
 typedef struct {
     HebbEngine *engine;
-    const HebbDomain *domain;
-    const HebbProgress *progress;
-    const HebbCellPlan *cells;
     const HebbRecordSettings *record;
     const HebbResults *results;
-    HebbRows totals, population_totals, activity, spikes, state, weights;
-    HebbWeightSums generated;
+    HebbRecording *recordings;
+    int count;
+    bool has_large_frames;
+    int64_t latest_frame; /* the steps that had been done when it was taken */
 } HebbRecorder;
 
 /* For a run at step 0, also makes the datasets. Collective. */
@@ -38,6 +29,10 @@ void hebb_recorder_take_state(HebbRecorder *recorder);
 
 /* Whether this rank wants a flush. */
 bool hebb_recorder_is_full(const HebbRecorder *recorder);
+
+/* Whether so much was just taken that the ranks should meet on the next step, to vote on a flush. It is the
+ * same on all. */
+bool hebb_recorder_needs_meeting(const HebbRecorder *recorder);
 
 /* Appends all that was taken. Fails, with nothing written, if the disk lacks the room. Collective. */
 HebbStatus hebb_recorder_flush(HebbRecorder *recorder);

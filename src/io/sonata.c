@@ -5,7 +5,6 @@
 
 #include "base/files.h"
 #include "base/fixed.h"
-#include "io/column.h"
 #include "io/ragged_array.h"
 #include "parallel/sort.h"
 #include "synapses/synapses.h"
@@ -20,67 +19,6 @@ typedef struct {
 void hebb_sonata_mark(const HebbH5 *file) {
     hebb_h5_put(file, "/", "magic", H5T_NATIVE_UINT32, 1, (uint32_t[]){0x0a7a});
     hebb_h5_put(file, "/", "version", H5T_NATIVE_UINT32, 2, (uint32_t[]){0, 1});
-}
-
-void hebb_sonata_create_spikes(const HebbH5 *file, double most_spikes) {
-    hebb_column_create(file, HEBB_SONATA_SPIKES "/timestamps", H5T_NATIVE_DOUBLE, 0, most_spikes);
-    hebb_column_create(file, HEBB_SONATA_SPIKES "/node_ids", H5T_NATIVE_UINT64, 0, most_spikes);
-    hebb_h5_put_string(file, HEBB_SONATA_SPIKES "/timestamps", "units", "ms");
-    /* An enum, never text: libsonata cannot convert that. */
-    static const char *const orders[] = {"none", "by_id", "by_time"};
-    const hid_t sorting = H5Tenum_create(H5T_NATIVE_UINT8);
-    for (size_t i = 0; i < HEBB_COUNT(orders); i++)
-        H5Tenum_insert(sorting, orders[i], (uint8_t[]){(uint8_t)i});
-    hebb_h5_put(file, HEBB_SONATA_SPIKES, "sorting", sorting, 1, (uint8_t[]){2});
-    H5Tclose(sorting);
-}
-
-typedef struct {
-    char text[96];
-} Path;
-
-static Path report_path(const char *name, const char *member) {
-    Path path;
-    snprintf(path.text, sizeof path.text, "/report/%s/%s", name, member);
-    return path;
-}
-
-/* Written as a growing dataset, so that a checkpoint does not take it for metadata and copy it. */
-static void put_mapping(const HebbH5 *file, const char *path, hid_t type, int64_t count, const void *values) {
-    hebb_column_create(file, path, type, 0, 256 * (double)count);
-    hebb_column_append(file, path, type, count, values);
-}
-
-void hebb_sonata_create_report(const HebbH5 *file, const char *name, const HebbRanges *cells,
-                               double most_frames) {
-    const int64_t count = hebb_ranges_size(cells);
-    int64_t *ids = hebb_ranges_list(cells), *pointers = hebb_allocate(count + 1, sizeof *pointers);
-    hebb_column_create(file, report_path(name, "data").text, H5T_NATIVE_FLOAT, count, most_frames);
-    hebb_h5_put_string(file, report_path(name, "data").text, "units", "1");
-    put_mapping(file, report_path(name, "mapping/element_ids").text, H5T_NATIVE_UINT32, count,
-                pointers); /* all 0 */
-    for (int64_t i = 0; i <= count; i++)
-        pointers[i] = i;
-    put_mapping(file, report_path(name, "mapping/index_pointers").text, H5T_NATIVE_UINT64, count + 1,
-                pointers);
-    put_mapping(file, report_path(name, "mapping/node_ids").text, H5T_NATIVE_UINT64, count, ids);
-    hebb_h5_put(file, report_path(name, "mapping/node_ids").text, "sorted", H5T_NATIVE_UINT8, 1,
-                (uint8_t[]){1});
-    hebb_sonata_update_report(file, name);
-    hebb_h5_put_string(file, report_path(name, "mapping/time").text, "units", "ms");
-    free(pointers);
-    free(ids);
-}
-
-void hebb_sonata_update_report(const HebbH5 *file, const char *name) {
-    const hid_t data = hebb_h5_check(file, H5Dopen2(file->id, report_path(name, "data").text, H5P_DEFAULT)),
-                space = H5Dget_space(data);
-    hsize_t size[2];
-    hebb_h5_check(file, H5Sget_simple_extent_dims(space, size, NULL));
-    H5Sclose(space);
-    hebb_h5_check(file, H5Dclose(data));
-    hebb_h5_put_array(file, report_path(name, "mapping/time").text, H5T_NATIVE_DOUBLE, 3, 0,
-                      (double[]){0, (double)size[0] * HEBB_STEP_MS, HEBB_STEP_MS});
 }
 
 /* ---- Cells and synapses ---- */

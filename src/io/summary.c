@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/machine.h"
+#include "config/limits.h"
 #include "synapses/synapses.h"
 
 #define COUNTERS_PATH "/run/rank_counters"
@@ -47,6 +48,61 @@ void hebb_summary_put_counters(const HebbH5 *file, const HebbEngine *engine) {
     hebb_h5_put_rank_rows(file, COUNTERS_PATH, H5T_NATIVE_INT64, COUNTERS, own);
 }
 
+static bool get_member(const HebbH5 *file, HebbSavedPopulations *saved, const char *path, size_t offset) {
+    int64_t count;
+    int64_t *values = hebb_h5_get_array(file, path, H5T_NATIVE_INT64, &count);
+    const bool is_read = values && count == saved->count;
+    for (int p = 0; is_read && p < saved->count; p++)
+        memcpy((char *)&saved->populations[p] + offset, &values[p], sizeof *values);
+    free(values);
+    return is_read;
+}
+
+static bool read_listed(const HebbH5 *file, HebbSavedPopulations *saved) {
+    char *rest = saved->names = hebb_h5_get_text(file, "/populations/name");
+    for (int64_t capacity = 0; rest && *rest; saved->count++) {
+        saved->populations =
+            hebb_grow(saved->populations, &capacity, saved->count + 1, sizeof(HebbPopulation));
+        saved->populations[saved->count] = (HebbPopulation){.name = strsep(&rest, "\n")};
+    }
+    return saved->count > 0 &&
+           get_member(file, saved, "/populations/cells", offsetof(HebbPopulation, total_cells)) &&
+           get_member(file, saved, "/populations/primitives", offsetof(HebbPopulation, primitives)) &&
+           get_member(file, saved, "/populations/cells_per_primitive", offsetof(HebbPopulation, cells));
+}
+
+static bool read_only_one(const HebbH5 *file, HebbSavedPopulations *saved) {
+    HebbPopulation *only = saved->populations = hebb_allocate(saved->count = 1, sizeof *only);
+    const bool is_read = hebb_h5_get(file, "cells", H5T_NATIVE_INT64, 1, &only->total_cells) &&
+                         hebb_h5_get(file, "primitives", H5T_NATIVE_INT64, 1, &only->primitives);
+    only->name = "cells";
+    only->cells = only->total_cells / hebb_max(1, only->primitives);
+    return is_read;
+}
+
+bool hebb_summary_read_populations(const HebbH5 *file, HebbSavedPopulations *saved) {
+    *saved = (HebbSavedPopulations){.are_listed = hebb_h5_has(file, "/populations"), .step_ms = HEBB_STEP_MS};
+    hebb_h5_get(file, "step_ms", H5T_NATIVE_DOUBLE, 1, &saved->step_ms);
+    if (!(saved->step_ms > 0) || !(saved->are_listed ? read_listed(file, saved) : read_only_one(file, saved)))
+        return false;
+    int64_t cells = 0, primitives = 0;
+    for (HebbPopulation *each = saved->populations; each < saved->populations + saved->count; each++) {
+        if (each->cells < 1 || each->primitives < 1 || each->primitives > each->total_cells ||
+            each->total_cells > (int64_t)HEBB_MAX_CELLS - cells)
+            return false;
+        each->first_cell = cells;
+        each->first_primitive = primitives;
+        cells += each->total_cells;
+        primitives += each->primitives;
+    }
+    return true;
+}
+
+void hebb_saved_populations_free(HebbSavedPopulations *saved) {
+    free(saved->populations);
+    free(saved->names);
+}
+
 /* Results of release 1.0 have none. */
 static void add_counters(const HebbH5 *file, HebbNode *report) {
     int64_t count;
@@ -58,15 +114,6 @@ static void add_counters(const HebbH5 *file, HebbNode *report) {
             hebb_add_int(rank, counter_names[i], values[first + i]);
     }
     free(values);
-}
-
-static void add_population(HebbNode *list, const char *name, int64_t cells, int64_t spikes, double ms) {
-    HebbNode *population = hebb_add_group(list, NULL);
-    hebb_add_string(population, "name", name);
-    hebb_add_int(population, "cells", cells);
-    hebb_add_int(population, "spikes", spikes);
-    hebb_add_real(population, "rate_hz",
-                  ms > 0 && cells > 0 ? 1000 * (double)spikes / (double)cells / ms : 0);
 }
 
 static bool sum_spikes(const HebbH5 *file, int64_t steps, int64_t populations, uint64_t *sums) {
@@ -84,31 +131,31 @@ static bool sum_spikes(const HebbH5 *file, int64_t steps, int64_t populations, u
     return is_read;
 }
 
-static bool add_populations(const HebbH5 *file, HebbNode *list, int64_t steps, double ms) {
-    int64_t count;
-    int64_t *cells = hebb_h5_get_array(file, "/populations/cells", H5T_NATIVE_INT64, &count);
-    char *names = hebb_h5_get_text(file, "/populations/name"), *rest = names;
-    uint64_t *spikes = hebb_allocate(cells ? count : 0, sizeof *spikes);
-    const bool is_read = cells && names && count > 0 && sum_spikes(file, steps, count, spikes);
-    for (int64_t p = 0; is_read && rest && p < count; p++)
-        add_population(list, strsep(&rest, "\n"), cells[p], (int64_t)spikes[p], ms);
+static bool add_populations(const HebbH5 *file, const HebbSavedPopulations *saved, HebbNode *report) {
+    const int64_t steps = hebb_get_int(report, "steps");
+    const double seconds = (double)steps * saved->step_ms / 1000;
+    uint64_t *spikes = hebb_allocate(saved->count, sizeof *spikes);
+    spikes[0] = saved->are_listed ? 0 : (uint64_t)hebb_get_int(report, "spikes");
+    const bool is_read = !saved->are_listed || sum_spikes(file, steps, saved->count, spikes);
+    hebb_add_real(report, "step_ms", saved->step_ms);
+    HebbNode *list = hebb_add_list(report, "populations");
+    for (int p = 0; p < saved->count; p++) {
+        const int64_t cells = saved->populations[p].total_cells;
+        HebbNode *population = hebb_add_group(list, NULL);
+        hebb_add_string(population, "name", saved->populations[p].name);
+        hebb_add_int(population, "cells", cells);
+        hebb_add_int(population, "spikes", (int64_t)spikes[p]);
+        hebb_add_real(population, "rate_hz", steps > 0 ? (double)spikes[p] / (double)cells / seconds : 0);
+    }
     free(spikes);
-    free(names);
-    free(cells);
-    return is_read && list->count == count;
+    return is_read;
 }
 
 HebbStatus hebb_summary_add(const HebbH5 *file, HebbNode *report) {
-    double step_ms = HEBB_STEP_MS;
-    hebb_h5_get(file, "step_ms", H5T_NATIVE_DOUBLE, 1, &step_ms);
-    const int64_t steps = hebb_get_int(report, "steps");
-    const double ms = (double)steps * step_ms;
-    hebb_add_real(report, "step_ms", step_ms);
-    HebbNode *list = hebb_add_list(report, "populations");
-    if (!hebb_h5_has(file, "/populations"))
-        add_population(list, "cells", hebb_get_int(report, "cells"), hebb_get_int(report, "spikes"), ms);
-    else if (!add_populations(file, list, steps, ms))
-        return hebb_fail(HEBB_BAD_INPUT, "%s: damaged; resume the run to mend it", file->path);
+    HebbSavedPopulations saved;
+    const bool is_read = hebb_summary_read_populations(file, &saved) && add_populations(file, &saved, report);
+    hebb_saved_populations_free(&saved);
     add_counters(file, report);
-    return HEBB_OK;
+    return is_read ? HEBB_OK
+                   : hebb_fail(HEBB_BAD_INPUT, "%s: damaged; resume the run to mend it", file->path);
 }

@@ -12,5 +12,18 @@
 void hebb_summary_put_populations(const HebbH5 *file, const HebbNetwork *network);
 void hebb_summary_put_counters(const HebbH5 *file, const HebbEngine *engine);
 
-/* Adds `populations` and `counters` to a report that has the run's `steps`, `cells` and `spikes`. */
+/* The populations of a run, as its results give them: with no `cell`, and no tiles. */
+typedef struct {
+    HebbPopulation *populations;
+    int count;
+    bool are_listed; /* in the job */
+    double step_ms;
+    char *names;
+} HebbSavedPopulations;
+
+/* Returns whether they could be read. Call the second even if not. */
+bool hebb_summary_read_populations(const HebbH5 *file, HebbSavedPopulations *saved);
+void hebb_saved_populations_free(HebbSavedPopulations *saved);
+
+/* Adds `populations` and `counters` to a report that has the run's `steps` and `spikes`. */
 HebbStatus hebb_summary_add(const HebbH5 *file, HebbNode *report);

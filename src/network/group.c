@@ -17,6 +17,13 @@ void hebb_group_of_assemblies(const HebbNetwork *network, const HebbRanges *prim
     hebb_ranges_sort(cells);
 }
 
+void hebb_group_in_population(const HebbRanges *group, const HebbPopulation *population, HebbRanges *cells) {
+    const int64_t first = population->first_cell, end = first + population->total_cells;
+    for (int64_t i = hebb_ranges_find(group, first); i < group->count && group->ranges[i].first < end; i++)
+        hebb_ranges_add(cells, hebb_max(first, group->ranges[i].first), hebb_min(end, group->ranges[i].end));
+    hebb_ranges_sort(cells);
+}
+
 static HebbStatus read_span(const HebbNode *span, int64_t size, const char *whole, HebbRange *range) {
     *range =
         (HebbRange){.first = hebb_get_int(span, "0"), .end = hebb_min(hebb_get_int(span, "1"), size) + 1};

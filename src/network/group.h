@@ -13,6 +13,9 @@ HebbStatus hebb_group_of_primitives(const HebbNetwork *network, const HebbNode *
 /* The whole assemblies of the primitives, with any cells that they share with their neighbours. */
 void hebb_group_of_assemblies(const HebbNetwork *network, const HebbRanges *primitives, HebbRanges *cells);
 
+/* Those of a group that are in a population. */
+void hebb_group_in_population(const HebbRanges *group, const HebbPopulation *population, HebbRanges *cells);
+
 /* Steps through the cells of a group that one rank owns, a stretch within one tile at a time:
  *     for (HebbGroupWalk walk = hebb_group_walk(...); hebb_group_next(&walk);) */
 typedef struct {

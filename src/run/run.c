@@ -68,8 +68,8 @@ static HebbStatus take_steps(Run *run) {
     while (status == HEBB_OK && run->progress->step < run->job->steps && !run->storage->crowded) {
         hebb_recorder_take_state(&run->recorder);
         const int64_t next = run->progress->step + 1;
-        if (hebb_engine_may_stay_apart(engine) && next < run->job->steps &&
-            !hebb_supervisor_is_due(&run->supervisor, next - 1, next)) {
+        if (hebb_engine_may_stay_apart(engine) && !hebb_recorder_needs_meeting(&run->recorder) &&
+            next < run->job->steps && !hebb_supervisor_is_due(&run->supervisor, next - 1, next)) {
             hebb_engine_step_apart(engine);
             hebb_recorder_take_spikes(&run->recorder);
             continue;

@@ -5,6 +5,7 @@
 #include "base/machine.h"
 #include "io/import.h"
 #include "network/conflicts.h"
+#include "network/projection.h"
 #include "parallel/resources.h"
 #include "synapses/learning.h"
 #include "synapses/sizes.h"
@@ -16,11 +17,19 @@
 #define INPUT_SPIKE_BYTES 48   /* with the two copies in which a checkpoint sorts them */
 #define USABLE_SHARE 0.9       /* of a node's memory */
 
-static int busiest_rank(const HebbPartition *partition) {
+static double cells_on(const HebbDomain *domain, int rank) {
+    const HebbNetwork *network = domain->network;
+    double cells = 0;
+    for (const HebbPopulation *each = network->populations;
+         each < network->populations + network->population_count; each++)
+        cells += (double)hebb_domain_count(domain, rank, each) * (double)each->cells;
+    return cells;
+}
+
+static int busiest_rank(const HebbDomain *domain) {
     int busiest = 0;
-    for (int rank = 1; rank < partition->ranks; rank++)
-        busiest =
-            hebb_partition_count(partition, rank) > hebb_partition_count(partition, busiest) ? rank : busiest;
+    for (int rank = 1; rank < domain->partition.ranks; rank++)
+        busiest = cells_on(domain, rank) > cells_on(domain, busiest) ? rank : busiest;
     return busiest;
 }
 
@@ -29,28 +38,28 @@ double hebb_job_bytes(const HebbJob *job) {
 }
 
 static double synapse_bytes(const HebbSetup *setup) {
-    const HebbPartition *partition = &setup->domain.partition;
+    const HebbDomain *domain = &setup->domain;
     return setup->saved.bytes > 0
                ? setup->saved.rank_bytes +
                      hebb_tile_copies(setup->domain.partition.ranks) * setup->saved.tile_bytes
-               : hebb_building_bytes(&setup->plan.synapses,
-                                     (double)hebb_partition_count(partition, busiest_rank(partition)) /
-                                         (double)partition->primitives,
-                                     setup->domain.team.threads);
+               : hebb_building_bytes(
+                     &setup->plan.synapses,
+                     fmin(1, cells_on(domain, busiest_rank(domain)) / (double)domain->network->total_cells),
+                     setup->domain.team.threads);
 }
 
 double hebb_rank_bytes(const HebbSetup *setup, const HebbRecordSettings *record) {
     const HebbPlan *plan = &setup->plan;
     const HebbPartition *partition = &setup->domain.partition;
-    const int64_t primitives = hebb_partition_count(partition, busiest_rank(partition));
     const double on_every_rank = LISTED_COPIES * plan->network.layout.bytes +
                                  (partition->owners ? 12 * (double)partition->primitives : 0) +
                                  READ_SETTING_BYTES * hebb_node_count(plan->job->root);
 
     return HEBB_LIBRARY_BYTES + on_every_rank +
-           hebb_engine_bytes(plan, &setup->domain, busiest_rank(partition)) + synapse_bytes(setup) +
+           hebb_engine_bytes(plan, &setup->domain, busiest_rank(&setup->domain)) + synapse_bytes(setup) +
            INPUT_SPIKE_BYTES * setup->input_spikes / partition->ranks +
-           (record ? hebb_record_settings_memory(record, plan, primitives, partition->ranks) : 0);
+           (record ? hebb_record_settings_memory(record, plan, &setup->domain, busiest_rank(&setup->domain))
+                   : 0);
 }
 
 HebbStatus hebb_check_memory(const HebbSetup *setup, const HebbRecordSettings *record, double *spare_bytes) {
@@ -117,6 +126,35 @@ static char *suggest_sbatch(const HebbPlan *plan, int ranks, double rank_bytes) 
     return hebb_format("--ntasks=%d --cpus-per-task=%d --mem-per-cpu=%.0fM", ranks, threads, megabytes);
 }
 
+static void describe_populations(const HebbPlan *plan, HebbNode *list) {
+    for (int p = 0; p < plan->network.population_count; p++) {
+        const HebbPopulation *population = &plan->network.populations[p];
+        HebbNode *item = hebb_add_group(list, NULL);
+        hebb_add_string(item, "name", population->name);
+        hebb_add_string(item, "model", plan->cells[p].model->name);
+        hebb_add_int(item, "cells", population->total_cells);
+        hebb_add_int(item, "primitives", population->primitives);
+    }
+}
+
+static void describe_projections(const HebbPlan *plan, HebbNode *list) {
+    static const char *const forms[] = {
+        [HEBB_IN_BLOCKS] = "blocks", [HEBB_IN_ROWS] = "rows", [HEBB_IN_WINDOWS] = "generated"};
+    const HebbNetwork *network = &plan->network;
+    for (const HebbSet *set = network->sets; set < network->sets + network->set_count; set++) {
+        if (!set->projection)
+            continue;
+        HebbNode *item = hebb_add_group(list, NULL);
+        hebb_add_string(item, "name", set->projection->name);
+        hebb_add_string(item, "from", set->from->name);
+        hebb_add_string(item, "to", set->to->name);
+        hebb_add_string(item, "rule", hebb_get_string(set->projection->given, "rule"));
+        hebb_add_real(item, "synapses", round(set->synapses));
+        hebb_add_string(item, "form", forms[hebb_set_form(&plan->synapses, set->projection->set)]);
+        hebb_add_string(item, "learning", set->rule ? set->rule : "none");
+    }
+}
+
 static void describe(const HebbSetup *setup, const HebbRecordSettings *record, double study_bytes,
                      HebbNode *report) {
     const HebbPlan *plan = &setup->plan;
@@ -129,6 +167,8 @@ static void describe(const HebbSetup *setup, const HebbRecordSettings *record, d
     hebb_add_int(report, "cells", network->total_cells);
     hebb_add_real(report, "synapses", round(network->generated_synapses + network->stored_synapses));
     hebb_add_real(report, "stored_synapses", round(hebb_stored_synapses(&plan->synapses)));
+    describe_populations(plan, hebb_add_list(report, "populations"));
+    describe_projections(plan, hebb_add_list(report, "projections"));
     hebb_add_int(report, "compounds", network->layout.compounds);
     hebb_layout_report_faults(&network->layout, report);
     hebb_add_int(report, "steps", record->steps);

@@ -111,16 +111,20 @@ static void list_windows(const HebbBundle *bundle, Cells cells, HebbSink sink) {
                                   (HebbSink){give_generated, &(Lister){sink, bundle->cells.is_real}});
 }
 
-void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink) {
-    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
-        const Cells cells = cells_of(synapses, (*each)->set->to, local_tile);
-        if (cells.cells > 0 && (*each)->form == HEBB_IN_WINDOWS) {
-            list_windows(*each, cells, sink);
-        } else if (cells.cells > 0) {
-            add_columns(*each);
-            visit_columns(synapses->network, *each, cells, give, &sink);
-        }
+void hebb_bundle_list(const HebbSynapses *synapses, int set, int64_t local_tile, HebbSink sink) {
+    const HebbBundle *bundle = &synapses->bundles[set];
+    const Cells cells = cells_of(synapses, bundle->set->to, local_tile);
+    if (cells.cells > 0 && bundle->form == HEBB_IN_WINDOWS) {
+        list_windows(bundle, cells, sink);
+    } else if (cells.cells > 0) {
+        add_columns(bundle);
+        visit_columns(synapses->network, bundle, cells, give, &sink);
     }
+}
+
+void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink) {
+    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++)
+        hebb_bundle_list(synapses, (*each)->index, local_tile, sink);
 }
 
 /* ---- Checkpoints ---- */

@@ -4,8 +4,9 @@
 
 #include "synapses/builder.h"
 
-/* Many threads may call these two at once. The first call gives a bundle of rows its columns. */
+/* Many threads may call these three at once. The first call gives a bundle of rows its columns. */
 void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink);
+void hebb_bundle_list(const HebbSynapses *synapses, int set, int64_t local_tile, HebbSink sink); /* of one */
 
 /* Those of the bundles that cannot be drawn again. Returns the number of words, and only counts if `words` is
  * NULL. */
