@@ -29,6 +29,7 @@ static void advance(const HebbTile *tile, const HebbRealInput *input, uint64_t *
 const HebbCellModel HEBB_PER_ISA(hebb_cell_adaptive_alpha) = {
     .name = "EIF_cond_alpha_isfa_ista",
     .fields = {"v", "gsyn_exc", "gsyn_inh", "w"},
+    .units = {"mV", "uS", "uS", "nA"},
     .receptors = 2,
     .configure = configure,
     .advance = advance,

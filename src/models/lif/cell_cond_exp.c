@@ -23,6 +23,7 @@ static void advance(const HebbTile *tile, const HebbRealInput *input, uint64_t *
 const HebbCellModel HEBB_PER_ISA(hebb_cell_cond_exp) = {
     .name = "IF_cond_exp",
     .fields = {"v", "gsyn_exc", "gsyn_inh"},
+    .units = {"mV", "uS", "uS"},
     .receptors = 2,
     .configure = configure,
     .advance = advance,

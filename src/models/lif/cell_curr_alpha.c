@@ -27,6 +27,7 @@ static void advance(const HebbTile *tile, const HebbRealInput *input, uint64_t *
 const HebbCellModel HEBB_PER_ISA(hebb_cell_curr_alpha) = {
     .name = "IF_curr_alpha",
     .fields = {"v", "isyn_exc", "isyn_inh"},
+    .units = {"mV", "nA", "nA"},
     .receptors = 2,
     .configure = configure,
     .advance = advance,

@@ -18,6 +18,7 @@ static void advance(const HebbTile *tile, const HebbRealInput *input, uint64_t *
 const HebbCellModel HEBB_PER_ISA(hebb_cell_curr_delta) = {
     .name = "IF_curr_delta",
     .fields = {"v"},
+    .units = {"mV"},
     .receptors = 1,
     .configure = configure,
     .advance = advance,

@@ -39,6 +39,7 @@ static void advance(const HebbTile *tile, const HebbRealInput *input, uint64_t *
 const HebbCellModel HEBB_PER_ISA(hebb_cell_izhikevich) = {
     .name = "Izhikevich",
     .fields = {"v", "u"},
+    .units = {"mV", "mV/ms"},
     .receptors = 1,
     .configure = configure,
     .advance = advance,
