@@ -24,3 +24,11 @@ double hebb_exp(double x) {
         sum = 1 + sum * rest / n;
     return ldexp(sum, (int)exponent);
 }
+
+double hebb_sine(double turns) {
+    const double halves = floor(2 * turns + 0.5), x = (2 * turns - halves) * M_PI;
+    double sum = 1;
+    for (int n = 21; n > 1; n -= 2)
+        sum = 1 - sum * x * x / (n * (n - 1));
+    return fmod(halves, 2) == 0 ? x * sum : -x * sum;
+}

@@ -10,3 +10,6 @@ double hebb_log(double x);
 
 /* 0 below e^-700. */
 double hebb_exp(double x);
+
+/* sin(2 pi turns). */
+double hebb_sine(double turns);

@@ -72,6 +72,8 @@ static void visit(Converter *converter, HebbNode *node, const char *prefix) {
 static void last_to_the_end(const HebbNode *stimuli) {
     for (int64_t i = 0; i < hebb_item_count(stimuli); i++) {
         HebbNode *stimulus = (HebbNode *)hebb_item(stimuli, i);
+        if (hebb_find(stimulus, "ac") || hebb_find(stimulus, "noise"))
+            hebb_default_int(stimulus, "current", 0);
         if (hebb_find(stimulus, "rate_hz") || hebb_find(stimulus, "current"))
             hebb_default_int(stimulus, "steps", (int64_t)HEBB_MAX_STEPS);
     }

@@ -1,5 +1,6 @@
 /* One tile's step: gather, integrate, learn, stimulate and fire. */
 #include "synapses/kernel.h"
+#include "base/elementary.h"
 #include "base/noise.h"
 #include "engine/state.h"
 #include "synapses/learning.h"
@@ -54,18 +55,16 @@ HEBB_INLINE void take_real(int64_t *restrict pushed, int cells, float *restrict 
     }
 }
 
-/* Adds a Poisson train or a current to the cells that it touches. */
+/* Adds a Poisson train to the cells that it touches. */
 static void drive(const HebbStimuli *stimuli, const HebbTouch *touch, const HebbTile *tile, float *input) {
     const HebbStimulus *stimulus = touch->stimulus;
     const HebbPoisson poisson = stimulus->poisson;
-    const uint64_t key = stimulus->kind == HEBB_POISSON
-                             ? hebb_random(stimuli->seed ^ hebb_mix((uint64_t)stimulus->id),
-                                           HEBB_PURPOSE('p', 'o', 'i', 's'), tile->step, tile->id)
-                                   .state
-                             : 0;
+    const uint64_t key = hebb_random(stimuli->seed ^ hebb_mix((uint64_t)stimulus->id),
+                                     HEBB_PURPOSE('p', 'o', 'i', 's'), tile->step, tile->id)
+                             .state;
     for (int first = touch->first & -HEBB_LANES; first < touch->end; first += HEBB_LANES) {
         const HebbInts cells = hebb_lane_numbers() + first;
-        HebbInts counts = (HebbInts){0} + (stimulus->kind == HEBB_POISSON ? poisson.least : 1);
+        HebbInts counts = (HebbInts){0} + poisson.least;
         const HebbWords bits = hebb_noise_bits(key, first);
         for (int k = 0; k < poisson.count; k++) {
             counts -= bits > poisson.thresholds[k];
@@ -75,6 +74,30 @@ static void drive(const HebbStimuli *stimuli, const HebbTouch *touch, const Hebb
         counts &= (cells >= touch->first) & (cells < touch->end);
         hebb_store_ints(input + first, (HebbInts)((HebbFloats)hebb_load_ints(input + first) +
                                                   hebb_to_floats(counts) * stimulus->amount));
+    }
+}
+
+/* Adds a current to the cells that it touches. */
+static void inject(const HebbStimuli *stimuli, const HebbTouch *touch, const HebbTile *tile, float *input) {
+    const HebbStimulus *stimulus = touch->stimulus;
+    const int64_t age = tile->step - stimulus->steps.first;
+    const float deviation = stimulus->noise.deviation;
+    float mean = stimulus->amount;
+    if (stimulus->wave.amplitude != 0)
+        mean += (float)(stimulus->wave.amplitude *
+                        hebb_sine(stimulus->wave.phase + stimulus->wave.speed * (double)age));
+    const uint64_t key =
+        deviation > 0 ? hebb_random(stimuli->seed ^ hebb_mix((uint64_t)stimulus->id),
+                                    HEBB_PURPOSE('c', 'u', 'r', 'r'), age / stimulus->noise.steps, tile->id)
+                            .state
+                      : 0;
+    for (int first = touch->first & -HEBB_LANES; first < touch->end; first += HEBB_LANES) {
+        const HebbInts cells = hebb_lane_numbers() + first;
+        const HebbFloats current =
+            mean + (deviation > 0 ? hebb_noise(key, first) * deviation : (HebbFloats){0});
+        const HebbInts added = (HebbInts)current & (cells >= touch->first) & (cells < touch->end);
+        hebb_store_ints(input + first,
+                        (HebbInts)((HebbFloats)hebb_load_ints(input + first) + (HebbFloats)added));
     }
 }
 
@@ -97,7 +120,7 @@ HEBB_INLINE void stimulate(HebbStimuli *stimuli, const HebbCellModel *model, con
             if (!input->has_current)
                 memset(input->current, 0, sizeof input->current);
             input->has_current = true;
-            drive(stimuli, touch, tile, input->current);
+            inject(stimuli, touch, tile, input->current);
         }
     }
     stimuli->last_touch[tile->local] = 0;

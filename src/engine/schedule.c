@@ -42,6 +42,18 @@ static HebbStatus check_real(const HebbSynapsePlan *plan, const HebbNode *given,
     return HEBB_OK;
 }
 
+/* A step takes the cells to its time from the one before, so a current that starts at the time of step s
+ * first acts in step s + 1. */
+static void read_current(const HebbNode *given, double step_ms, HebbStimulus *stimulus) {
+    stimulus->steps.first++;
+    stimulus->steps.end += stimulus->steps.end < INT64_MAX;
+    stimulus->wave.amplitude = hebb_real_or(given, "ac.amplitude", 0);
+    stimulus->wave.phase = hebb_real_or(given, "ac.phase", 0) / 360;
+    stimulus->wave.speed = hebb_real_or(given, "ac.frequency_hz", 0) * step_ms / 1000;
+    stimulus->noise.deviation = (float)hebb_real_or(given, "noise.stdev", 0);
+    stimulus->noise.steps = hebb_int_or(given, "noise.every_steps", 1);
+}
+
 /* Reads `rate_hz`, `weight` and `current`. */
 static HebbStatus read_drive(const HebbSynapsePlan *plan, const HebbNode *given, HebbStimulus *stimulus) {
     const HebbNode *rate = hebb_find(given, "rate_hz"), *weight = hebb_find(given, "weight"),
@@ -62,6 +74,8 @@ static HebbStatus read_drive(const HebbSynapsePlan *plan, const HebbNode *given,
     stimulus->kind = current ? HEBB_CURRENT : weight ? HEBB_POISSON : HEBB_PULSE;
     stimulus->probability = stimulus->kind == HEBB_PULSE ? mean : 1;
     stimulus->amount = (float)(current ? current->number.real : hebb_real_or(given, "weight", 0));
+    if (current)
+        read_current(given, plan->network->job->step_ms, stimulus);
     if (weight)
         stimulus->poisson = hebb_poisson_create(mean);
     return check_real(plan, given, stimulus->cells, stimulus->kind != HEBB_PULSE);

@@ -20,6 +20,13 @@ typedef struct {
     HebbStimulusKind kind;
     float amount; /* the current, or the weight of a spike */
     HebbPoisson poisson;
+    struct {
+        double amplitude, phase, speed; /* in turns, and turns in a step */
+    } wave;                             /* these two add to a current */
+    struct {
+        float deviation;
+        int64_t steps; /* for which a draw is held */
+    } noise;
 } HebbStimulus;
 
 typedef struct {

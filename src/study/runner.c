@@ -23,10 +23,15 @@ struct HebbTrialWorker {
     void *scratch;
 };
 
+/* A study that the job asks for by a key comes before one that follows from its cells. */
 static HebbStatus prepare_study(HebbCondition *condition) {
-    HEBB_FOR_OFFERED (model, i, studies)
-        if (hebb_holds(condition->job->root, NULL, (*model)->studies[i]->when))
-            return (condition->study = (*model)->studies[i])->prepare(condition);
+    for (int pass = 0; pass < 2; pass++)
+        HEBB_FOR_OFFERED (model, i, studies) {
+            const HebbStudy *study = (*model)->studies[i];
+            if ((pass == 1 || !strchr(study->when, '=')) &&
+                hebb_holds(condition->job->root, NULL, study->when))
+                return (condition->study = study)->prepare(condition);
+        }
     return hebb_fail_at(
         hebb_get(condition->job->root, "trials")->place,
         "this job does not say what a trial of the %s model should do; see that model's page in the manual",

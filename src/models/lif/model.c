@@ -2,6 +2,7 @@
 #include "config/model.h"
 
 #include "engine/cell_model.h"
+#include "models/lif/study_rates.h"
 #include "synapses/learning_rule.h"
 
 #define LEAKY "IF_curr_delta IF_curr_exp IF_curr_alpha IF_cond_exp IF_cond_alpha"
@@ -70,8 +71,40 @@ static const HebbKey keys[] = {
     {LEARNING ".rate", HEBB_KEY_REAL, "The change of a weight for a trace of 1.", "0.00001", HEBB_RANGE(0, HEBB_MAX_WEIGHT), INHIBITORY},
     {LEARNING ".w_min", HEBB_KEY_REAL, "The least size of a weight.", "0", HEBB_RANGE(0, HEBB_MAX_WEIGHT), .when = ".rule=stdp inhibitory"},
     {LEARNING ".w_max", HEBB_KEY_REAL, "The greatest.", "1", HEBB_RANGE(1e-8, HEBB_MAX_WEIGHT), .when = ".rule=stdp inhibitory"},
+    {"trials.rates", HEBB_KEY_LIST, .help = "The firing rates that a trial measures, at most 8. For these cells the default is that of each population."},
+    {"trials.rates[].primitives", HEBB_KEY_PRIMITIVES, "Whose cells count.", .required = true},
+    {"trials.rates[].start", HEBB_KEY_INT, "The first step that counts.", "0", HEBB_RANGE(0, HEBB_MAX_STEPS)},
+    {"trials.rates[].steps", HEBB_KEY_INT, "How many do; all the rest if left out.", HEBB_RANGE(1, HEBB_MAX_STEPS)},
+    {"trials.rates[].start_ms", HEBB_KEY_REAL, "In place of `start`.", HEBB_RANGE(0, 1e13), .in_steps = "start"},
+    {"trials.rates[].duration_ms", HEBB_KEY_REAL, "In place of `steps`.", HEBB_RANGE(0, 1e13), .in_steps = "steps"},
+    {"trials.rates[].hz", HEBB_KEY_DRAWN, "The wanted rate. A trial succeeds if all are within their ranges, and the search lowers the squares of the misses.", HEBB_RANGE(0, 1e9)},
 };
 // clang-format on
+
+static bool has_own_cells(const HebbNode *given, const HebbNode *population) {
+    const HebbNode *holder = hebb_find(population, "cell") ? population : given,
+                   *model = hebb_find(holder, "cell.model");
+    return model && model->text && hebb_holds(holder, NULL, "cell.model=" NEURONS);
+}
+
+/* Trials of these cells measure the rate of each population, unless the job says what else they should do. */
+static HebbStatus complete(HebbNode *given) {
+    HebbNode *trials = hebb_find(given, "trials");
+    const HebbNode *populations = hebb_find(given, "network.populations");
+    if (!trials || trials->kind != HEBB_NODE_GROUP || hebb_find(trials, "rates") ||
+        hebb_find(trials, "timing"))
+        return HEBB_OK;
+    bool has_any = false;
+    for (int64_t i = 0; i < hebb_item_count(populations); i++)
+        has_any |= has_own_cells(given, hebb_item(populations, i));
+    HebbNode *rates = has_any ? hebb_add_list(trials, "rates") : NULL;
+    for (int64_t i = 0; rates && i < hebb_min(hebb_item_count(populations), HEBB_LIF_MOST_RATES); i++) {
+        const HebbNode *name = hebb_find(hebb_item(populations, i), "name");
+        if (name)
+            hebb_node_add(hebb_add_group(rates, NULL), "primitives", hebb_node_copy(name));
+    }
+    return HEBB_OK;
+}
 
 HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_curr_delta);
 HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_curr_exp);
@@ -87,11 +120,12 @@ HEBB_DECLARE_PER_ISA(HebbLearningRule, hebb_learning_inhibitory);
 
 const HebbModel hebb_model_lif = {
     .name = "lif",
-    .keys = {"Integrate-and-fire cells", keys, HEBB_COUNT(keys), NULL},
+    .keys = {"Integrate-and-fire cells", keys, HEBB_COUNT(keys), complete},
     .cells = {HEBB_EACH_ISA(hebb_cell_curr_delta), HEBB_EACH_ISA(hebb_cell_curr_exp),
               HEBB_EACH_ISA(hebb_cell_curr_alpha), HEBB_EACH_ISA(hebb_cell_cond_exp),
               HEBB_EACH_ISA(hebb_cell_cond_alpha), HEBB_EACH_ISA(hebb_cell_adaptive_exp),
               HEBB_EACH_ISA(hebb_cell_adaptive_alpha), HEBB_EACH_ISA(hebb_cell_izhikevich),
               HEBB_EACH_ISA(hebb_cell_source)},
     .learning_rules = {HEBB_EACH_ISA(hebb_learning_stdp), HEBB_EACH_ISA(hebb_learning_inhibitory)},
+    .studies = {&hebb_study_rates},
 };
