@@ -1,4 +1,6 @@
 /* Each rank owns one run of primitives, and the runs hold equal work. */
+#include <math.h>
+
 #include "base/memory.h"
 #include "partition/partition.h"
 
@@ -10,13 +12,18 @@ static HebbStatus cut(HebbPartition *partition, const HebbGraph *graph) {
     if (graph->is_even || ranks == 1 || ranks >= graph->primitives)
         return HEBB_OK;
 
-    double total = 0, passed = 0;
-    for (int64_t p = 0; p < graph->primitives; p++)
-        total += hebb_graph_work(graph, p);
+    const double total = hebb_graph_total_work(graph);
+    double passed = 0;
     int64_t next = 0;
     for (int rank = 1; rank < ranks; rank++) {
-        while (next < graph->primitives && passed + hebb_graph_work(graph, next) / 2 < total * rank / ranks)
-            passed += hebb_graph_work(graph, next++);
+        /* A primitive goes to the rank on which its middle falls. */
+        for (int64_t end = next; next == end && next < graph->primitives;) {
+            const double work = graph->work(graph->context, next, &end),
+                         room = ceil((total * rank / ranks - passed) / work - 0.5);
+            const int64_t taken = (int64_t)fmin(fmax(room, 0), (double)(end - next));
+            passed += work * (double)taken;
+            next += taken;
+        }
         partition->starts[rank] = next;
     }
     return HEBB_OK;

@@ -13,7 +13,6 @@
 #include "synapses/routes.h"
 
 enum {
-    MOST_STEPS_APART = HEBB_INLAND_STEPS,
     FEW_TILES = 1024 /* beside the work of more, a meeting costs nothing */
 };
 
@@ -225,7 +224,7 @@ static void meet(HebbEngine *engine, int64_t *votes) {
     };
     HebbProgress *progress = &engine->progress;
     HebbHistory *history = hebb_synapses_history(engine->synapses);
-    HebbSpikes *spikes = &engine->spikes, *steps[MOST_STEPS_APART] = {spikes};
+    HebbSpikes *spikes = &engine->spikes, *steps[HEBB_MOST_STEPS_APART] = {spikes};
     int64_t all[COUNT] = {
         [SPIKES] = engine->unmet_spikes, [LATEST] = spikes->own_total, [AT_BORDER] = !is_inland(engine)};
     if (votes)
@@ -276,7 +275,7 @@ bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
             ? HEBB_INLAND_STEPS
             : hebb_synapses_least_delay(engine->synapses);
     return engine->plan->ignores_sums && !engine->plan->schedule.clears &&
-           engine->apart + 1 < hebb_min(safe_steps, MOST_STEPS_APART);
+           engine->apart + 1 < hebb_min(safe_steps, HEBB_MOST_STEPS_APART);
 }
 
 void hebb_engine_step_apart(HebbEngine *engine) {
