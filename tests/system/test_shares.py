@@ -8,6 +8,7 @@ from launch import hebbsim, run
 RANKS = (2, 4, 16)
 
 BENCHMARK_CELL = "cell = { threshold = 0.985; retention = 0.152; fatigue_rate = 0.531; recovery_rate = 0.324; };"
+UNWIRED = 'wiring = { rule = "pairwise"; within = 0; related = 0; unrelated = 0; };'
 WEIGHTS = """weights = { within = { excitatory = 0.246; inhibitory = -0.001; };
                          related = { excitatory = 0.038; inhibitory = -0.001; }; };"""
 
@@ -108,7 +109,7 @@ def test_the_chain_costs_each_rank_its_share(launch_job, method):
 
 
 def test_rare_spontaneous_spikes_cost_no_draw_for_each_primitive(launch_job):
-    job = "steps = 20; network = { primitives = 4000; }; spontaneous = { probability = 0.00001; };"
+    job = f"steps = 20; network = {{ primitives = 4000; {UNWIRED} }}; spontaneous = {{ probability = 1e-5; }};"
     dealt = launch_job(job, 2, "cyclic")
     assert 0 < most(dealt, "stimulus_draws") < 15 * 20
     assert dealt["digest"] == launch_job(job, 1)["digest"]
@@ -133,7 +134,7 @@ def test_a_hub_costs_a_rank_the_relatives_that_it_owns(launch_job, method):
 def test_a_group_costs_a_rank_the_ranges_that_it_owns(launch_job):
     ids = ", ".join(str(40 * i) for i in range(2000))
     job = f"""
-    steps = 10; network = {{ primitives = 400; }};
+    steps = 10; network = {{ primitives = 400; {UNWIRED} }};
     stimuli = ( {{ ids = [{ids}]; }}, {{ primitives = "all"; cells = [3, 9]; }} );
     """
     alone, shared = launch_job(job, 1), launch_job(job, 4)
@@ -143,7 +144,7 @@ def test_a_group_costs_a_rank_the_ranges_that_it_owns(launch_job):
 
 def test_a_span_of_every_primitive_is_not_spelt_out(write_job):
     job = write_job(
-        """steps = 1; network = { primitives = 100000000; };
+        """steps = 1; network = { primitives = 100000000; wiring = { rule = "pairwise"; }; };
         stimuli = { primitives = "all"; cells = [3, 9]; };
         training = { presentations = { primitives = "all"; cells = [3, 9]; }; };"""
     )
@@ -208,7 +209,7 @@ def test_the_graph_partition_sees_synapses(launch_job, write_job, source):
         "wiring file": f'{size} wiring = {{ rule = "file"; path = "edges.csv"; }};',
         "projection file": f"""populations = {{ name = "A"; {size} }};
             projections = {{ from = "A"; to = "A"; rule = "file"; path = "edges.csv"; }};""",
-        "projections": f'{size} wiring = {{ rule = "none"; }}; projections = ({", ".join(links)});',
+        "projections": f'{size} {UNWIRED} projections = ({", ".join(links)});',
     }[source]
     job = f'steps = 5; network = {{ {network} }}; stimuli = {{ primitives = "all"; }};'
     in_blocks, cut = launch_job(job, 2), launch_job(job, 2, "graph")
