@@ -6,8 +6,12 @@ import pytest
 from launch import hebbsim, run
 
 RANKS = (2, 4, 16)
+# A rank's peak includes the pages that it has read of its peers' shared buffers: 2 MB of each, by default.
+SMALL_FRAGMENTS = {"OMPI_MCA_btl_vader_max_send_size": "4096", "OMPI_MCA_btl_vader_rndv_eager_limit": "4096"}
 
-BENCHMARK_CELL = "cell = { threshold = 0.985; retention = 0.152; fatigue_rate = 0.531; recovery_rate = 0.324; };"
+BENCHMARK_CELL = (
+    "cell = { threshold = 0.985; retention = 0.152; fatigue_rate = 0.531; recovery_rate = 0.324; };"
+)
 UNWIRED = 'wiring = { rule = "pairwise"; within = 0; related = 0; unrelated = 0; };'
 WEIGHTS = """weights = { within = { excitatory = 0.246; inhibitory = -0.001; };
                          related = { excitatory = 0.038; inhibitory = -0.001; }; };"""
@@ -51,7 +55,7 @@ def chain(ranks):
 def launch_job(write_job, tmp_path):
     def launch(text, ranks, method="block"):
         job = write_job(f'{text} partition = {{ method = "{method}"; }};')
-        return run(job, tmp_path / "run", "--force", ranks=ranks)
+        return run(job, tmp_path / "run", "--force", ranks=ranks, env=SMALL_FRAGMENTS)
 
     return launch
 
@@ -66,9 +70,9 @@ def assert_level(reports, *counters, slack=1.1):
         assert 0 < max(values) <= slack * min(values), (counter, values)
 
 
-def assert_memory_is_level(few, many):
+def assert_memory_is_level(few, many, for_each_peer=250_000):
     """But for MPI's own: a rank maps the buffers of every other rank on its node."""
-    for_mpi = 250_000 * (many["ranks"] - few["ranks"])
+    for_mpi = for_each_peer * (many["ranks"] - few["ranks"])
     assert most(many, "peak_bytes") <= 1.05 * most(few, "peak_bytes") + for_mpi
 
 
@@ -84,11 +88,12 @@ def assert_hears_only_the_others(report):
 def test_random_networks_cost_each_rank_its_share(launch_job, network, method):
     reports = [launch_job(network(ranks), ranks, method) for ranks in RANKS]
     assert_level(reports, "events", "tile_updates", "bytes_sent", "messages", slack=1.15)
-    assert_memory_is_level(reports[0], reports[-1])
     assert_hears_only_the_others(reports[-1])
-    if network is sparse:  # rows get shorter, and each has a start
+    if network is sparse:  # each rank has 6 MB of synapses, and is sent most of them
         assert_level(reports, "stored_synapse_bytes", slack=1.15)
+        assert_memory_is_level(reports[0], reports[-1], for_each_peer=1_000_000)
     else:
+        assert_memory_is_level(reports[0], reports[-1])
         assert most(reports[-1], "stored_synapse_bytes") == 0
     if method == "block":
         assert_level(reports, "stimulus_draws", slack=1.15)
@@ -109,7 +114,9 @@ def test_the_chain_costs_each_rank_its_share(launch_job, method):
 
 
 def test_rare_spontaneous_spikes_cost_no_draw_for_each_primitive(launch_job):
-    job = f"steps = 20; network = {{ primitives = 4000; {UNWIRED} }}; spontaneous = {{ probability = 1e-5; }};"
+    job = (
+        f"steps = 20; network = {{ primitives = 4000; {UNWIRED} }}; spontaneous = {{ probability = 1e-5; }};"
+    )
     dealt = launch_job(job, 2, "cyclic")
     assert 0 < most(dealt, "stimulus_draws") < 15 * 20
     assert dealt["digest"] == launch_job(job, 1)["digest"]
@@ -132,7 +139,7 @@ def test_a_hub_costs_a_rank_the_relatives_that_it_owns(launch_job, method):
 
 
 def test_a_group_costs_a_rank_the_ranges_that_it_owns(launch_job):
-    ids = ", ".join(str(40 * i) for i in range(2000))
+    ids = ", ".join(str(30 * i) for i in range(2000))
     job = f"""
     steps = 10; network = {{ primitives = 400; {UNWIRED} }};
     stimuli = ( {{ ids = [{ids}]; }}, {{ primitives = "all"; cells = [3, 9]; }} );
