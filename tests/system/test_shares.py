@@ -1,4 +1,4 @@
-"""A rank's work and memory follow its share of the network. Nothing is timed: each rank counts what it does."""
+"""A rank's work and memory follow its share of the network, by each rank's own counts."""
 
 import random
 
@@ -187,7 +187,7 @@ def test_ranks_that_run_a_program_seldom_meet(launch_job):
 
 
 def test_blocks_weigh_populations_by_cells_and_synapses(launch_job):
-    """A has 50 cells in a primitive and B 200. C has as many cells as both, and synapses that cost 3 times more."""
+    """C has as many cells as A and B together, and its synapses cost three times as much again."""
     job = """
     steps = 5; spontaneous = { probability = 0.02; };
     network = {
