@@ -51,6 +51,8 @@ typedef struct {
 
 typedef struct HebbCellModel {
     const char *name;
+    const char
+        *schema; /* whose name and keys those are, for an export, such as "pynn"; NULL if hebbsim's own */
     const char *fields[HEBB_MAX_FIELDS]; /* the names of a cell's state variables, in millionths; NULL after
 the last */
     const char *units[HEBB_MAX_FIELDS];  /* of those, such as "mV"; NULL for a pure number */

@@ -66,8 +66,8 @@ static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const
     hebb_snapshot_close(&source);
     free(job_text);
     if (status == HEBB_OK && engine && header->job->checkpoint.full_wiring)
-        status =
-            hebb_sonata_write_network(file, engine, (HebbRange){.first = 0, .end = header->job->primitives});
+        status = hebb_sonata_write_network(file, engine,
+                                           (HebbSonataPart){.primitives.end = header->job->primitives});
     return status;
 }
 
@@ -248,5 +248,7 @@ double hebb_checkpoint_bytes(const HebbPlan *plan) {
         bytes += (double)network->populations[p].total_cells * 4 *
                  (plan->cells[p].fields + 2 * plan->synapses.graded);
     return bytes + hebb_saved_synapse_bytes(&plan->synapses) +
-           (plan->job->checkpoint.full_wiring ? hebb_sonata_network_bytes(network, network->primitives) : 0);
+           (plan->job->checkpoint.full_wiring
+                ? hebb_sonata_network_bytes(network, (HebbSonataPart){.primitives.end = network->primitives})
+                : 0);
 }

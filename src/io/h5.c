@@ -135,6 +135,15 @@ HebbH5 hebb_h5_alone(const HebbH5 *file) {
     return alone;
 }
 
+/* MPI-IO asks for a sync, a barrier and another sync. */
+void hebb_h5_share_writes(const HebbH5 *file) {
+    if (file->team.ranks == 1)
+        return;
+    hebb_h5_check(file, H5Fflush(file->id, H5F_SCOPE_GLOBAL));
+    hebb_team_total(&file->team, 0);
+    hebb_h5_check(file, H5Fflush(file->id, H5F_SCOPE_GLOBAL));
+}
+
 bool hebb_h5_is_hdf5(const char *path) {
     FILE *file = fopen(path, "rb");
     char signature[8];

@@ -30,6 +30,9 @@ void hebb_h5_close(HebbH5 *file);
 /* The same file, for a hebb_h5_read in which the other ranks take no part. It is not to be closed. */
 HebbH5 hebb_h5_alone(const HebbH5 *file);
 
+/* Lets every rank read what any has written so far. */
+void hebb_h5_share_writes(const HebbH5 *file);
+
 bool hebb_h5_is_hdf5(const char *path);
 
 /* Makes an HDF5 call, which may wait for other ranks, and returns an id or status that is not an error. */

@@ -7,6 +7,7 @@
 #include "config/print.h"
 #include "io/shared_files.h"
 #include "io/sonata.h"
+#include "io/sonata_circuit.h"
 #include "parallel/watchdog.h"
 #include "run/sizing.h"
 
@@ -17,13 +18,13 @@ typedef struct {
     HebbEngine *engine;
 } Source;
 
-static HebbStatus read_part(const HebbJob *job, const char *text, HebbRange *part) {
+static HebbStatus read_part(const HebbJob *job, const char *text, HebbSonataPart *part) {
     const HebbNode node = {
         .kind = HEBB_NODE_STRING, .place.file = "--primitives", .text = (char *)(text ? text : "all")};
     HebbRanges chosen = {0};
     const HebbStatus status = hebb_job_select(job, &node, &chosen);
     if (status == HEBB_OK)
-        *part = chosen.ranges[0];
+        *part = (HebbSonataPart){chosen.ranges[0], hebb_ranges_size(&chosen) == job->primitives};
     hebb_ranges_free(&chosen);
     return status;
 }
@@ -80,7 +81,7 @@ static HebbStatus load_source(void *context, const char *path, HebbCheckpointHea
     return status;
 }
 
-static HebbStatus write_file(HebbEngine *engine, const char *path, HebbRange part) {
+static HebbStatus write_file(HebbEngine *engine, const char *path, HebbSonataPart part) {
     const HebbTeam *team = &hebb_engine_domain(engine)->team;
     char *partial = hebb_partial_begin(team, path),
          *job_text = hebb_print_job(hebb_engine_plan(engine)->job->root);
@@ -101,7 +102,7 @@ HebbStatus hebb_export(const HebbTeam *team, const HebbExport *request) {
     const bool is_run = hebb_team_max(team, team->rank == 0 && hebb_is_folder(request->source));
     HebbJob *job = NULL;
     Source source = {0};
-    HebbRange part = {0};
+    HebbSonataPart part = {0};
     bool found = is_run && (hebb_folder_has(&folder, HEBB_FILE_CHECKPOINT) ||
                             hebb_folder_has(&folder, HEBB_FILE_PREVIOUS));
     HebbStatus status = is_run ? hebb_load_folder_job(&folder, request->settings, &job)
@@ -114,8 +115,7 @@ HebbStatus hebb_export(const HebbTeam *team, const HebbExport *request) {
     if (status == HEBB_OK)
         status = hebb_team_agree(
             team, team->rank == 0
-                      ? check_output(request, &folder,
-                                     hebb_sonata_network_bytes(&plan->network, part.end - part.first))
+                      ? check_output(request, &folder, hebb_sonata_network_bytes(&plan->network, part))
                       : HEBB_OK);
     char *destination = hebb_folder_of(request->output);
     if (status == HEBB_OK)
@@ -135,6 +135,10 @@ HebbStatus hebb_export(const HebbTeam *team, const HebbExport *request) {
                        : hebb_start_engine(&source.setup, &source.engine);
     if (status == HEBB_OK)
         status = write_file(source.engine, request->output, part);
+    if (status == HEBB_OK && part.has_indices)
+        status = hebb_team_agree(
+            team,
+            team->rank == 0 ? hebb_circuit_files_write(plan, request->output, request->replaces) : HEBB_OK);
     hebb_engine_free(source.engine);
     hebb_setup_free(&source.setup);
     hebb_job_free(job);

@@ -69,8 +69,8 @@ void hebb_lif_stimulate(const HebbTile *tile, const uint64_t *cells, int32_t str
 
 /* The members that all these models share. */
 #define HEBB_LIF_MODEL                                                                                       \
-    .parameter_bytes = sizeof(HebbLifParameters), .default_strength = 1, .start = hebb_lif_start,            \
-    .stimulate = hebb_lif_stimulate, .hidden_fields = hebb_lif_hidden_fields,                                \
+    .schema = "pynn", .parameter_bytes = sizeof(HebbLifParameters), .default_strength = 1,                   \
+    .start = hebb_lif_start, .stimulate = hebb_lif_stimulate, .hidden_fields = hebb_lif_hidden_fields,       \
     .parameter_field = hebb_lif_parameter_field, .refresh = hebb_lif_refresh
 
 /* The mean of u^power e^(-a (1 - u) - b u) for u from 0 to 1, where `power` is 0 or 1. It is what a membrane
