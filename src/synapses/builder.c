@@ -82,11 +82,13 @@ static bool deliver_batch(HebbBuilder *builder, bool has_more) {
 
 static void send(HebbBuilder *builder, const HebbSynapse *synapse) {
     const HebbDomain *domain = builder->synapses->domain;
-    if (domain->team.ranks == 1)
+    const bool is_at_hand = synapse->target >= builder->target_first && synapse->target < builder->target_end;
+    const int owner = domain->team.ranks == 1 || is_at_hand ? domain->team.rank
+                                                            : hebb_domain_cell_owner(domain, synapse->target);
+    if (owner == domain->team.rank)
         hebb_builder_keep(builder, synapse, NULL);
     else
-        *(HebbSynapse *)hebb_alltoall_add(&builder->alltoall, hebb_domain_cell_owner(domain, synapse->target),
-                                          1) = *synapse;
+        *(HebbSynapse *)hebb_alltoall_add(&builder->alltoall, owner, 1) = *synapse;
 }
 
 void hebb_builder_add(HebbBuilder *builder, const HebbSynapse *synapse) {
