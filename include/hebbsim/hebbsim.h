@@ -2,7 +2,8 @@
  *
  * Start MPI first, with at least MPI_THREAD_FUNNELED, and call from its main thread. Every rank of the
  * communicator must make a collective call, with the same arguments; all then get the same status and the
- * same hebb_last_error(). A job gives the same spikes here as under `hebbsim run`. No file is written.
+ * same hebb_last_error(). A job gives the same spikes here as under `hebbsim run`. No file is written
+ * unless live.h is asked to.
  * Reading an HDF5 file turns off HDF5's own printing of errors, for the whole process. */
 #ifndef HEBBSIM_HEBBSIM_H
 #define HEBBSIM_HEBBSIM_H
@@ -44,7 +45,8 @@ const int64_t *hebb_simulation_spikes(HebbSimulation *simulation, int64_t *count
 HebbStatus hebb_simulation_state(HebbSimulation *simulation, const char *field, int64_t primitive,
                                  double *values);
 
-/* These are the same on every rank, and are not collective. */
+/* These are the same on every rank, and are not collective. Among populations, cells_per_primitive is the
+ * greatest, and hebb_simulation_describe tells the ids. */
 int64_t hebb_simulation_primitives(const HebbSimulation *simulation);
 int64_t hebb_simulation_cells_per_primitive(const HebbSimulation *simulation);
 int64_t hebb_simulation_steps_left(const HebbSimulation *simulation);

@@ -129,8 +129,7 @@ HebbStatus hebb_options_parse(const HebbCommand *command, int count, char **argu
     if (status == HEBB_OK && options->json && options->csv)
         return hebb_fail(HEBB_BAD_INPUT, "--json and --csv cannot go together; give one");
     const bool lacks_operand = command->operands > 0 && !options->operands[command->operands - 1];
-    const bool lacks_option = ((command->takes & HEBB_TAKES_OUTPUT) && !options->output) ||
-                              ((command->takes & HEBB_TAKES_TRIAL) && options->trial < 0);
+    const bool lacks_option = (command->takes & HEBB_TAKES_OUTPUT) && !options->output;
     if (status == HEBB_OK && (lacks_operand || lacks_option))
         return hebb_fail(HEBB_BAD_INPUT, "an argument is missing; usage: hebbsim %s %s", command->name,
                          command->usage);

@@ -4,7 +4,9 @@
 #include "base/files.h"
 #include "cli/command.h"
 #include "config/keys.h"
+#include "run/branch.h"
 #include "run/export.h"
+#include "run/replay.h"
 #include "run/report.h"
 #include "run/run.h"
 #include "study/evolve.h"
@@ -61,6 +63,22 @@ static HebbStatus resume(const HebbOptions *options) {
     return status;
 }
 
+static HebbStatus branch(const HebbOptions *options) {
+    HebbFolder folder = hebb_folder_at(&options->team, options->output);
+    const HebbStatus status =
+        report_outcome(&folder, hebb_branch(options->operands[0], options->settings, &folder, options->mode));
+    hebb_folder_close(&folder);
+    return status;
+}
+
+static HebbStatus replay_log(const HebbOptions *options, const HebbFolder *steered) {
+    if (options->settings.count > 0 || options->mode == HEBB_START_RESUME)
+        return hebb_fail(
+            HEBB_BAD_INPUT,
+            "the replay of a log takes no --set or --resume; for a study's trial, give --trial N");
+    return hebb_log_replay(steered, options->output, options->mode == HEBB_START_FORCE);
+}
+
 static HebbStatus replay(const HebbOptions *options) {
     HebbFolder study = hebb_folder_at(&options->team, options->operands[0]),
                folder = hebb_folder_at(&options->team, options->output);
@@ -72,9 +90,11 @@ static HebbStatus replay(const HebbOptions *options) {
             : HEBB_OK);
     if (status == HEBB_OK)
         status = hebb_load_folder_job(&study, (HebbSettings){0}, &job);
-    if (status == HEBB_OK)
+    if (status == HEBB_OK && options->trial < 0)
+        status = report_outcome(&folder, replay_log(options, &study));
+    else if (status == HEBB_OK)
         status = hebb_trials_replay(job, &options->team, options->trial, options->settings, &trial);
-    if (status == HEBB_OK)
+    if (status == HEBB_OK && trial)
         status = report_outcome(&folder, hebb_run(trial, &folder, options->mode));
     hebb_job_free(trial);
     hebb_job_free(job);
@@ -132,6 +152,14 @@ const HebbCommand *const hebb_commands[] = {
                          .is_parallel = true,
                          .stops_cleanly = true,
                          .run = resume},
+    &(const HebbCommand){.name = "branch",
+                         .usage = "DIR -o NEW [--set KEY=VALUE]...",
+                         .help = "Go on from a checkpoint as a new run, with changes",
+                         .operands = 1,
+                         .takes = HEBB_TAKES_JOB_OPTIONS | HEBB_TAKES_STEPS,
+                         .is_parallel = true,
+                         .stops_cleanly = true,
+                         .run = branch},
     &(const HebbCommand){.name = "trials",
                          .usage = "JOB.cfg -o DIR [--resume | --force]",
                          .help = "Repeated trials, and sweeps of them",
@@ -149,8 +177,8 @@ const HebbCommand *const hebb_commands[] = {
                          .stops_cleanly = true,
                          .run = evolve},
     &(const HebbCommand){.name = "replay",
-                         .usage = "TRIALS_DIR --trial N -o DIR",
-                         .help = "Repeat one trial as a run",
+                         .usage = "DIR [--trial N] -o NEW",
+                         .help = "Repeat one trial as a run, or what a script did to a run",
                          .operands = 1,
                          .takes = HEBB_TAKES_JOB_OPTIONS | HEBB_TAKES_TRIAL,
                          .is_parallel = true,

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "cli/command.h"
-#include "cli/launch.h"
 #include "io/h5.h"
+#include "parallel/launch.h"
 #include "parallel/resources.h"
 #include "run/supervisor.h"
 
@@ -25,17 +25,6 @@ static void print_help(FILE *out) {
 
 static bool is_help(const char *argument) {
     return strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
-}
-
-/* Defaults for Open MPI, which the user's own settings override. */
-static void prepare_mpi(void) {
-    /* Each rank writes long contiguous stretches, which gain nothing from being gathered first; and the
-     * default component that gathers them, vulcan, has written wrong data in 4.1. */
-    setenv("OMPI_MCA_fcoll", "individual", 0);
-    /* HDF5 needs no shared file pointer, and each component for one leaves files behind on a kill. One must
-     * be named, but this one declines at such a priority, if a file has the hint that io/h5.c gives. */
-    setenv("OMPI_MCA_sharedfp", "individual", 0);
-    setenv("OMPI_MCA_sharedfp_individual_priority", "-1", 0);
 }
 
 static const HebbCommand *find_command(const char *name) {
@@ -70,7 +59,6 @@ static HebbStatus answer_without_command(const char *word) {
 }
 
 static HebbStatus run_on_all_ranks(const HebbCommand *command, HebbOptions *options) {
-    prepare_mpi();
     HebbStatus status = hebb_launch_join(&options->team);
     hebb_set_quiet(options->team.rank != 0);
     if (status == HEBB_OK)

@@ -84,5 +84,8 @@ HebbStatus hebb_key_reference(const char *part, char **page);
  * applies is then dropped if it still has its default, since the user did not write it. */
 HebbStatus hebb_resolve(const HebbNode *given, bool was_resolved, HebbNode **resolved);
 
+/* The same for just one member of the root, which gives a new tree of that member. */
+HebbStatus hebb_resolve_member(const HebbNode *given, const char *name, HebbNode **resolved);
+
 /* Whether a `when` holds for a member of `group`. A bare path holds if the job has that key. */
 bool hebb_holds(const HebbNode *root, const HebbNode *group, const char *when);

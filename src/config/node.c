@@ -287,3 +287,28 @@ HebbStatus hebb_faults_finish(HebbFaults *faults) {
     *faults = (HebbFaults){0};
     return status;
 }
+
+static bool are_same_texts(const char *a, const char *b) {
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+static bool are_same_tables(const HebbTable *a, const HebbTable *b) {
+    return a == b || (a->rows == b->rows && a->value_count == b->value_count &&
+                      (a->value_count == 0 ||
+                       (memcmp(a->ends, b->ends, (size_t)a->rows * sizeof *a->ends) == 0 &&
+                        memcmp(a->values, b->values, (size_t)a->value_count * sizeof *a->values) == 0)));
+}
+
+bool hebb_are_same_settings(const HebbNode *a, const HebbNode *b) {
+    if (!a || !b)
+        return a == b;
+    if (a->kind != b->kind || a->count != b->count || a->number.real != b->number.real ||
+        (a->number.is_whole && b->number.is_whole && a->number.whole != b->number.whole) ||
+        !are_same_texts(a->text, b->text) || !are_same_tables(a->table, b->table))
+        return false;
+    for (int64_t i = 0; i < a->count; i++)
+        if ((a->kind == HEBB_NODE_GROUP && !are_same_texts(a->children[i]->name, b->children[i]->name)) ||
+            !hebb_are_same_settings(a->children[i], b->children[i]))
+            return false;
+    return true;
+}

@@ -57,7 +57,8 @@ const char *hebb_intern(const char *name);
 HebbNode *hebb_node_new(HebbNodeKind kind, HebbPlace place);
 HebbNode *hebb_node_copy(const HebbNode *node);
 void hebb_node_free(HebbNode *node);
-double hebb_node_count(const HebbNode *node); /* in the whole tree */
+bool hebb_are_same_settings(const HebbNode *a, const HebbNode *b); /* in the same order; either may be NULL */
+double hebb_node_count(const HebbNode *node);                      /* in the whole tree */
 
 /* Gives `child` to a list, or to a group under `name`, where it replaces any member of that name. Returns it.
  */

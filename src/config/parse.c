@@ -155,6 +155,11 @@ HebbStatus hebb_parse_text(const char *text, size_t length, const char *name, He
     return parse_stream(open_memory(text, length), name, true, root);
 }
 
+HebbStatus hebb_parse_keys(const char *text, const char *name, HebbNode **group) {
+    *group = NULL;
+    return parse_stream(open_memory(text, strlen(text)), name, false, group);
+}
+
 static HebbStatus parse_as_key(const char *key, const char *text, const char *name, HebbNode **value) {
     char *setting = hebb_format("%s = %s", key, text);
     HebbNode *root = NULL;

@@ -6,6 +6,9 @@
 HebbStatus hebb_parse_file(const char *path, HebbNode **root);
 HebbStatus hebb_parse_text(const char *text, size_t length, const char *name, HebbNode **root);
 
+/* Some keys that are not from a file, so that their places have no lines. */
+HebbStatus hebb_parse_keys(const char *text, const char *name, HebbNode **group);
+
 /* One value, in job syntax. `name` labels the errors. */
 HebbStatus hebb_parse_value(const char *text, const char *name, HebbNode **value);
 

@@ -310,3 +310,22 @@ HebbStatus hebb_resolve(const HebbNode *given, bool was_resolved, HebbNode **res
     *resolved = status == HEBB_OK ? resolver.root : NULL;
     return status;
 }
+
+HebbStatus hebb_resolve_member(const HebbNode *given, const char *name, HebbNode **resolved) {
+    Resolver resolver = {.given = given, .scope = (HebbNode *)given};
+    HebbNode *holder = hebb_node_new(HEBB_NODE_GROUP, given->place);
+    int64_t count;
+    const HebbKey *keys = hebb_key_table(&count);
+    resolver.rows = hebb_allocate(count, sizeof(Row));
+    for (int64_t i = 0; i < count; i++)
+        if (strncmp(keys[i].path, name, strlen(name)) == 0)
+            resolver.rows[resolver.row_count++].key = &keys[i];
+    resolve_key(&resolver, resolver.rows, name, hebb_get(given, name), holder);
+    for (int64_t i = 0; i < resolver.row_count; i++)
+        hebb_node_free(resolver.rows[i].fallback);
+    free(resolver.rows);
+    const HebbStatus status = hebb_faults_finish(&resolver.faults);
+    *resolved = status == HEBB_OK ? hebb_node_copy(hebb_get(holder, name)) : NULL;
+    hebb_node_free(holder);
+    return status;
+}

@@ -76,6 +76,7 @@ void hebb_engine_free(HebbEngine *engine) {
     hebb_exchange_close(&engine->exchange);
     hebb_awake_free(&engine->awake);
     free(engine->work);
+    free(engine->silenced);
     hebb_work_queue_free(&engine->queue);
     hebb_unmap(engine->totals, engine->domain->team.threads, sizeof(HebbThreadTotals));
     free(engine);
@@ -111,6 +112,7 @@ void hebb_engine_restart(HebbEngine *engine, uint64_t seed) {
     engine->progress = (HebbProgress){0};
     engine->spikes.own = engine->spikes.count = 0;
     hebb_stimuli_restart(&engine->stimuli, seed);
+    hebb_lesions_forget(engine);
     put_to_rest(engine);
 }
 
@@ -256,6 +258,7 @@ bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
 }
 
 void hebb_engine_step_apart(HebbEngine *engine) {
+    hebb_lesions_make(engine, engine->progress.step);
     const bool clears = engine->stimuli.follows_schedule &&
                         hebb_schedule_clears(&engine->plan->schedule, engine->progress.step);
     if (clears || engine->plan->sums_before_firing)

@@ -187,6 +187,8 @@ HEBB_INLINE void fire(HebbEngine *engine, HebbThreadTotals *totals, const HebbCe
     if (model->graded)
         memset(firing, 0, engine->next.record_bytes);
     const bool is_stirring = model->advance || model->fire(tile, fired);
+    for (int w = 0; engine->silenced && w < HEBB_TILE_WORDS; w++)
+        fired[w] &= ~engine->silenced[tile->local][w];
     const int spikes = hebb_count_bits(fired, HEBB_TILE_WORDS);
     if (spikes == 0) {
         firing->tile = is_stirring || !model->rests ? HEBB_SILENT : HEBB_RESTING;

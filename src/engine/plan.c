@@ -116,6 +116,7 @@ HebbStatus hebb_plan_read(const HebbJob *job, HebbPlan *plan) {
         hebb_faults_add(&faults, read_cells(plan, &plan->network.populations[p], &plan->cells[p]));
     hebb_faults_add(&faults, hebb_synapse_plan_read(&plan->synapses));
     hebb_faults_add(&faults, hebb_schedule_read(&plan->synapses, default_strength(plan), &plan->schedule));
+    hebb_faults_add(&faults, hebb_lesions_read(&plan->network, &plan->lesions));
     return hebb_faults_finish(&faults);
 }
 
@@ -131,6 +132,7 @@ void hebb_plan_free(HebbPlan *plan) {
     free(plan->cells);
     hebb_synapse_plan_free(&plan->synapses);
     hebb_schedule_free(&plan->schedule);
+    hebb_lesions_free(&plan->lesions);
     hebb_network_free(&plan->network);
     *plan = (HebbPlan){0};
 }

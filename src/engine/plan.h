@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine/cell_model.h"
+#include "engine/lesions.h"
 #include "engine/schedule.h"
 #include "synapses/plan.h"
 
@@ -25,6 +26,7 @@ typedef struct {
     bool ignores_sums;       /* in all */
     HebbSynapsePlan synapses;
     HebbSchedule schedule;
+    HebbLesions lesions;
 } HebbPlan;
 
 /* The job must outlive the plan, and the plan must not move. Call hebb_plan_free even after a failure. */

@@ -112,6 +112,8 @@ static HebbStatus read_stimuli(const HebbSynapsePlan *plan, double default_stren
     schedule->stimulus_cells = hebb_allocate(schedule->listed_count, sizeof *schedule->stimulus_cells);
     for (int64_t i = 0; i < schedule->listed_count; i++) {
         const HebbNode *given = list->children[i];
+        const int64_t number = hebb_int_or(given, "number", schedule->next_number);
+        schedule->next_number = number + 1;
         if (hebb_find(given, "spikes")) {
             hebb_faults_add(&faults, read_spike_file(network, given,
                                                      &schedule->spike_files[schedule->spike_file_count++]));
@@ -122,7 +124,7 @@ static HebbStatus read_stimuli(const HebbSynapsePlan *plan, double default_stren
             hebb_find(given, "ids") || i > 0 || !hebb_find(network->job->root, "trials"))
             hebb_faults_add(&faults, hebb_group_read(network, given, &schedule->stimulus_cells[i]));
         HebbStimulus *stimulus = &schedule->stimuli[schedule->stimulus_count++];
-        *stimulus = read_stimulus(given, i, default_strength);
+        *stimulus = read_stimulus(given, number, default_strength);
         stimulus->cells = &schedule->stimulus_cells[i];
         hebb_faults_add(&faults, read_drive(plan, given, stimulus));
     }
@@ -187,13 +189,22 @@ HebbStatus hebb_schedule_read(const HebbSynapsePlan *plan, double default_streng
     const HebbNode *spontaneous = hebb_find(network->job->root, "spontaneous"),
                    *training = hebb_find(network->job->root, "training");
     HebbFaults faults = {0};
-    *schedule = (HebbSchedule){.certain = {.probability = 1, .strength = hebb_to_fixed(default_strength)}};
+    *schedule = (HebbSchedule){.default_strength = default_strength,
+                               .certain = {.probability = 1, .strength = hebb_to_fixed(default_strength)}};
     hebb_faults_add(&faults, read_stimuli(plan, default_strength, schedule));
     if (spontaneous)
         schedule->spontaneous = read_stimulus(spontaneous, SPONTANEOUS_ID, default_strength);
     if (training)
         hebb_faults_add(&faults, read_training(network, training, default_strength, schedule));
     return hebb_faults_finish(&faults);
+}
+
+HebbStatus hebb_schedule_read_another(const HebbSynapsePlan *plan, const HebbSchedule *schedule,
+                                      const HebbNode *given, HebbRanges *cells, HebbStimulus *stimulus) {
+    *stimulus = read_stimulus(given, hebb_get_int(given, "number"), schedule->default_strength);
+    stimulus->cells = cells;
+    const HebbStatus status = hebb_group_read(plan->network, given, cells);
+    return status == HEBB_OK ? read_drive(plan, given, stimulus) : status;
 }
 
 void hebb_schedule_free(HebbSchedule *schedule) {

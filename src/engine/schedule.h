@@ -44,6 +44,8 @@ typedef struct {
     HebbStimulus *stimuli; /* by first step */
     HebbRanges *stimulus_cells;
     int64_t stimulus_count, listed_count;
+    int64_t next_number; /* the id of a stimulus that is added to the list */
+    double default_strength;
     HebbSpikeFile *spike_files;
     int64_t spike_file_count;
     HebbStimulus certain;     /* what a spike from one of those does */
@@ -60,6 +62,11 @@ typedef struct {
 /* Files of spikes are not opened. Call hebb_schedule_free even after a failure. */
 HebbStatus hebb_schedule_read(const HebbSynapsePlan *plan, double default_strength, HebbSchedule *schedule);
 void hebb_schedule_free(HebbSchedule *schedule);
+
+/* One more stimulus, which has no file. The caller frees its cells and its thresholds, even after a failure.
+ */
+HebbStatus hebb_schedule_read_another(const HebbSynapsePlan *plan, const HebbSchedule *schedule,
+                                      const HebbNode *given, HebbRanges *cells, HebbStimulus *stimulus);
 
 /* Whether all cells are put to rest before this step. */
 bool hebb_schedule_clears(const HebbSchedule *schedule, int64_t step);

@@ -8,6 +8,7 @@
 #include "engine/state.h"
 #include "parallel/sort.h"
 #include "synapses/bundle_lists.h"
+#include "synapses/edit.h"
 #include "synapses/push.h"
 
 enum { INPUT_WORDS = 3 };
@@ -15,6 +16,7 @@ enum { INPUT_WORDS = 3 };
 HebbSnapshot hebb_snapshot_open(HebbEngine *engine) {
     const HebbStimuli *stimuli = &engine->stimuli;
     HebbSnapshot snapshot = {.engine = engine,
+                             .longest_delay = hebb_synapses_longest_delay(engine->synapses),
                              .input = hebb_allocate(stimuli->spike_count, sizeof *snapshot.input)};
     for (int64_t i = 0; i < stimuli->spike_count; i++)
         if (stimuli->spikes[i].step >= engine->progress.step)
@@ -132,7 +134,7 @@ static int64_t pack_in_flight(const void *snapshot, int64_t local, uint32_t *wor
     const int64_t tile = hebb_domain_tile(engine->domain, local),
                   mask_words = INT64_C(4) * engine->spikes.words;
     int64_t length = 0;
-    for (int64_t age = 1; age <= history->length; age++) {
+    for (int64_t age = 1; age <= ((const HebbSnapshot *)snapshot)->longest_delay; age++) {
         const HebbFiring *firing = find_own(hebb_history_at(history, engine->progress.step - age), tile);
         if (firing && words) {
             words[length] = (uint32_t)age;

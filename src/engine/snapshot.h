@@ -5,6 +5,8 @@
 #include "engine/engine.h"
 #include "synapses/builder.h"
 
+#define HEBB_SNAPSHOT_VERSION 2 /* that of the checkpoint format */
+
 enum {
     HEBB_SECTION_STATE,
     HEBB_SECTION_FIRED,
@@ -23,6 +25,7 @@ typedef struct {
     HebbBuilder *builder;  /* for its synapses */
     int64_t (*input)[2];   /* the input spikes still to come, as (cell, step), sorted */
     int64_t input_count;
+    int64_t longest_delay; /* older spikes have arrived */
 } HebbSnapshot;
 
 /* For packing. */

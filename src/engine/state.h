@@ -50,6 +50,8 @@ struct HebbEngine {
     HebbCells *cells; /* by population */
     HebbSynapses *synapses;
     HebbStimuli stimuli;
+    int64_t lesions_made;
+    uint64_t (*silenced)[HEBB_TILE_WORDS]; /* the cells of each local tile; NULL until a lesion hits any */
     HebbSpikes spikes, next;
     HebbExchange exchange;
     int64_t apart, unmet_spikes; /* the steps since the ranks last met, and this rank's spikes on those */

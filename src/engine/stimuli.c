@@ -53,10 +53,18 @@ void hebb_stimuli_restart(HebbStimuli *stimuli, uint64_t seed) {
     stimuli->active_count = stimuli->started = stimuli->order_epoch = 0;
 }
 
+static bool comes_before(const HebbStimulus *a, const HebbStimulus *b) {
+    return a->steps.first != b->steps.first ? a->steps.first < b->steps.first : a->id < b->id;
+}
+
+/* They stay in the schedule's order, since that of a sum of floats matters. */
 void hebb_stimuli_add(HebbStimuli *stimuli, const HebbStimulus *stimulus) {
     stimuli->active = hebb_grow(stimuli->active, &stimuli->active_capacity, stimuli->active_count + 1,
                                 sizeof(HebbStimulus *));
-    stimuli->active[stimuli->active_count++] = stimulus;
+    int64_t place = stimuli->active_count++;
+    for (; place > 0 && comes_before(stimulus, stimuli->active[place - 1]); place--)
+        stimuli->active[place] = stimuli->active[place - 1];
+    stimuli->active[place] = stimulus;
 }
 
 void hebb_stimuli_add_spike(HebbStimuli *stimuli, HebbInputSpike spike) {

@@ -17,6 +17,8 @@
 #include "synapses/sizes.h"
 #include "synapses/synapses.h"
 
+_Static_assert(HEBB_CHECKPOINT_VERSION == HEBB_SNAPSHOT_VERSION, "a checkpoint holds a snapshot");
+
 enum { SUM_COUNT = sizeof(HebbSums) / sizeof(int64_t) };
 
 static int64_t hash_header(const HebbCheckpointHeader *header, const char *job_text) {

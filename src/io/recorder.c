@@ -104,7 +104,7 @@ HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecordSettings *re
     };
     if (record->weight_interval > 0)
         recorder.generated = hebb_sum_generated_weights(hebb_engine_synapses(engine), &record->weight_cells);
-    if (recorder.progress->step > 0)
+    if (hebb_h5_has(&results->file, "/totals/spikes"))
         return recorder;
     create_datasets(&recorder);
     if (record->weight_interval > 0)

@@ -24,7 +24,7 @@ typedef struct {
     HebbWeightSums generated;
 } HebbRecorder;
 
-/* For a run at step 0, also makes the datasets. Collective. */
+/* In new results, also makes the datasets. Collective. */
 HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecordSettings *record,
                                 const HebbResults *results);
 void hebb_recorder_close(HebbRecorder *recorder);

@@ -244,3 +244,18 @@ void hebb_projections_free(HebbNetwork *network) {
     free(network->projections);
     free(network->sets);
 }
+
+const HebbProjection *hebb_projection_find(const HebbNetwork *network, const char *name) {
+    const char *example = NULL;
+    for (int64_t i = network->projection_count - 1; i >= 0; i--) {
+        const HebbProjection *projection = &network->projections[i];
+        if (projection->name && strcmp(projection->name, name) == 0)
+            return projection;
+        example = projection->name ? projection->name : example;
+    }
+    hebb_fail(HEBB_BAD_INPUT, "no projection is named \"%.60s\"; %s%s", name,
+              example ? "use a name from network.projections, such as "
+                      : "give one a name in network.projections",
+              example ? example : "");
+    return NULL;
+}

@@ -41,6 +41,9 @@ typedef struct HebbProjection {
 HebbStatus hebb_projections_read(HebbNetwork *network);
 void hebb_projections_free(HebbNetwork *network);
 
+/* NULL, with the error set, if none has this name. */
+const HebbProjection *hebb_projection_find(const HebbNetwork *network, const char *name);
+
 static inline const HebbPopulation *hebb_projection_population(const HebbNetwork *network,
                                                                const HebbRanges *cells) {
     return hebb_cell_population(network, cells->count > 0 ? cells->ranges->first : 0);

@@ -66,9 +66,15 @@ static bool is_on_terminal(void) {
     return is_terminal;
 }
 
+double hebb_checkpoint_interval(const HebbJob *job) {
+    if (job->checkpoint.every_minutes > 0)
+        return 60 * job->checkpoint.every_minutes;
+    return job->checkpoint.every_steps > 0 ? INFINITY : 60 * DEFAULT_INTERVAL_MINUTES;
+}
+
 HebbSupervisor hebb_supervisor_start(const HebbFolder *folder, const HebbJob *job, const char *unit,
                                      int64_t first, int64_t total, double checkpoint_bytes) {
-    const double minutes = job->checkpoint.every_minutes, limit = job->checkpoint.stop_after_minutes;
+    const double limit = job->checkpoint.stop_after_minutes;
     const double now = hebb_clock();
     HebbSupervisor supervisor = {
         .folder = folder,
@@ -76,6 +82,7 @@ HebbSupervisor hebb_supervisor_start(const HebbFolder *folder, const HebbJob *jo
         .first = first,
         .total = total,
         .every = job->checkpoint.every_steps,
+        .interval = hebb_checkpoint_interval(job),
         .deadline = limit > 0 ? (launched > 0 ? launched : now) + 60 * limit : INFINITY,
         .checkpoint_seconds = checkpoint_bytes / folder->team.ranks / GUESSED_DISK_SPEED,
         .started = now,
@@ -83,9 +90,6 @@ HebbSupervisor hebb_supervisor_start(const HebbFolder *folder, const HebbJob *jo
         .last_checkpoint = now,
         .on_terminal = is_on_terminal(),
     };
-    supervisor.interval = minutes > 0            ? 60 * minutes
-                          : supervisor.every > 0 ? INFINITY
-                                                 : 60 * DEFAULT_INTERVAL_MINUTES;
     supervisor.next_display = now + (supervisor.on_terminal ? 0.5 : 2);
     if (folder->team.rank == 0)
         supervisor.deadline = fmin(supervisor.deadline, now + slurm_time_left());

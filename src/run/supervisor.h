@@ -29,6 +29,9 @@ typedef struct {
  */
 void hebb_supervisor_signals(void);
 
+/* The seconds between checkpoints that a job asks for. */
+double hebb_checkpoint_interval(const HebbJob *job);
+
 /* `checkpoint_bytes` is for guessing how long the first checkpoint will take. */
 HebbSupervisor hebb_supervisor_start(const HebbFolder *folder, const HebbJob *job, const char *unit,
                                      int64_t first, int64_t total, double checkpoint_bytes);

@@ -57,10 +57,8 @@ static void set_weight(HebbSynapse *synapse, double value, bool is_real) {
     synapse->inhibitory = inhibitory;
 }
 
-typedef void (*Visit)(void *context, const HebbSynapse *synapse, const HebbRowState *state);
-
-static void visit_columns(const HebbNetwork *network, const HebbBundle *bundle, Cells cells, Visit visit,
-                          void *context) {
+static void visit_columns(const HebbNetwork *network, const HebbBundle *bundle, Cells cells,
+                          HebbSynapseVisitor visit, void *context) {
     for (int cell = 0; cell < cells.cells; cell++) {
         const HebbRowTable *table = hebb_bundle_table(bundle, cells.local + cell);
         const int64_t *starts = table->column_starts + cells.local + cell - table->first;
@@ -88,7 +86,8 @@ static void give(void *sink, const HebbSynapse *synapse, const HebbRowState *sta
 }
 
 typedef struct {
-    HebbSink sink;
+    HebbSynapseVisitor visit;
+    void *context;
     bool is_real;
 } Lister;
 
@@ -96,31 +95,36 @@ static void give_generated(void *context, const HebbSynapse *synapse) {
     const Lister *lister = context;
     HebbSynapse given = *synapse;
     given.is_real = lister->is_real;
-    lister->sink.add(lister->sink.context, &given);
+    lister->visit(lister->context, &given, NULL);
 }
 
-static void list_windows(const HebbBundle *bundle, Cells cells, HebbSink sink) {
+static void list_windows(const HebbBundle *bundle, Cells cells, HebbSynapseVisitor visit, void *context) {
     const HebbRanges *from = &bundle->set->projection->from, *to = &bundle->set->projection->to;
     const int64_t end = cells.first + cells.cells;
     for (int64_t i = hebb_ranges_find(to, cells.first); i < to->count && to->ranges[i].first < end; i++)
         for (const HebbRange *senders = from->ranges; senders < from->ranges + from->count; senders++)
             for (int64_t sender = senders->first; sender < senders->end; sender++)
-                hebb_windows_list(&bundle->windows, sender,
-                                  (HebbRange){.first = hebb_max(cells.first, to->ranges[i].first),
-                                              .end = hebb_min(end, to->ranges[i].end)},
-                                  (HebbSink){give_generated, &(Lister){sink, bundle->cells.is_real}});
+                hebb_windows_list(
+                    &bundle->windows, sender,
+                    (HebbRange){.first = hebb_max(cells.first, to->ranges[i].first),
+                                .end = hebb_min(end, to->ranges[i].end)},
+                    (HebbSink){give_generated, &(Lister){visit, context, bundle->cells.is_real}});
+}
+
+void hebb_bundle_visit(const HebbSynapses *synapses, const HebbBundle *bundle, int64_t local_tile,
+                       HebbSynapseVisitor visit, void *context) {
+    const Cells cells = cells_of(synapses, bundle->set->to, local_tile);
+    if (cells.cells > 0 && bundle->form == HEBB_IN_WINDOWS) {
+        list_windows(bundle, cells, visit, context);
+    } else if (cells.cells > 0) {
+        add_columns(bundle);
+        visit_columns(synapses->network, bundle, cells, visit, context);
+    }
 }
 
 void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink) {
-    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
-        const Cells cells = cells_of(synapses, (*each)->set->to, local_tile);
-        if (cells.cells > 0 && (*each)->form == HEBB_IN_WINDOWS) {
-            list_windows(*each, cells, sink);
-        } else if (cells.cells > 0) {
-            add_columns(*each);
-            visit_columns(synapses->network, *each, cells, give, &sink);
-        }
-    }
+    for (int i = 0; i < synapses->open_count; i++)
+        hebb_bundle_visit(synapses, synapses->open[i], local_tile, give, &sink);
 }
 
 /* ---- Checkpoints ---- */

@@ -3,9 +3,15 @@
 #pragma once
 
 #include "synapses/builder.h"
+#include "synapses/bundle.h"
 
 /* Many threads may call these two at once. The first call gives a bundle of rows its columns. */
 void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink);
+
+/* The same for one bundle, with the state of each synapse's row, or NULL. */
+typedef void (*HebbSynapseVisitor)(void *context, const HebbSynapse *synapse, const HebbRowState *state);
+void hebb_bundle_visit(const HebbSynapses *synapses, const HebbBundle *bundle, int64_t local_tile,
+                       HebbSynapseVisitor visit, void *context);
 
 /* Those of the bundles that cannot be drawn again. Returns the number of words, and only counts if `words` is
  * NULL. */

@@ -48,11 +48,11 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
         hebb_periods_read(periods, &own->steps);
     if (!periods && (hebb_find(job->root, "learning") || (way->rule && !learning)))
         keep_common(&own->steps, &plan->learning.steps);
+    own->changes = own->steps.count > 0; /* even if it is shut, since a script may open it */
     if (set->projection)
         keep_common(&own->steps, &set->projection->open);
     own->rate = learning && !way->rule->configure ? hebb_to_fixed(hebb_real_or(learning, "rate", 0))
                                                   : plan->learning.rate;
-    own->changes = own->steps.count > 0;
     if (way->rule && way->rule->needs && (way->parameters || !way->rule->configure))
         own->needs = way->rule->needs(way->parameters);
     plan->any_set_changes |= own->changes;

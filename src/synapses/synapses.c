@@ -125,15 +125,18 @@ static HebbStatus check_graded_input(const HebbSynapses *synapses) {
 static HebbStatus connect_bundles(HebbSynapses *synapses) {
     const HebbNetwork *network = synapses->network;
     HebbStatus status = HEBB_OK;
+    synapses->open_count = 0;
     synapses->least_delay = network->job->has_populations && !synapses->plan->pathway ? HEBB_MAX_DELAY : 1;
     for (HebbBundle *bundle = synapses->bundles;
          bundle < synapses->bundles + network->set_count && status == HEBB_OK; bundle++) {
         if (bundle->form == HEBB_IN_BLOCKS)
             continue;
         status = hebb_bundle_connect(synapses, bundle);
-        if (bundle->delays.first >= bundle->delays.end)
+        const bool is_empty = bundle->delays.first >= bundle->delays.end;
+        if (!is_empty || bundle->is_kept) /* so that a checkpoint says that a lesion has emptied it */
+            synapses->open[synapses->open_count++] = bundle;
+        if (is_empty)
             continue;
-        synapses->open[synapses->open_count++] = bundle;
         synapses->least_delay = hebb_min(synapses->least_delay, bundle->delays.first);
         hebb_history_lengthen(&synapses->history, bundle->delays.end - 1, network->words,
                               hebb_firing_bytes(network->words));

@@ -1,4 +1,4 @@
-"""Reads the results of hebbsim.
+"""Runs hebbsim, and reads its results.
 
 with hebbsim.open("runs/three") as run:
     spikes = run.spikes(primitives="C", steps=range(20, 40))
@@ -6,11 +6,22 @@ with hebbsim.open("runs/three") as run:
 
 import os
 
-from .errors import NotRecordedError, ResultsError
+from .errors import BadInputError, NotRecordedError, ResultsError, SimulationError
 from .results import Results
+from .simulation import Simulation, Trace
 from .table import Table
 
-__all__ = ["NotRecordedError", "Results", "ResultsError", "Table", "open"]
+__all__ = [
+    "BadInputError",
+    "NotRecordedError",
+    "Results",
+    "ResultsError",
+    "Simulation",
+    "SimulationError",
+    "Table",
+    "Trace",
+    "open",
+]
 __version__ = "1.0.0"
 
 

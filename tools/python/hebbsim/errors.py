@@ -1,4 +1,4 @@
-"""What can go wrong in reading results."""
+"""What can go wrong in running a simulation, or in reading results."""
 
 
 class ResultsError(Exception):
@@ -7,3 +7,11 @@ class ResultsError(Exception):
 
 class NotRecordedError(ResultsError):
     """The results do not hold the quantity that was asked for."""
+
+
+class SimulationError(Exception):
+    """The engine could not do what was asked. The message gives the place, the cause and the remedy."""
+
+
+class BadInputError(SimulationError, ValueError):
+    """A bad job or argument. The simulation is as it was before the call."""

@@ -1,4 +1,4 @@
-#include "cli/launch.h"
+#include "parallel/launch.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -58,6 +58,17 @@ static void prepare_to_run_alone(void) {
     setenv("OMPI_MCA_btl", "self", 0);
 }
 
+/* Defaults for Open MPI, which the user's own settings override. */
+static void prepare_file_access(void) {
+    /* Each rank writes long contiguous stretches, which gain nothing from being gathered first; and the
+     * default component that gathers them, vulcan, has written wrong data in 4.1. */
+    setenv("OMPI_MCA_fcoll", "individual", 0);
+    /* HDF5 needs no shared file pointer, and each component for one leaves files behind on a kill. One must
+     * be named, but this one declines at such a priority, if a file has the hint that io/h5.c gives. */
+    setenv("OMPI_MCA_sharedfp", "individual", 0);
+    setenv("OMPI_MCA_sharedfp_individual_priority", "-1", 0);
+}
+
 /* Under a plug-in that it does not know, MPICH exits with no word of a remedy. */
 static void explain_failed_start(void) {
     if (is_starting)
@@ -75,6 +86,7 @@ HebbStatus hebb_launch_join(HebbTeam *team) {
     const long launched = FIRST_NUMBER("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS");
     if (launched_rank() < 0)
         prepare_to_run_alone();
+    prepare_file_access();
     atexit(explain_failed_start);
     is_starting = true;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &(int){0});

@@ -1,0 +1,178 @@
+#include "engine/edit.h"
+
+#include <string.h>
+
+#include "engine/snapshot.h"
+#include "engine/state.h"
+#include "network/projection.h"
+#include "synapses/edit.h"
+
+void hebb_engine_add_stimulus(HebbEngine *engine, const HebbStimulus *stimulus) {
+    hebb_stimuli_add(&engine->stimuli, stimulus);
+}
+
+void hebb_engine_drop_input(HebbEngine *engine) {
+    engine->stimuli.spike_count = engine->stimuli.sorted_spikes = 0;
+}
+
+void hebb_engine_set_state(HebbEngine *engine, int64_t local_tile, int cell, int field, int32_t value) {
+    const HebbTile tile = hebb_engine_describe(engine, local_tile, &(const HebbCellPlan *){NULL});
+    tile.state[field * tile.stride + cell] = value;
+    hebb_awake_add(&engine->awake, local_tile);
+}
+
+/* ---- Another plan for the same engine ---- */
+
+static bool are_same_cells(const HebbCellPlan *a, const HebbCellPlan *b) {
+    if (a->fields != b->fields || a->variant_count != b->variant_count)
+        return false;
+    for (int64_t v = 0; v < a->variant_count; v++)
+        if (a->variants[v].count != b->variants[v].count ||
+            (a->variants[v].count > 0 && memcmp(a->variants[v].ranges, b->variants[v].ranges,
+                                                (size_t)a->variants[v].count * sizeof(HebbRange)) != 0))
+            return false;
+    return true;
+}
+
+static bool are_same_sets(const HebbSetPlan *a, const HebbSetPlan *b) {
+    return a->changes == b->changes && a->has_short_term == b->has_short_term &&
+           a->normalising_interval == b->normalising_interval && a->needs.sender_ms == b->needs.sender_ms &&
+           a->needs.receiver_ms == b->needs.receiver_ms && a->needs.inhibits == b->needs.inhibits;
+}
+
+static bool are_same_synapses(const HebbSynapsePlan *a, const HebbSynapsePlan *b) {
+    for (int set = 0; set < a->network->set_count; set++)
+        if (a->learning.sets[set].rule != b->learning.sets[set].rule ||
+            !are_same_sets(&a->sets[set], &b->sets[set]))
+            return false;
+    return !a->pathway && !b->pathway && hebb_learns(a) == hebb_learns(b) &&
+           memcmp(a->learning.classes, b->learning.classes, sizeof a->learning.classes) == 0 &&
+           memcmp(a->acts, b->acts, sizeof a->acts) == 0 && memcmp(a->wakes, b->wakes, sizeof a->wakes) == 0;
+}
+
+static bool is_same_cell_group(const HebbPlan *a, const HebbPlan *b, int population) {
+    return hebb_are_same_settings(a->job->populations[population].cell, b->job->populations[population].cell);
+}
+
+static bool can_adopt(const HebbPlan *plan, const HebbPlan *changed) {
+    for (int p = 0; p < plan->network.population_count; p++)
+        if (!are_same_cells(&plan->cells[p], &changed->cells[p]) ||
+            (plan->cells[p].fields > plan->cells[p].named_fields && !is_same_cell_group(plan, changed, p)))
+            return false;
+    return are_same_synapses(&plan->synapses, &changed->synapses) &&
+           plan->schedule.spontaneous.probability == changed->schedule.spontaneous.probability;
+}
+
+static void swap_bytes(void *a, void *b, size_t count) {
+    for (char *x = a, *y = b; count > 0; count--, x++, y++) {
+        const char kept = *x;
+        *x = *y;
+        *y = kept;
+    }
+}
+
+#define TRADE(member) swap_bytes((void *)&plan->member, (void *)&changed->member, sizeof plan->member)
+
+bool hebb_engine_adopt(HebbEngine *engine, HebbPlan *plan, HebbPlan *changed) {
+    if (!can_adopt(plan, changed))
+        return false;
+    for (int p = 0; p < plan->network.population_count; p++) {
+        TRADE(cells[p]);
+        hebb_engine_use_parameters(engine, p, NULL);
+    }
+    for (int set = 0; set < plan->network.set_count; set++) {
+        TRADE(synapses.sets[set]);
+        TRADE(synapses.learning.sets[set]);
+    }
+    for (int64_t i = 0; i < plan->network.projection_count; i++)
+        TRADE(network.projections[i].open);
+    TRADE(synapses.learning.rate);
+    TRADE(synapses.learning.steps);
+    TRADE(schedule);
+    for (HebbSpikeFile *file = plan->schedule.spike_files;
+         file < plan->schedule.spike_files + plan->schedule.spike_file_count; file++)
+        if (file->population)
+            file->population = &plan->network.populations[file->population - changed->network.populations];
+    if (!hebb_are_same_settings(hebb_find(plan->job->root, "lesions"),
+                                hebb_find(changed->job->root, "lesions")))
+        hebb_lesions_forget(engine);
+    TRADE(lesions);
+    plan->job = plan->network.job = changed->job;
+    hebb_stimuli_restart(&engine->stimuli, plan->job->seed);
+    return true;
+}
+
+/* ---- Another engine ---- */
+
+static bool copy_section(int section, const HebbSnapshot *from, HebbSnapshot *to) {
+    uint32_t *words = NULL;
+    bool is_sound = true;
+    for (int64_t tile = 0, capacity = 0; is_sound && tile < from->engine->domain->tiles; tile++) {
+        const int64_t length = hebb_sections[section].pack(from, tile, NULL);
+        if (length == 0)
+            continue;
+        words = hebb_grow(words, &capacity, length, sizeof *words);
+        hebb_sections[section].pack(from, tile, words);
+        is_sound = hebb_sections[section].unpack(to, tile, words, length);
+    }
+    free(words);
+    return hebb_team_total(&from->engine->domain->team, !is_sound) == 0;
+}
+
+/* Hidden fields hold parameters, so where those differ the new engine keeps its own. */
+static void copy_state(const HebbEngine *from, HebbEngine *to, int population) {
+    const HebbCellPlan *cells = &from->plan->cells[population];
+    const int fields =
+        is_same_cell_group(from->plan, to->plan, population) ? cells->fields : cells->named_fields;
+    const HebbLocalPopulation *own = &from->domain->populations[population];
+    for (int64_t local = own[0].first_tile; local < own[1].first_tile; local++) {
+        if (!hebb_bit(from->awake.bits, local))
+            continue;
+        const HebbTile old = hebb_engine_describe(from, local, &cells),
+                       tile = hebb_engine_describe(to, local, &cells);
+        for (int field = 0; field < fields; field++)
+            memcpy(tile.state + field * tile.stride, old.state + field * old.stride,
+                   (size_t)tile.cells * sizeof *tile.state);
+        hebb_awake_add(&to->awake, local);
+    }
+}
+
+static HebbStatus fail_to_fit(void) {
+    return hebb_fail(
+        HEBB_BAD_INPUT,
+        "the simulation's state does not fit the changed job; change fewer keys, or start a new one");
+}
+
+static HebbStatus copy_synapses(const HebbSnapshot *from, HebbSnapshot *to) {
+    HebbSynapses *synapses = to->engine->synapses;
+    HebbBuilder builder = hebb_builder_begin(synapses, hebb_synapses_seed(synapses));
+    to->builder = &builder;
+    const bool fits =
+        copy_section(HEBB_SECTION_SYNAPSES, from, to) && copy_section(HEBB_SECTION_ROWS, from, to);
+    to->builder = NULL;
+    if (!fits) {
+        hebb_builder_abandon(&builder);
+        return fail_to_fit();
+    }
+    const HebbStatus status = hebb_builder_finish(&builder);
+    return status == HEBB_OK ? hebb_synapses_check_rules(synapses) : status;
+}
+
+HebbStatus hebb_engine_copy(HebbEngine *from, HebbEngine *to) {
+    HebbSnapshot source = hebb_snapshot_open(from),
+                 target = {.engine = to, .version = HEBB_SNAPSHOT_VERSION, .step = from->progress.step};
+    HebbStatus status = copy_synapses(&source, &target);
+    for (int i = 0; i < HEBB_SECTION_COUNT && status == HEBB_OK; i++)
+        if (i != HEBB_SECTION_STATE && i != HEBB_SECTION_SYNAPSES && i != HEBB_SECTION_ROWS &&
+            !copy_section(i, &source, &target))
+            status = fail_to_fit();
+    hebb_snapshot_close(&source);
+    if (status != HEBB_OK)
+        return status;
+    for (int p = 0; p < from->plan->network.population_count; p++)
+        copy_state(from, to, p);
+    hebb_snapshot_resume(to, &from->progress);
+    to->times = from->times;
+    to->counters = from->counters;
+    return HEBB_OK;
+}
