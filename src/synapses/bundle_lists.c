@@ -122,9 +122,13 @@ void hebb_bundle_visit(const HebbSynapses *synapses, const HebbBundle *bundle, i
     }
 }
 
+void hebb_bundle_list(const HebbSynapses *synapses, int set, int64_t local_tile, HebbSink sink) {
+    hebb_bundle_visit(synapses, &synapses->bundles[set], local_tile, give, &sink);
+}
+
 void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink) {
-    for (int i = 0; i < synapses->open_count; i++)
-        hebb_bundle_visit(synapses, synapses->open[i], local_tile, give, &sink);
+    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++)
+        hebb_bundle_list(synapses, (*each)->index, local_tile, sink);
 }
 
 /* ---- Checkpoints ---- */

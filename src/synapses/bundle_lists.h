@@ -5,8 +5,9 @@
 #include "synapses/builder.h"
 #include "synapses/bundle.h"
 
-/* Many threads may call these two at once. The first call gives a bundle of rows its columns. */
+/* Many threads may call these three at once. The first call gives a bundle of rows its columns. */
 void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink);
+void hebb_bundle_list(const HebbSynapses *synapses, int set, int64_t local_tile, HebbSink sink); /* of one */
 
 /* The same for one bundle, with the state of each synapse's row, or NULL. */
 typedef void (*HebbSynapseVisitor)(void *context, const HebbSynapse *synapse, const HebbRowState *state);
