@@ -21,6 +21,12 @@ void hebb_engine_set_state(HebbEngine *engine, int64_t local_tile, int cell, int
     hebb_awake_add(&engine->awake, local_tile);
 }
 
+void hebb_engine_refresh(HebbEngine *engine, int64_t local_tile) {
+    const HebbCellPlan *cells;
+    const HebbTile tile = hebb_engine_describe(engine, local_tile, &cells);
+    cells->model->refresh(&tile);
+}
+
 /* ---- Another plan for the same engine ---- */
 
 static bool are_same_cells(const HebbCellPlan *a, const HebbCellPlan *b) {
@@ -54,10 +60,32 @@ static bool is_same_cell_group(const HebbPlan *a, const HebbPlan *b, int populat
     return hebb_are_same_settings(a->job->populations[population].cell, b->job->populations[population].cell);
 }
 
+/* The fields that hold a cell's state come before any that hold its parameters. */
+static int state_fields(const HebbPlan *plan, int population, const void *parameters) {
+    const HebbCellPlan *cells = &plan->cells[population];
+    const HebbNode *keys = plan->job->populations[population].cell;
+    int count = cells->fields;
+    for (int64_t i = 0; cells->model->parameter_field && i < keys->count; i++) {
+        const int field = cells->model->parameter_field(parameters, keys->children[i]->name);
+        count = field >= 0 && field < count ? field : count;
+    }
+    return count;
+}
+
+static bool has_parameter_fields(const HebbPlan *plan, int population) {
+    const HebbCellPlan *cells = &plan->cells[population];
+    for (int64_t v = 0; v <= cells->variant_count; v++)
+        if (state_fields(plan, population, cells->parameters + (size_t)v * cells->model->parameter_bytes) <
+            cells->fields)
+            return true;
+    return false;
+}
+
 static bool can_adopt(const HebbPlan *plan, const HebbPlan *changed) {
     for (int p = 0; p < plan->network.population_count; p++)
         if (!are_same_cells(&plan->cells[p], &changed->cells[p]) ||
-            (plan->cells[p].fields > plan->cells[p].named_fields && !is_same_cell_group(plan, changed, p)))
+            ((has_parameter_fields(plan, p) || has_parameter_fields(changed, p)) &&
+             !is_same_cell_group(plan, changed, p)))
             return false;
     return are_same_synapses(&plan->synapses, &changed->synapses) &&
            plan->schedule.spontaneous.probability == changed->schedule.spontaneous.probability;
@@ -119,20 +147,47 @@ static bool copy_section(int section, const HebbSnapshot *from, HebbSnapshot *to
     return hebb_team_total(&from->engine->domain->team, !is_sound) == 0;
 }
 
-/* Hidden fields hold parameters, so where those differ the new engine keeps its own. */
-static void copy_state(const HebbEngine *from, HebbEngine *to, int population) {
-    const HebbCellPlan *cells = &from->plan->cells[population];
-    const int fields =
-        is_same_cell_group(from->plan, to->plan, population) ? cells->fields : cells->named_fields;
-    const HebbLocalPopulation *own = &from->domain->populations[population];
-    for (int64_t local = own[0].first_tile; local < own[1].first_tile; local++) {
+static void copy_field(const HebbTile *from, int old_field, const HebbTile *to, int field) {
+    memcpy(to->state + field * to->stride, from->state + old_field * from->stride,
+           (size_t)to->padded * sizeof *to->state);
+}
+
+/* A cell keeps its own value of each parameter whose key has not changed. */
+static void copy_parameters(const HebbEngine *from, const HebbTile *old, const HebbEngine *to,
+                            const HebbTile *tile) {
+    const HebbCellModel *model = to->plan->cells[tile->population].model;
+    const HebbNode *before = from->plan->job->populations[tile->population].cell,
+                   *now = to->plan->job->populations[tile->population].cell;
+    if (!model->parameter_field ||
+        !hebb_are_same_settings(hebb_find(before, "variants"), hebb_find(now, "variants")))
+        return;
+    for (int64_t i = 0; i < now->count; i++) {
+        const char *name = now->children[i]->name;
+        const int old_field = model->parameter_field(old->parameters, name),
+                  field = model->parameter_field(tile->parameters, name);
+        if (old_field >= 0 && field >= 0 &&
+            hebb_are_same_settings(hebb_member(before, name), now->children[i]))
+            copy_field(old, old_field, tile, field);
+    }
+    model->refresh(tile);
+}
+
+static void copy_state(const HebbEngine *from, HebbEngine *to, int p) {
+    const bool is_same = is_same_cell_group(from->plan, to->plan, p);
+    for (int64_t local = from->domain->populations[p].first_tile;
+         local < from->domain->populations[p + 1].first_tile; local++) {
         if (!hebb_bit(from->awake.bits, local))
             continue;
+        const HebbCellPlan *cells;
         const HebbTile old = hebb_engine_describe(from, local, &cells),
                        tile = hebb_engine_describe(to, local, &cells);
+        const int64_t fields = is_same ? cells->fields
+                                       : hebb_min(state_fields(from->plan, p, old.parameters),
+                                                  state_fields(to->plan, p, tile.parameters));
         for (int field = 0; field < fields; field++)
-            memcpy(tile.state + field * tile.stride, old.state + field * old.stride,
-                   (size_t)tile.cells * sizeof *tile.state);
+            copy_field(&old, field, &tile, field);
+        if (!is_same)
+            copy_parameters(from, &old, to, &tile);
         hebb_awake_add(&to->awake, local);
     }
 }

@@ -12,6 +12,9 @@ void hebb_engine_drop_input(HebbEngine *engine);
 /* Sets a field of one cell of a settled engine, to millionths or to the bits of a float. */
 void hebb_engine_set_state(HebbEngine *engine, int64_t local_tile, int cell, int field, int32_t value);
 
+/* Call after that for a field that holds a parameter. */
+void hebb_engine_refresh(HebbEngine *engine, int64_t local_tile);
+
 /* Has a settled engine go on under `changed`, a plan of the same network, if that needs nothing built anew.
  * Returns whether it did. `plan` is the engine's own, and trades parts with the other, which is then only to
  * be freed. Both jobs must outlive the engine, or the next such call. Added stimuli are forgotten. */

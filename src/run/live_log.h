@@ -4,7 +4,7 @@
 
 #include "run/live.h"
 
-#define HEBB_LOG_PATH "/log"
+#define HEBB_LOG_PATH "/run/log"
 
 /* Each adds a line, after one for the job if it is the first. The first returns a mark for taking it back. */
 int64_t hebb_log_texts(HebbLive *live, const char *action, HebbSettings texts);

@@ -4,8 +4,9 @@ import importlib
 import os
 import subprocess
 import sys
+from pathlib import Path
 
-from launch import JOBS, QUIET_MPI, ROOT, finish
+from launch import JOBS, PROGRAM, QUIET_MPI, ROOT, finish
 
 PACKAGE = ROOT / "tools" / "python"
 THREE = JOBS / "first" / "three.cfg"
@@ -13,6 +14,11 @@ SWEEP = JOBS / "first" / "sweep.cfg"
 
 sys.path.insert(0, str(PACKAGE))
 package = importlib.import_module("hebbsim")
+
+
+def with_engine():
+    """The variables with which a script finds the checkout's package, and the library beside the program."""
+    return {"PYTHONPATH": str(PACKAGE), "HEBBSIM_LIBRARY": str(Path(PROGRAM).with_name("libhebbsim.so"))}
 
 
 def call(*command, cwd=None, env=None, status=0):
