@@ -40,7 +40,7 @@ typedef struct {
 
     HebbPicks *picks;
     double log_failure; /* of a spontaneous draw */
-    int64_t draws;
+    int64_t draws, lookups;
 
     HebbTouch *touches;
     int64_t touch_count, touch_capacity;
@@ -56,6 +56,9 @@ void hebb_stimuli_add(HebbStimuli *stimuli, const HebbStimulus *stimulus);
 
 /* Adds a spike for a cell of this rank. */
 void hebb_stimuli_add_spike(HebbStimuli *stimuli, HebbInputSpike spike);
+
+/* Whether the coming step has no stimulus on any rank, leaving aside files of spikes. */
+bool hebb_stimuli_are_off(const HebbStimuli *stimuli, int64_t step);
 
 /* Touches and wakes the tiles that the coming step stimulates. */
 void hebb_stimuli_prepare(HebbStimuli *stimuli, int64_t step);
