@@ -90,25 +90,26 @@ static void dense_subset(HebbRandom *random, int64_t bound, int64_t count, int64
 /* Sorts uniform values, by dealing them into as many bins, and drops the repeats. Returns how many are left.
  */
 static int64_t sort_uniform(int64_t *values, int64_t count, int64_t bound) {
-    enum { MOST = 1024 };
-    if (count > MOST)
-        return hebb_sort_unique(values, count);
-    int64_t dealt[MOST], kept = 0;
-    int places[MOST + 2];
+    enum { FEW = 1024 };
+    int64_t few[2 * FEW + 2],
+        *dealt = count <= FEW ? few : hebb_reallocate(NULL, 2 * count + 2, sizeof *dealt),
+        *places = dealt + count, kept = 0;
     const double scale = (double)count / (double)bound;
     memset(places, 0, (size_t)(count + 2) * sizeof *places);
     for (int64_t i = 0; i < count; i++)
-        places[(int)((double)values[i] * scale) + 1]++;
+        places[(int64_t)((double)values[i] * scale) + 1]++;
     for (int64_t bin = 0; bin < count; bin++)
         places[bin + 1] += places[bin];
     for (int64_t i = 0; i < count; i++)
-        dealt[places[(int)((double)values[i] * scale)]++] = values[i];
+        dealt[places[(int64_t)((double)values[i] * scale)]++] = values[i];
     for (int64_t i = 0, at; i < count; values[at] = dealt[i++])
         for (at = i; at > 0 && values[at - 1] > dealt[i]; at--)
             values[at] = values[at - 1];
     for (int64_t i = 0; i < count; i++)
         if (i == 0 || values[i] != values[kept - 1])
             values[kept++] = values[i];
+    if (dealt != few)
+        free(dealt);
     return kept;
 }
 

@@ -18,7 +18,7 @@ typedef struct HebbSet {
 
 /* Sets the weight in both its forms, and the sign. */
 static inline void hebb_synapse_set_weight(HebbSynapse *synapse, double weight) {
-    synapse->weight = (int32_t)(weight * HEBB_ONE + (weight < 0 ? -0.5 : 0.5));
+    synapse->weight = (int32_t)(weight * HEBB_ONE + copysign(0.5, weight));
     synapse->real = (float)weight;
     synapse->is_real = true;
     synapse->inhibitory = signbit(weight);

@@ -72,10 +72,9 @@ void hebb_windows_list(const HebbWindows *windows, int64_t sender, HebbRange tar
     for (HebbPane pane; targets.first < targets.end; targets.first += pane.cells) {
         pane = hebb_windows_pane(windows, targets);
         const uint32_t place = hebb_windows_place(windows, pane, sender);
-        for (const uint32_t *hit = windows->hits + windows->directory[place >> windows->directory_shift];
-             *hit < place + pane.cells; hit++) {
+        for (const uint32_t *hit = hebb_windows_seek(windows, place); *hit < place + pane.cells; hit++) {
             const int64_t target = targets.first + *hit - place;
-            if (*hit < place || (target >= partners.hole.first && target < partners.hole.end))
+            if (target >= partners.hole.first && target < partners.hole.end)
                 continue;
             const HebbSynapse synapse = hebb_projection_synapse(windows->network, windows->projection,
                                                                 windows->synapse_key, sender, target);

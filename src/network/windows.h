@@ -46,5 +46,13 @@ static inline uint32_t hebb_windows_place(const HebbWindows *windows, HebbPane p
            pane.offset;
 }
 
+/* The first hit at or after a place. */
+static inline const uint32_t *hebb_windows_seek(const HebbWindows *windows, uint32_t place) {
+    const uint32_t *hit = windows->hits + windows->directory[place >> windows->directory_shift];
+    while (*hit < place)
+        hit++;
+    return hit;
+}
+
 /* Gives the synapses from one cell to some of the projection's receivers, in rising order. */
 void hebb_windows_list(const HebbWindows *windows, int64_t sender, HebbRange targets, HebbSink sink);

@@ -30,7 +30,24 @@ HebbRandom hebb_draw_stream(const HebbDraw *draw, int64_t cell) {
 }
 
 static bool is_in_primitive(const HebbNetwork *network, int64_t cell, int64_t first) {
-    return cell >= first && cell < first + network->cells;
+    return (uint64_t)(cell - first) < (uint64_t)network->cells;
+}
+
+static void find_class(HebbDraw *draw, int64_t source, int64_t target) {
+    const HebbNetwork *network = draw->network;
+    if (!is_in_primitive(network, source, draw->source_first))
+        draw->source_first = source - source % network->cells;
+    draw->target_first = draw->source_first;
+    draw->weight_class = HEBB_WITHIN;
+    if (is_in_primitive(network, target, draw->source_first))
+        return;
+    if (network->is_scattered && network->layout.related_pairs == 0 && network->columns == 0) {
+        draw->target_first = -network->cells; /* in no primitive: finding it would cost more than it saves */
+        draw->weight_class = HEBB_UNRELATED;
+        return;
+    }
+    draw->target_first = target - target % network->cells;
+    draw->weight_class = hebb_network_class(network, source / network->cells, target / network->cells);
 }
 
 void hebb_draw_connect(HebbDraw *draw, int64_t source, int64_t target) {
@@ -43,12 +60,8 @@ void hebb_draw_connect(HebbDraw *draw, int64_t source, int64_t target) {
         draw->signs_end = draw->signs_first + hebb_tile_cells(network, tile);
     }
     if (!is_in_primitive(network, source, draw->source_first) ||
-        !is_in_primitive(network, target, draw->target_first)) {
-        const int64_t p = source / network->cells, q = target / network->cells;
-        draw->weight_class = hebb_network_class(network, p, q);
-        draw->source_first = p * network->cells;
-        draw->target_first = q * network->cells;
-    }
+        !is_in_primitive(network, target, draw->target_first))
+        find_class(draw, source, target);
     const bool inhibitory = hebb_bit(draw->signs, source - draw->signs_first);
     const int32_t weight =
         hebb_weight_draw(network->weights[draw->weight_class][inhibitory], draw->weight_key, source, target);

@@ -6,7 +6,9 @@
 #include "synapses/kernel_push.h"
 
 enum {
-    CACHED_CELLS = 1 << 16, /* whose sums are worked on together */
+
+    SENDERS = 128,
+    STRIDE = 16, /* hits that are taken at once */
     LINE = 1024,
     DENSE_VECTORS = 4,
     DENSE_CELLS = DENSE_VECTORS * HEBB_VECTOR_BYTES
@@ -16,51 +18,91 @@ typedef struct {
     const HebbWindows *windows;
     const int64_t *senders;
     int64_t count, weight;
+    uint16_t *counts; /* HEBB_CACHED_CELLS of them, all 0 */
 } Volley;
 
-HEBB_INLINE void add_line(int64_t *restrict sums, const uint32_t *line, size_t count, int64_t weight) {
-#pragma GCC unroll 8
-    for (size_t i = 0; i < count; i++)
-        sums[line[i]] += weight;
+/* A count times a weight in two halves, since not every processor multiplies in 64 bits. */
+HEBB_INLINE int64_t times(uint32_t count, uint32_t low, uint32_t high) {
+#if HEBB_VECTOR_BYTES == 64
+    return (int64_t)(count * ((uint64_t)high << 32 | low));
+#else
+    return (int64_t)((uint64_t)count * low + ((uint64_t)count * high << 32));
+#endif
 }
 
-static void add_sparse(Volley volley, HebbPane pane, int64_t *sums) {
+/* A line of targets goes to one of these. */
+HEBB_INLINE void add_line(int64_t *restrict sums, uint16_t *restrict counts, const uint32_t *line,
+                          size_t length, int64_t weight) {
+#pragma GCC unroll 8
+    for (size_t i = 0; i < length; i++)
+        if (counts)
+            counts[line[i]]++;
+        else
+            sums[line[i]] += weight;
+}
+
+HEBB_INLINE void add_hits(Volley volley, HebbPane pane, int64_t *sums, uint16_t *counts) {
     const HebbWindows windows = *volley.windows;
     const uint32_t cells = (uint32_t)pane.cells;
-    uint32_t line[LINE + 2 * HEBB_LANES], places[UINT8_MAX], starts[UINT8_MAX];
+    uint32_t line[LINE + 2 * STRIDE], places[SENDERS], starts[SENDERS];
     size_t filled = 0;
-    for (int64_t done = 0; done < volley.count; done += UINT8_MAX) {
-        const int count = (int)hebb_min(UINT8_MAX, volley.count - done);
+    for (int64_t done = 0; done < volley.count; done += SENDERS) {
+        const int count = (int)hebb_min(SENDERS, volley.count - done);
+#pragma omp simd
         for (int i = 0; i < count; i++)
             places[i] = hebb_windows_place(&windows, pane, volley.senders[done + i]);
-        for (int i = 0; i < count; i++)
-            __builtin_prefetch(windows.hits +
-                               (starts[i] = windows.directory[places[i] >> windows.directory_shift]));
+        for (int i = 0; i < count; i++) {
+            starts[i] = windows.directory[places[i] >> windows.directory_shift];
+            __builtin_prefetch(windows.hits + starts[i]);
+            __builtin_prefetch(windows.hits + starts[i] + STRIDE);
+        }
         for (int i = 0; i < count; i++) {
             const uint32_t *hits = windows.hits + starts[i], place = places[i];
             do {
-                const HebbWords targets = (HebbWords)hebb_load_ints(hits) - place;
-                const unsigned inside = (unsigned)hebb_lane_bits(targets < cells);
-                hebb_store_chosen(line + filled, (HebbInts)targets, inside);
-                filled += (size_t)__builtin_popcount(inside);
+                for (int lane = 0; lane < STRIDE; lane += HEBB_LANES, hits += HEBB_LANES) {
+                    const HebbWords targets = (HebbWords)hebb_load_ints(hits) - place;
+                    const unsigned inside = (unsigned)hebb_lane_bits(targets < cells);
+                    hebb_store_chosen(line + filled, (HebbInts)targets, inside);
+                    filled += (size_t)__builtin_popcount(inside);
+                }
                 if (filled >= LINE) {
-                    add_line(sums, line, filled, volley.weight);
+                    add_line(sums, counts, line, filled, volley.weight);
                     filled = 0;
                 }
-                hits += HEBB_LANES;
             } while (hits[0] < place + cells);
         }
     }
-    add_line(sums, line, filled, volley.weight);
+    add_line(sums, counts, line, filled, volley.weight);
 }
 
-/* Adds counts times a weight, whose halves each fit 32 bits, since not every processor multiplies in 64. */
+static void add_sparse(Volley volley, HebbPane pane, int64_t *sums) {
+    add_hits(volley, pane, sums, NULL);
+}
+
+/* With many events for each cell, it pays to count them first, in an array that stays in the cache. */
+static void add_busy(Volley volley, HebbPane pane, int64_t *restrict sums) {
+    uint16_t *counts = __builtin_assume_aligned(volley.counts, 64);
+    const uint32_t low = (uint32_t)volley.weight, high = (uint32_t)((uint64_t)volley.weight >> 32);
+    if (!counts)
+        __builtin_unreachable();
+    for (int64_t done = 0; done < volley.count; done += UINT16_MAX) {
+        add_hits((Volley){volley.windows, volley.senders + done, hebb_min(UINT16_MAX, volley.count - done), 0,
+                          counts},
+                 pane, NULL, counts);
+#pragma omp simd
+        for (int64_t i = 0; i < pane.cells; i++) {
+            sums[i] += times(counts[i], low, high);
+            counts[i] = 0;
+        }
+    }
+}
+
 HEBB_INLINE void add_counts(int64_t *restrict sums, const uint8_t *restrict counts, int64_t cells,
                             int64_t weight) {
     const uint32_t low = (uint32_t)weight, high = (uint32_t)((uint64_t)weight >> 32);
 #pragma omp simd
     for (int64_t i = 0; i < cells; i++)
-        sums[i] += (int64_t)((uint64_t)counts[i] * low + ((uint64_t)counts[i] * high << 32));
+        sums[i] += times(counts[i], low, high);
 }
 
 static void add_dense(Volley volley, HebbPane pane, int64_t *sums) {
@@ -85,13 +127,15 @@ static void add_dense(Volley volley, HebbPane pane, int64_t *sums) {
 
 /* `sums` are those of `piece`, and only its cells that are in `cells` get any. */
 static void add_volley(Volley volley, HebbPiece piece, HebbRange cells, int64_t *sums) {
-    const bool is_dense =
-        volley.windows->places && (double)volley.count * volley.windows->projection->probability >= 0.3;
+    const double each = (double)volley.count * volley.windows->projection->probability;
+    void (*const add)(Volley, HebbPane, int64_t *) = volley.windows->places && each >= 0.3 ? add_dense
+                                                     : each >= 0.7 && volley.counts        ? add_busy
+                                                                                           : add_sparse;
     const int64_t end = hebb_min(cells.end, piece.cells.end);
     for (int64_t first = hebb_max(cells.first, piece.cells.first); first < end;) {
         const HebbPane pane = hebb_windows_pane(
-            volley.windows, (HebbRange){.first = first, .end = hebb_min(end, first + CACHED_CELLS)});
-        (is_dense ? add_dense : add_sparse)(volley, pane, sums + piece.local + first - piece.cells.first);
+            volley.windows, (HebbRange){.first = first, .end = hebb_min(end, first + HEBB_CACHED_CELLS)});
+        add(volley, pane, sums + piece.local + first - piece.cells.first);
         first += pane.cells;
     }
 }
@@ -110,16 +154,16 @@ static void add_same_weights(const HebbBundle *bundle, Volley volley, HebbPiece 
         const HebbPartners partners =
             hebb_projection_partners(projection, windows->from, *sender, windows->to);
         if (projection->pairs != HEBB_PAIRS_BETWEEN)
-            add_volley((Volley){windows, sender, 1, -volley.weight}, piece, partners.hole, sums);
+            add_volley((Volley){windows, sender, 1, -volley.weight, NULL}, piece, partners.hole, sums);
         together++;
         if (projection->pairs == HEBB_PAIRS_ALL ||
             (i + 1 < volley.count && (sender[1] - windows->from->first_cell) / windows->from->cells ==
                                          (*sender - windows->from->first_cell) / windows->from->cells))
             continue;
         const bool is_within = projection->pairs == HEBB_PAIRS_WITHIN;
-        add_volley(
-            (Volley){windows, sender + 1 - together, together, is_within ? volley.weight : -volley.weight},
-            piece, is_within ? partners.within : partners.hole, sums);
+        add_volley((Volley){windows, sender + 1 - together, together,
+                            is_within ? volley.weight : -volley.weight, NULL},
+                   piece, is_within ? partners.within : partners.hole, sums);
         together = 0;
     }
 }
@@ -135,8 +179,33 @@ static void add_synapse(void *context, const HebbSynapse *synapse) {
     const HebbBundle *bundle = adder->bundle;
     hebb_bundle_sums(bundle, synapse->inhibitory)[synapse->target + adder->to_local] +=
         (int64_t)hebb_bundle_value(bundle, hebb_bundle_store(bundle, synapse));
-    if (adder->delivery->awake)
-        hebb_delivery_wake(adder->delivery, bundle->set->to, synapse->target + adder->to_local);
+    hebb_delivery_wake(adder->delivery, bundle->set->to, synapse->target + adder->to_local);
+}
+
+/* As add_synapse for each, but with what a sender's synapses share worked out once. */
+static void add_drawn(const HebbBundle *bundle, int64_t sender, HebbPiece piece) {
+    const HebbWindows *windows = &bundle->windows;
+    const HebbSpread spread = windows->projection->weight;
+    const HebbPartners partners =
+        hebb_projection_partners(windows->projection, windows->from, sender, windows->to);
+    const uint64_t key = windows->synapse_key;
+    const bool is_real = bundle->cells.is_real;
+    int64_t *restrict sums = hebb_bundle_sums(bundle, spread.low < 0);
+    HebbRange cells = {.first = hebb_max(piece.cells.first, partners.within.first),
+                       .end = hebb_min(piece.cells.end, partners.within.end)};
+    for (HebbPane pane; cells.first < cells.end; cells.first += pane.cells) {
+        pane = hebb_windows_pane(windows, cells);
+        const uint32_t place = hebb_windows_place(windows, pane, sender);
+        for (const uint32_t *hit = hebb_windows_seek(windows, place); *hit < place + pane.cells; hit++) {
+            const int64_t target = cells.first + *hit - place;
+            HebbSynapse synapse;
+            hebb_synapse_set_weight(&synapse, hebb_spread_draw(spread, key, sender, target));
+            if ((uint64_t)(target - partners.hole.first) >=
+                (uint64_t)(partners.hole.end - partners.hole.first))
+                sums[piece.local + target - piece.cells.first] +=
+                    is_real ? (int64_t)(synapse.real * (float)HEBB_REAL_UNIT) : synapse.weight;
+        }
+    }
 }
 
 static int64_t list_senders(const HebbBundle *bundle, const HebbSpikes *spikes, HebbScratch *scratch) {
@@ -165,6 +234,9 @@ static int64_t list_senders(const HebbBundle *bundle, const HebbSpikes *spikes, 
 void hebb_push_windows(const HebbBundle *bundle, int share, const HebbDelivery *delivery) {
     const HebbSpikes *spikes =
         hebb_history_at(&delivery->synapses->history, delivery->step - bundle->delays.first);
+    HebbScratch *scratch = delivery->scratch;
+    if (!scratch->counts)
+        scratch->counts = hebb_map(HEBB_CACHED_CELLS, sizeof *scratch->counts);
     const HebbProjection *projection = bundle->set->projection;
     const int64_t count = spikes ? list_senders(bundle, spikes, delivery->scratch) : 0,
                   *senders = delivery->scratch->senders;
@@ -173,12 +245,16 @@ void hebb_push_windows(const HebbBundle *bundle, int share, const HebbDelivery *
         delivery->scratch->sums.events +=
             (double)count * (double)(piece.cells.end - piece.cells.first) * bundle->density;
         if (projection->weight.low == projection->weight.high && !delivery->awake) {
-            add_same_weights(bundle, (Volley){&bundle->windows, senders, count, bundle->weight}, piece);
+            add_same_weights(
+                bundle, (Volley){&bundle->windows, senders, count, bundle->weight, scratch->counts}, piece);
             continue;
         }
         for (int64_t i = 0; i < count; i++)
-            hebb_windows_list(
-                &bundle->windows, senders[i], piece.cells,
-                (HebbSink){add_synapse, &(Adder){bundle, delivery, piece.local - piece.cells.first}});
+            if (!delivery->awake)
+                add_drawn(bundle, senders[i], piece);
+            else
+                hebb_windows_list(
+                    &bundle->windows, senders[i], piece.cells,
+                    (HebbSink){add_synapse, &(Adder){bundle, delivery, piece.local - piece.cells.first}});
     }
 }

@@ -40,6 +40,19 @@ static void make_room(HebbStaging *staging) {
             (uint32_t)(group - staging->groups) + 1;
 }
 
+static Staged *find_group(HebbStaging *staging, const HebbBundle *bundle, HebbRowTable *table, int64_t key,
+                          bool inhibitory) {
+    if (staging->count == staging->capacity)
+        make_room(staging);
+    uint32_t *slot = find_slot(staging, table, key, inhibitory);
+    if (*slot)
+        return &staging->groups[*slot - 1];
+    Staged *group = &staging->groups[staging->count];
+    *group = (Staged){table, key, inhibitory, bundle->has_states, group->entries, 0, group->capacity, NULL};
+    *slot = (uint32_t)++staging->count;
+    return group;
+}
+
 void hebb_staging_add(HebbStaging *staging, const HebbNetwork *network, HebbBundle *bundle,
                       const HebbSynapse *synapse, int64_t local_target, const HebbRowState *state) {
     if (synapse->source < staging->source_first || synapse->source >= staging->source_end) {
@@ -48,19 +61,13 @@ void hebb_staging_add(HebbStaging *staging, const HebbNetwork *network, HebbBund
         staging->source_first = synapse->source - index;
         staging->source_end = staging->source_first + hebb_tile_cells(network, staging->source_tile);
     }
-    if (staging->count == staging->capacity)
-        make_room(staging);
     HebbRowTable *table = hebb_bundle_table(bundle, local_target);
     const int64_t key = staging->source_tile << HEBB_DELAY_BITS | hebb_max(synapse->delay, 1),
                   sender = synapse->source - staging->source_first;
-    const bool inhibitory = synapse->inhibitory || bundle->plan->needs.inhibits;
-    uint32_t *slot = find_slot(staging, table, key, inhibitory);
-    Staged *group = &staging->groups[(*slot ? *slot : staging->count + 1) - 1];
-    if (!*slot) {
-        *group =
-            (Staged){table, key, inhibitory, bundle->has_states, group->entries, 0, group->capacity, NULL};
-        *slot = (uint32_t)++staging->count;
-    }
+    const bool inhibitory = synapse->inhibitory | bundle->plan->needs.inhibits;
+    Staged *group = staging->last;
+    if (!group || group->key != key || group->table != table || group->inhibitory != inhibitory)
+        group = staging->last = find_group(staging, bundle, table, key, inhibitory);
     if (group->count == group->capacity) /* slowly, since all groups may be growing at once */
         group->entries = hebb_reallocate(group->entries, group->capacity += group->capacity / 8 + 4,
                                          sizeof *group->entries);
@@ -75,6 +82,16 @@ void hebb_staging_add(HebbStaging *staging, const HebbNetwork *network, HebbBund
 
 /* Sorts by sender, target and weight, so that the order in which they came leaves no trace. */
 static void sort_entries(const Staged *staged, uint64_t *sorted, uint32_t starts[HEBB_TILE_CELLS + 2]) {
+    bool is_sorted = true;
+    for (int64_t i = 1; i < staged->count; i++)
+        is_sorted &= staged->entries[i - 1] <= staged->entries[i];
+    if (is_sorted) {
+        for (int64_t i = 0; i < staged->count; i++)
+            starts[((sorted[i] = staged->entries[i]) >> SENDER_SHIFT) + 1] = (uint32_t)i + 1;
+        for (int sender = 0; sender < HEBB_TILE_CELLS; sender++)
+            starts[sender + 1] = starts[sender + 1] ? starts[sender + 1] : starts[sender];
+        return;
+    }
     for (int64_t i = 0; i < staged->count; i++)
         starts[(staged->entries[i] >> SENDER_SHIFT) + 2]++;
     for (int sender = 0; sender < HEBB_TILE_CELLS; sender++)
@@ -111,12 +128,16 @@ static HebbRowGroup lay_out(const Staged *staged, const uint64_t *sorted, const 
     }
     group.starts[group.rows] = (uint32_t)staged->count;
     void *targets = hebb_group_targets(table, &group);
-    for (int64_t i = 0; table->has_weights && i < staged->count; i++)
-        hebb_group_weights(&group)[i].fixed = (int32_t)(uint32_t)sorted[i];
-    for (int64_t i = 0; i < staged->count; i++)
-        if (table->is_wide)
+    HebbStoredWeight *weights = hebb_group_weights(&group);
+    const int64_t count = staged->count;
+    if (table->has_weights)
+        for (int64_t i = 0; i < count; i++)
+            weights[i].fixed = (int32_t)(uint32_t)sorted[i];
+    if (table->is_wide)
+        for (int64_t i = 0; i < count; i++)
             ((uint32_t *)targets)[i] = (uint32_t)(sorted[i] >> TARGET_SHIFT) & (HEBB_MOST_TABLE_CELLS - 1);
-        else
+    else
+        for (int64_t i = 0; i < count; i++)
             ((uint16_t *)targets)[i] = (uint16_t)(sorted[i] >> TARGET_SHIFT);
     return group;
 }
@@ -150,6 +171,7 @@ void hebb_staging_seal(HebbStaging *staging, bool is_last) {
     if (staging->count > 0)
         memset(staging->slots, 0, (size_t)(2 * staging->capacity) * sizeof *staging->slots);
     staging->count = 0;
+    staging->last = NULL;
     if (!is_last)
         return;
     for (int64_t g = 0; g < staging->capacity; g++)

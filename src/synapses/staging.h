@@ -5,7 +5,7 @@
 #include "synapses/bundle.h"
 
 typedef struct {
-    struct HebbStagedGroup *groups;
+    struct HebbStagedGroup *groups, *last;
     int64_t count, capacity;
     uint32_t *slots;
     int slot_bits;

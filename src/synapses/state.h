@@ -8,6 +8,8 @@
 #include "synapses/plan.h"
 #include "synapses/staging.h"
 
+enum { HEBB_CACHED_CELLS = 1 << 16 }; /* whose generated input is worked on together */
+
 /* A thread's scratch space. */
 typedef struct {
     HebbInputSums sums;
@@ -18,6 +20,7 @@ typedef struct {
     HebbAhead ahead;
     double learned_bytes; /* in this pass */
     int64_t *senders, sender_capacity;
+    uint16_t *counts;
     HebbStaging staging;
 } HebbScratch;
 

@@ -65,6 +65,7 @@ void hebb_synapses_free(HebbSynapses *synapses) {
         free(synapses->scratch[i].list.synapses);
         free(synapses->scratch[i].codes);
         free(synapses->scratch[i].senders);
+        hebb_unmap(synapses->scratch[i].counts, HEBB_CACHED_CELLS, sizeof(uint16_t));
     }
     hebb_unmap(synapses->scratch, synapses->domain->team.threads, sizeof(HebbScratch));
     for (const HebbPushedInput *input = synapses->inputs;
