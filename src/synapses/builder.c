@@ -6,6 +6,7 @@
 #include "network/projector.h"
 #include "network/wiring.h"
 #include "synapses/lesion.h"
+#include "synapses/set_plan.h"
 #include "synapses/state.h"
 #include "synapses/synapses.h"
 
@@ -275,8 +276,38 @@ static void agree_on_given(HebbBuilder *builder) {
     free(found);
 }
 
+static void move_to_block(void *context, const HebbSynapse *local) {
+    HebbBuilder *builder = context;
+    const HebbDomain *domain = builder->synapses->domain;
+    HebbSynapse synapse = *local;
+    synapse.target =
+        hebb_domain_primitive(domain, local->target / domain->network->cells) * domain->network->cells +
+        local->target % domain->network->cells;
+    keep_for_block(builder, &synapse);
+}
+
+/* How a file's synapses are spread shows only once they are read. If they crowd into few pairs of tiles,
+ * blocks are faster after all. */
+static void reconsider_imported(HebbBuilder *builder) {
+    enum { SYNAPSES, PAIRS, DELAYED, COUNTS, DENSE_BLOCK = 256 };
+    HebbSynapses *synapses = builder->synapses;
+    const HebbBundle *bundle = &synapses->bundles[HEBB_SET_WIRING];
+    if (bundle->form != HEBB_IN_ROWS || !bundle->set->is_imported ||
+        !hebb_set_prefers_dense_blocks(synapses->plan, HEBB_SET_WIRING))
+        return;
+    int64_t counts[COUNTS] = {0};
+    hebb_staging_count_pairs(&synapses->scratch->staging, bundle, counts);
+    hebb_team_sum(&synapses->domain->team, counts, COUNTS);
+    if (counts[DELAYED] > 0 || counts[SYNAPSES] <= DENSE_BLOCK * counts[PAIRS])
+        return;
+    hebb_staging_take(&synapses->scratch->staging, synapses->network, bundle,
+                      (HebbSink){move_to_block, builder});
+    hebb_bundle_open(synapses, HEBB_SET_WIRING, HEBB_IN_BLOCKS, true);
+}
+
 HebbStatus hebb_builder_finish(HebbBuilder *builder) {
     HebbSynapses *synapses = builder->synapses;
+    reconsider_imported(builder);
     seal(synapses, true);
     agree_on_given(builder);
     draw_all(builder);

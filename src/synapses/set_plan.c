@@ -147,6 +147,11 @@ HebbForm hebb_set_form(const HebbSynapsePlan *plan, int index) {
                : HEBB_IN_BLOCKS;
 }
 
+bool hebb_set_prefers_dense_blocks(const HebbSynapsePlan *plan, int set) {
+    const HebbLearningRule *rule = plan->learning.sets[set].rule;
+    return (!rule || rule->learn) && !is_asked("rows");
+}
+
 HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan) {
     const HebbNetwork *network = plan->network;
     HebbFaults faults = {0};

@@ -80,6 +80,48 @@ void hebb_staging_add(HebbStaging *staging, const HebbNetwork *network, HebbBund
         group->states[sender] = *state;
 }
 
+static bool belongs(const Staged *group, const HebbBundle *bundle) {
+    return (uintptr_t)group->table - (uintptr_t)bundle->tables <
+           (size_t)bundle->table_count * sizeof *bundle->tables;
+}
+
+static uint32_t target_of(uint64_t entry) {
+    return (uint32_t)(entry >> TARGET_SHIFT) & (HEBB_MOST_TABLE_CELLS - 1);
+}
+
+void hebb_staging_count_pairs(const HebbStaging *staging, const HebbBundle *bundle, int64_t counts[3]) {
+    const uint32_t cells = (uint32_t)hebb_min(bundle->set->to->cells, HEBB_TILE_CELLS);
+    int64_t *seen_by = hebb_allocate(bundle->table_cells / cells + 1, sizeof *seen_by);
+    for (int64_t g = 0; g < staging->count; g++) {
+        const Staged *group = &staging->groups[g];
+        for (int64_t i = 0; belongs(group, bundle) && i < group->count; i++) {
+            int64_t *seen = &seen_by[target_of(group->entries[i]) / cells];
+            counts[0]++;
+            counts[1] += *seen != g + 1;
+            counts[2] += (uint16_t)group->key > 1;
+            *seen = g + 1;
+        }
+    }
+    free(seen_by);
+}
+
+void hebb_staging_take(HebbStaging *staging, const HebbNetwork *network, const HebbBundle *bundle,
+                       HebbSink sink) {
+    for (Staged *group = staging->groups; group < staging->groups + staging->count; group++) {
+        if (!belongs(group, bundle))
+            continue;
+        const int64_t first = hebb_tile_first_cell(network, group->key >> HEBB_DELAY_BITS);
+        for (const uint64_t *entry = group->entries; entry < group->entries + group->count; entry++)
+            sink.add(sink.context, &(HebbSynapse){.source = first + (int64_t)(*entry >> SENDER_SHIFT),
+                                                  .target = group->table->first + target_of(*entry),
+                                                  .weight = (int32_t)(uint32_t)*entry,
+                                                  .set = (uint16_t)bundle->index,
+                                                  .inhibitory = group->inhibitory});
+        free(group->entries);
+        *group = (Staged){0};
+    }
+}
+
 /* Sorts by sender, target and weight, so that the order in which they came leaves no trace. */
 static void sort_entries(const Staged *staged, uint64_t *sorted, uint32_t starts[HEBB_TILE_CELLS + 2]) {
     bool is_sorted = true;
@@ -135,7 +177,7 @@ static HebbRowGroup lay_out(const Staged *staged, const uint64_t *sorted, const 
             weights[i].fixed = (int32_t)(uint32_t)sorted[i];
     if (table->is_wide)
         for (int64_t i = 0; i < count; i++)
-            ((uint32_t *)targets)[i] = (uint32_t)(sorted[i] >> TARGET_SHIFT) & (HEBB_MOST_TABLE_CELLS - 1);
+            ((uint32_t *)targets)[i] = target_of(sorted[i]);
     else
         for (int64_t i = 0; i < count; i++)
             ((uint16_t *)targets)[i] = (uint16_t)(sorted[i] >> TARGET_SHIFT);
@@ -167,7 +209,8 @@ static void seal(HebbStaging *staging, Staged *staged, bool is_last) {
 
 void hebb_staging_seal(HebbStaging *staging, bool is_last) {
     for (int64_t g = 0; g < staging->count; g++)
-        seal(staging, &staging->groups[g], is_last);
+        if (staging->groups[g].count > 0)
+            seal(staging, &staging->groups[g], is_last);
     if (staging->count > 0)
         memset(staging->slots, 0, (size_t)(2 * staging->capacity) * sizeof *staging->slots);
     staging->count = 0;

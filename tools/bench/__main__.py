@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import bench as package
-from bench import checkpoint, cluster, limits, memory, page, peers, projection, reading, scaling
+from bench import checkpoint, cluster, limits, memory, page, peers, projection, reading, scaling, sparse
 from bench.figures import Figures
 from bench.harness import ROOT, Bench
 from bench.model import Fabric
@@ -22,6 +22,9 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "peers/learning": peers.learning,
     "peers/trials": peers.trials,
     "kernel": peers.kernel,
+    "random/stored": sparse.stored,
+    "random/generated": sparse.generated,
+    "random/cores": sparse.cores,
     "recall": limits.recall,
     "sparse": limits.sparse,
     "size": scaling.size,

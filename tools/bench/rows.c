@@ -1,13 +1,20 @@
-/* The yardstick: the benchmark network through a plain compressed-row loop, as a careful programmer would
- * first write it. It draws its own wiring.
+/* The yardstick: the benchmark network, or a sparse one, through a plain compressed-row loop, as a careful
+ * programmer would first write it. It draws its own wiring.
  *
- * Usage: rows PRIMITIVES STEPS */
+ * Usage: rows PRIMITIVES STEPS [CONNECTIONS]
+ * With CONNECTIONS it is the network of sparse.cfg. */
 #include <stdint.h>
 #include <stdlib.h>
 
 #include "probe.h"
 
-enum { CELLS = 150, CONNECTIONS = 24, STIMULUS_STEPS = 10 };
+enum { CELLS = 150, CONNECTIONS = 24, SPARSE_CELLS = 200 };
+
+typedef struct {
+    float threshold, retention, fatigue, recovery;
+    long stimulus_steps;
+    double probability;
+} Cells;
 
 typedef struct {
     long cells, *starts;
@@ -49,14 +56,35 @@ static Network wire(long primitives) {
     return network;
 }
 
+static Network wire_sparsely(long primitives, long connections) {
+    const long cells = primitives * SPARSE_CELLS;
+    Network network = {cells, allocate(cells + 1, sizeof(long)),
+                       allocate(cells * connections, sizeof(int32_t)),
+                       allocate(cells * connections, sizeof(float))};
+    for (long cell = 0; cell < cells; cell++) {
+        const int excites = uniform() < 0.8;
+        for (long i = 0, at = cell * connections; i < connections;
+             i++, at++) { /* in rising order, as a sorted row has them */
+            network.targets[at] = (int32_t)(((double)i + uniform()) * (double)cells / (double)connections);
+            network.weights[at] = (float)(excites ? 0.005 + 0.005 * uniform() : -0.06 + 0.03 * uniform());
+        }
+        network.starts[cell + 1] = (cell + 1) * connections;
+    }
+    return network;
+}
+
 static float clamp(float value) {
     return value < 0 ? 0 : value > 1 ? 1 : value;
 }
 
 int main(int count, char **arguments) {
-    if (count != 3)
+    if (count != 3 && count != 4)
         return EXIT_FAILURE;
-    const Network network = wire(strtol(arguments[1], NULL, 10));
+    const long primitives = strtol(arguments[1], NULL, 10);
+    const Network network =
+        count == 3 ? wire(primitives) : wire_sparsely(primitives, strtol(arguments[3], NULL, 10));
+    const Cells given = count == 3 ? (Cells){0.985F, 0.152F, 0.531F, 0.324F, 10, 0.4}
+                                   : (Cells){0.95F, 0.8F, 0.19F, 0.09F, INT32_MAX, 0.005};
     const long steps = strtol(arguments[2], NULL, 10), cells = network.cells;
     float *activity = allocate(cells, sizeof(float)), *fatigue = allocate(cells, sizeof(float)),
           *input = allocate(cells, sizeof(float));
@@ -65,13 +93,13 @@ int main(int count, char **arguments) {
     for (long step = 0; step < steps; step++) {
         long firing = 0;
         for (long i = 0; i < cells; i++) {
-            if (step < STIMULUS_STEPS && uniform() < 0.4)
+            if (step < given.stimulus_steps && uniform() < given.probability)
                 activity[i] = 1;
-            const int fires = activity[i] - fatigue[i] > 0.985F;
+            const int fires = activity[i] - fatigue[i] > given.threshold;
             fired[firing] = i;
             firing += fires;
             activity[i] = fires ? 0 : activity[i];
-            fatigue[i] = clamp(fatigue[i] + (fires ? 0.531F : -0.324F));
+            fatigue[i] = clamp(fatigue[i] + (fires ? given.fatigue : -given.recovery));
         }
         for (long i = 0; i < firing; i++) {
             const long first = network.starts[fired[i]], end = network.starts[fired[i] + 1];
@@ -79,7 +107,7 @@ int main(int count, char **arguments) {
                 input[network.targets[s]] += network.weights[s];
         }
         for (long i = 0; i < cells; i++) {
-            activity[i] = clamp(0.152F * activity[i] + input[i]);
+            activity[i] = clamp(given.retention * activity[i] + input[i]);
             input[i] = 0;
         }
         spikes += firing;

@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Callable, Iterable, Sequence
 
-from bench import projection
+from bench import projection, sparse
 from bench.figures import Figures, show
 from bench.limits import INNER_LOOP, READING, UPDATING
 from bench.model import Fabric, efficiency, step_seconds
@@ -175,6 +175,44 @@ def check(figures: Figures) -> str:
     )
 
 
+def random(figures: Figures) -> str:
+    labels = (
+        "seconds",
+        "speed over Row loop",
+        "speed over Brian2",
+        "building speed over Brian2",
+        "peak bytes a synapse",
+    )
+    rows = [
+        [name, *(figures.cell("random/stored", f"{name}: {label}") for label in labels)]
+        for name in sparse.SHAPES
+    ]
+    header = [
+        "Cells x connections",
+        "Seconds",
+        "Speed over the row loop's",
+        "Over Brian2's",
+        "Building, over Brian2's",
+        "Peak bytes a synapse",
+    ]
+    return (
+        table(header, rows)
+        + "\n"
+        + listing(
+            figures,
+            ("Ten million cells x 1,000, generated: events a second", "random/generated", "events a second"),
+            ("The same over the benchmark network's", "random/generated", "over the benchmark network's"),
+            ("Its peak, MB", "random/generated", "peak MB"),
+            (
+                "200,000 x 100 on two ranks: % of two unconnected halves' speed",
+                "random/cores",
+                "two ranks, % of two halves",
+            ),
+            ("The same on two threads", "random/cores", "two threads, % of two halves"),
+        )
+    )
+
+
 def projected(figures: Figures) -> str:
     rows = []
     for name, curve in projection.saved_curves(figures).items() if figures.splits else ():
@@ -195,5 +233,18 @@ def reading(figures: Figures) -> str:
 
 TABLES: dict[str, Callable[[Figures], str]] = {
     each.__name__: each
-    for each in (facts, targets, peers, limits, others, memory, checkpoint, fabric, check, projected, reading)
+    for each in (
+        facts,
+        targets,
+        random,
+        peers,
+        limits,
+        others,
+        memory,
+        checkpoint,
+        fabric,
+        check,
+        projected,
+        reading,
+    )
 }

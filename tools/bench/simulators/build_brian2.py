@@ -163,17 +163,17 @@ def tune() -> None:
     brian2.prefs.codegen.cpp.headers += ['"probe.h"']
 
 
-def build(chain: Chain, steps: int, folder: Path) -> None:
-    device, monitor = brian2.get_device(), brian2.SpikeMonitor(chain.cells, record=False)
+def build(cells: Any, synapses: list[Any], steps: int, folder: Path) -> None:
+    device, monitor = brian2.get_device(), brian2.SpikeMonitor(cells, record=False)
 
     def count(item: Any) -> str:
         return f"{device.get_array_name(item.variables['N'])}[0]"
 
-    totals = f"{len(chain.cells)}, {' + '.join(map(count, chain.synapses))}, {count(monitor)}"
+    totals = f"{len(cells)}, {' + '.join(map(count, synapses))}, {count(monitor)}"
     device.insert_code("before_network_run", "const double first_step_at = probe_seconds();")
     # Leaving here spares it writing every array to the disk.
     device.insert_code("after_network_run", f"probe_report({totals}, first_step_at); exit(0);")
-    brian2.Network(chain.cells, *chain.synapses, monitor).run(steps * brian2.defaultclock.dt, namespace={})
+    brian2.Network(cells, *synapses, monitor).run(steps * brian2.defaultclock.dt, namespace={})
     device.build(directory=str(folder), run=False)
 
 
@@ -185,9 +185,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     options = parser.parse_args()
     tune()
-    build(
-        FORMULATIONS[options.formulation](options.job, options.copies), options.job["steps"], options.folder
-    )
+    chain = FORMULATIONS[options.formulation](options.job, options.copies)
+    build(chain.cells, chain.synapses, options.job["steps"], options.folder)
 
 
 if __name__ == "__main__":
