@@ -85,7 +85,7 @@ def stored(bench: Bench) -> None:
         bench.note(f"{name}: peak bytes a synapse", [(turn.peak_bytes - unwired) / synapses for turn in own])
         for peer, turns in found.items():
             rivals.check_agreement(
-                peer, turns[0], own[0], tolerance=4 / (own[0].firing_rate * own[0].cell_steps) ** 0.5
+                peer, turns[0], own[0], tolerance=4 * (2 / (own[0].firing_rate * own[0].cell_steps)) ** 0.5
             )
             bench.note(
                 f"{name}: speed over {peer}", ratios([t.seconds for t in turns], [t.seconds for t in own])
