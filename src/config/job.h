@@ -54,7 +54,9 @@ typedef struct {
     struct {
         const char *method;
         HebbPlace place;
-        bool may_share_trials, prefers_trials; /* in a study */
+        bool balances;
+int64_t balance_steps; /* 0 unless given */
+bool may_share_trials, prefers_trials; /* in a study */
     } partition;
     struct {
         int64_t count, networks; /* 0 unless given */

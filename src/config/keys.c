@@ -179,6 +179,8 @@ static const HebbKey output[] = {
     {"checkpoint.full_wiring", HEBB_KEY_BOOL, "Also write every synapse, generated ones included, as SONATA.", .fallback = "false"},
     {"partition", HEBB_KEY_GROUP, "Which rank owns which primitive. It changes no result.", .fallback = "{}"},
     {"partition.method", HEBB_KEY_CHOICE, "Runs of primitives, one each in turn, or a cut of the compounds' graph by METIS.", "\"block\"", .choices = "block cyclic graph"},
+    {"partition.balance", HEBB_KEY_BOOL, "Move primitives from slow ranks to others during a run, when that pays. On unless false.", .when = ".method=block"},
+    {"partition.balance_steps", HEBB_KEY_INT, "Do so at this interval, whatever a move costs.", STEPS, .when = ".method=block"},
     {"partition.share", HEBB_KEY_CHOICE, "In a study: give each thread whole trials, or have all ranks work on each trial's network.", "\"auto\"", .choices = "auto trials network"},
 };
 

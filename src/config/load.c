@@ -85,7 +85,9 @@ static void read_settings(HebbJob *job) {
     job->checkpoint.every_minutes = hebb_real_or(checkpoint, "every_minutes", 0);
     job->checkpoint.stop_after_minutes = hebb_real_or(checkpoint, "stop_after_minutes", 0);
     job->partition.method = method->text;
-    job->partition.place = method->place;
+    job->partition.balances = hebb_is(root, "partition.method", "block") && hebb_int_or(root, "partition.balance", true);
+job->partition.balance_steps = hebb_int_or(root, "partition.balance_steps", 0);
+job->partition.place = method->place;
     job->partition.may_share_trials = !hebb_is(root, "partition.share", "network");
     job->partition.prefers_trials = hebb_is(root, "partition.share", "trials");
     job->trials.count = hebb_int_or(root, "trials.count", 0);

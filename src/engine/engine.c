@@ -325,9 +325,21 @@ const HebbEngineTimes *hebb_engine_times(const HebbEngine *engine) {
 
 HebbCounters hebb_engine_counters(const HebbEngine *engine) {
     HebbCounters counters = engine->counters;
-    counters.events = llround(hebb_synapses_events(engine->synapses));
-    counters.stimulus_draws = engine->stimuli.draws;
+    counters.events +=  llround(hebb_synapses_events(engine->synapses));
+    counters.stimulus_draws +=  engine->stimuli.draws;
     return counters;
+}
+
+void hebb_engine_inherit_costs(HebbEngine *engine, HebbEngineTimes times, HebbCounters counters) {
+    engine->times = times;
+    engine->counters = counters;
+}
+
+int64_t hebb_engine_count_awake(const HebbEngine *engine, int64_t first_local_tile, int64_t count) {
+    int64_t awake = 0;
+    for (int64_t tile = first_local_tile; tile < first_local_tile + count; tile++)
+        awake += hebb_bit(engine->awake.bits, tile);
+    return awake;
 }
 
 const HebbSpikes *hebb_engine_spikes(const HebbEngine *engine) {

@@ -53,6 +53,12 @@ void hebb_engine_limit_storage(HebbEngine *engine, double bytes);
 
 HebbCounters hebb_engine_counters(const HebbEngine *engine);
 
+/* For an engine that takes another's place: it goes on from that one's times and counters. */
+void hebb_engine_inherit_costs(HebbEngine *engine, HebbEngineTimes times, HebbCounters counters);
+
+/* How many of `count` tiles the next step will update, whatever it receives. */
+int64_t hebb_engine_count_awake(const HebbEngine *engine, int64_t first_local_tile, int64_t count);
+
 /* These stay where they are for as long as the engine lasts. */
 const HebbPlan *hebb_engine_plan(const HebbEngine *engine);
 const HebbDomain *hebb_engine_domain(const HebbEngine *engine);

@@ -27,18 +27,31 @@ int64_t hebb_domain_count(const HebbDomain *domain, int rank, const HebbPopulati
            hebb_partition_count_before(&domain->partition, rank, population->first_primitive);
 }
 
-HebbStatus hebb_domain_create(HebbDomain *domain, const HebbNetwork *network, const HebbTeam *team,
-                              int ranks) {
-    *domain = (HebbDomain){.network = network, .team = *team};
-    const HebbStatus status = cut(domain, ranks);
-    domain->populations = hebb_allocate(network->population_count + 1, sizeof *domain->populations);
-    for (int p = 0; p < network->population_count && status == HEBB_OK; p++) {
-        const int64_t count = hebb_domain_count(domain, team->rank, &network->populations[p]);
+static void number_own(HebbDomain *domain) {
+    const HebbNetwork *network = domain->network;
+    domain->primitives = domain->tiles = 0;
+    for (int p = 0; p < network->population_count; p++) {
+        const int64_t count = hebb_domain_count(domain, domain->team.rank, &network->populations[p]);
         domain->primitives += count;
         domain->tiles += count * network->populations[p].tiles;
         domain->populations[p + 1] = (HebbLocalPopulation){domain->primitives, domain->tiles};
     }
+}
+
+HebbStatus hebb_domain_create(HebbDomain *domain, const HebbNetwork *network, const HebbTeam *team, int ranks) {
+    *domain = (HebbDomain){.network = network, .team = *team};
+    const HebbStatus status = cut(domain, ranks);
+    domain->populations = hebb_allocate(network->population_count + 1, sizeof *domain->populations);
+    if (status == HEBB_OK)
+        number_own(domain);
     return status;
+}
+
+int64_t *hebb_domain_recut(HebbDomain *domain, int64_t *starts) {
+    int64_t *before = domain->partition.starts;
+    domain->partition.starts = starts;
+    number_own(domain);
+    return before;
 }
 
 void hebb_domain_free(HebbDomain *domain) {

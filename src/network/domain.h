@@ -23,6 +23,9 @@ HebbStatus hebb_domain_create(HebbDomain *domain, const HebbNetwork *network, co
                               int ranks);
 void hebb_domain_free(HebbDomain *domain);
 
+/* Gives a block partition other starts, and returns those that it had. */
+int64_t *hebb_domain_recut(HebbDomain *domain, int64_t *starts);
+
 /* How many of a population's primitives a rank owns. */
 int64_t hebb_domain_count(const HebbDomain *domain, int rank, const HebbPopulation *population);
 

@@ -10,8 +10,11 @@
 #include "run/sizing.h"
 #include "run/supervisor.h"
 #include "synapses/synapses.h"
+#include "run/balance.h"
 
 #define PUBLISH_SECONDS 10 /* how far behind a reader of the results can be */
+
+#define GUESSED_DISK_SPEED 1e8 /* bytes a second for each rank, until a move has been timed */
 
 enum { VOTE_STOP, VOTE_CHECKPOINT, VOTE_FLUSH, VOTE_PUBLISH };
 
@@ -24,6 +27,7 @@ typedef struct {
     HebbResults results;
     HebbRecorder recorder;
     HebbSupervisor supervisor;
+HebbBalance balance;
     const HebbProgress *progress; /* the engine's */
     const HebbStorage *storage;
     int64_t votes[HEBB_VOTES];
@@ -60,15 +64,63 @@ static HebbStatus record_step(Run *run) {
     return status;
 }
 
+static void take_up_engine(Run *run) {
+    run->progress = hebb_engine_progress(run->engine);
+    run->storage = hebb_synapses_storage(hebb_engine_synapses(run->engine));
+    hebb_engine_limit_storage(run->engine, run->spare_bytes);
+    run->recorder = hebb_recorder_open(run->engine, &run->record, &run->results);
+}
+
+static bool would_fit(Run *run, int64_t *starts, double *spare_bytes) {
+    HebbSetup *setup = &run->setup;
+    starts = hebb_domain_recut(&setup->domain, starts);
+    setup->saved = hebb_checkpoint_sizes(run->folder, &setup->plan.network, &setup->domain.partition);
+    const bool fits = hebb_check_memory(setup, &run->record, spare_bytes) == HEBB_OK && *spare_bytes > 1.5 * setup->saved.rank_bytes;
+    hebb_domain_recut(&setup->domain, starts);
+    return hebb_team_total(&setup->domain.team, !fits) == 0;
+}
+
+/* Work moves as a resume would move it: through a checkpoint, so that a kill loses nothing. */
+static HebbStatus move_work(Run *run) {
+    int64_t *starts = hebb_balance_look(&run->balance, run->engine);
+    const double since = hebb_clock();
+    double spare_bytes;
+    HebbStatus status = starts ? write_checkpoint(run) : HEBB_OK;
+    if (starts && status == HEBB_OK && would_fit(run, starts, &spare_bytes)) {
+        const HebbCheckpointHeader header = {.progress = *run->progress};
+        const HebbEngineTimes times = *hebb_engine_times(run->engine);
+        const HebbCounters counters = hebb_engine_counters(run->engine);
+        hebb_recorder_close(&run->recorder);
+        hebb_engine_free(run->engine);
+        starts = hebb_domain_recut(&run->setup.domain, starts);
+        const double loading = hebb_clock();
+        if (hebb_load_engine(&run->setup, run->folder->files[HEBB_FILE_CHECKPOINT], &header, &run->engine) != HEBB_OK)
+            hebb_fatal("%s; resume the run", hebb_last_error());
+        hebb_engine_inherit_costs(run->engine, times, counters);
+        run->spare_bytes = spare_bytes;
+        take_up_engine(run);
+        run->results.seconds[HEBB_TIME_LOADING] += hebb_clock() - loading;
+        run->balance.moving_seconds = hebb_clock() - since;
+    } else if (starts) {
+        run->balance.moving_seconds *= 4; /* so that it is seldom tried again */
+    }
+    free(starts);
+    return status;
+}
+
+static bool is_balance_due(const Run *run, int64_t step) {
+    return run->job->partition.balance_steps > 0 && step % run->job->partition.balance_steps == 0;
+}
+
 /* Returns when the run is at its last step, or has stopped early with a checkpoint. */
 static HebbStatus take_steps(Run *run) {
-    HebbEngine *engine = run->engine;
     int64_t *votes = run->votes;
     HebbStatus status = HEBB_OK;
     while (status == HEBB_OK && run->progress->step < run->job->steps && !run->storage->crowded) {
         hebb_recorder_take_state(&run->recorder);
-        const int64_t next = run->progress->step + 1;
-        if (hebb_engine_may_stay_apart(engine) && next < run->job->steps &&
+        HebbEngine *engine = run->engine;
+const int64_t next = run->progress->step + 1;
+        if (hebb_engine_may_stay_apart(engine) && next < run->job->steps && !is_balance_due(run, next) &&
             !hebb_supervisor_is_due(&run->supervisor, next - 1, next)) {
             hebb_engine_step_apart(engine);
             hebb_recorder_take_spikes(&run->recorder);
@@ -87,8 +139,9 @@ static HebbStatus take_steps(Run *run) {
 
         if (votes[VOTE_STOP] || run->storage->crowded)
             return write_checkpoint(run);
-        if (votes[VOTE_CHECKPOINT] || hebb_supervisor_is_due(&run->supervisor, step - 1, step))
-            status = write_checkpoint(run);
+        if (votes[VOTE_CHECKPOINT] || hebb_supervisor_is_due(&run->supervisor, step - 1, step)) status = write_checkpoint(run);
+if (status == HEBB_OK && (votes[VOTE_PUBLISH] || is_balance_due(run, step)))
+status = move_work(run);
     }
     return status;
 }
@@ -110,21 +163,18 @@ static HebbStatus finish(Run *run) {
 }
 
 static HebbStatus simulate(Run *run, double launched) {
-    HebbEngine *engine = run->engine;
-    run->progress = hebb_engine_progress(engine);
-    run->storage = hebb_synapses_storage(hebb_engine_synapses(engine));
-    hebb_engine_limit_storage(engine, run->spare_bytes);
-    run->recorder = hebb_recorder_open(engine, &run->record, &run->results);
+    take_up_engine(run);
+run->balance = (HebbBalance){.step = run->progress->step, .moving_seconds = hebb_clock() - launched + 2 * hebb_checkpoint_bytes(&run->setup.plan) / run->folder->team.ranks / GUESSED_DISK_SPEED};
     run->results.seconds[HEBB_TIME_LOADING] = run->loading_seconds;
     run->results.seconds[HEBB_TIME_SETUP] = hebb_clock() - launched - run->loading_seconds;
-    hebb_results_publish(&run->results, engine, false);
+    hebb_results_publish(&run->results, run->engine, false);
     run->next_publication = hebb_clock() + PUBLISH_SECONDS;
     run->supervisor = hebb_supervisor_start(run->folder, run->job, "step", run->progress->step,
                                             run->job->steps, hebb_checkpoint_bytes(&run->setup.plan));
     HebbStatus status = take_steps(run);
     if (run->storage->crowded) {
         run->supervisor.reason = HEBB_STOP_MEMORY;
-        hebb_explain_crowding(engine);
+        hebb_explain_crowding(run->engine);
     }
     /* A run that is crowded on its last step has that step's learning still to do. */
     const int64_t done =
@@ -132,7 +182,7 @@ static HebbStatus simulate(Run *run, double launched) {
     if (status == HEBB_OK && done == run->job->steps)
         status = finish(run);
     else if (status == HEBB_OK)
-        hebb_results_publish(&run->results, engine, false);
+        hebb_results_publish(&run->results, run->engine, false);
     hebb_recorder_close(&run->recorder);
     return hebb_supervisor_finish(&run->supervisor, done, status);
 }
