@@ -17,3 +17,5 @@
 
 #define HEBB_MAX_DELAY 65535       /* steps */
 #define HEBB_MAX_PROJECTIONS 60000 /* that have a set of their own */
+
+#define HEBB_LEAST_WINDOW_PROBABILITY 1e-7 /* below it, the ring of network/windows.h has too few hits */

@@ -147,6 +147,9 @@ static bool unpack_in_flight(void *context, int64_t local, const uint32_t *words
     const HebbSnapshot *snapshot = context;
     HebbHistory *history = hebb_synapses_history(snapshot->engine->synapses);
     const int64_t mask_words = INT64_C(4) * snapshot->engine->spikes.words;
+    if (history->length ==
+        0) /* the synapses are now in blocks, which take the last step's spikes from /fired */
+        return length == 1 + mask_words && words[0] == 1;
     for (int64_t at = 0, age = 0; at < length; age = words[at], at += 1 + mask_words)
         if (length - at <= mask_words || words[at] <= age ||
             words[at] > hebb_min(history->length, snapshot->step) ||

@@ -6,6 +6,7 @@
 #include "network/layout.h"
 #include "network/pairwise.h"
 #include "partition/partition.h"
+#include "base/fixed.h"
 
 /* Each weight is drawn uniformly from low..high, in millionths. */
 typedef struct {
@@ -40,8 +41,19 @@ typedef struct {
     uint16_t delay; /* in steps; 0 stands for 1 */
 } HebbSynapse;
 
-typedef struct {
-    void (*add)(void *context, const HebbSynapse *synapse);
+/* Sets the weight in both its forms, and the sign. */
+static inline void hebb_synapse_set_weight(HebbSynapse *synapse, double weight) {
+    synapse->weight = (int32_t)(weight * HEBB_ONE + copysign(0.5, weight));
+    synapse->real = (float)weight;
+    synapse->is_real = true;
+    synapse->inhibitory = signbit(weight);
+}
+
+static inline double hebb_synapse_weight(const HebbSynapse *synapse) {
+    return synapse->is_real ? synapse->real : hebb_from_fixed(synapse->weight);
+}
+
+typedef struct { void (*add)(void *context, const HebbSynapse *synapse);
     void *context;
 } HebbSink;
 

@@ -6,8 +6,6 @@
 #include "config/limits.h"
 #include "config/times.h"
 #include "network/group.h"
-#include "network/sets.h"
-#include "network/windows.h"
 
 HebbPartners hebb_projection_partners(const HebbProjection *projection, const HebbPopulation *own,
                                       int64_t cell, const HebbPopulation *other) {
@@ -228,8 +226,7 @@ HebbStatus hebb_projections_read(HebbNetwork *network) {
     HebbFaults faults = {0};
     for (int64_t i = 0; i < network->projection_count; i++)
         hebb_faults_add(&faults, read_projection(network, list->children[i], &network->projections[i]));
-    if (hebb_faults_add(&faults, name_projections(network)))
-        hebb_faults_add(&faults, hebb_sets_make(network));
+    hebb_faults_add(&faults, name_projections(network));
     return hebb_faults_finish(&faults);
 }
 
@@ -242,5 +239,5 @@ void hebb_projections_free(HebbNetwork *network) {
         free(projection->name);
     }
     free(network->projections);
-    free(network->sets);
+    
 }

@@ -6,6 +6,7 @@
 #include "config/limits.h"
 #include "network/projection.h"
 #include "network/wiring_rules.h"
+#include "network/sets.h"
 
 static HebbStatus read_sizes(HebbNetwork *network, const HebbNode *given) {
     const int64_t cells = hebb_get_int(given, "cells_per_primitive");
@@ -101,14 +102,16 @@ HebbStatus hebb_network_read(const HebbJob *job, HebbNetwork *network) {
     HebbFaults faults = {0};
     if (hebb_faults_add(&faults, hebb_layout_create(job, &network->layout)) && network->rule->prepare)
         hebb_faults_add(&faults, network->rule->prepare(network, wiring));
-    hebb_faults_add(&faults, hebb_projections_read(network));
+    if (hebb_faults_add(&faults, hebb_projections_read(network)))
+hebb_faults_add(&faults, hebb_sets_make(network));
     return hebb_faults_finish(&faults);
 }
 
 void hebb_network_free(HebbNetwork *network) {
     hebb_projections_free(network);
     hebb_layout_free(&network->layout);
-    free(network->parameters);
+    free(network->sets);
+free(network->parameters);
     free(network->populations);
     *network = (HebbNetwork){0};
 }

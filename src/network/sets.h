@@ -3,7 +3,7 @@
  * is one with a name, a delay or the like, or in a job with populations, has a set of its own. */
 #pragma once
 
-#include "base/fixed.h"
+
 #include "network/network.h"
 
 typedef struct HebbSet {
@@ -15,18 +15,6 @@ typedef struct HebbSet {
         receivers; /* the cells among which they are scattered; 0 if they keep to a few primitives */
     bool is_imported, has_delays; /* from a file; and that may give delays */
 } HebbSet;
-
-/* Sets the weight in both its forms, and the sign. */
-static inline void hebb_synapse_set_weight(HebbSynapse *synapse, double weight) {
-    synapse->weight = (int32_t)(weight * HEBB_ONE + copysign(0.5, weight));
-    synapse->real = (float)weight;
-    synapse->is_real = true;
-    synapse->inhibitory = signbit(weight);
-}
-
-static inline double hebb_synapse_weight(const HebbSynapse *synapse) {
-    return synapse->is_real ? synapse->real : hebb_from_fixed(synapse->weight);
-}
 
 /* Sorts the wiring and the projections, once they are read, into sets, and adds up their synapses. */
 HebbStatus hebb_sets_make(HebbNetwork *network);

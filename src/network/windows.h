@@ -9,7 +9,6 @@
 
 #include "network/projection.h"
 
-#define HEBB_LEAST_WINDOW_PROBABILITY 1e-7 /* below it, the longest ring has too few hits */
 
 typedef struct {
     const HebbNetwork *network;

@@ -21,9 +21,12 @@ HebbBuilder hebb_builder_begin(HebbSynapses *synapses, uint64_t wiring_seed) {
                          .alltoall = hebb_alltoall_open(&synapses->domain->team, sizeof(HebbSynapse))};
 }
 
+/* What was in rows stays so if it can: a file's delays are known only from the synapses themselves. */
 void hebb_builder_expect(HebbBuilder *builder, int set) {
-    if (!builder->given[set] && builder->synapses->bundles[set].form != HEBB_IN_BLOCKS)
-        hebb_bundle_open(builder->synapses, set, HEBB_IN_ROWS, true);
+    HebbSynapses *synapses = builder->synapses;
+    if (!builder->given[set] &&
+        (synapses->bundles[set].form != HEBB_IN_BLOCKS || hebb_set_can_be_in_rows(synapses->plan, set)))
+        hebb_bundle_open(synapses, set, HEBB_IN_ROWS, true);
     builder->given[set] = true;
 }
 
@@ -270,8 +273,9 @@ static void agree_on_given(HebbBuilder *builder) {
     for (int set = 0; set < count; set++) {
         if (in_blocks[set])
             hebb_bundle_open(synapses, set, HEBB_IN_BLOCKS, true);
-        if (in_blocks[set] || found[set])
+        else if (found[set])
             hebb_builder_expect(builder, set);
+        builder->given[set] |= in_blocks[set];
     }
     free(found);
 }

@@ -50,7 +50,7 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
         keep_common(&own->steps, &plan->learning.steps);
     if (set->projection)
         keep_common(&own->steps, &set->projection->open);
-    own->rate = learning && !way->rule->configure ? hebb_to_fixed(hebb_real_or(learning, "rate", 0))
+    own->rate = learning && !way->rule->configure ? hebb_to_fixed(hebb_real_or(set->projection->given, "learning.rate", 0))
                                                   : plan->learning.rate;
     own->changes = own->steps.count > 0;
     if (way->rule && way->rule->needs && (way->parameters || !way->rule->configure))
@@ -106,7 +106,7 @@ static HebbStatus check_sums(const HebbSynapsePlan *plan, const HebbPopulation *
     return HEBB_OK;
 }
 
-static bool can_be_in_rows(const HebbSynapsePlan *plan, int index) {
+bool hebb_set_can_be_in_rows(const HebbSynapsePlan *plan, int index) {
     const HebbLearningRule *rule = plan->learning.sets[index].rule;
     const bool *classes = plan->learning.classes;
     if (plan->graded || plan->network->sets[index].senders == 0 || (rule && !rule->needs))
@@ -142,7 +142,7 @@ HebbForm hebb_set_form(const HebbSynapsePlan *plan, int index) {
         set->receivers * (double)plan->network->total_tiles / (double)plan->network->total_cells;
     const bool is_sparse =
         set->receivers >= FEWEST_SPARSE_CELLS && set->synapses < DENSE_ROW * set->senders * tiles;
-    return can_be_in_rows(plan, index) && !is_asked("blocks") && (is_sparse || is_asked("rows"))
+    return hebb_set_can_be_in_rows(plan, index) && !is_asked("blocks") && (is_sparse || is_asked("rows"))
                ? HEBB_IN_ROWS
                : HEBB_IN_BLOCKS;
 }
@@ -160,7 +160,7 @@ HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan) {
                          "HEBBSIM_SYNAPSES is \"%.40s\"; use blocks, rows or generated, or unset it",
                          getenv("HEBBSIM_SYNAPSES"));
     const HebbLearningRule *wiring_rule = plan->learning.sets[HEBB_SET_WIRING].rule;
-    if (wiring_rule && !wiring_rule->learn && !can_be_in_rows(plan, HEBB_SET_WIRING))
+    if (wiring_rule && !wiring_rule->learn && !hebb_set_can_be_in_rows(plan, HEBB_SET_WIRING))
         return hebb_fail_at(network->place,
                             "the rule \"%s\" cannot change this wiring; give it to a projection",
                             wiring_rule->name);
