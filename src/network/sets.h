@@ -3,14 +3,14 @@
  * is one with a name, a delay or the like, or in a job with populations, has a set of its own. */
 #pragma once
 
-
 #include "network/network.h"
 
 typedef struct HebbSet {
     const struct HebbProjection *projection; /* if it is that one's own */
     const HebbPopulation *from, *to;
-    const char *rule; /* the name of its learning rule, unless it is the wiring or does not learn */
-    double synapses;  /* expected */
+    const char *rule;         /* the name of its learning rule, unless it is the wiring or does not learn */
+    const HebbNode *learning; /* its projection's own group; NULL if it goes by the job's */
+    double synapses;          /* expected */
     double senders,
         receivers; /* the cells among which they are scattered; 0 if they keep to a few primitives */
     bool is_imported, has_delays; /* from a file; and that may give delays */

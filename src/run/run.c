@@ -6,11 +6,11 @@
 #include "base/files.h"
 #include "base/machine.h"
 #include "io/recorder.h"
+#include "run/balance.h"
 #include "run/report.h"
 #include "run/sizing.h"
 #include "run/supervisor.h"
 #include "synapses/synapses.h"
-#include "run/balance.h"
 
 #define PUBLISH_SECONDS 10 /* how far behind a reader of the results can be */
 
@@ -27,7 +27,7 @@ typedef struct {
     HebbResults results;
     HebbRecorder recorder;
     HebbSupervisor supervisor;
-HebbBalance balance;
+    HebbBalance balance;
     const HebbProgress *progress; /* the engine's */
     const HebbStorage *storage;
     int64_t votes[HEBB_VOTES];
@@ -75,7 +75,8 @@ static bool would_fit(Run *run, int64_t *starts, double *spare_bytes) {
     HebbSetup *setup = &run->setup;
     starts = hebb_domain_recut(&setup->domain, starts);
     setup->saved = hebb_checkpoint_sizes(run->folder, &setup->plan.network, &setup->domain.partition);
-    const bool fits = hebb_check_memory(setup, &run->record, spare_bytes) == HEBB_OK && *spare_bytes > 1.5 * setup->saved.rank_bytes;
+    const bool fits = hebb_check_memory(setup, &run->record, spare_bytes) == HEBB_OK &&
+                      *spare_bytes > 1.5 * setup->saved.rank_bytes;
     hebb_domain_recut(&setup->domain, starts);
     return hebb_team_total(&setup->domain.team, !fits) == 0;
 }
@@ -94,7 +95,8 @@ static HebbStatus move_work(Run *run) {
         hebb_engine_free(run->engine);
         starts = hebb_domain_recut(&run->setup.domain, starts);
         const double loading = hebb_clock();
-        if (hebb_load_engine(&run->setup, run->folder->files[HEBB_FILE_CHECKPOINT], &header, &run->engine) != HEBB_OK)
+        if (hebb_load_engine(&run->setup, run->folder->files[HEBB_FILE_CHECKPOINT], &header, &run->engine) !=
+            HEBB_OK)
             hebb_fatal("%s; resume the run", hebb_last_error());
         hebb_engine_inherit_costs(run->engine, times, counters);
         run->spare_bytes = spare_bytes;
@@ -119,8 +121,8 @@ static HebbStatus take_steps(Run *run) {
     while (status == HEBB_OK && run->progress->step < run->job->steps && !run->storage->crowded) {
         hebb_recorder_take_state(&run->recorder);
         HebbEngine *engine = run->engine;
-const int64_t next = run->progress->step + 1;
-        if (hebb_engine_may_stay_apart(engine) && next < run->job->steps && !is_balance_due(run, next) &&
+        const int64_t next = run->progress->step + 1;
+        if (hebb_engine_may_stay_apart(engine) && !hebb_recorder_needs_meeting(&run->recorder) && next < run->job->steps && !is_balance_due(run, next) &&
             !hebb_supervisor_is_due(&run->supervisor, next - 1, next)) {
             hebb_engine_step_apart(engine);
             hebb_recorder_take_spikes(&run->recorder);
@@ -139,9 +141,10 @@ const int64_t next = run->progress->step + 1;
 
         if (votes[VOTE_STOP] || run->storage->crowded)
             return write_checkpoint(run);
-        if (votes[VOTE_CHECKPOINT] || hebb_supervisor_is_due(&run->supervisor, step - 1, step)) status = write_checkpoint(run);
-if (status == HEBB_OK && (votes[VOTE_PUBLISH] || is_balance_due(run, step)))
-status = move_work(run);
+        if (votes[VOTE_CHECKPOINT] || hebb_supervisor_is_due(&run->supervisor, step - 1, step))
+            status = write_checkpoint(run);
+        if (status == HEBB_OK && (votes[VOTE_PUBLISH] || is_balance_due(run, step)))
+            status = move_work(run);
     }
     return status;
 }
@@ -164,7 +167,10 @@ static HebbStatus finish(Run *run) {
 
 static HebbStatus simulate(Run *run, double launched) {
     take_up_engine(run);
-run->balance = (HebbBalance){.step = run->progress->step, .moving_seconds = hebb_clock() - launched + 2 * hebb_checkpoint_bytes(&run->setup.plan) / run->folder->team.ranks / GUESSED_DISK_SPEED};
+    run->balance = (HebbBalance){.step = run->progress->step,
+                                 .moving_seconds = hebb_clock() - launched +
+                                                   2 * hebb_checkpoint_bytes(&run->setup.plan) /
+                                                       run->folder->team.ranks / GUESSED_DISK_SPEED};
     run->results.seconds[HEBB_TIME_LOADING] = run->loading_seconds;
     run->results.seconds[HEBB_TIME_SETUP] = hebb_clock() - launched - run->loading_seconds;
     hebb_results_publish(&run->results, run->engine, false);

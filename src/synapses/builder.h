@@ -3,8 +3,7 @@
 #pragma once
 
 #include "parallel/alltoall.h"
-#include "synapses/plan.h"
-#include "synapses/rows.h"
+#include "synapses/bundle_setup.h"
 
 typedef struct {
     HebbSynapses *synapses;

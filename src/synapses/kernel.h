@@ -8,6 +8,7 @@
 
 #define hebb_gather HEBB_PER_ISA(hebb_gather)
 #define hebb_flush HEBB_PER_ISA(hebb_flush)
+#define hebb_gather_table HEBB_PER_ISA(hebb_gather_table)
 #define hebb_gather_stored HEBB_PER_ISA(hebb_gather_stored)
 
 typedef struct {
@@ -20,7 +21,10 @@ typedef struct {
 HebbInputSums *hebb_gather(const HebbSynapses *synapses, int thread, const HebbTarget *tile,
                            int64_t next_tile);
 
-/* Two parts of that: the spikes over stored wiring, and the counting of those queued for generated wiring. */
+/* Parts of that: the spikes over stored wiring, in whichever layout is faster, and in rows; and the counting
+ * of those queued for generated wiring. */
+void hebb_gather_table(const HebbSynapses *synapses, int thread, HebbSynapseTable *table,
+                       const HebbTarget *tile);
 void hebb_gather_stored(const HebbSynapses *synapses, int thread, const HebbSynapseTable *table);
 void hebb_flush(HebbInputSums *sums);
 

@@ -33,7 +33,7 @@ static void read_dynamics(const HebbNode *given, double step_ms, HebbSetPlan *ow
 static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
     const HebbSet *set = &plan->network->sets[index];
     const HebbJob *job = plan->network->job;
-    const HebbNode *learning = hebb_set_own_learning(set), *periods = hebb_find(learning, "periods");
+    const HebbNode *learning = set->learning, *periods = hebb_find(learning, "periods");
     HebbSetLearning *way = &plan->learning.sets[index];
     HebbSetPlan *own = &plan->sets[index];
     if (set->projection)
@@ -50,8 +50,9 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
         keep_common(&own->steps, &plan->learning.steps);
     if (set->projection)
         keep_common(&own->steps, &set->projection->open);
-    own->rate = learning && !way->rule->configure ? hebb_to_fixed(hebb_real_or(set->projection->given, "learning.rate", 0))
-                                                  : plan->learning.rate;
+    own->rate = learning && !way->rule->configure
+                    ? hebb_to_fixed(hebb_real_or(set->projection->given, "learning.rate", 0))
+                    : plan->learning.rate;
     own->changes = own->steps.count > 0;
     if (way->rule && way->rule->needs && (way->parameters || !way->rule->configure))
         own->needs = way->rule->needs(way->parameters);

@@ -97,6 +97,7 @@ struct HebbSynapses {
     bool *is_broadcast; /* by population: any rank may need its spikes, over windows */
 
     const HebbSpikes *spikes; /* that are being delivered */
+    bool is_learning;         /* from them, in this pass */
     int64_t passes;           /* over the tiles, so far */
     HebbScratch *scratch;     /* of each thread */
 

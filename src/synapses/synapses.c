@@ -9,6 +9,7 @@
 #include "synapses/bundle_lists.h"
 #include "synapses/generated.h"
 #include "synapses/routes.h"
+#include "synapses/bundle_setup.h"
 
 enum { BLOCK_HEAD_WORDS = 3, WIDE_SHIFT = 16, SET_SHIFT = 17, VERSION_1_KINDS = 4 };
 

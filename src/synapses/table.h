@@ -36,7 +36,9 @@ typedef struct {
     HebbBlock *blocks; /* sorted by key */
     uint32_t *words;   /* with HEBB_ROW_STRIDE more at the end, so that vectors may overrun */
     uint32_t block_count, word_count;
-    bool all_learning_stored; /* every generated block that learns is here */
+    bool all_learning_stored;  /* every generated block that learns is here */
+    int8_t streak;             /* of steps that would have been faster in the other layout */
+    struct HebbPanels *panels; /* if not NULL, it stands in for `words`: see panels.h */
 } HebbSynapseTable;
 
 static inline int64_t hebb_block_key_of(int64_t source_tile, int set) {
@@ -88,7 +90,12 @@ typedef struct {
     uint32_t row_count, synapse_count;
 } HebbBlockView;
 
+/* Lays a table out in rows again, if it is in panels. No weight changes, so the table counts as constant. */
+void hebb_synapse_table_fold(const HebbSynapseTable *table);
+
 static inline HebbBlockView hebb_block_view(const HebbSynapseTable *table, const HebbBlock *block) {
+    if (table->panels)
+        hebb_synapse_table_fold(table);
     uint32_t *rows = table->words + block->offset, *synapses = rows + block->rows;
     const uint32_t count = rows[block->rows - 1] >> HEBB_ROW_END_SHIFT;
     return (HebbBlockView){rows, synapses, block->wide ? (int32_t *)(synapses + count) : NULL, block->rows,
@@ -137,8 +144,9 @@ typedef struct {
 } HebbAhead;
 
 static inline HebbAhead hebb_synapse_table_ahead(const HebbSynapseTable *table) {
-    return (HebbAhead){(uintptr_t)table->words,
-                       (uintptr_t)table->words + sizeof(uint32_t) * table->word_count};
+    return table->panels ? (HebbAhead){0}
+                         : (HebbAhead){(uintptr_t)table->words,
+                                       (uintptr_t)table->words + sizeof(uint32_t) * table->word_count};
 }
 
 static inline __attribute__((always_inline)) void hebb_fetch_ahead(HebbAhead *ahead, int lines) {
