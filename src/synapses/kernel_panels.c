@@ -6,8 +6,8 @@
 enum {
     PATIENCE = 8,   /* steps after which the other layout is taken to be worth the change */
     BUSY_SHARE = 5, /* panels are faster if more than one synapse in this many carries a spike */
-    PART = 64,
-    FETCH_AHEAD = 512
+    PART = 16,      /* vectors that are delivered, and then learn, while the next are fetched */
+    FETCH_AHEAD = 2048
 };
 
 /* Negative in each lane whose sender has fired. */
@@ -45,15 +45,17 @@ static void sweep_panel(const HebbPanel *panel, int cells, const uint32_t *mask,
                   height = panel->heights[first / HEBB_LANES];
         HebbInts sums = {0};
         slice.receivers = 0;
-        for (int lane = 0; rule && lane < lanes; lane++)
-            slice.receivers |= (uint32_t)hebb_bit(post, panel->targets[first + lane]) << lane;
+        if (rule)
+            slice.receivers =
+                (uint32_t)hebb_lane_bits(hebb_look_up_signs(post, hebb_widen_bytes(panel->targets + first))) &
+                ((1U << lanes) - 1);
         for (int done = 0; done < height; done += PART) {
             const int count = (int)hebb_min(PART, height - done);
             slice.words = words;
             slice.count = count;
             for (ptrdiff_t i = 0; i < count; i++, words += HEBB_LANES) {
                 const HebbInts synapses = hebb_load_ints(words), senders = look_up(mask, synapses) >> 31;
-                __builtin_prefetch(words + FETCH_AHEAD);
+                __builtin_prefetch(words + FETCH_AHEAD, 0, 2);
                 sums += senders & synapses >> HEBB_PANEL_WEIGHT_SHIFT;
                 hebb_store_ints(fired + i * HEBB_LANES, senders);
             }
