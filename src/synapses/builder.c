@@ -8,7 +8,6 @@
 #include "synapses/lesion.h"
 #include "synapses/set_plan.h"
 #include "synapses/state.h"
-#include "synapses/synapses.h"
 
 enum { BATCH = 1 << 16 }; /* synapses that a thread draws, or that a rank sends, in one round */
 

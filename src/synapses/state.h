@@ -108,6 +108,12 @@ struct HebbSynapses {
     bool *is_listener;
 };
 
+/* Drops all stored wiring and learned weights, and sets the seed of all the wiring. */
+void hebb_synapses_clear(HebbSynapses *synapses, uint64_t seed);
+
+/* The last step of hebb_builder_finish. */
+HebbStatus hebb_synapses_connect(HebbSynapses *synapses);
+
 /* Lists a primitive's relatives in the thread's own array. */
 static inline int64_t hebb_scratch_relatives(HebbScratch *scratch, const HebbLayout *layout,
                                              int64_t primitive) {

@@ -8,12 +8,6 @@
 HebbSynapses *hebb_synapses_create(const HebbSynapsePlan *plan, const HebbDomain *domain, uint64_t seed);
 void hebb_synapses_free(HebbSynapses *synapses);
 
-/* Drops all stored wiring and learned weights, and sets the seed of all the wiring. */
-void hebb_synapses_clear(HebbSynapses *synapses, uint64_t seed);
-
-/* The last step of hebb_builder_finish. */
-HebbStatus hebb_synapses_connect(HebbSynapses *synapses);
-
 /* Keeps a copy of the weights, and goes back to that copy. */
 void hebb_synapses_keep(HebbSynapses *synapses);
 void hebb_synapses_revert(HebbSynapses *synapses);

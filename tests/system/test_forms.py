@@ -84,3 +84,24 @@ def test_work_moves_to_follow_activity(tmp_path, job):
     assert shares[0].max() == shares[0].sum() == shares[1].sum()
     assert shares[1].max() < 0.8 * shares[1].sum()
     assert_same_results(tmp_path / "fixed", tmp_path / "moved")
+
+
+@pytest.mark.parametrize("isa", ["portable", "avx2"])
+@pytest.mark.parametrize(
+    "learning", ["", "learning = { rate = 0.03; };", 'learning = { rule = "pre-not-post"; };']
+)
+def test_a_busy_tile_in_panels_gives_what_rows_give(tmp_path, job, learning, isa):
+    """Tiles go to panels after 8 busy steps, back to blocks for the checkpoint, and fall quiet at the end."""
+    path = job(
+        learning
+        + """steps = 220; checkpoint = { every_steps = 30; }; cell = { fatigue_rate = 0.01; };
+        network = { primitives = 9; cells_per_primitive = 141; wiring = { rule = "fixed"; connections = 200; };
+          weights = { within = { excitatory = [0.0, 0.02]; inhibitory = [-0.5, 0.0]; };
+                      unrelated = { excitatory = [0.0, 0.02]; inhibitory = [-0.1, 0.0]; }; }; };
+        stimuli = ( { primitives = "all"; steps = 190; } ); record = { weights = { every_steps = 220; }; };"""
+    )
+    blocks = run(path, tmp_path / "blocks", env={**form("blocks"), "HEBBSIM_ISA": isa}, threads=2)
+    rows = run(path, tmp_path / "rows", env=form("rows"))
+    events = [found["counters"][0]["events"] for found in (blocks, rows)]
+    assert 0 < abs(events[0] - events[1]) < 0.1 * events[1]  # panels reckon their events, and rows count them
+    assert_same_results(tmp_path / "blocks", tmp_path / "rows")
