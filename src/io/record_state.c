@@ -94,13 +94,16 @@ static float value_of(const HebbCellModel *model, int32_t held) {
 
 static void take(HebbRecording *recording, int64_t step) {
     const HebbCellPlan *cells = cells_of(recording);
+    if (!recording->own)
+        recording->own = hebb_ranges_number(&recording->cells);
     for (HebbGroupWalk walk = hebb_group_walk(hebb_engine_domain(recording->engine), &recording->cells);
          hebb_group_next(&walk);) {
         const int32_t *state = hebb_engine_state(recording->engine, walk.local_tile, 0) + walk.offset;
+        const int64_t column = hebb_ranges_below(&recording->cells, recording->own, walk.first);
         for (int64_t i = 0; i < walk.end - walk.first; i++) {
             StateRow *row = hebb_row_buffer_add(&recording->rows);
             row->step = step;
-            row->column = walk.number + i;
+            row->column = column + i;
             for (int field = 0; field < cells->named_fields; field++)
                 row->values[field] = value_of(cells->model, state[field * cells->stride + i]);
         }

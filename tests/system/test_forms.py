@@ -65,7 +65,8 @@ def test_a_sparse_synapse_is_small_and_check_knows_it(tmp_path, job):
 def test_a_few_spikes_wake_only_their_targets(tmp_path, job):
     path = job("""steps = 30; stimuli = ( { ids = [7]; probability = 1; steps = 1; } );
         network = { populations = ( { name = "A"; cells = 1000000; } );
-          projections = ( { from = "A"; to = "A"; rule = "pairwise"; probability = 1e-5; weight = 0.001; } ); };""")
+          projections = ( { from = "A"; to = "A"; rule = "pairwise"; probability = 1e-5;
+                            weight = 0.001; } ); };""")
     counters = run(path, tmp_path / "out")["counters"][0]
     assert 30 < counters["tile_updates"] < 30 * 30
 
@@ -77,7 +78,8 @@ def test_an_unknown_form_is_refused(job):
 def test_work_moves_to_follow_activity(tmp_path, job):
     path = job("""steps = 200; cell = { threshold = 0.985; retention = 0.152; fatigue_rate = 0; };
         network = { primitives = 400; wiring = { rule = "pairwise"; }; };
-        stimuli = ( { primitives = "0-99"; steps = 200; } ); record = { spike_primitives = [50]; spikes = true; };""")
+        stimuli = ( { primitives = "0-99"; steps = 200; } );
+        record = { spike_primitives = [50]; spikes = true; };""")
     fixed = run(path, tmp_path / "fixed", *settings(partition__balance="false"), ranks=3)
     moved = run(path, tmp_path / "moved", *settings(partition__balance_steps=20), ranks=3)
     shares = [np.array([rank["tile_updates"] for rank in found["counters"]]) for found in (fixed, moved)]
@@ -98,7 +100,8 @@ def test_a_busy_tile_in_panels_gives_what_rows_give(tmp_path, job, learning, isa
         network = { primitives = 9; cells_per_primitive = 141; wiring = { rule = "fixed"; connections = 200; };
           weights = { within = { excitatory = [0.0, 0.02]; inhibitory = [-0.5, 0.0]; };
                       unrelated = { excitatory = [0.0, 0.02]; inhibitory = [-0.1, 0.0]; }; }; };
-        stimuli = ( { primitives = "all"; steps = 190; } ); record = { weights = { every_steps = 220; }; };"""
+        stimuli = ( { primitives = "all"; steps = 190; } );
+        record = { weights = { every_steps = 220; }; };"""
     )
     blocks = run(path, tmp_path / "blocks", env={**form("blocks"), "HEBBSIM_ISA": isa}, threads=2)
     rows = run(path, tmp_path / "rows", env=form("rows"))
