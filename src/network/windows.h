@@ -9,7 +9,6 @@
 
 #include "network/projection.h"
 
-#define HEBB_LEAST_WINDOW_PROBABILITY 1e-7 /* below it, the longest ring has too few hits */
 
 typedef struct {
     const HebbNetwork *network;
@@ -44,6 +43,14 @@ static inline HebbPane hebb_windows_pane(const HebbWindows *windows, HebbRange c
 static inline uint32_t hebb_windows_place(const HebbWindows *windows, HebbPane pane, int64_t sender) {
     return (uint32_t)(hebb_mix(pane.key + (uint64_t)sender * HEBB_GOLDEN) >> (64 - windows->ring_bits)) +
            pane.offset;
+}
+
+/* The first hit at or after a place. */
+static inline const uint32_t *hebb_windows_seek(const HebbWindows *windows, uint32_t place) {
+    const uint32_t *hit = windows->hits + windows->directory[place >> windows->directory_shift];
+    while (*hit < place)
+        hit++;
+    return hit;
 }
 
 /* Gives the synapses from one cell to some of the projection's receivers, in rising order. */

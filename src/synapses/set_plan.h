@@ -7,12 +7,10 @@
 /* The sums of a cell's input hold this much, in whole weights, whatever their unit. */
 #define HEBB_MOST_INPUT 2e9
 
-/* The `learning` group of a set's own projection; NULL if it goes by the job's. */
-static inline const HebbNode *hebb_set_own_learning(const HebbSet *set) {
-    return set->projection && hebb_find(set->projection->given, "learning.rule")
-               ? hebb_get(set->projection->given, "learning")
-               : NULL;
-}
-
 /* For a plan that has its learning rules.  */
 HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan);
+
+bool hebb_set_can_be_in_rows(const HebbSynapsePlan *plan, int set);
+
+/* Whether a set that is in rows should go to blocks if it turns out to be dense. */
+bool hebb_set_prefers_dense_blocks(const HebbSynapsePlan *plan, int set);

@@ -9,6 +9,8 @@
 #include "synapses/relatives.h"
 #include "synapses/staging.h"
 
+enum { HEBB_CACHED_CELLS = 1 << 16 }; /* whose generated input is worked on together */
+
 /* A thread's scratch space. */
 typedef struct {
     HebbInputSums sums;
@@ -19,6 +21,7 @@ typedef struct {
     HebbAhead ahead;
     double learned_bytes; /* in this pass */
     int64_t *senders, sender_capacity;
+    uint16_t *counts;
     HebbStaging staging;
 } HebbScratch;
 
@@ -95,6 +98,7 @@ struct HebbSynapses {
     bool *is_broadcast; /* by population: any rank may need its spikes, over windows */
 
     const HebbSpikes *spikes; /* that are being delivered */
+    bool is_learning;         /* from them, in this pass */
     int64_t passes;           /* over the tiles, so far */
     HebbScratch *scratch;     /* of each thread */
 
