@@ -22,6 +22,8 @@ static int find_shared_set(HebbNetwork *network, const char *rule) {
 static void join_set(HebbNetwork *network, HebbProjection *projection, int index) {
     HebbSet *set = &network->sets[projection->set = (uint16_t)index];
     set->projection = projection->is_plain ? NULL : projection;
+    set->learning =
+        hebb_find(projection->given, "learning.rule") ? hebb_get(projection->given, "learning") : NULL;
     set->from = hebb_projection_population(network, &projection->from);
     set->to = hebb_projection_population(network, &projection->to);
     set->is_imported = set->has_delays = projection->rule == HEBB_PROJECT_FILE;

@@ -16,6 +16,17 @@ typedef struct {
     HebbAhead *ahead;
 } HebbLearningStep;
 
+/* Part of a slice of a panel (panels.h): `count` vectors of synapses, whose weights must stay within -1..1.
+ */
+typedef struct {
+    const void *parameters;
+    int32_t rate;
+    int count;
+    uint32_t *words;
+    const int32_t *senders; /* all ones for each synapse whose sender fired */
+    uint32_t receivers;     /* a bit for each lane whose receiver did */
+} HebbLearningSlice;
+
 /* Some of the synapses of a cell that has fired, in a set that is held in rows. */
 typedef struct {
     const void *parameters;
@@ -46,6 +57,7 @@ typedef struct HebbLearningRule {
 
     /* A rule has a form for blocks, for rows, or both; the two must then agree to the bit. */
     void (*learn)(HebbBlockView block, const HebbLearningStep *step);
+    void (*learn_slice)(const HebbLearningSlice *slice); /* optional: the same, and faster for a busy tile */
 
     /* For rows. `on_sender` acts when a spike has been delivered, and `on_receiver` when a cell has fired,
      * after that step's deliveries. Either may be NULL. If the rule is `simultaneous`, a receiver's spike

@@ -4,9 +4,7 @@
 
 #include "synapses/bundle.h"
 
-void hebb_plasticity_open(HebbBundle *bundle, double step_ms);
-void hebb_plasticity_close(HebbBundle *bundle);
-bool hebb_plasticity_needs_columns(const HebbBundle *bundle);
+
 
 /* Forgets all spikes. Weights stay. */
 void hebb_plasticity_restart(HebbBundle *bundle);

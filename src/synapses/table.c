@@ -38,6 +38,7 @@ static void pack_block(const HebbPackedSynapse *packed, uint32_t count, HebbBloc
 }
 
 static void make_room(HebbSynapseTable *table, int64_t blocks, int64_t words) {
+    hebb_synapse_table_fold(table);
     words += table->word_count;
     if (words > UINT32_MAX - HEBB_ROW_STRIDE)
         hebb_fatal("256 cells receive more than 2^32 synapses, which is the limit");
@@ -134,10 +135,12 @@ void hebb_synapse_table_free(HebbSynapseTable *table) {
         return; /* and leave its page untouched */
     free(table->blocks);
     free(table->words);
+    free(table->panels);
     *table = (HebbSynapseTable){0};
 }
 
 HebbSynapseTable hebb_synapse_table_copy(const HebbSynapseTable *table) {
+    hebb_synapse_table_fold(table);
     HebbSynapseTable copy = *table;
     if (table->block_count == 0)
         return copy;
