@@ -41,6 +41,10 @@ static void put_header(const HebbH5 *file, const HebbCheckpointHeader *header, c
     hebb_h5_put_array(file, "/results", H5T_NATIVE_UINT8, header->extra.count, 0, header->extra.bytes);
 }
 
+static HebbSonataPart whole_network(const HebbJob *job) {
+    return (HebbSonataPart){.primitives.end = job->primitives, .has_indices = true};
+}
+
 static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const HebbCheckpointHeader *header,
                                  HebbEngine *engine) {
     char *job_text = hebb_print_job(header->job->root);
@@ -66,8 +70,7 @@ static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const
     hebb_snapshot_close(&source);
     free(job_text);
     if (status == HEBB_OK && engine && header->job->checkpoint.full_wiring)
-        status = hebb_sonata_write_network(file, engine,
-                                           (HebbSonataPart){.primitives.end = header->job->primitives});
+        status = hebb_sonata_write_network(file, engine, whole_network(header->job));
     return status;
 }
 
@@ -248,7 +251,6 @@ double hebb_checkpoint_bytes(const HebbPlan *plan) {
         bytes += (double)network->populations[p].total_cells * 4 *
                  (plan->cells[p].fields + 2 * plan->synapses.graded);
     return bytes + hebb_saved_synapse_bytes(&plan->synapses) +
-           (plan->job->checkpoint.full_wiring
-                ? hebb_sonata_network_bytes(network, (HebbSonataPart){.primitives.end = network->primitives})
-                : 0);
+           (plan->job->checkpoint.full_wiring ? hebb_sonata_network_bytes(network, whole_network(plan->job))
+                                              : 0);
 }

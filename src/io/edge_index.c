@@ -133,12 +133,12 @@ static void write_table(Index *index, const char *group, const char *name, int64
     free(path);
 }
 
-HebbStatus hebb_edge_index_write(const HebbH5 *file, const char *population, const char *end,
-                                 const char *other_end, int64_t nodes) {
+HebbStatus hebb_edge_index_write(const HebbH5 *file, const char *population, const char *column,
+                                 const char *name, int64_t nodes) {
     const HebbTeam *team = &file->team;
     const int64_t share = hebb_divide_up(nodes, team->ranks);
-    char *ids = hebb_format("/edges/%s/%s_node_id", population, end),
-         *group = hebb_format("/edges/%s/indices/%s_to_%s", population, end, other_end);
+    char *ids = hebb_format("/edges/%s/%s", population, column),
+         *group = hebb_format("/edges/%s/indices/%s", population, name);
     Index index = {
         .file = file,
         .ids = hebb_h5_check(file, H5Dopen2(file->id, ids, H5P_DEFAULT)),

@@ -39,7 +39,16 @@ static bool open_synapses(HebbRecording *recording, const HebbRecordSettings *se
     return recording->cells.count > 0;
 }
 
+static void put_names(const HebbH5 *file, const HebbNetwork *network) {
+    HebbText names = {0};
+    for (int64_t i = 0; i < network->projection_count; i++)
+        hebb_text_format(&names, "%s\n", network->projections[i].name ? network->projections[i].name : "");
+    hebb_h5_put_text(file, "/projections/name", names.data ? names.data : "");
+    free(names.data);
+}
+
 static void create(const HebbRecording *recording, double steps) {
+    put_names(recording->file, recording->network);
     const double rows =
         hebb_synapses_into(recording->network, &recording->cells) * (1 + steps / (double)recording->interval);
     for (int i = 0; i < MEMBERS; i++)

@@ -9,6 +9,8 @@
 #include "io/summary.h"
 #include "synapses/synapses.h"
 
+#define TICKS 0x1p36 /* in a second, for sums over the ranks */
+
 static const char *const time_names[HEBB_TIME_COUNT] = {"setup",   "loading", "update",     "exchange",
                                                         "waiting", "writing", "checkpoints"};
 
@@ -25,6 +27,7 @@ void hebb_results_describe(const HebbH5 *file, const char *kind, const HebbJob *
     hebb_h5_put_int(file, "threads", team->most_threads);
     hebb_h5_put_text(file, "/job", text);
     hebb_h5_put_text(file, "/job_json", json);
+    hebb_summary_put_populations(file, job);
     free(build);
     free(json);
     free(text);
@@ -55,7 +58,6 @@ static void describe_run(const HebbResults *results, const HebbEngine *engine) {
     hebb_h5_put_int(&results->file, "planned_steps", plan->job->steps);
     hebb_h5_put_int(&results->file, "primitives", plan->network.primitives);
     hebb_h5_put_int(&results->file, "cells", plan->network.total_cells);
-    hebb_summary_put_populations(&results->file, &plan->network);
 }
 
 HebbStatus hebb_results_create(HebbResults *results, const HebbFolder *folder, const HebbEngine *engine) {
@@ -91,13 +93,13 @@ static void put_costs(HebbResults *results, const HebbEngine *engine) {
     results->seconds[HEBB_TIME_UPDATE] = hebb_engine_times(engine)->update;
     results->seconds[HEBB_TIME_EXCHANGE] = hebb_engine_times(engine)->exchange;
     results->seconds[HEBB_TIME_WAITING] = hebb_engine_times(engine)->waiting;
-    int64_t nanoseconds[HEBB_TIME_COUNT];
+    int64_t ticks[HEBB_TIME_COUNT];
     double means[HEBB_TIME_COUNT];
     for (int t = 0; t < HEBB_TIME_COUNT; t++)
-        nanoseconds[t] = (int64_t)(1e9 * results->seconds[t] / team->ranks);
-    hebb_team_sum(team, nanoseconds, HEBB_TIME_COUNT);
+        ticks[t] = (int64_t)(TICKS * results->seconds[t] / team->ranks);
+    hebb_team_sum(team, ticks, HEBB_TIME_COUNT);
     for (int t = 0; t < HEBB_TIME_COUNT; t++)
-        means[t] = results->earlier_seconds[t] + (double)nanoseconds[t] / 1e9;
+        means[t] = results->earlier_seconds[t] + (double)ticks[t] / TICKS;
     hebb_h5_put(&results->file, "/", "seconds", H5T_NATIVE_DOUBLE, HEBB_TIME_COUNT, means);
     hebb_h5_put_rank_rows(&results->file, "/run/rank_seconds", H5T_NATIVE_DOUBLE, HEBB_TIME_COUNT,
                           results->seconds);

@@ -52,9 +52,11 @@ static HebbStatus write_indices(const HebbH5 *file, const HebbNetwork *network) 
     hebb_h5_share_writes(file);
     for (int64_t i = 0; i < hebb_sonata_edge_populations(network) && status == HEBB_OK; i++) {
         const HebbSonataEdges edges = hebb_sonata_edges(network, i);
-        status = hebb_edge_index_write(file, edges.name, "target", "source", edges.to->total_cells);
+        status = hebb_edge_index_write(file, edges.name, "target_node_id", "target_to_source",
+                                       edges.to->total_cells);
         if (status == HEBB_OK)
-            status = hebb_edge_index_write(file, edges.name, "source", "target", edges.from->total_cells);
+            status = hebb_edge_index_write(file, edges.name, "source_node_id", "source_to_target",
+                                           edges.from->total_cells);
     }
     return status;
 }

@@ -13,27 +13,27 @@ static const char *const counter_names[] = {
     "bytes_sent", "bytes_received", "stored_synapse_bytes", "peak_bytes"};
 enum { COUNTERS = HEBB_COUNT(counter_names), BATCH_VALUES = 1 << 16 };
 
-static void put_member(const HebbH5 *file, const HebbNetwork *network, const char *path, size_t offset) {
-    int64_t *values = hebb_allocate(network->population_count, sizeof *values);
-    for (int p = 0; p < network->population_count; p++)
-        memcpy(&values[p], (const char *)&network->populations[p] + offset, sizeof *values);
-    hebb_h5_put_array(file, path, H5T_NATIVE_INT64, network->population_count, 0, values);
+static void put_member(const HebbH5 *file, const HebbJob *job, const char *path, size_t offset) {
+    int64_t *values = hebb_allocate(job->population_count, sizeof *values);
+    for (int p = 0; p < job->population_count; p++)
+        memcpy(&values[p], (const char *)&job->populations[p] + offset, sizeof *values);
+    hebb_h5_put_array(file, path, H5T_NATIVE_INT64, job->population_count, 0, values);
     free(values);
 }
 
-void hebb_summary_put_populations(const HebbH5 *file, const HebbNetwork *network) {
-    if (network->job->has_populations || network->job->step_ms != HEBB_STEP_MS)
-        hebb_h5_put(file, "/", "step_ms", H5T_NATIVE_DOUBLE, 1, &network->job->step_ms);
-    if (!network->job->has_populations)
+void hebb_summary_put_populations(const HebbH5 *file, const HebbJob *job) {
+    if (job->has_populations || job->step_ms != HEBB_STEP_MS)
+        hebb_h5_put(file, "/", "step_ms", H5T_NATIVE_DOUBLE, 1, &job->step_ms);
+    if (!job->has_populations)
         return;
     HebbText names = {0};
-    for (int p = 0; p < network->population_count; p++)
-        hebb_text_format(&names, "%s\n", network->populations[p].name);
+    for (int p = 0; p < job->population_count; p++)
+        hebb_text_format(&names, "%s\n", job->populations[p].name);
     hebb_h5_put_text(file, "/populations/name", names.data);
     free(names.data);
-    put_member(file, network, "/populations/cells", offsetof(HebbPopulation, total_cells));
-    put_member(file, network, "/populations/primitives", offsetof(HebbPopulation, primitives));
-    put_member(file, network, "/populations/cells_per_primitive", offsetof(HebbPopulation, cells));
+    put_member(file, job, "/populations/cells", offsetof(HebbPopulationSize, total_cells));
+    put_member(file, job, "/populations/primitives", offsetof(HebbPopulationSize, primitives));
+    put_member(file, job, "/populations/cells_per_primitive", offsetof(HebbPopulationSize, cells));
 }
 
 void hebb_summary_put_counters(const HebbH5 *file, const HebbEngine *engine) {

@@ -9,7 +9,7 @@
 #define HEBB_POPULATION_TOTALS "/totals/population_spikes"
 
 /* Both are collective. */
-void hebb_summary_put_populations(const HebbH5 *file, const HebbNetwork *network);
+void hebb_summary_put_populations(const HebbH5 *file, const HebbJob *job);
 void hebb_summary_put_counters(const HebbH5 *file, const HebbEngine *engine);
 
 /* The populations of a run, as its results give them: with no `cell`, and no tiles. */

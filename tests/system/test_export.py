@@ -99,12 +99,12 @@ def test_a_part_has_its_cells_and_the_edges_into_them(folder, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["part.h5"]
 
 
-def test_full_wiring_is_the_export_without_its_indices(write_job, tmp_path):
+def test_full_wiring_is_the_export(write_job, tmp_path):
     run(write_job(VARIED), tmp_path / "run", *settings(steps=200, checkpoint__full_wiring="true"), ranks=2)
     hebbsim("export", tmp_path / "run", "-o", tmp_path / "net.h5")
     saved = datasets(tmp_path / "run" / "checkpoint.h5")
     for name, values in datasets(tmp_path / "net.h5").items():
-        assert "/indices/" in name or np.array_equal(values, saved[name]), name
+        assert np.array_equal(values, saved[name]), name
 
 
 def test_a_job_without_populations_keeps_its_one_table(tmp_path):

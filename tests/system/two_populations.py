@@ -12,8 +12,10 @@ network = {
     { name = "EE"; from = "E"; to = "E"; rule = "pairwise"; probability = 0.02; weight = [0.01, 0.03];
       delay_ms = [1.0, 2.0]; learning = { rule = "stdp"; w_max = 0.05; }; },
     { from = "E"; to = "I"; rule = "pairwise"; probability = 0.05; weight = 0.0012345678; delay_ms = 1.5; },
-    { from = "I"; to = "E"; rule = "equal-in-degree"; connections = 5; weight = [-0.02, -0.01]; delay_ms = 0.8; },
-    { name = "drive"; from = "in put"; to = "I"; rule = "fixed"; connections = 9; weight = 0.002; delay_ms = 1; } );
+    { from = "I"; to = "E"; rule = "equal-in-degree"; connections = 5; weight = [-0.02, -0.01];
+      delay_ms = 0.8; },
+    { name = "drive"; from = "in put"; to = "I"; rule = "fixed"; connections = 9; weight = 0.002;
+      delay_ms = 1; } );
 };
 stimuli = ( { primitives = "E"; current = 1.6; },
             { primitives = 1; current = 2; start_ms = 20; duration_ms = 10; },

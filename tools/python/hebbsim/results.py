@@ -11,9 +11,14 @@ from typing import Any
 import h5py
 import numpy as np
 
+from . import convert, notebook
 from .errors import NotRecordedError, ResultsError
-from .events import Events, find_ignitions
+from .events import BLOCK_ROWS, Events, add_up_windows, find_ignitions
 from .file import attribute, open_file, read_json, reading
+from .populations import Populations
+from .reports import Report, list_reports
+from .synapses import COLUMNS as SYNAPSE_COLUMNS
+from .synapses import exported_blocks, has_edges, recorded_blocks
 from .table import Array, Table, column_of, flatten, from_records, join
 
 STEP_MS = 10
@@ -25,7 +30,7 @@ Steps = int | range | slice | None
 """One step, or a run of them. None means all."""
 
 Primitives = int | str | Iterable[int | str] | None
-"""A number, a name, "first-last", "all", or several of those. None means all."""
+"""A number, a name, a population, "first-last", "all", or several of those. None means all."""
 
 # For each quantity: where it is, the command that writes it, and the setting that it needs.
 _QUANTITIES = {
@@ -34,11 +39,18 @@ _QUANTITIES = {
     "spikes": ("spikes", "run", "record.spikes=true"),
     "weights": ("weights", "run", "record.weights.every_steps=10"),
     "state": ("report", "run", "record.state.primitives=0"),
+    "synapses": ("synapses", "run", "record.synapses.primitives=0"),
     "rank_seconds": ("run/rank_seconds", "run", ""),
     "trials": ("trials", "trials", ""),
     "cases": ("summary", "trials", ""),
     "candidates": ("evolve", "evolve", ""),
 }
+
+
+def _hull(wanted: Array, among: range) -> range:
+    """From the first wanted primitive among some to the last."""
+    found = among.start + np.flatnonzero(wanted[among.start : among.stop])
+    return range(found[0], found[-1] + 1) if found.size else range(0)
 
 
 class Results:
@@ -56,11 +68,19 @@ class Results:
             self.digest = f"{self.attributes['digest']:016x}"
             self.steps: int = self.attributes["steps"] if self.kind == "run" else self.job["steps"]
             """The steps that a run has done, or the steps of one trial."""
-            self.primitives: int = self.attributes.get("primitives") or self.job["network"]["primitives"]
-            self.cells_per_primitive: int = (
-                self.attributes.get("cells", 0) // self.primitives
-                or self.job["network"]["cells_per_primitive"]
-            )
+            self.step_ms: float = self.attributes.get("step_ms", STEP_MS)
+            self.has_populations = "populations" in self._file
+            """Whether the job lists them. Otherwise it has one, named "cells"."""
+            self.populations = self._read_populations()
+            self.primitives = self.populations.primitives
+            self.cells_per_primitive = max(each.cells_per_primitive for each in self.populations.values())
+
+    def _read_populations(self) -> Populations:
+        if self.has_populations:
+            return Populations.read(self._file["populations"])
+        primitives = self.attributes.get("primitives") or self.job["network"]["primitives"]
+        each = self.attributes.get("cells", 0) // primitives or self.job["network"]["cells_per_primitive"]
+        return Populations.only_one(primitives, each)
 
     def close(self) -> None:
         self._file.close()
@@ -73,6 +93,9 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<hebbsim {self.kind} in {self.path}{'' if self.complete else ', not complete'}>"
+
+    def _repr_html_(self) -> str | None:
+        return notebook.summarise(self) if self._file else None
 
     @cached_property
     def job(self) -> dict[str, Any]:
@@ -104,6 +127,15 @@ class Results:
         """The primitive's name, or else its number."""
         return self.names[primitive] if primitive < len(self.names) else str(primitive)
 
+    @cached_property
+    def _projection_names(self) -> list[str]:
+        with reading(self.path):
+            return str(self._file["projections/name"][...].tobytes().decode()).split("\n")
+
+    def projection_label(self, projection: int) -> str:
+        """The name of a number in the column `projection` of `synapses`."""
+        return self._projection_names[projection] if projection >= 0 else "wiring"
+
     # ---- Choosing ----
 
     def select_steps(self, steps: Steps) -> range:
@@ -125,6 +157,8 @@ class Results:
     def _span(self, item: object) -> range:
         if isinstance(item, str) and item in self.names:
             item = self.names.index(item)
+        if isinstance(item, str) and item in self.populations:
+            return self.populations[item].primitives
         if item == "all":
             return range(self.primitives)
         ends = re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18}))?", str(item))
@@ -169,19 +203,18 @@ class Results:
             f'{self.path}: "hebbsim {self.kind}" records no {quantity}; use "hebbsim {command}"{replay}'
         )
 
-    def _blocks(self, events: Events, ids_each: int, primitives: Primitives, steps: Steps) -> Iterator[Table]:
-        span, wanted, ids = self.select_steps(steps), None, None
-        if primitives is not None:
-            chosen = self.select_primitives(primitives)
-            if chosen.size == 0:
-                return
-            wanted = np.zeros(self.primitives, bool)
-            wanted[chosen] = True
-            ids = range(chosen[0] * ids_each, (chosen[-1] + 1) * ids_each)
-        with reading(self.path):
-            for block in events.blocks(span, ids):
-                block["primitive"] = block["id"] // ids_each
-                yield block if wanted is None else block.where(wanted[block["primitive"]])
+    def _wanted(self, primitives: Primitives) -> Array | None:
+        """A mask of the chosen primitives, or None for all."""
+        if primitives is None:
+            return None
+        wanted = np.zeros(self.primitives, bool)
+        wanted[self.select_primitives(primitives)] = True
+        return wanted
+
+    def _frame_steps(self, steps: Steps) -> range:
+        """The last weights, from after the last step, belong with any choice that reaches the end."""
+        span = self.select_steps(steps)
+        return range(span.start, span.stop + (span.stop == self.steps))
 
     def _columns(self, quantity: str) -> Table:
         """Every column under a group, with dots in place of slashes."""
@@ -205,13 +238,66 @@ class Results:
                 step=np.arange(span.start, span.stop), spikes=group["spikes"][span.start : span.stop]
             )
 
+    def rates(self, steps: Steps = None, window_steps: int | None = None) -> Table:
+        """step, population, rate_hz: a cell's mean rate in each window, by default over all chosen steps."""
+        group, span = self._item("totals"), self.select_steps(steps)
+        width, count = (
+            max(len(span), 1) if window_steps is None else self._window(window_steps),
+            len(self.populations),
+        )
+        firsts = np.arange(span.start, span.stop, width)
+        spikes, stride = np.zeros((len(firsts), count)), max(1, BLOCK_ROWS // count)
+        with reading(self.path):
+            for at in span[::stride]:
+                rows = group["population_spikes" if self.has_populations else "spikes"][
+                    at : min(at + stride, span.stop)
+                ]
+                np.add.at(spikes, (at - span.start + np.arange(len(rows))) // width, rows.reshape(-1, count))
+        seconds = np.diff(firsts, append=span.stop) * self.step_ms / 1000
+        return Table(
+            step=np.repeat(firsts, count),
+            population=np.tile(np.array(list(self.populations), object), len(firsts)),
+            rate_hz=(
+                spikes / np.outer(seconds, [len(each.cells) for each in self.populations.values()])
+            ).ravel(),
+        )
+
+    def _window(self, steps: int) -> int:
+        if not isinstance(steps, Integral) or steps < 1:
+            raise ResultsError(f"{self.path}: window_steps is {steps!r}; use a whole number from 1 on")
+        return int(steps)
+
+    def stimuli(self, steps: Steps = None) -> Table:
+        """name, step, steps: the job's stimuli and training within the steps, but not its files."""
+        span, training = self.select_steps(steps), self.job.get("training")
+        periods = [
+            (f"stimuli[{index}]", given["start"], given["steps"])
+            for index, given in enumerate(self.job.get("stimuli", []))
+            if "spikes" not in given and "steps" in given
+        ]
+        if training:
+            count = training["epochs"] * sum(each["repeats"] for each in training["presentations"])
+            starts = range(0, min(count * training["steps"], span.stop), training["steps"])
+            periods += [("training", start, training["stimulus_steps"]) for start in starts]
+        cut = (
+            (name, range(max(start, span.start), min(start + length, span.stop)))
+            for name, start, length in periods
+        )
+        rows = [(name, period.start, len(period)) for name, period in cut if period]
+        names, firsts, lengths = zip(*rows, strict=True) if rows else ((), (), ())
+        return Table(
+            name=np.array(names, object), step=np.array(firsts, np.int64), steps=np.array(lengths, np.int64)
+        )
+
     def activity_blocks(self, primitives: Primitives = None, steps: Steps = None) -> Iterator[Table]:
         """The rows of `activity`, about a million at a time."""
-        group = self._item("activity")
+        group, span, wanted = self._item("activity"), self.select_steps(steps), self._wanted(primitives)
+        ids = None if wanted is None else _hull(wanted, range(self.primitives))
         with reading(self.path):
             events = Events(group["step"], group["primitive"], group["count"], 1)
-        for block in self._blocks(events, 1, primitives, steps):
-            yield Table(step=block["step"], primitive=block["primitive"], count=block["count"])
+            for block in events.blocks(span, ids) if ids != range(0) else ():
+                rows = Table(step=block["step"], primitive=block["id"], count=block["count"])
+                yield rows if wanted is None else rows.where(wanted[rows["primitive"]])
 
     def activity(self, primitives: Primitives = None, steps: Steps = None) -> Table:
         """step, primitive, count: a row for each primitive that fired on a step."""
@@ -226,7 +312,7 @@ class Results:
         return matrix
 
     def spike_blocks(self, primitives: Primitives = None, steps: Steps = None) -> Iterator[Table]:
-        """The rows of `spikes`, about a million at a time."""
+        """The rows of `spikes`, about a million at a time, and one population after another."""
         group, recorded = self._item("spikes"), self.job["record"].get("spike_primitives")
         if primitives is not None and recorded is not None:
             primitives = list(primitives) if isinstance(primitives, Iterator) else primitives
@@ -236,19 +322,34 @@ class Results:
                     f"{self.path}: no spikes recorded for primitive {missing[0]}; "
                     "add it to record.spike_primitives, and run the job again"
                 )
+        span, wanted = self.select_steps(steps), self._wanted(primitives)
         with reading(self.path):
-            events = Events(group["cells/timestamps"], group["cells/node_ids"], None, STEP_MS)
-        for block in self._blocks(events, self.cells_per_primitive, primitives, steps):
-            yield Table(step=block["step"], cell=block["id"], primitive=block["primitive"])
+            for name, population in self.populations.items():
+                hull = population.primitives if wanted is None else _hull(wanted, population.primitives)
+                if not hull or name not in group:
+                    continue
+                cells, first = self.populations.cells_of(hull), population.cells.start
+                events = Events(group[name]["timestamps"], group[name]["node_ids"], None, self.step_ms)
+                ids = None if wanted is None else range(cells.start - first, cells.stop - first)
+                for block in events.blocks(span, ids):
+                    rows = Table(step=block["step"], cell=block["id"] + first)
+                    rows["primitive"] = self.populations.primitive_of(rows["cell"])
+                    yield rows if wanted is None else rows.where(wanted[rows["primitive"]])
 
     def spikes(self, primitives: Primitives = None, steps: Steps = None) -> Table:
         """step, cell, primitive: a row for each spike."""
-        return join(self.spike_blocks(primitives, steps), ("step", "cell", "primitive"))
+        rows = join(self.spike_blocks(primitives, steps), ("step", "cell", "primitive"))
+        return rows.where(np.argsort(rows["step"], kind="stable")) if len(self.populations) > 1 else rows
 
     @property
     def ignition_threshold(self) -> int:
         """The cells of a primitive that must fire on one step, as in trials."""
         return int(self.job.get("trials", {}).get("ignition", min(IGNITION_CELLS, self.cells_per_primitive)))
+
+    def ignition_thresholds(self, primitives: Array) -> Array | int:
+        """The same, but all its cells for a smaller primitive of a job with populations."""
+        least = self.ignition_threshold
+        return np.minimum(least, self.populations.cells_in(primitives)) if self.has_populations else least
 
     def ignitions(
         self,
@@ -256,44 +357,140 @@ class Results:
         steps: Steps = None,
         threshold: int | None = None,
         quiet_steps: int = 10,
+        window_steps: int = 1,
     ) -> Table:
         """step, primitive, last_step: a row for each time that a primitive ignited.
 
         An event begins when `threshold` cells fire on one step, and is over after `quiet_steps` steps on end
-        with fewer. Only the chosen steps are looked at.
+        with fewer. Only the chosen steps are looked at. Where steps are short, give `window_steps`: spikes
+        are then counted in windows of that length, and `quiet_steps` is the number of windows.
         """
-        least = self.ignition_threshold if threshold is None else threshold
-        return find_ignitions(self.activity_blocks(primitives, steps), self.primitives, least, quiet_steps)
+        blocks, width = self.activity_blocks(primitives, steps), self._window(window_steps)
+        if width > 1:
+            blocks = add_up_windows(blocks, self.select_steps(steps).start, width)
+        least = self.ignition_thresholds if threshold is None else lambda _: threshold
+        return find_ignitions(blocks, self.primitives, least, quiet_steps * width)
 
     def weights(self, steps: Steps = None) -> Table:
-        """step, within.excitatory and so on: mean weights after that many steps; NaN where there are none."""
+        """step, within.excitatory, projections.NAME and so on: means after that many steps, or NaN."""
         table = self._columns("weights")
         rows = min(map(len, table.values()))
         table = Table({name: table[name][:rows] for name in ("step", *table)})
-        span, step = self.select_steps(steps), table["step"]
-        # The last row, from after the last step, belongs with any choice that reaches the end.
-        end = span.stop + (span.stop == self.steps)
+        span, step = self._frame_steps(steps), table["step"]
         is_written = (step > 0) | (np.arange(rows) == 0)
-        return table.where(is_written & (step >= span.start) & (step < end))
+        return table.where(is_written & (step >= span.start) & (step < span.stop))
+
+    def synapse_blocks(self, primitives: Primitives = None, steps: Steps = None) -> Iterator[Table]:
+        """The rows of `synapses`, about a million at a time."""
+        return self._into(primitives, recorded_blocks(self._item("synapses"), self._frame_steps(steps)))
+
+    def _into(self, primitives: Primitives, blocks: Iterator[Table]) -> Iterator[Table]:
+        wanted = self._wanted(primitives)
+        with reading(self.path):
+            for block in blocks:
+                yield (
+                    block
+                    if wanted is None
+                    else block.where(wanted[self.populations.primitive_of(block["target"])])
+                )
+
+    def synapses(self, primitives: Primitives = None, steps: Steps = None) -> Table:
+        """step, source, target, projection, delay, weight: recorded synapses after that many steps."""
+        return join(self.synapse_blocks(primitives, steps), SYNAPSE_COLUMNS)
+
+    def _latest_synapses(self, steps: Steps, edges: str | os.PathLike[str] | None) -> Iterator[Table]:
+        if edges is not None:
+            return exported_blocks(Path(edges), self.populations)
+        if "synapses" in self.recorded:
+            interval = self.job["record"]["synapses"]["every_steps"]
+            last = (self._frame_steps(steps).stop - 1) // interval * interval
+            return self._into(None, recorded_blocks(self._item("synapses"), range(last, last + 1)))
+        checkpoint = Path(self._file.filename).with_name("checkpoint.h5")
+        if has_edges(checkpoint):
+            return exported_blocks(checkpoint, self.populations)
+        raise NotRecordedError(
+            f'{self.path}: no synapses recorded; write them to a file with "hebbsim export", '
+            "and give that as `edges` or --edges"
+        )
+
+    def weight_matrix(
+        self,
+        primitives: Primitives = None,
+        steps: Steps = None,
+        edges: str | os.PathLike[str] | None = None,
+        together: int = 1,
+    ) -> Array:
+        """The mean weight into each chosen primitive (a row) from each (a column), or NaN.
+
+        The synapses are those of the export `edges`; or else the last recorded by the end of the steps;
+        or else those of a checkpoint with full wiring. With `together`, that many primitives share a row.
+        """
+        chosen = self.select_primitives(primitives)
+        size, places = -(-len(chosen) // together), np.full(self.primitives, -1)
+        places[chosen] = np.arange(len(chosen)) // together
+        sums, counts = np.zeros(size * size), np.zeros(size * size)
+        for block in self._latest_synapses(steps, edges):
+            row, column = (places[self.populations.primitive_of(block[end])] for end in ("target", "source"))
+            kept = (row >= 0) & (column >= 0)
+            sums += np.bincount((row * size + column)[kept], block["weight"][kept], sums.size)
+            counts += np.bincount((row * size + column)[kept], None, sums.size)
+        return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan).reshape(size, size)
+
+    def _reports(self) -> list[Report]:
+        group = self._item("state")
+        with reading(self.path):
+            return list_reports(group, self.populations, self.job["record"]["state"].get("every_steps", 1))
+
+    @property
+    def fields(self) -> dict[str, str]:
+        """The recorded state variables, with their units."""
+        with reading(self.path):
+            return {report.field: report.units for report in self._reports()}
+
+    def state_frames(
+        self, field: str | None, primitives: Primitives = None, steps: Steps = None
+    ) -> Iterator[tuple[Report, Array, Array, Array]]:
+        """For each population with the field, or with None for each of its fields: the report, the chosen
+        cells, the recorded steps, and the values as steps by cells."""
+        reports, span, wanted = self._reports(), self.select_steps(steps), self._wanted(primitives)
+        if field is not None and field not in self.fields:
+            raise NotRecordedError(
+                f"{self.path}: no field {field!r} recorded; use {' or '.join(self.fields)}"
+            )
+        has_any = False
+        with reading(self.path):
+            for report in (each for each in reports if field in (None, each.field)):
+                cells = report.cells
+                columns = (
+                    np.arange(len(cells))
+                    if wanted is None
+                    else np.flatnonzero(wanted[self.populations.primitive_of(cells)])
+                )
+                if columns.size:
+                    has_any = True
+                    yield report, cells[columns], *report.frames(span, columns)
+        if field is not None and not has_any:
+            raise NotRecordedError(f"{self.path}: no state recorded for those; add them to record.state")
 
     def state(self, field: str, primitives: Primitives = None, steps: Steps = None) -> Table:
-        """step, cell, value: a field of the recorded cells, such as "fatigue", after each step."""
-        group, span = self._item("state"), self.select_steps(steps)
-        with reading(self.path):
-            if field not in list(group):
-                raise NotRecordedError(f"{self.path}: no field {field!r} recorded; use {' or '.join(group)}")
-            cells = group[field]["mapping/node_ids"][...].astype(np.int64)
-            chosen = np.flatnonzero(
-                np.isin(cells // self.cells_per_primitive, self.select_primitives(primitives))
-            )
-            if chosen.size == 0:
-                raise NotRecordedError(f"{self.path}: no state recorded for those; add them to record.state")
-            values = group[field]["data"][span.start : span.stop, chosen[0] : chosen[-1] + 1]
+        """step, cell, value: a field of the recorded cells, such as "fatigue" or "v", after each step."""
+        _, cells, frames, values = zip(*self.state_frames(field, primitives, steps), strict=True)
+        every = np.concatenate(cells)
         return Table(
-            step=np.repeat(span.start + np.arange(len(values)), len(chosen)),
-            cell=np.tile(cells[chosen], len(values)),
-            value=values[:, chosen - chosen[0]].ravel(),
+            step=np.repeat(frames[0], len(every)),
+            cell=np.tile(every, len(frames[0])),
+            value=np.hstack(values).ravel(),
         )
+
+    def to_neo(self, primitives: Primitives = None, steps: Steps = None) -> Any:
+        """A neo.Block of the spikes, the state and the stimuli, with a group for each population."""
+        return convert.to_neo(self, primitives, steps)
+
+    def to_pynapple(
+        self, field: str | None = None, primitives: Primitives = None, steps: Steps = None
+    ) -> Any:
+        """A pynapple.TsGroup of the spikes, or a TsdFrame of one field of the state."""
+        return convert.to_pynapple(self, field, primitives, steps)
 
     def rank_seconds(self) -> Table:
         """rank, setup, update and so on: where each rank's time went, in the latest launch."""

@@ -41,6 +41,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--kind", choices=KINDS, action="append", default=[], help="the picture to draw; may be repeated")
     add("--primitives", metavar="LIST", help="just these: numbers, names and ranges, such as 0-9,20")
     add("--steps", metavar="A-B", type=step_range, help="just the steps from A to B")
+    add("--field", metavar="NAME", action="append", default=[], help="for state, just this; may be repeated")
+    add("--edges", metavar="FILE", help='for the matrix, a file from "hebbsim export"')
     add("--measure", metavar="COLUMN", help='for a study, the column of "hebbsim report --csv" to draw')
     add("--title", help="in place of the folder's name")
     add("--version", action="version", version=f"hebbsim-plot {__version__}")
@@ -52,9 +54,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with Results(options.folder) as results:
             primitives = options.primitives
-            if primitives is not None and primitives not in results.names:
+            if primitives is not None and primitives not in (*results.names, *results.populations):
                 primitives = primitives.split(",")
-            drawing = figure(results, options.kind, primitives, options.steps, options.measure, options.title)
+            drawing = figure(
+                results,
+                options.kind,
+                primitives,
+                options.steps,
+                options.measure,
+                options.title,
+                options.field,
+                options.edges,
+            )
     except ResultsError as error:
         print(error, file=sys.stderr)
         return BAD_INPUT

@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..events import BLOCK_ROWS
-from ..results import STEP_MS
 from ..table import Array, Table
-from .style import COLOURS, View, legend, plain
+from .style import COLOURS, MOST_NAMES, View, colour, legend, name_rows, plain, say, time_axis
 
 # A little over a pixel each, so that none is lost in drawing.
 STEP_BINS, ROW_BINS = 600, 220
@@ -62,19 +61,6 @@ def _extent(blocks: Iterable[Table]) -> tuple[range, int]:
     return range(min(firsts), max(lasts) + 1), sum(rows)
 
 
-def _time_axis(axes: Axes, view: View, title: str) -> None:
-    axes.set(title=title, xlabel=f"Time (steps of {STEP_MS} ms)")
-    axes.set_xlim(view.steps.start - 0.5, view.steps.stop - 0.5)
-    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(lambda value, _: f"{round(value, 9) + 0:,.12g}")
-
-
-def _say(axes: Axes, text: str) -> None:
-    axes.text(0.5, 0.5, text, ha="center", transform=axes.transAxes)
-    axes.set_yticks([])
-
-
 def activity(axes: Axes, view: View) -> None:
     """A line for each of a few primitives, or one for many."""
     results, steps = view.results, Bins(view.steps, STEP_BINS)
@@ -102,9 +88,30 @@ def activity(axes: Axes, view: View) -> None:
         legend(axes, list(zip(drawn, labels, strict=True)))
     whole = "the network" if len(chosen) == results.primitives else f"{len(chosen):,} primitives together"
     title = f"Activity of {'each primitive' if has_few else whole}"
-    _time_axis(axes, view, title + (f", as means over {steps.width:,} steps" if steps.width > 1 else ""))
+    time_axis(axes, view, title + (f", as means over {steps.width:,} steps" if steps.width > 1 else ""))
     axes.set_ylabel("Firing (spikes per step)")
     axes.set_ylim(0, max(1, 1.05 * lines.max()))
+
+
+def rates(axes: Axes, view: View) -> None:
+    """A line for each population that has a chosen primitive, in windows of a millisecond or more."""
+    results = view.results
+    width = max(Bins(view.steps, STEP_BINS).width, round(1 / results.step_ms))
+    table = results.rates(view.steps, width)
+    firsts = results.populations.first_cell(results.select_primitives(view.primitives))
+    names, entries = set(results.populations.name_of(firsts)), []
+    for index, name in enumerate(results.populations):
+        own = table.where(table["population"] == name)
+        middles = own["step"] + (np.diff(own["step"], append=view.steps.stop) - 1) / 2
+        if name in names:
+            shade, marker = colour(index, len(results.populations)), "o" if own.rows == 1 else ""
+            entries.append(
+                (axes.plot(middles, own["rate_hz"], color=shade, linewidth=1.2, marker=marker)[0], name)
+            )
+    legend(axes, entries)
+    time_axis(axes, view, f"Rate of each population, in windows of {width * results.step_ms:g} ms")
+    axes.set_ylabel("Mean rate (Hz)")
+    axes.set_ylim(bottom=0)
 
 
 def _show(axes: Axes, rows: Bins, steps: Bins, shares: Array) -> None:
@@ -129,41 +136,77 @@ def _row_axis(axes: Axes, rows: range) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
-def _dots(axes: Axes, view: View, fired: range) -> None:
-    results, each = view.results, view.results.cells_per_primitive
-    spikes, chosen = results.spikes(view.primitives, view.steps), results.select_primitives(view.primitives)
-    look: dict[str, Any] = {"markersize": 1.3, "markeredgewidth": 0, "rasterized": True}
-    _row_axis(axes, range(fired.start * each, fired.stop * each))
+def _chosen_among(view: View, primitives: range) -> Array:
+    chosen = view.results.select_primitives(view.primitives)
+    return chosen[(chosen >= primitives.start) & (chosen < primitives.stop)]
+
+
+def _bands(view: View, fired: range) -> list[tuple[str, range, Any]]:
+    """The label, cells and colour of each part of a raster: populations, or else a few primitives."""
+    results = view.results
+    populations, chosen = results.populations, results.select_primitives(view.primitives)
+    if results.has_populations:
+        return [
+            (each.name, each.cells, colour(i, len(populations)))
+            for i, each in enumerate(populations.values())
+        ]
     if len(chosen) > len(COLOURS):
-        axes.plot(spikes["step"], spikes["cell"], "s", color=COLOURS[0], **look)
-        return
-    for primitive, shade in zip(chosen, COLOURS, strict=False):
-        own = spikes.where(spikes["primitive"] == primitive)
+        return [("", populations.cells_of(fired), COLOURS[0])]
+    return [
+        (results.label(p), populations.cells_of(range(p, p + 1)), shade)
+        for p, shade in zip(chosen, COLOURS, strict=False)
+    ]
+
+
+def _dots(axes: Axes, view: View, fired: range) -> None:
+    spikes, shown = view.results.spikes(view.primitives, view.steps), view.results.populations.cells_of(fired)
+    size = 3 if len(shown) <= MOST_NAMES and view.results.cells_per_primitive == 1 else 1.3
+    look: dict[str, Any] = {"markersize": size, "markeredgewidth": 0, "rasterized": True}
+    _row_axis(axes, shown)
+    for label, cells, shade in _bands(view, fired):
+        own = spikes.where((spikes["cell"] >= cells.start) & (spikes["cell"] < cells.stop))
         axes.plot(own["step"], own["cell"], "s", color=shade, **look)
-        if own.rows:
-            place = (1.02, (primitive + 0.5) * each)
+        if own.rows and label:
+            middle = (max(cells.start, shown.start) + min(cells.stop, shown.stop)) / 2
+            axes.text(1.02, middle, plain(label), va="center", transform=axes.get_yaxis_transform())
+
+
+def _mark_populations(axes: Axes, view: View, shown: range) -> None:
+    """On a density, which has no colours to tell them by."""
+    for name, population in view.results.populations.items():
+        first = max(population.cells.start, shown.start)
+        if first < min(population.cells.stop, shown.stop):
+            axes.axhline(first - 0.5, color="black", linewidth=0.6)
             axes.text(
-                *place, plain(results.label(primitive)), va="center", transform=axes.get_yaxis_transform()
+                0.005,
+                first,
+                plain(name),
+                va="bottom",
+                backgroundcolor="white",
+                transform=axes.get_yaxis_transform(),
             )
 
 
 def raster(axes: Axes, view: View) -> None:
     """A dot for each spike; or, where they would merge, their density."""
-    results, each = view.results, view.results.cells_per_primitive
+    results, populations = view.results, view.results.populations
     fired, count = _extent(results.spike_blocks(view.primitives, view.steps))
     axes.set_ylabel("Cell (id)")
     if not fired:
-        _say(axes, "No spikes")
+        say(axes, "No spikes")
     elif count <= MOST_DOTS:
         _dots(axes, view, fired)
     else:
-        cells, steps = (
-            Bins(range(fired.start * each, fired.stop * each), ROW_BINS),
-            Bins(view.steps, STEP_BINS),
-        )
+        cells, steps = Bins(populations.cells_of(fired), ROW_BINS), Bins(view.steps, STEP_BINS)
         blocks = ((b["cell"], b["step"], None) for b in results.spike_blocks(view.primitives, view.steps))
         _show(axes, cells, steps, _add_up(cells, steps, blocks))
-    _time_axis(axes, view, "Spikes")
+        if results.has_populations:
+            _mark_populations(axes, view, cells.span)
+    named = _chosen_among(view, fired)
+    middles = populations.first_cell(named) + (populations.cells_in(named) - 1) / 2
+    if not axes.texts and name_rows(axes.yaxis, results, named, middles):
+        axes.set_ylabel("Cells, by primitive")
+    time_axis(axes, view, "Spikes")
 
 
 def ignition_map(axes: Axes, view: View) -> None:
@@ -172,34 +215,30 @@ def ignition_map(axes: Axes, view: View) -> None:
 
     def ignited() -> Iterable[Table]:
         blocks = results.activity_blocks(view.primitives, view.steps)
-        return (block.where(block["count"] >= threshold) for block in blocks)
+        return (
+            block.where(block["count"] >= results.ignition_thresholds(block["primitive"])) for block in blocks
+        )
 
     span, _ = _extent(ignited())
     title = f"Ignition: {threshold} or more cells firing"
     axes.set_ylabel("Primitive (number)")
     if not span:
-        _say(axes, "No primitive ignited")
+        say(axes, "No primitive ignited")
     else:
-        rows, steps = Bins(span, ROW_BINS), Bins(view.steps, STEP_BINS)
-        spikes = _add_up(rows, steps, ((b["primitive"], b["step"], b["count"]) for b in ignited()))
-        _show(axes, rows, steps, spikes / results.cells_per_primitive)
+        rows, steps = (
+            Bins(span, MOST_NAMES if results.names and len(span) <= MOST_NAMES else ROW_BINS),
+            Bins(view.steps, STEP_BINS),
+        )
+        shares = (
+            (b["primitive"], b["step"], b["count"] / results.populations.cells_in(b["primitive"]))
+            for b in ignited()
+        )
+        _show(axes, rows, steps, _add_up(rows, steps, shares))
+        if name_rows(axes.yaxis, results, _chosen_among(view, span), _chosen_among(view, span)):
+            axes.set_ylabel("Primitive")
         if len(span) < results.primitives and view.primitives is None:
             title += f"; none outside primitives {span.start:,} to {span[-1]:,} of {results.primitives:,}"
-    _time_axis(axes, view, title)
-
-
-def weights(axes: Axes, view: View) -> None:
-    table = view.results.weights(view.steps)
-    entries = []
-    for index, relation in enumerate(("within", "related", "unrelated")):
-        for sign, dashes in (("excitatory", "-"), ("inhibitory", "--")):
-            means, marker = table[f"{relation}.{sign}"], "o" if table.rows == 1 else ""
-            if np.isfinite(means).any():
-                (line,) = axes.plot(table["step"], means, dashes, color=COLOURS[index], marker=marker)
-                entries.append((line, f"{relation}, {sign}"))
-    legend(axes, entries)
-    _time_axis(axes, view, "Weights by class")
-    axes.set_ylabel("Mean weight (activity per spike)")
+    time_axis(axes, view, title)
 
 
 def ranks(axes: Axes, view: View) -> None:
