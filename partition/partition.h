@@ -6,17 +6,22 @@
 
 #include "base/status.h"
 
+/* For the graph method: METIS has 32-bit indices, and needs some tens of bytes for each entry. */
+enum { HEBB_MOST_GRAPH_ENTRIES = 200000000 };
+
 /* What a method may ask about the network. */
 typedef struct {
     int64_t primitives;
     const void *context;
 
-    /* The work of a primitive is base_work, plus neighbour_work for each of its neighbours. */
-    double base_work, neighbour_work;
+    /* The work of a primitive. Those that follow, up to `*end`, have the same. */
+    double (*work)(const void *context, int64_t primitive, int64_t *end);
     bool is_even; /* any long run of primitives holds about the same work, so it need not be added up */
     int64_t max_degree;
     int64_t (*degree)(const void *context, int64_t primitive);
-    int64_t (*neighbours)(const void *context, int64_t primitive, int64_t *found);
+    /* `strengths` may be NULL. A pair's is the same from either end. */
+    int64_t (*neighbours)(const void *context, int64_t primitive, int64_t *found, double *strengths);
+    bool has_strengths; /* that differ */
 } HebbGraph;
 
 typedef struct HebbPartitionMethod HebbPartitionMethod;
@@ -73,9 +78,7 @@ static inline int64_t hebb_partition_count(const HebbPartition *partition, int r
 /* How many of a rank's primitives come before `primitive`. */
 int64_t hebb_partition_count_before(const HebbPartition *partition, int rank, int64_t primitive);
 
-static inline double hebb_graph_work(const HebbGraph *graph, int64_t primitive) {
-    return graph->base_work + graph->neighbour_work * (double)graph->degree(graph->context, primitive);
-}
+double hebb_graph_total_work(const HebbGraph *graph);
 
 /* How good a partition is. Large graphs are sampled. */
 typedef struct {

@@ -31,6 +31,7 @@ typedef struct {
 
 typedef struct {
     HebbRanges early, late; /* cells */
+    HebbRange span;         /* see hebb_group_read_briefly */
     int64_t delay;
 } HebbPresentation;
 
@@ -43,6 +44,7 @@ typedef struct {
 typedef struct {
     HebbStimulus *stimuli; /* by first step */
     HebbRanges *stimulus_cells;
+    HebbRange *stimulus_spans; /* like those, by id: see hebb_group_read_briefly */
     int64_t stimulus_count, listed_count;
     HebbSpikeFile *spike_files;
     int64_t spike_file_count;

@@ -17,19 +17,31 @@
 #define INPUT_SPIKE_BYTES 48   /* with the two copies in which a checkpoint sorts them */
 #define USABLE_SHARE 0.9       /* of a node's memory */
 
-static double cells_on(const HebbDomain *domain, int rank) {
+/* A rank's share of the cells, or of the synapses if that is more. */
+static double share_of(const HebbDomain *domain, int rank) {
     const HebbNetwork *network = domain->network;
-    double cells = 0;
-    for (const HebbPopulation *each = network->populations;
-         each < network->populations + network->population_count; each++)
-        cells += (double)hebb_domain_count(domain, rank, each) * (double)each->cells;
-    return cells;
+    double cells = 0, synapses = 0, all_synapses = 0;
+    for (const HebbPopulation *population = network->populations;
+         population < network->populations + network->population_count; population++) {
+        const double share =
+            (double)hebb_domain_count(domain, rank, population) / (double)population->primitives;
+        cells += share * (double)population->total_cells;
+        for (int set = 0; share > 0 && set < network->set_count; set++)
+            synapses += network->sets[set].to == population ? share * network->sets[set].synapses : 0;
+    }
+    for (int set = 0; set < network->set_count; set++)
+        all_synapses += network->sets[set].synapses;
+    return fmax(cells / (double)network->total_cells, synapses / fmax(all_synapses, 1));
 }
 
 static int busiest_rank(const HebbDomain *domain) {
     int busiest = 0;
-    for (int rank = 1; rank < domain->partition.ranks; rank++)
-        busiest = cells_on(domain, rank) > cells_on(domain, busiest) ? rank : busiest;
+    double most = 0;
+    for (int rank = 0; rank < domain->partition.ranks; rank++) {
+        const double share = share_of(domain, rank);
+        busiest = share > most ? rank : busiest;
+        most = fmax(most, share);
+    }
     return busiest;
 }
 
@@ -42,10 +54,8 @@ static double synapse_bytes(const HebbSetup *setup) {
     return setup->saved.bytes > 0
                ? setup->saved.rank_bytes +
                      hebb_tile_copies(setup->domain.partition.ranks) * setup->saved.tile_bytes
-               : hebb_building_bytes(
-                     &setup->plan.synapses,
-                     fmin(1, cells_on(domain, busiest_rank(domain)) / (double)domain->network->total_cells),
-                     setup->domain.team.threads);
+               : hebb_building_bytes(&setup->plan.synapses, share_of(domain, busiest_rank(domain)),
+                                     setup->domain.team.threads);
 }
 
 double hebb_rank_bytes(const HebbSetup *setup, const HebbRecordSettings *record) {
@@ -113,7 +123,7 @@ static double traffic_bytes(const HebbPlan *plan, const HebbPartitionQuality *qu
     const double by_stored = -others * tiles * expm1(-network->stored_synapses / tiles / (others + 1));
     const double by_related =
         plan->synapses.acts[HEBB_RELATED] ? quality->copies * (double)network->tiles : 0;
-    return record * (plan->synapses.acts[HEBB_UNRELATED] || plan->synapses.pathway
+    return record * (plan->synapses.acts[HEBB_UNRELATED] || hebb_pathway_hears_all(&plan->synapses)
                          ? others * tiles
                          : fmin(others * tiles, by_stored + by_related));
 }
