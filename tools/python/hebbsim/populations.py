@@ -59,7 +59,9 @@ class Populations(Mapping[str, Population]):
 
     def name_of(self, cells: Array) -> Array:
         """The population of each cell."""
-        return np.array(list(self), object)[np.searchsorted(self._first_cells, cells, "right") - 1]
+        return np.asarray(
+            np.array(list(self), object)[np.searchsorted(self._first_cells, cells, "right") - 1]
+        )
 
     def primitive_of(self, cells: Array) -> Array:
         index = np.searchsorted(self._first_cells, cells, "right") - 1 if len(self) > 1 else 0

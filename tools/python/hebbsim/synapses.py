@@ -21,7 +21,7 @@ def recorded_blocks(group: h5py.Group, steps: range) -> Iterator[Table]:
         return int(group["step"][row]) if group["delay"][row] else np.inf
 
     rows = range(min(len(group[name]) for name in COLUMNS))
-    first, end = (bisect_left(rows, step, key=step_at) for step in (steps.start, steps.stop))
+    first, end = (bisect_left(rows, float(step), key=step_at) for step in (steps.start, steps.stop))
     for at in range(first, end, BLOCK_ROWS):
         yield Table({name: group[name][at : min(at + BLOCK_ROWS, end)] for name in COLUMNS})
 

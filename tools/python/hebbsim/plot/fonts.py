@@ -27,7 +27,7 @@ def _candidates() -> Iterator[font_manager.FontEntry]:
 
 def cover(drawing: Figure) -> None:
     """Gives each text that needs them other fonts to fall back on."""
-    texts = [text for text in drawing.findobj(Text) if not text.get_text().isascii()]
+    texts = [text for text in drawing.findobj() if isinstance(text, Text) and not text.get_text().isascii()]
     missing = {ord(letter) for text in texts for letter in text.get_text() if letter.isprintable()}
     missing -= _letters_of(font_manager.findfont(font_manager.FontProperties()))
     families = []

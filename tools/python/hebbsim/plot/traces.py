@@ -14,7 +14,7 @@ MATRIX_BINS = 500
 
 
 def _sample(items: Array, most: int) -> Array:
-    return items[np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)]
+    return np.take(items, np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int))
 
 
 def _extremes(steps: Array, values: Array, width: int) -> tuple[Array, Array]:
@@ -139,7 +139,7 @@ def matrix(axes: Axes, view: View) -> None:
     )
     axes.set_facecolor("0.8")
     axes.set(
-        title="Mean weight between primitives; grey where there are no synapses",
+        title="Mean weight between primitives; grey where no synapse is listed",
         xlabel="From primitive",
         ylabel="To primitive",
     )
