@@ -5,6 +5,7 @@
 
 #include "config/model.h"
 #include "network/read.h"
+#include "synapses/set_plan.h"
 
 static const HebbCellModel *find_model(const char *name, HebbIsa isa) {
     HEBB_FOR_OFFERED (model, i, cells)
@@ -114,8 +115,10 @@ HebbStatus hebb_plan_read(const HebbJob *job, HebbPlan *plan) {
     plan->synapses.inputs = hebb_allocate(plan->network.population_count, sizeof *plan->synapses.inputs);
     for (int p = 0; p < plan->network.population_count; p++)
         hebb_faults_add(&faults, read_cells(plan, &plan->network.populations[p], &plan->cells[p]));
-    hebb_faults_add(&faults, hebb_synapse_plan_read(&plan->synapses));
+    if (hebb_faults_add(&faults, hebb_synapse_plan_read(&plan->synapses)))
+        hebb_faults_add(&faults, hebb_set_plans_read(&plan->synapses));
     hebb_faults_add(&faults, hebb_schedule_read(&plan->synapses, default_strength(plan), &plan->schedule));
+    hebb_faults_add(&faults, hebb_lesions_read(&plan->network, &plan->lesions));
     return hebb_faults_finish(&faults);
 }
 
@@ -131,6 +134,7 @@ void hebb_plan_free(HebbPlan *plan) {
     free(plan->cells);
     hebb_synapse_plan_free(&plan->synapses);
     hebb_schedule_free(&plan->schedule);
+    hebb_lesions_free(&plan->lesions);
     hebb_network_free(&plan->network);
     *plan = (HebbPlan){0};
 }
