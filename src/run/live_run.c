@@ -108,7 +108,8 @@ static HebbStatus write_as_voted(HebbLive *live, const int64_t votes[HEBB_VOTES]
 static HebbStatus take_step(Run *run) {
     HebbLive *live = run->live;
     const int64_t next = hebb_live_steps(live) + 1;
-    if (next < run->end && hebb_engine_may_stay_apart(live->engine) &&
+    /* The ranks meet on the first step, since an edit may have started activity near a border. */
+    if (next > run->first + 1 && next < run->end && hebb_engine_may_stay_apart(live->engine) &&
         !(live->output && hebb_recorder_needs_meeting(&live->output->recorder)) &&
         !is_checkpoint_due(live, next)) {
         hebb_engine_step_apart(live->engine);
