@@ -5,7 +5,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/files.h"
 #include "base/memory.h"
 #include "config/limits.h"
 
@@ -42,7 +41,11 @@ static HebbStatus read_list(const HebbJob *job, const HebbNode *list, HebbTable 
     "compound compound_id compound_name id index name label note notes comment comments description size "   \
     "unnamed:0 unnamed:0.1 level_0"
 #define DIGITS "0123456789"
-#define MEMBER_HEADINGS "member members primitive primitives first second third fourth fifth sixth"
+#define MEMBER_HEADINGS \
+    "member members primitive primitives first second third fourth fifth sixth " \
+    "subject relation relationship predicate object head tail entity attribute value"
+
+enum { MOST_HEADING_ROWS = 50 };
 
 /* What a column holds. If its heading does not say, its first filled field does. */
 typedef enum { MEMBERS, LABELS, UNDECIDED, TEXT } Role;
@@ -55,6 +58,8 @@ typedef struct {
 typedef struct {
     const HebbJob *job;
     HebbCsv *csv;
+    HebbAnswer has_header; /* by the job's word */
+    int heading_rows;
     Column *columns; /* those of the header, if there is one */
     int64_t column_count, member_headings;
     bool has_labels;
@@ -64,12 +69,7 @@ typedef struct {
 
 /* A name, or a number of any size, with either decimal mark. */
 static bool may_be_member(const HebbJob *job, const char *field) {
-    char text[64];
-    snprintf(text, sizeof text, "%s", field);
-    char *comma = strchr(text, ',');
-    if (comma)
-        *comma = '.';
-    return hebb_job_find_name(job, field) >= 0 || hebb_number_parse(text, &(HebbNumber){0}) == HEBB_NUMBER_OK;
+    return hebb_job_find_name(job, field) >= 0 || hebb_csv_is_number(field, &(HebbNumber){0});
 }
 
 static bool is_in_series(const HebbCsv *csv, int64_t column) {
@@ -103,22 +103,35 @@ static bool is_clear_header(const HebbCsv *csv) {
     return csv->field_count > 1 && count_role(csv, UNDECIDED) == 0;
 }
 
+static bool has_name_in_other_case(const Sheet *sheet) {
+    for (int64_t i = 0; i < hebb_min(sheet->csv->field_count, HEBB_MAX_KEYS); i++)
+        for (int64_t j = 0; j < sheet->job->name_count; j++)
+            if (strcasecmp(hebb_csv_field(sheet->csv, i), sheet->job->names[j].name) == 0)
+                return true;
+    return false;
+}
+
 /* A title or a header. After a label's heading, the members' may be numbers. Below what seemed a header, only
  * a clear one will do: the row may be a compound whose every name is wrong. */
 static bool is_heading(const Sheet *sheet) {
     const char *first = hebb_csv_field(sheet->csv, 0);
+    if (sheet->has_header != HEBB_UNSAID)
+        return sheet->has_header == HEBB_YES && sheet->column_count == 0;
+    if (sheet->heading_rows == MOST_HEADING_ROWS)
+        return false;
     if (hebb_csv_is_named(first, LABEL_HEADINGS) && !may_be_member(sheet->job, first))
         return true;
     for (int64_t i = 0; i < sheet->csv->field_count; i++)
         if (may_be_member(sheet->job, hebb_csv_field(sheet->csv, i)))
             return false;
-    return !sheet->delimiter || is_clear_header(sheet->csv);
+    return is_clear_header(sheet->csv) || (!sheet->delimiter && !has_name_in_other_case(sheet));
 }
 
 static HebbStatus read_header(Sheet *sheet) {
     const HebbCsv *csv = sheet->csv;
     const char *last = hebb_csv_field(csv, csv->field_count - 1);
     int64_t filled = 0;
+    sheet->heading_rows++;
     for (int64_t i = 0; i < csv->field_count; i++)
         filled += *hebb_csv_field(csv, i) != '\0';
     if (filled == 1 && !last[strspn(last, DIGITS " ")])
@@ -135,7 +148,8 @@ static HebbStatus read_header(Sheet *sheet) {
     /* Names such as A1 and A2 look like a series of headings. */
     const bool may_be_names = sheet->job->name_count > 0 && !sheet->has_labels && is_in_series(csv, 0) &&
                               strncasecmp(hebb_csv_field(csv, 0), "member", strlen("member")) != 0;
-    if (sheet->column_count > 0 && (sheet->member_headings == 0 || may_be_names))
+    if (sheet->has_header == HEBB_UNSAID && sheet->column_count > 0 &&
+        (sheet->member_headings == 0 || may_be_names))
         hebb_warn("%s:%" PRId64
                   ": this row names no primitive, so it is taken as a header, and its columns as "
                   "members unless headed \"name\" or \"note\"; head them \"member\" if that is right",
@@ -179,7 +193,7 @@ static HebbStatus read_member(const Sheet *sheet, int64_t column, int64_t *membe
         node.text = NULL;
     }
     const HebbStatus status = hebb_job_primitive(sheet->job, &node, member);
-    if (status != HEBB_OK && node.text && sheet->column_count == 0)
+    if (status != HEBB_OK && node.text && sheet->column_count == 0 && !has_name_in_other_case(sheet))
         return hebb_fail(status, "%s; a column of labels needs a header, with \"name\" above it",
                          hebb_last_error());
     return status;
@@ -215,10 +229,10 @@ static HebbStatus read_row(Sheet *sheet, HebbTable *table) {
 }
 
 HebbStatus hebb_compounds_read_csv(const HebbJob *job, HebbCsv *csv, HebbTable *table) {
-    Sheet sheet = {.job = job, .csv = csv};
+    Sheet sheet = {.job = job, .csv = csv, .has_header = hebb_answer(job->root, "network.compounds_header")};
     HebbStatus status = HEBB_OK;
     while (status == HEBB_OK && (status = hebb_csv_next(csv)) == HEBB_OK && csv->field_count > 0) {
-        if (hebb_csv_is_comment(csv) && !is_clear_header(csv))
+        if (hebb_csv_is_comment(csv) && (sheet.has_header == HEBB_NO || !is_clear_header(csv)))
             continue;
         if (table->rows == 0 && (hebb_csv_is_comment(csv) || is_heading(&sheet))) {
             status = read_header(&sheet);
@@ -238,18 +252,50 @@ HebbStatus hebb_compounds_read_csv(const HebbJob *job, HebbCsv *csv, HebbTable *
         return hebb_fail_at(
             (HebbPlace){csv->place.file, 0},
             "found no compounds; list one on each row, by number or by a name from network.names, "
-            "with commas between the members");
+            "with commas between the members; to take the names from this file, leave out network.primitives");
+    return status;
+}
+
+/* With no names to go by, only its headings can show that the first row is a header. */
+static bool decide_on_header(const HebbCsv *csv) {
+    const bool is_header = count_role(csv, MEMBERS) >= 2;
+    if (!is_header || is_in_series(csv, csv->field_count - 1))
+        hebb_warn("%s:%" PRId64 ": this row is taken as %s; say so, or correct it, with network.compounds_header",
+                  csv->place.file, csv->place.line, is_header ? "a header" : "a compound, and not as a header");
+    return is_header;
+}
+
+HebbStatus hebb_compounds_list_names(HebbCsv *csv, HebbAnswer said, HebbNameSet *names, bool *has_header) {
+    HebbStatus status;
+    do /* past any title */
+        status = hebb_csv_next(csv);
+    while (status == HEBB_OK && csv->field_count > 0 &&
+           (csv->field_count == 1 || (hebb_csv_is_comment(csv) && (said == HEBB_NO || !is_clear_header(csv)))));
+    if (status != HEBB_OK || csv->field_count == 0)
+        return status;
+    hebb_csv_fix_delimiter(csv, csv->row_delimiter);
+    *has_header = said == HEBB_UNSAID ? decide_on_header(csv) : said == HEBB_YES;
+    const int64_t width = *has_header ? csv->field_count : 0;
+    const bool has_members = count_role(csv, MEMBERS) > 0;
+    bool *is_left_out = hebb_allocate(width, sizeof *is_left_out);
+    for (int64_t i = 0; i < width; i++)
+        is_left_out[i] = has_members ? role_of(csv, i) != MEMBERS : role_of(csv, i) == LABELS;
+    if (*has_header)
+        status = hebb_csv_next(csv);
+    for (; status == HEBB_OK && csv->field_count > 0; status = hebb_csv_next(csv))
+        for (int64_t i = 0; i < csv->field_count; i++)
+            if ((i >= width || !is_left_out[i]) && strcmp(hebb_csv_field(csv, i), "NA") != 0)
+                hebb_names_add(names, hebb_csv_field(csv, i), csv->place);
+    free(is_left_out);
     return status;
 }
 
 static HebbStatus read_file(const HebbJob *job, const HebbNode *name, HebbTable *table) {
-    char *path = hebb_path_beside(name->place.line > 0 ? name->place.file : NULL, name->text);
     HebbCsv csv;
-    const HebbStatus status = hebb_csv_open(path, &csv) == HEBB_OK
-                                  ? hebb_compounds_read_csv(job, &csv, table)
-                                  : hebb_fail_at(name->place, "%s", hebb_last_error());
+    HebbStatus status = hebb_csv_open_named(name, &csv);
+    if (status == HEBB_OK)
+        status = hebb_compounds_read_csv(job, &csv, table);
     hebb_csv_close(&csv);
-    free(path);
     return status;
 }
 

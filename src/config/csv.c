@@ -1,13 +1,12 @@
 #include "config/csv.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
-#include <strings.h>
 
+#include "base/files.h"
 #include "base/memory.h"
 #include "config/limits.h"
-
-enum { TITLE_ROWS = 50 };
 
 HebbCsv hebb_csv_start(FILE *file, const char *name) {
     return (HebbCsv){.decoder = hebb_decoder_start(file), .place.file = hebb_intern(name), .next_line = 1};
@@ -20,7 +19,31 @@ HebbStatus hebb_csv_open(const char *path, HebbCsv *csv) {
     return status;
 }
 
+HebbStatus hebb_csv_open_named(const HebbNode *name, HebbCsv *csv) {
+    char *path = hebb_path_beside(name->place.line > 0 ? name->place.file : NULL, name->text);
+    const HebbStatus status = hebb_csv_open(path, csv);
+    free(path);
+    return status == HEBB_OK ? status : hebb_fail_at(name->place, "%s", hebb_last_error());
+}
+
+bool hebb_csv_is_hdf5(const HebbCsv *csv) {
+    return memcmp(csv->decoder.raw, "\211HDF", 4) == 0;
+}
+
+void hebb_csv_rewind(HebbCsv *csv) {
+    FILE *file = csv->decoder.file;
+    const bool may_have_attributes = csv->may_have_attributes;
+    const char *name = csv->place.file;
+    csv->decoder.file = NULL;
+    hebb_csv_close(csv);
+    const bool is_rewound = fseek(file, 0, SEEK_SET) == 0;
+    *csv = hebb_csv_start(file, name);
+    csv->may_have_attributes = may_have_attributes;
+    csv->is_pipe = !is_rewound;
+}
+
 void hebb_csv_close(HebbCsv *csv) {
+    free(csv->header);
     hebb_decoder_close(&csv->decoder);
     free(csv->raw.data);
     free(csv->fields.data);
@@ -52,6 +75,8 @@ static HebbStatus read_raw_row(HebbCsv *csv, bool *ended) {
     hebb_text_append(&csv->raw, "", 0);
     bool quoted = false;
     char before = ',';
+    if (csv->is_pipe)
+        return hebb_fail_at(csv->place, "this must be read more than once, which a pipe cannot; save it as a file");
     int byte;
     while ((byte = hebb_decoder_next(&csv->decoder)) != EOF) {
         csv->next_line += byte == '\n';
@@ -66,6 +91,8 @@ static HebbStatus read_raw_row(HebbCsv *csv, bool *ended) {
             quoted = !quoted;
         if (byte != ' ')
             before = (char)byte;
+        else if (csv->delimiter == ' ')
+            before = ',';
         if (byte != 0x1a)
             put(&csv->raw, (char)byte); /* DOS's end-of-file mark */
     }
@@ -121,10 +148,20 @@ static const char *copy_field(HebbText *fields, const char *at, char delimiter) 
     return at;
 }
 
+/* The brace that starts the row's attributes, if it has any. */
+static char *find_attributes(const HebbCsv *csv) {
+    char *brace = csv->may_have_attributes ? strchr(csv->raw.data, '{') : NULL;
+    return brace && brace > csv->raw.data && strchr(" \t,;|", brace[-1]) && strchr(brace, '}') ? brace : NULL;
+}
+
 /* Empty fields at the end of the row are not counted. */
-static void split_row(HebbCsv *csv) {
-    const char delimiter = (char)(csv->delimiter ? csv->delimiter : guess_delimiter(csv->raw.data));
+void hebb_csv_cut(HebbCsv *csv, char delimiter) {
+    char *brace = find_attributes(csv);
     const char *at = csv->raw.data;
+    if (brace)
+        *brace = '\0';
+    if (!delimiter)
+        delimiter = guess_delimiter(at);
     csv->row_delimiter = delimiter;
     if (delimiter == ' ' && hebb_csv_is_comment(csv))
         at++;
@@ -137,31 +174,43 @@ static void split_row(HebbCsv *csv) {
         if (csv->fields.data[csv->starts[field]])
             csv->field_count = field + 1;
     }
+    if (brace)
+        *brace = '{';
+    csv->attributes = brace;
 }
 
 HebbStatus hebb_csv_next(HebbCsv *csv) {
     bool ended = false;
-    if (!csv->is_held)
-        csv->field_count = 0;
-    for (csv->is_held = false; csv->field_count == 0 && !ended;) {
+    for (csv->field_count = 0; csv->field_count == 0 && !ended;) {
         const HebbStatus status = read_raw_row(csv, &ended);
         if (status != HEBB_OK)
             return status;
+        if (csv->header && strcmp(csv->raw.data, csv->header) == 0)
+            continue;
         if (!hebb_csv_is_comment(csv) || !csv->delimiter) /* until then, a comment may be the header */
-            split_row(csv);
+            hebb_csv_cut(csv, csv->delimiter);
     }
     if (csv->header_fields > 0 && csv->field_count > csv->header_fields)
         return hebb_fail_at(csv->place,
-                            "this row has %lld fields, but the header has %lld; with decimal commas, "
+                            "this row has %lld fields, but the table has %lld columns; with decimal commas, "
                             "separate the fields by semicolons",
                             (long long)csv->field_count, (long long)csv->header_fields);
     return HEBB_OK;
 }
 
+HebbStatus hebb_csv_pass_header(HebbCsv *csv, int64_t line) {
+    HebbStatus status = HEBB_OK;
+    for (bool ended = false; status == HEBB_OK && !ended && csv->next_line <= line;)
+        status = read_raw_row(csv, &ended);
+    if (status == HEBB_OK && line > 0 && strpbrk(csv->raw.data, "aeiouAEIOU")) /* data may repeat "0,1,2" */
+        csv->header = hebb_copy_string(csv->raw.data);
+    return status;
+}
+
 void hebb_csv_fix_delimiter(HebbCsv *csv, char delimiter) {
     csv->delimiter = delimiter;
     if (csv->row_delimiter != delimiter)
-        split_row(csv);
+        hebb_csv_cut(csv, delimiter);
 }
 
 const char *hebb_csv_field(const HebbCsv *csv, int64_t column) {
@@ -174,7 +223,7 @@ bool hebb_csv_is_named(const char *heading, const char *names) {
         for (;; at++, name++) {
             at += strspn(at, " _-()[]#");
             name += strspn(name, "_");
-            if (name == end || tolower((unsigned char)*at) != *name)
+            if (name == end || tolower((unsigned char)*at) != (unsigned char)*name)
                 break;
         }
         if (name == end && !*at)
@@ -184,105 +233,41 @@ bool hebb_csv_is_named(const char *heading, const char *names) {
     return false;
 }
 
-/* Sets each column's index, and counts the required ones that were found. */
-static HebbStatus match_header(const HebbCsv *csv, HebbCsvColumn *columns, int count, int *found) {
-    *found = 0;
-    for (int i = 0; i < count; i++) {
-        columns[i].index = -1;
-        for (int64_t field = 0; field < csv->field_count; field++) {
-            if (!hebb_csv_is_named(hebb_csv_field(csv, field), columns[i].names))
-                continue;
-            if (columns[i].index >= 0)
-                return hebb_fail_at(csv->place, "two columns both mean \"%s\"; remove one",
-                                    hebb_csv_field(csv, field));
-            columns[i].index = field;
-        }
-        *found += columns[i].index >= 0 && !columns[i].optional;
-    }
-    return HEBB_OK;
+bool hebb_csv_is_number(const char *field, HebbNumber *number) {
+    char text[64];
+    const bool has_minus = strncmp(field, "\u2212", 3) == 0;
+    if (!has_minus && !isdigit((unsigned char)*field) && !strchr("+-.,", *field))
+        return false;
+    snprintf(text, sizeof text, "%s%s", has_minus ? "-" : "", field + (has_minus ? 3 : 0));
+    char *comma = strchr(text, ',');
+    if (comma)
+        *comma = '.';
+    return hebb_number_parse(text, number) == HEBB_NUMBER_OK;
 }
 
-/* A title has spaces too, so they are the delimiter only if every word names a column, and all are there. */
-static void try_spaces(HebbCsv *csv, const HebbCsvColumn *columns, int count) {
-    csv->delimiter = ' ';
-    split_row(csv);
-    int64_t named = 0;
-    bool has_all = true;
-    for (int i = 0; i < count; i++) {
-        const int64_t before = named;
-        for (int64_t field = 0; field < csv->field_count; field++)
-            named += hebb_csv_is_named(hebb_csv_field(csv, field), columns[i].names);
-        has_all &= named > before || columns[i].optional;
-    }
-    if (has_all && named == csv->field_count)
-        return;
-    csv->delimiter = 0;
-    split_row(csv);
-}
-
-/* Whether a heading ends in the unit s, as in "time (s)" or "t_s". */
-static bool says_seconds(const char *heading) {
-    size_t end = strlen(heading);
-    while (end > 0 && strchr(")] ", heading[end - 1]))
-        end--;
-    return end > 1 && tolower((unsigned char)heading[end - 1]) == 's' && strchr(" _-([", heading[end - 2]);
-}
-
-static void keep_header(HebbCsv *csv, HebbCsvColumn *columns, int count) {
-    hebb_csv_fix_delimiter(csv, csv->row_delimiter);
-    csv->header_fields = csv->field_count;
-    for (int i = 0; i < count; i++)
-        columns[i].says_seconds = says_seconds(hebb_csv_field(csv, columns[i].index));
-}
-
-/* NumPy writes its header as a comment. But a comment may also stand above the true header. */
-static HebbStatus take_header(HebbCsv *csv, HebbCsvColumn *columns, int count) {
-    keep_header(csv, columns, count);
-    if (!hebb_csv_is_comment(csv))
+HebbStatus hebb_csv_attribute(const HebbCsv *csv, const char *name, double *value) {
+    const char *at = csv->attributes;
+    const size_t length = strlen(name);
+    *value = NAN;
+    while (at && (at = strstr(at + 1, name)))
+        if (strchr("'\"", at[-1]) && at[length] == at[-1] && at[length + 1] == ':')
+            break;
+    if (!at)
         return HEBB_OK;
-    const int64_t fields = csv->header_fields;
-    csv->header_fields = 0;
-    HebbStatus status = hebb_csv_next(csv);
-    bool is_header = true;
-    for (int i = 0; i < count; i++) {
-        bool is_named = columns[i].optional;
-        for (int64_t field = 0; field < csv->field_count; field++)
-            is_named |= hebb_csv_is_named(hebb_csv_field(csv, field), columns[i].names);
-        is_header &= is_named;
-    }
-    csv->header_fields = fields;
-    csv->is_held = !is_header;
-    if (status == HEBB_OK && is_header) {
-        status = match_header(csv, columns, count, &(int){0});
-        keep_header(csv, columns, count);
-    }
+    at += length + 2;
+    at += strspn(at, " ");
+    if (strncmp(at, "np.", 3) == 0) /* NumPy 2 writes np.float64(0.5) */
+        at += strcspn(at, "(");
+    at += *at == '(';
+    char *text = hebb_format("%.*s", (int)strcspn(at, ",)} "), at);
+    HebbNumber number = {0};
+    const HebbStatus status =
+        hebb_number_parse(text, &number) == HEBB_NUMBER_OK
+            ? HEBB_OK
+            : hebb_fail_at(csv->place, "the %s \"%.60s\" is not a finite number; correct it", name, text);
+    *value = number.real;
+    free(text);
     return status;
-}
-
-HebbStatus hebb_csv_find_header(HebbCsv *csv, HebbCsvColumn *columns, int count) {
-    HebbPlace nearest = {csv->place.file, 1};
-    const char *lacking = columns[0].names;
-    for (int row = 0, most = 0, found; row < TITLE_ROWS; row++) {
-        HebbStatus status = hebb_csv_next(csv);
-        if (status == HEBB_OK && csv->field_count == 1)
-            try_spaces(csv, columns, count);
-        if (status == HEBB_OK)
-            status = match_header(csv, columns, count, &found);
-        if (status != HEBB_OK)
-            return status;
-        int missing = 0;
-        while (missing < count && (columns[missing].optional || columns[missing].index >= 0))
-            missing++;
-        if (missing == count)
-            return take_header(csv, columns, count);
-        if (found <= most)
-            continue;
-        most = found;
-        nearest = csv->place;
-        lacking = columns[missing].names;
-    }
-    return hebb_fail_at(nearest, "the column \"%.*s\" is missing; name it in a header row",
-                        (int)strcspn(lacking, " "), lacking);
 }
 
 /* Whether a mark could as well be a thousands separator, as in 1,234. */

@@ -7,8 +7,10 @@
 #include "base/files.h"
 #include "base/memory.h"
 #include "config/compounds.h"
+#include "config/idle_keys.h"
 #include "config/key_table.h"
 #include "config/limits.h"
+#include "config/names.h"
 #include "config/parse.h"
 #include "config/print.h"
 #include "config/resolve.h"
@@ -38,10 +40,12 @@ static HebbStatus index_names(HebbJob *job) {
     job->names = hebb_allocate(names->count, sizeof *job->names);
     for (int64_t i = 0, first, last; i < names->count; i++) {
         const char *name = names->children[i]->text;
-        if (!name || !*name || strcasecmp(name, "all") == 0 || parse_run(name, &first, &last))
-            return hebb_fail_at(
-                names->children[i]->place,
-                "name %" PRId64 " must be text in quotes, and not a number, a range or \"all\"", i);
+        const HebbPlace place = names->children[i]->place;
+        if (!name || !*name)
+            return hebb_fail_at(place, "name %" PRId64 " must be text in quotes, and not empty", i);
+        if (strcasecmp(name, "all") == 0 || parse_run(name, &first, &last))
+            return hebb_fail_at(place, "the name \"%.60s\" would be read as %s; add a letter to it", name,
+                                strchr(name, '-') ? "a range of numbers" : *name > '9' ? "all the primitives" : "a number");
         job->names[job->name_count++] = (HebbName){name, i};
     }
     qsort(job->names, (size_t)job->name_count, sizeof *job->names, compare_names);
@@ -108,17 +112,12 @@ static HebbStatus fit_steps_to_training(HebbNode *root, bool steps_given) {
     return HEBB_OK;
 }
 
-HebbInputFile hebb_input_file_read(const HebbNode *group, const char *key) {
-    const HebbNode *path = hebb_find(group, key), *population = hebb_find(group, "population");
-    return path ? (HebbInputFile){path->text, population ? population->text : NULL, path->place}
-                : (HebbInputFile){0};
-}
-
 static void read_settings(HebbJob *job) {
     const HebbNode *root = job->root, *checkpoint = hebb_find(root, "checkpoint"),
                    *method = hebb_get(root, "partition.method");
     job->kind = hebb_find(root, "evolve") ? HEBB_EVOLVE : hebb_find(root, "trials") ? HEBB_TRIALS : HEBB_RUN;
     job->steps = hebb_get_int(root, "steps");
+    job->step_ms = 10;
     job->seed = (uint64_t)hebb_get_int(root, "seed");
     job->start_from = hebb_input_file_read(root, "start_from");
     job->checkpoint.is_given = checkpoint;
@@ -144,6 +143,8 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, bool was_resolve
         status = inherit_network(given);
     if (status == HEBB_OK)
         status = hebb_keys_complete(given);
+    if (status == HEBB_OK && hebb_names_are_wanted(given))
+        status = hebb_names_complete(given, was_resolved);
 
     HebbJob *job = hebb_allocate(1, sizeof *job);
     if (status == HEBB_OK)
@@ -196,6 +197,8 @@ HebbStatus hebb_job_load(const HebbTeam *team, const char *path, HebbSettings se
         status = hebb_parse_file(path, &given);
         if (status == HEBB_OK)
             status = build(given, settings, false, job);
+        if (*job)
+            hebb_warn_of_idle_keys(*job);
     }
     status = hebb_team_agree(team, status);
     if (status != HEBB_OK || team->ranks == 1)
@@ -238,6 +241,20 @@ char *hebb_job_label(const HebbJob *job, int64_t primitive) {
     return hebb_copy_string(job->labels->children[primitive]->text);
 }
 
+char *hebb_job_suggest_name(const HebbJob *job, const char *name) {
+    enum { MOST_COMPARED = 5000 }; /* a job may have as many faults as names */
+    const char *nearest = NULL;
+    int least = name && strlen(name) > 3 ? 2 : 1;
+    for (int64_t i = 0; name && i < hebb_min(job->name_count, MOST_COMPARED); i++) {
+        const int distance = hebb_edit_distance(job->names[i].name, name);
+        if (distance < least) {
+            least = distance;
+            nearest = job->names[i].name;
+        }
+    }
+    return nearest ? hebb_format("; did you mean \"%.60s\"?", nearest) : hebb_copy_string("");
+}
+
 /* Why a name may look right and yet not be found. */
 static const char *spelling_hint(const char *name) {
     const char *hint = "";
@@ -252,10 +269,11 @@ static const char *spelling_hint(const char *name) {
 }
 
 static HebbStatus fail_primitive(const HebbJob *job, const HebbNode *node) {
-    char *written = hebb_print_value(node);
+    char *written = hebb_print_value(node), *suggestion = hebb_job_suggest_name(job, node->text);
     const HebbStatus status = hebb_fail_at(
-        node->place, "primitive %.60s does not exist%s; use a number from 0 to %" PRId64 "%s", written,
-        spelling_hint(node->text), job->primitives - 1, node->text ? ", or a name from network.names" : "");
+        node->place, "primitive %.60s does not exist%s; use a number from 0 to %" PRId64 "%s%s", written,
+        spelling_hint(node->text), job->primitives - 1, node->text ? ", or a name from network.names" : "", suggestion);
+    free(suggestion);
     free(written);
     return status;
 }

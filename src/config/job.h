@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/ranges.h"
-#include "config/node.h"
+#include "config/input_file.h"
 #include "parallel/team.h"
 
 /* The resolved job, in a run's folder. */
@@ -20,19 +20,12 @@ typedef struct {
 typedef enum { HEBB_RUN, HEBB_TRIALS, HEBB_EVOLVE, HEBB_JOB_KINDS } HebbJobKind;
 const char *hebb_job_kind_name(HebbJobKind kind);
 
-/* A file or folder that a job names. */
-typedef struct {
-    const char *path;       /* NULL if it names none */
-    const char *population; /* to take from a SONATA file; may be NULL */
-    HebbPlace place;
-} HebbInputFile;
-
-HebbInputFile hebb_input_file_read(const HebbNode *group, const char *key);
-
 typedef struct {
     HebbNode *root;
     HebbJobKind kind;
     int64_t primitives, steps;
+    double step_ms;
+    bool has_populations;
     uint64_t seed;
     HebbInputFile start_from;
     struct {
@@ -84,6 +77,9 @@ HebbStatus hebb_job_select(const HebbJob *job, const HebbNode *node, HebbRanges 
 
 /* The primitive that has this name, or -1. */
 int64_t hebb_job_find_name(const HebbJob *job, const char *name);
+
+/* For the error about a name that was not found: `; did you mean "dog"?`, or "". A new string. */
+char *hebb_job_suggest_name(const HebbJob *job, const char *name);
 
 /* The primitive's name, or else its number. A new string. */
 char *hebb_job_label(const HebbJob *job, int64_t primitive);

@@ -119,6 +119,8 @@ char *hebb_key_describe(const HebbKey *key) {
         return describe_choices(key->choices);
     case HEBB_KEY_STRING:
         return hebb_copy_string("text in quotes");
+    case HEBB_KEY_STRINGS:
+        return hebb_copy_string("a list of texts in quotes");
     case HEBB_KEY_PATH:
         return hebb_copy_string("a path in quotes");
     case HEBB_KEY_PRIMITIVES:

@@ -22,6 +22,18 @@
     {list ".rectangle.columns", HEBB_KEY_SPAN, "Its columns.", .required = true}, \
     {list ".rectangle.rows", HEBB_KEY_SPAN, "Its rows.", .required = true}
 
+/* The keys that say how to read a file, as hebb_input_file_read takes them. */
+#define TABLE_KEYS(group, condition) \
+    {group ".columns", HEBB_KEY_STRINGS, "The headings of a table's columns, in place of its own; `\"\"` leaves one out.", .when = (condition)}, \
+    {group ".header", HEBB_KEY_BOOL, "Whether the table has a header, where that cannot be told.", .when = (condition)}, \
+    {group ".first_id", HEBB_KEY_INT, "The id that the file gives the first cell: 1 for NEST's. It is 0 if left out.", CELLS(0), .when = (condition)}
+#define EDGE_FILE_KEYS(group) \
+    TABLE_KEYS(group, ".rule=file"), \
+    {group ".first_target_id", HEBB_KEY_INT, "The same for the targets, if it differs.", CELLS(0), .when = ".rule=file"}, \
+    {group ".edge_types", HEBB_KEY_PATH, "SONATA's table of edge types, if it is not beside the file under the usual name.", .when = ".rule=file"}, \
+    {group ".undirected", HEBB_KEY_BOOL, "Each row gives a synapse in both directions. If left out, a column `type` decides.", .when = ".rule=file"}, \
+    {group ".weight_scale", HEBB_KEY_REAL, "Multiplies the weights that the file gives.", HEBB_RANGE(-1e15, 1e15), .when = ".rule=file"}
+
 static const HebbKey run[] = {
     {"seed", HEBB_KEY_INT, "Decides every random draw.", "1", SEED},
     {"steps", HEBB_KEY_INT, "Steps of 10 ms. With `training`, the default is the length of the schedule.", "300", STEPS},
@@ -34,13 +46,14 @@ static const HebbKey run[] = {
 
 static const HebbKey network[] = {
     {"network", HEBB_KEY_GROUP, "The cells and their connections.", .fallback = "{}"},
-    {"network.primitives", HEBB_KEY_INT, "The number of primitives.", HEBB_RANGE(1, HEBB_MAX_PRIMITIVES), .required = true},
+    {"network.primitives", HEBB_KEY_INT, "The number of primitives. It may be left out if there are names to count: in `names`, or in the file of compounds or of synapses.", HEBB_RANGE(1, HEBB_MAX_PRIMITIVES), .required = true},
     {"network.cells_per_primitive", HEBB_KEY_INT, "Cell i of primitive p has the id p * cells_per_primitive + i.", "150", HEBB_RANGE(1, HEBB_MAX_PRIMITIVE_CELLS)},
-    {"network.names", HEBB_KEY_ANY, .help = "A list of names for the primitives, from 0 on. A name serves wherever a number does."},
+    {"network.names", HEBB_KEY_ANY, .help = "A list of names for the primitives, from 0 on, or the path of a file with one on each row. A name serves wherever a number does."},
     {"network.seed", HEBB_KEY_INT, "Decides the signs, wiring and weights in place of `seed`, so that trials share one network.", SEED},
     {"network.excitatory_share", HEBB_KEY_REAL, "Each cell's chance of being excitatory.", "0.8", SHARE},
     {"network.exact_share", HEBB_KEY_BOOL, "Give every primitive just that share, rounded to whole cells.", .fallback = "false"},
     {"network.compounds", HEBB_KEY_ANY, .help = "A list of compounds, `( [0, 1, 2], [2, 3, 4] )`, or the path of a CSV file with one on each row."},
+    {"network.compounds_header", HEBB_KEY_BOOL, .help = "Whether that file has a header, where that cannot be told."},
     {"network.layout", HEBB_KEY_CHOICE, "Compounds computed from the index, in place of a list.", .choices = "chain layered 3-4 5-6"},
     {"network.layers", HEBB_KEY_INT, "Each layer adds one compound for every three primitives.", "1", HEBB_RANGE(1, 1 << 20), .when = ".layout=layered"},
     {"network.grid", HEBB_KEY_GROUP, .help = "Lays the cells on a sheet, row by row. All weights are then of the class `within`."},
@@ -57,9 +70,10 @@ static const HebbKey network[] = {
     {"network.wiring.between", HEBB_KEY_INT, "The same from all the other primitives together.", "33", CELLS(0), .when = ".rule=equal-in-degree"},
     {"network.wiring.shared_cells", HEBB_KEY_INT, "The cells that a primitive shares with each neighbour in a ring. Ids then step by cells_per_primitive - shared_cells.", "0", CELLS(0), .when = ".rule=overlap"},
     {"network.wiring.reach", HEBB_KEY_INT, "How many rows and columns away a target may be. The edges wrap around.", "4", CELLS(1), .when = ".rule=grid"},
-    {"network.wiring.path", HEBB_KEY_PATH, "SONATA edges, or CSV with the columns source, target and weight.", .when = ".rule=file", .required = true},
+    {"network.wiring.path", HEBB_KEY_PATH, "SONATA edges, or a table with the columns source, target and weight. See [Your own files](importing.md).", .when = ".rule=file", .required = true},
     {"network.wiring.population", HEBB_KEY_STRING, "The population to read from a SONATA file that has several.", .when = ".rule=file"},
-    {"network.wiring.default_weight", HEBB_KEY_FIXED, "The weight to use if the file has none.", SIGNED, .when = ".rule=file"},
+    {"network.wiring.default_weight", HEBB_KEY_FIXED, "The weight of each synapse for which the file gives none.", SIGNED, .when = ".rule=file"},
+    EDGE_FILE_KEYS("network.wiring"),
     {"network.lesion", HEBB_KEY_GROUP, "Cuts connections between primitives by how well connected their target is.", .when = "network.wiring.rule=fixed equal-in-degree file"},
     {"network.lesion.keep", HEBB_KEY_CHOICE, "Keep just those that end on lucky cells, or just those that end on the others.", .choices = "lucky others", .required = true},
     {"network.lesion.lucky_share", HEBB_KEY_REAL, "The lucky cells are this share with the most excitatory less inhibitory connections from other primitives.", "0.1", SHARE},
@@ -93,7 +107,8 @@ static const HebbKey input[] = {
     {"stimuli[].probability", HEBB_KEY_REAL, "Each cell's chance on each step.", "0.4", SHARE},
     {"stimuli[].redraw", HEBB_KEY_BOOL, "If false, the same cells are stimulated on every step.", .fallback = "true"},
     {"stimuli[].spikes", HEBB_KEY_PATH, .help = "SONATA spikes, or CSV with the columns time (ms) and cell, in place of the keys above. A spike at t stimulates its cell on step start + floor(t / 10)."},
-    {"stimuli[].population", HEBB_KEY_STRING, .help = "The population to read from a SONATA file that has several."},
+    {"stimuli[].population", HEBB_KEY_STRING, .help = "The population to read from a file that has several."},
+    TABLE_KEYS("stimuli[]", NULL),
     {"spontaneous", HEBB_KEY_GROUP, .help = "Stimulates cells anywhere, at random."},
     {"spontaneous.probability", HEBB_KEY_REAL, "Each cell's chance on each step.", SHARE, .required = true},
     {"spontaneous.start", HEBB_KEY_INT, "The first step.", "0", STEP},

@@ -121,6 +121,11 @@ static bool is_valid(const HebbKey *key, const HebbNode *given) {
     case HEBB_KEY_STRING:
     case HEBB_KEY_PATH:
         return given->kind == HEBB_NODE_STRING && given->text[0];
+    case HEBB_KEY_STRINGS:
+        for (int64_t i = 0; i < given->count; i++)
+            if (given->children[i]->kind != HEBB_NODE_STRING)
+                return false;
+        return given->kind == HEBB_NODE_LIST;
     case HEBB_KEY_PRIMITIVES:
         for (int64_t i = 0; i < hebb_item_count(given); i++)
             if (hebb_item(given, i)->kind != HEBB_NODE_STRING &&

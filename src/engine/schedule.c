@@ -41,7 +41,7 @@ static HebbStatus read_stimuli(const HebbNetwork *network, double default_streng
                         given->place,
                         "this stimulus has both a file of spikes and cells of its own; make it two stimuli"));
             schedule->spike_files[schedule->spike_file_count++] =
-                (HebbSpikeFile){hebb_input_file_read(given, "spikes"), hebb_get_int(given, "start")};
+                (HebbSpikeFile){hebb_input_file_read(given, "spikes"), hebb_get_int(given, "start"), NULL};
             continue;
         }
         /* In a job with trials, the first stimulus may leave its cells to the cases. */

@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     HebbInputFile file;
     int64_t start; /* the step of its time 0 */
+    const HebbPopulation *population; /* within which its ids count; NULL if the job does not say */
 } HebbSpikeFile;
 
 typedef struct {

@@ -36,6 +36,7 @@ static void put_header(const HebbH5 *file, const HebbCheckpointHeader *header, c
     hebb_h5_put(file, "/", "sums", H5T_NATIVE_INT64, SUM_COUNT, &progress->sums);
     hebb_h5_put_int(file, "header_checksum", hash_header(header, job_text));
     hebb_h5_put_text(file, "/job", job_text);
+    hebb_h5_put_text(file, "/inputs", header->inputs ? header->inputs : "");
     hebb_h5_put_array(file, "/results", H5T_NATIVE_UINT8, header->extra.count, 0, header->extra.bytes);
 }
 
@@ -45,7 +46,7 @@ static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const
     HebbSnapshot source = {0};
     HebbRaggedArray arrays[HEBB_SECTION_COUNT];
     const int array_count = engine ? HEBB_SECTION_COUNT : 0;
-    double bytes = 1e5 + (double)strlen(job_text) + (double)header->extra.count;
+    double bytes = 1e5 + 2 * (double)strlen(job_text) + (double)header->extra.count;
     if (engine)
         source = hebb_snapshot_open(engine);
     for (int i = 0; i < array_count; i++) {
@@ -93,6 +94,7 @@ static HebbStatus get_header(const HebbH5 *file, HebbCheckpointHeader *header, c
     HebbProgress *progress = &header->progress;
     int64_t generator = 0, checksum = 0;
     *job_text = hebb_h5_get_text(file, "/job");
+    header->inputs = hebb_h5_get_text(file, "/inputs");
     header->extra.bytes = hebb_h5_get_array(file, "/results", H5T_NATIVE_UINT8, &header->extra.count);
     const bool is_read = *job_text && header->extra.bytes &&
                          hebb_h5_get(file, "generator_version", H5T_NATIVE_INT64, 1, &generator) &&
@@ -146,6 +148,7 @@ HebbStatus hebb_checkpoint_read_header(const HebbTeam *team, const char *path, H
 void hebb_checkpoint_header_free(HebbCheckpointHeader *header) {
     hebb_job_free(header->job);
     free(header->extra.bytes);
+    free(header->inputs);
     *header = (HebbCheckpointHeader){0};
 }
 

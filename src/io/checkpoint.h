@@ -16,6 +16,7 @@ typedef struct {
     HebbProgress progress;
     int64_t kind;   /* a HebbJobKind */
     HebbUndo extra; /* on rank 0. For a run, how to put its results back. */
+    char *inputs;   /* on rank 0: hebb_inputs_describe of the files as they were read; may be NULL */
 } HebbCheckpointHeader;
 
 /* Writes a new file, and makes it the checkpoint once it is whole. `engine` is NULL for a

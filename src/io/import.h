@@ -17,3 +17,9 @@ HebbStatus hebb_import_spikes(HebbEngine *engine);
 /* Reads all those files through as a run would, keeping nothing but the exact numbers of rows. For one
  * process. */
 HebbStatus hebb_import_check(HebbPlan *plan, double *input_spikes);
+
+/* The halves of hebb_import_size and hebb_import_check, from import_edges.c and import_spikes.c. */
+HebbStatus hebb_size_edge_files(HebbPlan *plan, const HebbTeam *team);
+HebbStatus hebb_size_spike_files(const HebbPlan *plan, const HebbTeam *team, double *spikes);
+HebbStatus hebb_check_edge_files(HebbPlan *plan, const HebbDomain *domain);
+HebbStatus hebb_check_spike_files(const HebbPlan *plan, const HebbDomain *domain, double *spikes);

@@ -5,6 +5,7 @@
 
 #include "base/files.h"
 #include "base/machine.h"
+#include "io/input_files.h"
 #include "io/recorder.h"
 #include "run/report.h"
 #include "run/sizing.h"
@@ -20,6 +21,7 @@ typedef struct {
     const HebbFolder *folder;
     HebbSetup setup;
     HebbRecordSettings record;
+    char *inputs; /* as in a checkpoint's header */
     HebbEngine *engine;
     HebbResults results;
     HebbRecorder recorder;
@@ -36,7 +38,7 @@ static HebbStatus write_checkpoint(Run *run) {
     if (status == HEBB_OK)
         status = hebb_results_secure(&run->results, run->engine);
     const double secured = hebb_clock();
-    const HebbCheckpointHeader header = {(HebbJob *)run->job, *run->progress, HEBB_RUN, run->results.undo};
+    const HebbCheckpointHeader header = {(HebbJob *)run->job, *run->progress, HEBB_RUN, run->results.undo, run->inputs};
     if (status == HEBB_OK)
         status = hebb_checkpoint_write(run->folder, &header, run->engine);
     run->results.seconds[HEBB_TIME_WRITING] += secured - since;
@@ -156,6 +158,9 @@ static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHea
         return status;
     status = hebb_results_reopen(&run->results, run->folder, run->engine, &header->extra);
     if (status == HEBB_OK) {
+        hebb_inputs_compare(run->job, header->inputs, "the run goes on with the checkpoint's copy, so start again with --force to use the file");
+        run->inputs = header->inputs;
+        header->inputs = NULL;
         hebb_note("resuming from step %s", hebb_show_count(header->progress.step).text);
         return status;
     }
@@ -178,6 +183,8 @@ static HebbStatus start_or_resume(Run *run, bool resumes) {
     HebbStatus status = resumes ? hebb_use_checkpoint(run->folder, true, resume_from, run, &found) : HEBB_OK;
     if (resumes && !found)
         hebb_note("%s has no checkpoint, so the run starts again from step 0", run->folder->path);
+    if (!found && run->folder->team.rank == 0)
+        run->inputs = hebb_inputs_describe(run->job);
     if (!found)
         status = hebb_start_engine(&run->setup, &run->engine);
     if (status == HEBB_OK)
@@ -219,6 +226,7 @@ HebbStatus hebb_run(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) 
     }
     const HebbStatus closing = hebb_results_close(&run.results);
     hebb_engine_free(run.engine);
+    free(run.inputs);
     hebb_record_settings_free(&run.record);
     hebb_setup_free(&run.setup);
     return closing == HEBB_OK ? status : closing;

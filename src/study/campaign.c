@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "base/machine.h"
 #include "config/print.h"
+#include "io/input_files.h"
 #include "io/results.h"
 #include "io/shared_files.h"
 #include "run/sizing.h"
@@ -22,6 +23,7 @@ typedef struct {
     double *rows;
     int64_t done;
     double started;
+    char *inputs; /* as in a checkpoint's header */
 } Ledger;
 
 static int64_t row_bytes(const Ledger *ledger) {
@@ -77,7 +79,7 @@ static HebbStatus write_checkpoint(const Ledger *ledger, HebbSupervisor *supervi
     const HebbCheckpointHeader header = {(HebbJob *)ledger->job,
                                          {.step = ledger->done},
                                          ledger->campaign->kind,
-                                         {(char *)ledger->rows, row_bytes(ledger)}};
+                                         {(char *)ledger->rows, row_bytes(ledger)}, ledger->inputs};
     HebbStatus status = hebb_checkpoint_write(ledger->folder, &header, NULL);
     if (status == HEBB_OK)
         status = publish(ledger);
@@ -108,6 +110,7 @@ static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHea
         header->extra.bytes = NULL;
     }
     hebb_team_broadcast(team, ledger->rows, row_bytes(ledger));
+    hebb_inputs_compare(ledger->job, header->inputs, "the trials to come read it as it is now, so start again with --force to have them all alike");
     hebb_note("resuming from %s %s", ledger->campaign->unit, hebb_show_count(ledger->done).text);
     return HEBB_OK;
 }
@@ -172,7 +175,7 @@ HebbStatus hebb_campaign_run(const HebbCampaign *campaign, const HebbJob *job, H
 
     Ledger ledger = {campaign, job,
                      folder,   hebb_allocate(campaign->total * campaign->width, sizeof(double)),
-                     0,        hebb_clock()};
+                     0, hebb_clock(), folder->team.rank == 0 ? hebb_inputs_describe(job) : NULL};
     bool resumes, found = false;
     HebbStatus status = hebb_claim_for_job(folder, job, campaign->kind, mode, &resumes);
     if (status == HEBB_OK && resumes)
@@ -181,6 +184,7 @@ HebbStatus hebb_campaign_run(const HebbCampaign *campaign, const HebbJob *job, H
         status = hebb_begin_in_folder(folder, job, !found);
     if (status == HEBB_OK)
         status = work_in_rounds(&ledger);
+    free(ledger.inputs);
     free(ledger.rows);
     return status;
 }

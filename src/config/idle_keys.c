@@ -1,0 +1,109 @@
+#include "config/idle_keys.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "config/key_table.h"
+#include "config/parse.h"
+#include "config/print.h"
+
+static bool has_default(const HebbNode *node, const char *path) {
+    const HebbKey *key = hebb_key_find(path);
+    HebbNode *fallback = NULL;
+    if (!key || !key->fallback || hebb_parse_value(key->fallback, "the default", &fallback) != HEBB_OK)
+        return false;
+    HebbText differences = {0};
+    hebb_print_differences(&differences, fallback, node, "key");
+    hebb_node_free(fallback);
+    free(differences.data);
+    return differences.length == 0;
+}
+
+static void warn_of_node(const HebbNode *node, const char *path, const char *reason) {
+    for (int64_t i = 0; node->kind == HEBB_NODE_GROUP && i < node->count; i++) {
+        char *member = hebb_format("%s.%s", path, node->children[i]->name);
+        warn_of_node(node->children[i], member, reason);
+        free(member);
+    }
+    if (node->kind == HEBB_NODE_GROUP || has_default(node, path))
+        return;
+    hebb_fail_at(node->place, "%s has no effect, since %s; remove it", path, reason);
+    hebb_warn("%s", hebb_last_error());
+}
+
+/* `names` are members of the group at `prefix`, separated by spaces. */
+static void warn_of(const HebbNode *group, const char *prefix, const char *names, const char *reason) {
+    for (size_t length; *names; names += length + (names[length] == ' ')) {
+        length = strcspn(names, " ");
+        char *path = hebb_format("%s.%.*s", prefix, (int)length, names);
+        const HebbNode *node = hebb_find(group, path + strlen(prefix) + 1);
+        if (node)
+            warn_of_node(node, path, reason);
+        free(path);
+    }
+}
+
+static void check_network(const HebbNode *network) {
+    const bool is_pairwise = hebb_is(network, "wiring.rule", "pairwise");
+    if (hebb_is(network, "wiring.rule", "file")) {
+        warn_of(network, "network", "weights", "the weights come from the file");
+        return;
+    }
+    if (hebb_find(network, "grid"))
+        warn_of(network, "network", "weights.related weights.unrelated", "all weights on a grid are `within`");
+    if (!hebb_find(network, "compounds") && !hebb_find(network, "layout")) {
+        const char *reason = "no primitives are related without compounds or a layout";
+        warn_of(network, "network", "weights.related compounds_header", reason);
+        if (is_pairwise && hebb_get_real(network, "wiring.related") > 0)
+            warn_of(network, "network", "wiring.related", reason);
+    }
+    if (is_pairwise && hebb_get_real(network, "wiring.unrelated") == 0)
+        warn_of(network, "network", "weights.unrelated", "network.wiring.unrelated is 0");
+}
+
+static void check_start(const HebbJob *job, const HebbNode *group, const char *prefix) {
+    if (hebb_int_or(group, "start", 0) < job->steps)
+        return;
+    hebb_fail_at(group->place, "%s has no effect, since it starts after the last step, %" PRId64
+                               "; start it earlier, or run for longer", prefix, job->steps - 1);
+    hebb_warn("%s", hebb_last_error());
+}
+
+static void check_input(const HebbJob *job) {
+    const HebbNode *stimuli = hebb_find(job->root, "stimuli"),
+                   *presentations = hebb_find(job->root, "training.presentations"),
+                   *periods = hebb_find(job->root, "learning.periods");
+    for (int64_t i = 0; i < hebb_item_count(stimuli); i++) {
+        const HebbNode *stimulus = stimuli->children[i];
+        if (hebb_find(stimulus, "spikes"))
+            warn_of(stimulus, "stimuli[]", "steps probability redraw strength", "the spikes come from a file");
+        else
+            warn_of(stimulus, "stimuli[]", "population columns header first_id", "it has no file of `spikes`");
+        check_start(job, stimulus, "this stimulus");
+    }
+    check_start(job, hebb_find(job->root, "spontaneous"), "spontaneous");
+    for (int64_t i = 0; i < hebb_item_count(periods); i++)
+        check_start(job, periods->children[i], "this period of learning");
+    for (int64_t i = 0; i < hebb_item_count(presentations); i++)
+        if (!hebb_find(presentations->children[i], "delayed"))
+            warn_of(presentations->children[i], "training.presentations[]", "delay", "no members are `delayed`");
+}
+
+/* A study may change any key, and so give any other an effect. */
+static bool has_variations(const HebbNode *root) {
+    const HebbNode *cases = hebb_find(root, "trials.cases");
+    for (int64_t i = 0; i < hebb_item_count(cases); i++)
+        if (hebb_find(cases->children[i], "set"))
+            return true;
+    return hebb_find(root, "trials.sweep") || hebb_find(root, "evolve");
+}
+
+void hebb_warn_of_idle_keys(const HebbJob *job) {
+    if (has_variations(job->root))
+        return;
+    check_network(hebb_get(job->root, "network"));
+    check_input(job);
+    if (job->kind == HEBB_RUN)
+        warn_of(hebb_get(job->root, "partition"), "partition", "share", "the job has no trials");
+}

@@ -1,0 +1,7 @@
+/* Keys that are valid, but have no effect in their job. */
+#pragma once
+
+#include "config/job.h"
+
+/* A key that has its default gets no warning: a resolved job holds them all. */
+void hebb_warn_of_idle_keys(const HebbJob *job);

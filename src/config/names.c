@@ -1,0 +1,163 @@
+#include "config/names.h"
+
+#include <inttypes.h>
+#include <search.h>
+#include <string.h>
+
+#include "base/files.h"
+#include "base/memory.h"
+#include "config/columns.h"
+#include "config/compounds.h"
+#include "config/resolve.h"
+
+static int compare_texts(const void *a, const void *b) {
+    return strcmp(a, b);
+}
+
+void hebb_names_add(HebbNameSet *names, const char *field, HebbPlace place) {
+    if (!*field || tfind(field, &names->tree, compare_texts))
+        return;
+    if (hebb_csv_is_number(field, &(HebbNumber){0})) {
+        names->of_number = names->of_number.file ? names->of_number : place;
+        return;
+    }
+    HebbNode *name = hebb_add_string(names->list, NULL, field);
+    name->place = place;
+    if (!tsearch(name->text, &names->tree, compare_texts))
+        hebb_fatal("%s: out of memory for its names", place.file);
+}
+
+static void leave_text(void *text) {
+    (void)text;
+}
+
+HebbNameSet hebb_names_start(HebbPlace place) {
+    return (HebbNameSet){.list = hebb_node_new(HEBB_NODE_LIST, place)};
+}
+
+void hebb_names_free(HebbNameSet *names) {
+    tdestroy(names->tree, leave_text);
+    hebb_node_free(names->list);
+}
+
+char *hebb_names_show(const HebbNode *list) {
+    enum { MOST_SHOWN = 20 };
+    HebbText text = {0};
+    for (int64_t i = 0; i < hebb_min(list->count, MOST_SHOWN); i++)
+        hebb_text_format(&text, "%s\"%.100s\"", i > 0 ? ", " : "", list->children[i]->text);
+    hebb_text_format(&text, "%s", list->count > MOST_SHOWN ? " and more" : "");
+    return text.data;
+}
+
+static bool is_text(const HebbNode *node) {
+    return node && node->kind == HEBB_NODE_STRING;
+}
+
+bool hebb_names_are_wanted(const HebbNode *given) {
+    const HebbNode *network = hebb_find(given, "network"), *names = hebb_find(network, "names");
+    if (is_text(names))
+        return true;
+    return !hebb_find(network, "primitives") && !hebb_find(network, "populations") &&
+           (names || is_text(hebb_find(network, "compounds")) || hebb_find(network, "wiring.path"));
+}
+
+/* One name on each row: under a heading such as "name", or else in the first column. */
+static HebbStatus read_list(HebbCsv *csv, HebbNode *list) {
+    int64_t column = 0;
+    HebbStatus status;
+    for (bool is_first = true; (status = hebb_csv_next(csv)) == HEBB_OK && csv->field_count > 0;) {
+        if (hebb_csv_is_comment(csv))
+            continue;
+        bool is_header = false;
+        for (int64_t i = 0; is_first && !is_header && i < csv->field_count; i++) {
+            is_header = hebb_csv_is_named(hebb_csv_field(csv, i), "name names cell_name label neuron");
+            column = is_header ? i : 0;
+        }
+        if (is_first)
+            hebb_csv_fix_delimiter(csv, csv->row_delimiter);
+        if (!is_header)
+            hebb_add_string(list, NULL, hebb_csv_field(csv, column))->place = csv->place;
+        is_first = false;
+    }
+    return status;
+}
+
+static HebbStatus read_edges(HebbCsv *csv, const HebbInputFile *file, HebbNameSet *names) {
+    HebbColumns columns;
+    HebbStatus status = hebb_columns_find(csv, file, HEBB_ROWS_OF_EDGES, NULL, &columns);
+    while (status == HEBB_OK && (status = hebb_csv_next(csv)) == HEBB_OK && csv->field_count > 0) {
+        hebb_names_add(names, hebb_csv_field(csv, columns.index[HEBB_COLUMN_SOURCE]), csv->place);
+        hebb_names_add(names, hebb_csv_field(csv, columns.index[HEBB_COLUMN_TARGET]), csv->place);
+    }
+    return status;
+}
+
+/* Gives `network` the names in the table of compounds, and then any others in the table of synapses. */
+static HebbStatus take_from_tables(HebbNode *network, const HebbNode *checked, HebbNameSet *names) {
+    const HebbNode *compounds = hebb_find(checked, "compounds");
+    const HebbInputFile edges = hebb_input_file_read(hebb_find(checked, "wiring"), "path");
+    HebbStatus status = HEBB_OK;
+    HebbCsv csv = {0};
+    if (is_text(compounds)) {
+        bool has_header = false;
+        status = hebb_csv_open_named(compounds, &csv);
+        if (status == HEBB_OK)
+            status = hebb_compounds_list_names(&csv, hebb_answer(checked, "compounds_header"), names, &has_header);
+        hebb_add_bool(network, "compounds_header", has_header);
+        hebb_csv_close(&csv);
+    }
+    if (status == HEBB_OK && edges.path) {
+        HebbNameSet of_cells = hebb_names_start(edges.place);
+        status = hebb_csv_open_named(hebb_get(checked, "wiring.path"), &csv);
+        if (status == HEBB_OK && !hebb_csv_is_hdf5(&csv))
+            status = read_edges(&csv, &edges, &of_cells);
+        for (int64_t i = 0; i < of_cells.list->count; i++)
+            hebb_names_add(names, of_cells.list->children[i]->text, of_cells.list->children[i]->place);
+        if (of_cells.list->count > 0)
+            hebb_default_int(network, "cells_per_primitive", 1);
+        if (of_cells.list->count > 0 && !names->of_number.file)
+            names->of_number = of_cells.of_number;
+        hebb_names_free(&of_cells);
+        hebb_csv_close(&csv);
+    }
+    if (status != HEBB_OK || names->list->count == 0 || !names->of_number.file)
+        return status;
+    const HebbNode *first = names->list->children[0];
+    return hebb_fail_at(names->of_number,
+                        "this row has a number where line %" PRId64
+                        " has the name \"%.60s\"; a name cannot be a number, so put a letter in it",
+                        first->place.line, first->text);
+}
+
+static HebbStatus find_names(HebbNode *network, const HebbNode *checked) {
+    const HebbNode *listed = hebb_find(checked, "names");
+    if (listed && !is_text(listed))
+        return HEBB_OK;
+    HebbNameSet names = hebb_names_start(listed ? listed->place : network->place);
+    HebbCsv csv = {0};
+    HebbStatus status = listed ? hebb_csv_open_named(listed, &csv) : take_from_tables(network, checked, &names);
+    if (status == HEBB_OK && listed)
+        status = read_list(&csv, names.list);
+    hebb_csv_close(&csv);
+    hebb_node_add(network, "names", hebb_node_copy(names.list));
+    hebb_names_free(&names);
+    return status;
+}
+
+HebbStatus hebb_names_complete(HebbNode *given, bool was_resolved) {
+    HebbNode *network = hebb_find(given, "network"), *checked = NULL;
+    const bool has_size = hebb_find(network, "primitives") || hebb_find(network, "populations");
+    if (!has_size)
+        hebb_add_int(network, "primitives", 1); /* so that the keys that say how to read can be checked first */
+    HebbStatus status = hebb_resolve(given, was_resolved, &checked);
+    if (status == HEBB_OK)
+        status = find_names(network, hebb_get(checked, "network"));
+    hebb_node_free(checked);
+    if (status != HEBB_OK || has_size)
+        return status;
+    const int64_t count = hebb_item_count(hebb_get(network, "names"));
+    hebb_add_int(network, "primitives", count)->place = network->place;
+    return count > 0 ? HEBB_OK
+                     : hebb_fail_at(network->place, "network.primitives is required, since the job's files have "
+                                                    "no names to count; give a whole number");
+}

@@ -1,0 +1,207 @@
+#include "io/edge_reader.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/fixed.h"
+#include "config/limits.h"
+#include "network/projection.h"
+#ifdef CORE
+#include "config/times.h"
+#include "network/sets.h"
+#endif
+
+static const char *default_key(const HebbEdgeReader *reader) {
+    return reader->projection ? "the projection a weight" : "network.wiring.default_weight";
+}
+
+static bool has_default(const HebbEdgeReader *reader) {
+#ifdef CORE
+    if (reader->projection) return !isnan(reader->projection->weight.low);
+#endif
+    return !isnan(reader->network->default_weight);
+}
+
+/* The file's node populations must not contradict the job's. */
+static HebbStatus check_ends(const HebbEdgeReader *reader) {
+    const HebbRowReader *rows = &reader->rows;
+    char *const *named = rows->populations;
+    for (int end = 0; end < 2; end++) {
+        const HebbPopulation *meant = hebb_population_named(reader->network, named[end]);
+        if (meant && meant->first_cell != reader->ends[end].first)
+            return hebb_fail_at(rows->request.file->place,
+                                "the %ss in %s are cells of \"%s\", but this projection's \"%s\" is \"%s\"; correct that, or choose other edges with the key \"population\"",
+                                reader->ends[end].what, rows->path, meant->name, end ? "to" : "from", reader->ends[end].population);
+    }
+    const bool are_one = reader->ends[0].first == reader->ends[1].first;
+    if (named[0] && named[1] && strcmp(named[0], named[1]) != 0 && are_one)
+        hebb_warn("%s: its sources are cells of \"%.60s\" and its targets of \"%.60s\", but here the same id means the same cell in both; "
+                  "to keep them apart, list them in network.populations and make this a projection",
+                  rows->path, named[0], named[1]);
+    return HEBB_OK;
+}
+
+HebbStatus hebb_edges_open(HebbEdgeReader *reader, const HebbTeam *team, const HebbNetwork *network,
+                           const HebbProjection *projection, uint64_t wiring_seed) {
+    HebbRowRequest request = {team, network->job, &network->file, .kind = HEBB_ROWS_OF_EDGES};
+    const HebbPopulation *ends[2] = {0};
+    *reader = (HebbEdgeReader){network, .projection = projection};
+    (void)wiring_seed;
+#ifdef CORE
+    if (projection) {
+        request.file = &projection->file;
+        request.projection = projection->name;
+        request.ends[0] = (ends[0] = hebb_projection_population(network, &projection->from))->name;
+        request.ends[1] = (ends[1] = hebb_projection_population(network, &projection->to))->name;
+        reader->key = hebb_projection_key(network, projection, hebb_weight_key(wiring_seed));
+    }
+#endif
+    reader->ends[0] = hebb_id_space(network, ends[0], "source", request.file->first_ids[0]);
+    reader->ends[1] = hebb_id_space(network, ends[1], "target", request.file->first_ids[1]);
+    const HebbRowReader *rows = &reader->rows;
+    HebbStatus status = hebb_rows_open(&reader->rows, request);
+    if (status == HEBB_OK && team->rank == 0 && !rows->has_weights && !has_default(reader) && rows->expected_rows > 0)
+        status = hebb_fail(HEBB_BAD_INPUT, "%s: the column \"%s\" is missing; add it, %sor give %s", rows->path,
+                           rows->is_sonata ? "0/syn_weight" : "weight",
+                           rows->is_sonata ? "name a table that has it with the key \"edge_types\", " : "", default_key(reader));
+    return hebb_team_agree(team, status == HEBB_OK ? check_ends(reader) : status);
+}
+
+void hebb_edges_close(HebbEdgeReader *reader) {
+    hebb_rows_close(&reader->rows);
+}
+
+static HebbShown show(double value) {
+    return isnan(value) ? (HebbShown){"NaN"} : hebb_show_real(value);
+}
+
+static HebbStatus read_cells(const HebbEdgeReader *reader, const HebbRow *row, bool is_reversed, int64_t cells[2]) {
+    HebbStatus status = HEBB_OK;
+    for (int end = 0; end < 2 && status == HEBB_OK; end++) {
+        status = hebb_import_cell(&reader->rows, reader->network, &reader->ends[end], &row->cells[end ^ is_reversed], row->number, &cells[end]);
+        if (status == HEBB_OK && reader->projection &&
+            !hebb_ranges_contain(end ? &reader->projection->to : &reader->projection->from, cells[end]))
+            status = hebb_rows_fail(&reader->rows, row->number,
+                                    "the %s is not among the cells of the projection's \"%s\"; ids count within the whole population",
+                                    reader->ends[end].what, end ? "to" : "from");
+    }
+    return status;
+}
+
+static HebbStatus read_weight(HebbEdgeReader *reader, const HebbRow *row, HebbSynapse *synapse) {
+    const HebbRowReader *rows = &reader->rows;
+    double weight = row->weight * rows->request.file->weight_scale;
+    if (!row->has_weight && !has_default(reader))
+        return hebb_rows_fail(rows, row->number, "the weight is empty; fill it in, or give %s", default_key(reader));
+    if (!(row->nsyns >= 0))
+        return hebb_rows_fail(rows, row->number, "nsyns is %s; it must be a number of synapses, from 0", show(row->nsyns).text);
+    if (!row->has_weight)
+#ifdef CORE
+        weight = reader->projection ? hebb_spread_draw(reader->projection->weight, reader->key, synapse->source, synapse->target) : reader->network->default_weight;
+#else
+        weight = reader->network->default_weight;
+#endif
+    weight = (row->inhibits ? -fabs(weight) : weight) * row->nsyns;
+    if (!(fabs(weight) <= HEBB_MAX_WEIGHT))
+        return hebb_rows_fail(rows, row->number, "the weight%s is %s; it must be a number from -%d to %d%s",
+                              row->nsyns == 1 ? "" : " times nsyns", show(weight).text, HEBB_MAX_WEIGHT, HEBB_MAX_WEIGHT,
+                              isfinite(weight) ? ", so convert its unit with the key \"weight_scale\"" : "");
+#ifdef CORE
+    if (reader->projection) {
+        hebb_synapse_set_weight(synapse, weight);
+        return HEBB_OK;
+    }
+#endif
+    synapse->weight = hebb_to_fixed(weight);
+    synapse->inhibitory = signbit(weight);
+    reader->counts[HEBB_EDGES_WEIGHTLESS] += weight != 0 && synapse->weight == 0;
+    return HEBB_OK;
+}
+
+static HebbStatus read_delay(HebbEdgeReader *reader, const HebbRow *row, HebbSynapse *synapse) {
+#ifdef CORE
+    const double step_ms = reader->network->job->step_ms, steps = row->time_ms / step_ms;
+    if (!(steps >= 0 && steps <= HEBB_MAX_DELAY))
+        return hebb_rows_fail(&reader->rows, row->number, "the delay is %s ms; it must be from one step to %d steps of %s ms",
+                              show(row->time_ms).text, HEBB_MAX_DELAY, show(step_ms).text);
+    const bool is_too_quick = steps < 1 - 1e-6;
+    if (is_too_quick && reader->projection)
+        return hebb_rows_fail(&reader->rows, row->number, "the delay is %s ms, which is below one step of %s ms; raise it, or lower step_ms",
+                              show(row->time_ms).text, show(step_ms).text);
+    synapse->delay = (uint16_t)hebb_max(1, hebb_nearest_step(row->time_ms, step_ms));
+    reader->counts[HEBB_EDGES_TOO_QUICK] += is_too_quick;
+    reader->counts[HEBB_EDGES_OFF_GRID] += !is_too_quick && fabs(steps - synapse->delay) > 1e-6 * steps;
+#else
+    (void)reader, (void)row, (void)synapse;
+#endif
+    return HEBB_OK;
+}
+
+static HebbStatus read_synapse(HebbEdgeReader *reader, const HebbRow *row, bool is_reversed, HebbSynapse *synapse) {
+    int64_t cells[2] = {0};
+    HebbStatus status = read_cells(reader, row, is_reversed, cells);
+    if (status != HEBB_OK)
+        return status;
+    *synapse = (HebbSynapse){.source = cells[0], .target = cells[1]};
+#ifdef CORE
+    if (reader->projection) {
+        synapse->set = reader->projection->set;
+        synapse->delay = (uint16_t)(hebb_spread_draw(reader->projection->delay, ~reader->key, cells[0], cells[1]) + 0.5);
+    }
+#endif
+    status = read_weight(reader, row, synapse);
+    return status == HEBB_OK && row->has_time ? read_delay(reader, row, synapse) : status;
+}
+
+HebbStatus hebb_edges_next(HebbEdgeReader *reader, HebbSynapse synapses[2], int *count, int64_t *row_number) {
+    HebbRow row;
+    HebbStatus status = hebb_rows_next(&reader->rows, &row);
+    *count = 0;
+    if (status != HEBB_OK || reader->rows.ended)
+        return status;
+    const HebbAnswer said = reader->rows.request.file->is_undirected;
+    const bool is_undirected = said == HEBB_UNSAID ? row.is_undirected : said == HEBB_YES;
+    if (is_undirected && reader->ends[0].first != reader->ends[1].first)
+        return hebb_rows_fail(&reader->rows, row.number,
+                              "an undirected edge cannot join two populations; give undirected = false, and a second projection for the way back");
+    *row_number = row.number;
+    status = read_synapse(reader, &row, false, &synapses[(*count)++]);
+    if (status == HEBB_OK && is_undirected && synapses[0].source != synapses[0].target)
+        status = read_synapse(reader, &row, true, &synapses[(*count)++]);
+    reader->counts[HEBB_EDGES_ROWS]++;
+    reader->counts[HEBB_EDGES_SYNAPSES] += *count;
+    reader->counts[HEBB_EDGES_WITH_WEIGHT] += row.has_weight;
+    reader->counts[HEBB_EDGES_WITH_DELAY] += row.has_time;
+    return status;
+}
+
+static void warn_of_idle_keys(const HebbEdgeReader *reader, const int64_t *counts) {
+    const HebbRowReader *rows = &reader->rows;
+    if (has_default(reader) && counts[HEBB_EDGES_WITH_WEIGHT] == counts[HEBB_EDGES_ROWS])
+        hebb_rows_warn_of_key(rows, reader->projection ? "weight" : "default_weight", "this file gives every weight");
+    if (rows->request.file->weight_scale != 1 && counts[HEBB_EDGES_WITH_WEIGHT] == 0)
+        hebb_rows_warn_of_key(rows, "weight_scale", "this file gives no weights");
+#ifdef CORE
+    if (reader->projection && hebb_find(reader->projection->given, "delay_ms") && counts[HEBB_EDGES_WITH_DELAY] == counts[HEBB_EDGES_ROWS])
+        hebb_rows_warn_of_key(rows, "delay_ms", "this file gives every delay");
+#endif
+}
+
+void hebb_edges_warn(const HebbEdgeReader *reader) {
+    const char *path = reader->rows.request.file->path;
+    const HebbShown step = show(reader->network->job->step_ms);
+    int64_t counts[HEBB_EDGE_COUNTS];
+    memcpy(counts, reader->counts, sizeof counts);
+    hebb_team_sum(reader->rows.request.team, counts, HEBB_EDGE_COUNTS);
+    if (counts[HEBB_EDGES_ROWS] == 0)
+        hebb_warn("%s: this file holds no synapses", path);
+    else
+        warn_of_idle_keys(reader, counts);
+    if (counts[HEBB_EDGES_WEIGHTLESS] > 0)
+        hebb_warn("%s: %" PRId64 " weights are below half a millionth, and become 0", path, counts[HEBB_EDGES_WEIGHTLESS]);
+    if (counts[HEBB_EDGES_TOO_QUICK] > 0)
+        hebb_warn("%s: %" PRId64 " delays are below one step of %s ms, and become one step", path, counts[HEBB_EDGES_TOO_QUICK], step.text);
+    if (counts[HEBB_EDGES_OFF_GRID] > 0)
+        hebb_warn("%s: %" PRId64 " delays go to the nearest step of %s ms", path, counts[HEBB_EDGES_OFF_GRID], step.text);
+}
