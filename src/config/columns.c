@@ -165,12 +165,12 @@ static bool is_cell(const Search *search, int64_t column) {
 }
 
 /* A row such as "from to 0.5" joins two cells with unlucky names. */
-static bool has_fraction(const HebbCsv *csv) {
+static bool has_weight(const HebbCsv *csv) {
     HebbNumber number;
     for (int64_t i = 0; i < csv->field_count; i++)
         if (hebb_csv_is_number(hebb_csv_field(csv, i), &number) && !number.is_whole)
             return true;
-    return false;
+    return strstr(csv->raw.data, " {") != NULL;
 }
 
 /* Takes the current row as the header if it names all the required columns. */
@@ -186,7 +186,7 @@ static HebbStatus try_header(Search *search) {
     HebbColumn lacking;
     const HebbStatus status = match(search, headings, &found, &lacking);
     const bool is_prose = csv->row_delimiter == ' '; /* perhaps: a title may say "from" twice */
-    if (status == HEBB_OK && lacking == HEBB_COLUMNS && !has_fraction(csv)) {
+    if (status == HEBB_OK && lacking == HEBB_COLUMNS && !has_weight(csv)) {
         hebb_node_free(search->headings);
         search->headings = headings;
         search->delimiter = csv->row_delimiter;
@@ -307,12 +307,12 @@ static void sample_row(const Search *search, Sample *sample) {
     }
 }
 
-/* Moves to the first row that is not a comment, and takes the delimiter from it. */
+/* Moves to the first row that is not a comment or Excel's "sep=;", and takes the delimiter from it. */
 static HebbStatus find_first_row(HebbCsv *csv) {
     HebbStatus status;
     do
         status = hebb_csv_next(csv);
-    while (status == HEBB_OK && csv->field_count > 0 && hebb_csv_is_comment(csv));
+    while (status == HEBB_OK && csv->field_count > 0 && (hebb_csv_is_comment(csv) || strncmp(csv->raw.data, "sep=", 4) == 0));
     if (status == HEBB_OK && csv->field_count > 0) {
         cut_data(csv);
         hebb_csv_fix_delimiter(csv, csv->row_delimiter);

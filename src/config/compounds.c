@@ -259,7 +259,7 @@ HebbStatus hebb_compounds_read_csv(const HebbJob *job, HebbCsv *csv, HebbTable *
 /* With no names to go by, only its headings can show that the first row is a header. */
 static bool decide_on_header(const HebbCsv *csv) {
     const bool is_header = count_role(csv, MEMBERS) >= 2;
-    if (!is_header || is_in_series(csv, csv->field_count - 1))
+    if (!is_clear_header(csv) || !is_header || is_in_series(csv, csv->field_count - 1))
         hebb_warn("%s:%" PRId64 ": this row is taken as %s; say so, or correct it, with network.compounds_header",
                   csv->place.file, csv->place.line, is_header ? "a header" : "a compound, and not as a header");
     return is_header;

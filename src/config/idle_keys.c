@@ -8,6 +8,8 @@
 #include "config/parse.h"
 #include "config/print.h"
 
+#define NO_RELATIONS "no primitives are related without compounds or a layout"
+
 static bool has_default(const HebbNode *node, const char *path) {
     const HebbKey *key = hebb_key_find(path);
     HebbNode *fallback = NULL;
@@ -44,22 +46,28 @@ static void warn_of(const HebbNode *group, const char *prefix, const char *names
     }
 }
 
-static void check_network(const HebbNode *network) {
-    const bool is_pairwise = hebb_is(network, "wiring.rule", "pairwise");
+static bool has_relations(const HebbNode *network) {
+    return hebb_find(network, "compounds") || hebb_find(network, "layout");
+}
+
+static void check_weights(const HebbNode *network) {
     if (hebb_is(network, "wiring.rule", "file")) {
         warn_of(network, "network", "weights", "the weights come from the file");
-        return;
-    }
-    if (hebb_find(network, "grid"))
+    } else if (hebb_find(network, "grid")) {
         warn_of(network, "network", "weights.related weights.unrelated", "all weights on a grid are `within`");
-    if (!hebb_find(network, "compounds") && !hebb_find(network, "layout")) {
-        const char *reason = "no primitives are related without compounds or a layout";
-        warn_of(network, "network", "weights.related compounds_header", reason);
-        if (is_pairwise && hebb_get_real(network, "wiring.related") > 0)
-            warn_of(network, "network", "wiring.related", reason);
+    } else {
+        if (!has_relations(network))
+            warn_of(network, "network", "weights.related", NO_RELATIONS);
+        if (hebb_real_or(network, "wiring.unrelated", 1) == 0)
+            warn_of(network, "network", "weights.unrelated.excitatory", "network.wiring.unrelated is 0");
     }
-    if (is_pairwise && hebb_get_real(network, "wiring.unrelated") == 0)
-        warn_of(network, "network", "weights.unrelated", "network.wiring.unrelated is 0");
+}
+
+static void check_network(const HebbNode *network) {
+    if (!hebb_find(network, "compounds"))
+        warn_of(network, "network", "compounds_header", "there is no file of compounds");
+    if (!has_relations(network) && hebb_real_or(network, "wiring.related", 0) > 0)
+        warn_of(network, "network", "wiring.related", NO_RELATIONS);
 }
 
 static void check_start(const HebbJob *job, const HebbNode *group, const char *prefix) {
@@ -76,18 +84,23 @@ static void check_input(const HebbJob *job) {
                    *periods = hebb_find(job->root, "learning.periods");
     for (int64_t i = 0; i < hebb_item_count(stimuli); i++) {
         const HebbNode *stimulus = stimuli->children[i];
+        char *prefix = hebb_format("stimuli[%" PRId64 "]", i);
         if (hebb_find(stimulus, "spikes"))
-            warn_of(stimulus, "stimuli[]", "steps probability redraw strength", "the spikes come from a file");
+            warn_of(stimulus, prefix, "steps probability redraw strength", "the spikes come from a file");
         else
-            warn_of(stimulus, "stimuli[]", "population columns header first_id", "it has no file of `spikes`");
-        check_start(job, stimulus, "this stimulus");
+            warn_of(stimulus, prefix, "population columns header first_id", "it has no file of `spikes`");
+        check_start(job, stimulus, prefix);
+        free(prefix);
     }
     check_start(job, hebb_find(job->root, "spontaneous"), "spontaneous");
     for (int64_t i = 0; i < hebb_item_count(periods); i++)
         check_start(job, periods->children[i], "this period of learning");
-    for (int64_t i = 0; i < hebb_item_count(presentations); i++)
+    for (int64_t i = 0; i < hebb_item_count(presentations); i++) {
+        char *prefix = hebb_format("training.presentations[%" PRId64 "]", i);
         if (!hebb_find(presentations->children[i], "delayed"))
-            warn_of(presentations->children[i], "training.presentations[]", "delay", "no members are `delayed`");
+            warn_of(presentations->children[i], prefix, "delay", "no members are `delayed`");
+        free(prefix);
+    }
 }
 
 /* A study may change any key, and so give any other an effect. */
@@ -99,10 +112,12 @@ static bool has_variations(const HebbNode *root) {
     return hebb_find(root, "trials.sweep") || hebb_find(root, "evolve");
 }
 
-void hebb_warn_of_idle_keys(const HebbJob *job) {
+void hebb_warn_of_idle_keys(const HebbJob *job, bool has_own_weights) {
     if (has_variations(job->root))
         return;
     check_network(hebb_get(job->root, "network"));
+    if (has_own_weights)
+        check_weights(hebb_get(job->root, "network"));
     check_input(job);
     if (job->kind == HEBB_RUN)
         warn_of(hebb_get(job->root, "partition"), "partition", "share", "the job has no trials");

@@ -197,8 +197,6 @@ HebbStatus hebb_job_load(const HebbTeam *team, const char *path, HebbSettings se
         status = hebb_parse_file(path, &given);
         if (status == HEBB_OK)
             status = build(given, settings, false, job);
-        if (*job)
-            hebb_warn_of_idle_keys(*job);
     }
     status = hebb_team_agree(team, status);
     if (status != HEBB_OK || team->ranks == 1)

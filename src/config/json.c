@@ -2,6 +2,10 @@
 
 #include <json-c/json.h>
 #include <math.h>
+#include <stdlib.h>
+
+#include "config/decode.h"
+#include "config/limits.h"
 
 static void add_members(HebbNode *group, json_object *object);
 
@@ -46,4 +50,39 @@ HebbNode *hebb_json_read(const char *text) {
     }
     json_object_put(object);
     return root;
+}
+
+static HebbStatus fail_json(const char *path, const HebbText *text, json_tokener *tokener) {
+    const enum json_tokener_error error = json_tokener_get_error(tokener);
+    HebbPlace place = {hebb_intern(path), 1};
+    for (int64_t i = 0; i < text->length && i < (int64_t)json_tokener_get_parse_end(tokener); i++)
+        place.line += text->data[i] == '\n';
+    return hebb_fail_at(place, "this is not a JSON object: %s; correct it",
+                        error == json_tokener_success ? "it must be one group in { }" : json_tokener_error_desc(error));
+}
+
+HebbStatus hebb_json_read_file(const char *path, HebbNode **root) {
+    FILE *file;
+    *root = NULL;
+    HebbStatus status = hebb_open_text(path, &file);
+    if (status != HEBB_OK)
+        return status;
+    HebbDecoder decoder = hebb_decoder_start(file);
+    HebbText text = {0};
+    hebb_text_append(&text, "", 0);
+    for (int byte; text.length <= HEBB_MAX_JSON_BYTES && (byte = hebb_decoder_next(&decoder)) > 0;)
+        hebb_text_append(&text, &(char){(char)byte}, 1);
+    hebb_decoder_close(&decoder);
+    json_tokener *tokener = json_tokener_new();
+    json_object *object = json_tokener_parse_ex(tokener, text.data, (int)text.length + 1);
+    if (text.length > HEBB_MAX_JSON_BYTES)
+        status = hebb_fail(HEBB_BAD_INPUT, "%s: this is larger than the limit of 1 MiB for JSON; check the path", path);
+    else if (json_object_is_type(object, json_type_object))
+        add_members(*root = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){hebb_intern(path), 0}), object);
+    else
+        status = fail_json(path, &text, tokener);
+    json_object_put(object);
+    json_tokener_free(tokener);
+    free(text.data);
+    return status;
 }

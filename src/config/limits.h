@@ -6,6 +6,7 @@
 #define HEBB_MAX_NESTING 16 /* of brackets, and of includes */
 #define HEBB_MAX_KEYS 500   /* in one group; libconfig takes quadratic time */
 #define HEBB_MAX_CSV_ROW_BYTES (1 << 20)
+#define HEBB_MAX_JSON_BYTES (1 << 20)
 #define HEBB_MAX_PRIMITIVES 1e11
 #define HEBB_MAX_PRIMITIVE_CELLS 1e8
 #define HEBB_MAX_CELLS 1e14

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <search.h>
 #include <string.h>
+#include <strings.h>
 
-#include "base/files.h"
 #include "base/memory.h"
 #include "config/columns.h"
 #include "config/compounds.h"
@@ -129,6 +129,44 @@ static HebbStatus take_from_tables(HebbNode *network, const HebbNode *checked, H
                         first->place.line, first->text);
 }
 
+/* Ignoring case and a full stop at the end. */
+static int compare_loosely(const void *a, const void *b) {
+    const char *texts[2] = {(*(HebbNode *const *)a)->text, (*(HebbNode *const *)b)->text};
+    size_t lengths[2];
+    for (int i = 0; i < 2; i++)
+        lengths[i] = strlen(texts[i]) - (texts[i][strlen(texts[i]) - 1] == '.');
+    const int order = strncasecmp(texts[0], texts[1], lengths[lengths[1] < lengths[0]]);
+    return order != 0 ? order : (lengths[0] > lengths[1]) - (lengths[0] < lengths[1]);
+}
+
+/* A control character, an accent that is a character of its own, or a full-width letter. */
+static bool has_look_alike(const char *name) {
+    for (const unsigned char *at = (const unsigned char *)name; *at; at++)
+        if (*at < ' ' || *at == 0xcc || (*at == 0xef && (at[1] == 0xbc || at[1] == 0xbd)))
+            return true;
+    return false;
+}
+
+/* With no list to check them against, a slip would make a new primitive. */
+static void warn_of_slips(const HebbNode *list) {
+    enum { MOST_WARNINGS = 5 };
+    HebbNode **names = hebb_duplicate((const void *)list->children, list->count, sizeof(HebbNode *));
+    qsort((void *)names, (size_t)list->count, sizeof(HebbNode *), compare_loosely);
+    for (int64_t i = 0, warnings = 0; i < list->count && warnings < MOST_WARNINGS; i++) {
+        const HebbPlace place = names[i]->place;
+        const bool has_twin = i > 0 && compare_loosely((const void *)&names[i - 1], (const void *)&names[i]) == 0,
+                   is_odd = has_look_alike(names[i]->text);
+        if (has_twin)
+            hebb_warn("%s:%" PRId64 ": \"%.60s\" and \"%.60s\" are two primitives; spell them alike if they are one",
+                      place.file, place.line, names[i]->text, names[i - 1]->text);
+        else if (is_odd)
+            hebb_warn("%s:%" PRId64 ": a name here has an invisible, combining or full-width character, so it differs from one that looks the same",
+                      place.file, place.line);
+        warnings += has_twin || is_odd;
+    }
+    free((void *)names);
+}
+
 static HebbStatus find_names(HebbNode *network, const HebbNode *checked) {
     const HebbNode *listed = hebb_find(checked, "names");
     if (listed && !is_text(listed))
@@ -138,6 +176,8 @@ static HebbStatus find_names(HebbNode *network, const HebbNode *checked) {
     HebbStatus status = listed ? hebb_csv_open_named(listed, &csv) : take_from_tables(network, checked, &names);
     if (status == HEBB_OK && listed)
         status = read_list(&csv, names.list);
+    else if (status == HEBB_OK && names.list->count > 0)
+        warn_of_slips(names.list);
     hebb_csv_close(&csv);
     hebb_node_add(network, "names", hebb_node_copy(names.list));
     hebb_names_free(&names);

@@ -210,6 +210,15 @@ def test_compounds_from_facts(write_job, tmp_path, text, keys, warns):
     assert network["compounds"] == [[0, 1, 2], [1, 2, 3]]
 
 
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [("Café", '"café" are two'), ("café.", '"café" are two'), ("cafe\u0301", "in:3: a name here has an")],
+)
+def test_a_slip_does_not_make_a_primitive_in_silence(write_job, slip, message):
+    write_job(f"subject,relation,object\ncafé,sells,tea\n{slip},sells,cake\n", "in")
+    assert message in hebbsim("check", write_job(FACTS % "")).stderr
+
+
 def test_a_key_declares_the_header_that_pandas_writes(write_job):
     write_job("0,1,2\n3,4,5\n5,6,7\n", "in")
     job = write_job(FACTS % "primitives = 8;")
@@ -236,8 +245,8 @@ def test_bad_names_are_refused(write_job, text, job, message):
 @pytest.mark.parametrize(
     ("setting", "message"),
     [
-        ("stimuli[0].probability=1", "stimuli[].probability has no effect, since the spikes come from a file"),
-        ("stimuli={primitives=0; first_id=1}", "stimuli[].first_id has no effect"),
+        ("stimuli[0].probability=1", "stimuli[0].probability has no effect, since the spikes come from a file"),
+        ("stimuli={primitives=0; first_id=1}", "stimuli[0].first_id has no effect"),
         ("stimuli[0].start=5", "it starts after the last step"),
         ("network.weights.related.excitatory=1", "network.weights.related.excitatory has no effect"),
         ("partition.share=trials", "partition.share has no effect"),
