@@ -3,7 +3,19 @@ add_subdirectory(fuzz)
 add_library(no_locks MODULE system/no_locks.c)
 target_compile_definitions(no_locks PRIVATE _GNU_SOURCE)
 
-# Each unit/test_*.c is one CUnit program. The system tests, which launch real ranks, are run by tools/check.
+# Its test builds it against an installed hebbsim. This tells clang-tidy how to read it.
+add_library(api_probe OBJECT EXCLUDE_FROM_ALL system/api_probe.c)
+target_link_libraries(api_probe PRIVATE hebbsim_settings)
+
+add_library(slow_queue OBJECT EXCLUDE_FROM_ALL sanitized/slow_queue.c)
+target_link_libraries(slow_queue PRIVATE hebbsim_settings)
+if(HEBBSIM_SANITIZE_THREADS)
+  target_link_libraries(hebbsim PRIVATE slow_queue)
+  target_link_options(hebbsim PRIVATE LINKER:--wrap=hebb_work_queue_take)
+endif()
+
+# Each test_*.c, in unit or in a model's folder, is one CUnit program. The system tests, which launch real ranks, are
+# run by tools/check.
 pkg_check_modules(CUNIT IMPORTED_TARGET cunit)
 if(NOT CUNIT_FOUND)
   message(STATUS "CUnit is not installed, so the unit tests will not be built")
@@ -11,9 +23,10 @@ if(NOT CUNIT_FOUND)
 endif()
 
 add_library(hebbsim_test_support OBJECT unit/support.c)
+target_include_directories(hebbsim_test_support PUBLIC unit)
 target_link_libraries(hebbsim_test_support PUBLIC hebbsim_internal PkgConfig::CUNIT)
 
-file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c models/*/test_*.c)
 foreach(source IN LISTS unit_tests)
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${source})
