@@ -1,4 +1,4 @@
-/* The input describes an HDF5 file, which is written and then read as SONATA synapses and as SONATA spikes.
+/* The input describes an HDF5 file, which is written and then read as SONATA nodes, edges and spikes.
  * The file is always sound HDF5, so what is tried is our checks on its contents, not HDF5's parser.
  *
  * Each line is a dataset, PATH TYPE SHAPE VALUES..., or an attribute of one, PATH @NAME TYPE VALUE:
@@ -9,6 +9,7 @@
  * A line that describes nothing, or that HDF5 refuses, is left out. */
 #include <string.h>
 
+#include "io/read_sonata_nodes.h"
 #include "mutate.h"
 
 #define NETWORK "network = { primitives = 6; cells_per_primitive = 3; "
@@ -104,6 +105,9 @@ void fuzz_try(const char *text, size_t length) {
             add_dataset(file.id, path, second, line);
     }
     free(lines);
+    HebbNodes nodes;
+    fuzz_accepted(hebb_sonata_nodes_read(&file, "p", &nodes));
+    hebb_sonata_nodes_free(&nodes);
     hebb_h5_close(&file);
     for (size_t i = 0; i < HEBB_COUNT(jobs); i++)
         fuzz_import(&jobs[i], &(uint64_t){0});
@@ -118,7 +122,8 @@ static void invent_line(HebbRandom *random, HebbText *text) {
     fuzz_add_word(random, text,
                   of_spikes ? "node_ids gids timestamps timestamps timestamps/0"
                             : "source_node_id target_node_id source_gid target_gid edge_type_id edge_group "
-                              "edge_group_id edge_group_index 0/syn_weight 1/syn_weight -1/syn_weight 0");
+                              "edge_group_id edge_group_index 0/syn_weight 1/syn_weight -1/syn_weight 0 "
+"0/nsyns 1/delay 0/dynamics_params/weight default/weight syn_weight");
     if (of_spikes && hebb_random_below(random, 4) == 0) {
         fuzz_add_word(random, text, "@units");
         fuzz_add_word(random, text, "text short int");
