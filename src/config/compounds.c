@@ -5,7 +5,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/memory.h"
 #include "config/limits.h"
 
 /* Members are sorted, so that one compound has one spelling. */

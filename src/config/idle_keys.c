@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "config/key_table.h"
+#include "config/keys.h"
 #include "config/parse.h"
 #include "config/print.h"
 

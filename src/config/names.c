@@ -8,7 +8,7 @@
 #include "base/memory.h"
 #include "config/columns.h"
 #include "config/compounds.h"
-#include "config/resolve.h"
+#include "config/keys.h"
 
 static int compare_texts(const void *a, const void *b) {
     return strcmp(a, b);

@@ -24,7 +24,7 @@ struct HebbTrialWorker {
 
 static HebbStatus prepare_study(HebbCondition *condition) {
     HEBB_FOR_OFFERED (model, i, studies)
-        if ((*model)->studies[i]->applies(condition->job))
+        if (hebb_holds(condition->job->root, NULL, (*model)->studies[i]->when))
             return (condition->study = (*model)->studies[i])->prepare(condition);
     return hebb_fail_at(
         hebb_get(condition->job->root, "trials")->place,
@@ -115,10 +115,9 @@ HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, c
 }
 
 void hebb_condition_free(HebbCondition *condition) {
-    if (condition->study && condition->study->release)
+    if (condition->data && condition->study->release)
         condition->study->release(condition->data);
-    else
-        free(condition->data);
+    free(condition->data);
     hebb_setup_free(&condition->setup);
     hebb_job_free(condition->job);
     *condition = (HebbCondition){0};
