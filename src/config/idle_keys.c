@@ -89,6 +89,8 @@ static void check_input(const HebbJob *job) {
             warn_of(stimulus, prefix, "steps probability redraw strength", "the spikes come from a file");
         else
             warn_of(stimulus, prefix, "population columns header first_id", "it has no file of `spikes`");
+        if (hebb_find(stimulus, "rate_hz") || hebb_find(stimulus, "current"))
+            warn_of(stimulus, prefix, "probability", "the stimulus has a rate or a current");
         check_start(job, stimulus, prefix);
         free(prefix);
     }

@@ -79,6 +79,13 @@ const HebbKey *hebb_key_find(const char *path) {
         if (strcmp(key->path, wanted) == 0 ||
             (varied && key->per_primitive && strcmp(key->path + strlen("cell."), varied) == 0))
             found = key;
+    for (const HebbKey *key = table; !found && key < table + count; key++) {
+        if (!key->like || strncmp(wanted, key->path, strlen(key->path)) != 0)
+            continue;
+        char *same = hebb_format("%s%s", key->like, wanted + strlen(key->path));
+        found = hebb_key_find(same);
+        free(same);
+    }
     free(wanted);
     return found;
 }
@@ -113,7 +120,7 @@ char *hebb_key_describe(const HebbKey *key) {
         return hebb_copy_string(phrases[key->type]);
     return hebb_format("a %snumber from %s to %s%s", key->type == HEBB_KEY_INT ? "whole " : "",
                        hebb_show_real(key->low).text, hebb_show_real(key->high).text,
-                       key->type == HEBB_KEY_WEIGHT ? ", or [low, high]" : "");
+                       key->type == HEBB_KEY_WEIGHT || key->type == HEBB_KEY_DRAWN ? ", or [low, high]" : "");
 }
 
 static void print_row(HebbText *page, const HebbKey *key) {
@@ -129,6 +136,9 @@ static void print_row(HebbText *page, const HebbKey *key) {
         hebb_text_format(page, " Only where `%.*s` is %s.", (int)(equals - path), path, choices);
         free(choices);
     }
+    if (key->with || key->without)
+        hebb_text_format(page, " Only %s `%s`.", key->with ? "with" : "without",
+                         key->with ? key->with : key->without);
     hebb_text_format(page, "%s |\n", key->per_primitive ? " May differ by primitive." : "");
     free(values);
 }
@@ -139,7 +149,10 @@ static void print_section(HebbText *page, const HebbKeySection *section, bool is
     for (const HebbKey *key = section->keys; key < section->keys + section->count; key++) {
         /* A common row that is left to the models to fill shows what they have put there. */
         const bool is_open = (key->choices && !*key->choices) || (key->when && !strchr(key->when, '=')[1]);
-        print_row(page, is_common && is_open ? hebb_key_find(key->path) : key);
+        const HebbKey *row = is_common && is_open ? hebb_key_table(&(int64_t){0}) : key;
+        while (strcmp(row->path, key->path) != 0)
+            row++;
+        print_row(page, row);
     }
 }
 

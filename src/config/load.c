@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/fixed.h"
 #include "base/memory.h"
 #include "config/compounds.h"
 #include "config/idle_keys.h"
@@ -9,12 +10,15 @@
 #include "config/limits.h"
 #include "config/names.h"
 #include "config/parse.h"
+#include "config/populations.h"
 #include "config/print.h"
+#include "config/times.h"
 
 /* A job with `start_from` takes its network from that run's job, and its cell unless it has its own. */
 static HebbStatus inherit_network(HebbNode *given) {
     const HebbNode *from = hebb_find(given, "start_from");
-    if (!from || from->kind != HEBB_NODE_STRING || hebb_find(given, "network.wiring"))
+    if (!from || from->kind != HEBB_NODE_STRING || hebb_find(given, "network.wiring") ||
+        hebb_find(given, "network.populations"))
         return HEBB_OK;
     if (hebb_find(given, "network"))
         return hebb_fail_at(hebb_find(given, "network")->place,
@@ -29,6 +33,8 @@ static HebbStatus inherit_network(HebbNode *given) {
     const HebbNode *cell = hebb_find(trained, "cell"), *network = hebb_find(trained, "network");
     if (cell && network && cell->kind == HEBB_NODE_GROUP && network->kind == HEBB_NODE_GROUP) {
         HebbNode *inherited = hebb_node_add(given, "network", hebb_node_copy(network));
+        if (hebb_find(trained, "step_ms") && !hebb_find(given, "step_ms"))
+            hebb_node_add(given, "step_ms", hebb_node_copy(hebb_find(trained, "step_ms")));
         HebbNode *own = hebb_find(given, "cell") ? hebb_find(given, "cell") : hebb_add_group(given, "cell");
         hebb_add_int(inherited, "seed", hebb_int_or(network, "seed", hebb_int_or(trained, "seed", 1)));
         for (int64_t i = 0; own->kind == HEBB_NODE_GROUP && i < cell->count; i++)
@@ -72,7 +78,7 @@ static void read_settings(HebbJob *job) {
                    *method = hebb_get(root, "partition.method");
     job->kind = hebb_find(root, "evolve") ? HEBB_EVOLVE : hebb_find(root, "trials") ? HEBB_TRIALS : HEBB_RUN;
     job->steps = hebb_get_int(root, "steps");
-    job->step_ms = 10;
+    job->step_ms = hebb_real_or(root, "step_ms", HEBB_STEP_MS);
     job->seed = (uint64_t)hebb_get_int(root, "seed");
     job->start_from = hebb_input_file_read(root, "start_from");
     job->checkpoint.is_given = checkpoint;
@@ -101,6 +107,8 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, Origin origin, H
     if (status == HEBB_OK)
         status = inherit_network(given);
     if (status == HEBB_OK)
+        status = hebb_times_to_steps(given);
+    if (status == HEBB_OK)
         status = hebb_keys_complete(given);
     if (status == HEBB_OK && hebb_names_are_wanted(given))
         status = hebb_names_complete(given, origin == EDITED);
@@ -108,10 +116,10 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, Origin origin, H
     HebbJob *job = hebb_allocate(1, sizeof *job);
     if (status == HEBB_OK)
         status = hebb_resolve(given, origin == EDITED, &job->root);
-    if (status == HEBB_OK) {
-        job->primitives = hebb_get_int(job->root, "network.primitives");
+    if (status == HEBB_OK)
+        status = hebb_populations_read(job);
+    if (status == HEBB_OK)
         status = hebb_job_index_names(job);
-    }
     if (status == HEBB_OK)
         status = hebb_compounds_resolve(job);
     if (status == HEBB_OK)

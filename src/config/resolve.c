@@ -15,7 +15,10 @@ typedef struct {
 typedef struct {
     Row *rows;
     int64_t row_count;
+    const HebbNode *given;
     HebbNode *root;
+    HebbNode
+        *scope; /* where `when` looks: the root, or the group that holds one `like` a member of the root */
     HebbFaults faults;
     bool was_resolved;
 } Resolver;
@@ -60,8 +63,13 @@ bool hebb_holds(const HebbNode *root, const HebbNode *group, const char *when) {
     return choice && (!equals || find_word(equals + 1, choice->text, &(size_t){0}));
 }
 
+static bool has_company(const Resolver *resolver, const HebbKey *key) {
+    return (!key->with || hebb_find(resolver->given, key->with)) &&
+           !(key->without && hebb_find(resolver->given, key->without));
+}
+
 static bool applies(const Resolver *resolver, const HebbKey *key, const HebbNode *group) {
-    return !key->when || hebb_holds(resolver->root, group, key->when);
+    return has_company(resolver, key) && (!key->when || hebb_holds(resolver->scope, group, key->when));
 }
 
 static HebbStatus fail_value(const HebbKey *key, const HebbNode *given) {
@@ -93,6 +101,8 @@ static bool is_rising_pair(const HebbNode *node) {
 
 static bool is_valid(const HebbKey *key, const HebbNode *given) {
     size_t length;
+    if (key->or_group && given->kind == HEBB_NODE_GROUP)
+        return true;
     switch (key->type) {
     case HEBB_KEY_GROUP:
         return given->kind == HEBB_NODE_GROUP;
@@ -107,6 +117,7 @@ static bool is_valid(const HebbKey *key, const HebbNode *given) {
     case HEBB_KEY_FIXED:
         return is_number_in_range(key, given);
     case HEBB_KEY_WEIGHT:
+    case HEBB_KEY_DRAWN:
         return is_rising_pair(given) ? is_number_in_range(key, given->children[0]) &&
                                            is_number_in_range(key, given->children[1])
                                      : is_number_in_range(key, given);
@@ -142,7 +153,9 @@ static void resolve_group(Resolver *resolver, const HebbNode *given, const char 
 static void add_groups(Resolver *resolver, const HebbKey *key, const HebbNode *given, HebbNode *parent,
                        const char *name) {
     const bool is_list = key->type == HEBB_KEY_LIST;
-    char *prefix = hebb_format(is_list ? "%s[]." : "%s.", key->path);
+    char *prefix = hebb_format(is_list ? "%s[]." : "%s.", key->like ? key->like : key->path);
+    HebbNode *const scope = resolver->scope;
+    resolver->scope = key->like ? parent : scope;
     if (is_list)
         parent = hebb_add_list(parent, name);
     for (int64_t i = 0; i < hebb_item_count(given); i++) {
@@ -152,6 +165,7 @@ static void add_groups(Resolver *resolver, const HebbKey *key, const HebbNode *g
             group->place = item->place;
         resolve_group(resolver, item, prefix, group);
     }
+    resolver->scope = scope;
     free(prefix);
 }
 
@@ -159,7 +173,8 @@ static void add_groups(Resolver *resolver, const HebbKey *key, const HebbNode *g
 static void add_value(Resolver *resolver, const HebbKey *key, const HebbNode *given, HebbNode *parent,
                       const char *name) {
     char *text = NULL;
-    if (key->type == HEBB_KEY_GROUP || key->type == HEBB_KEY_LIST) {
+    if (key->type == HEBB_KEY_GROUP || key->type == HEBB_KEY_LIST ||
+        (key->or_group && given->kind == HEBB_NODE_GROUP)) {
         add_groups(resolver, key, given, parent, name);
     } else if (key->type == HEBB_KEY_FIXED || key->type == HEBB_KEY_WEIGHT) {
         HebbNode *holder = given->kind == HEBB_NODE_LIST ? hebb_add_list(parent, name) : parent;
@@ -242,14 +257,18 @@ static HebbStatus check_left_over(Resolver *resolver, const HebbNode *member, co
         if (!name || strcmp(name, member->name) != 0)
             continue;
         last = row->key;
-        excused = applies(resolver, last, group) || (resolver->was_resolved && has_default(row, member)) ||
-                  (resolver->faults.count > 0 && !find_condition(resolver->root, group, last->when));
-        if (!excused)
+        excused =
+            applies(resolver, last, group) || (resolver->was_resolved && has_default(row, member)) ||
+            (resolver->faults.count > 0 && last->when && !find_condition(resolver->scope, group, last->when));
+        if (!excused && has_company(resolver, last))
             hebb_text_format(&owners, "%s%s", owners.length > 0 ? " " : "", strchr(last->when, '=') + 1);
     }
     HebbStatus status = HEBB_OK;
     if (!last) {
         status = fail_unknown(resolver, member, prefix);
+    } else if (!excused && owners.length == 0) {
+        status = hebb_fail_at(member->place, "%s%s is for a job %s %s; remove it", prefix, member->name,
+                              last->with ? "with" : "without", last->with ? last->with : last->without);
     } else if (!excused) {
         char *choices = hebb_key_describe(&(HebbKey){.type = HEBB_KEY_CHOICE, .choices = owners.data});
         const bool is_sibling = last->when[0] == '.';
@@ -279,7 +298,9 @@ static void resolve_group(Resolver *resolver, const HebbNode *given, const char 
 }
 
 HebbStatus hebb_resolve(const HebbNode *given, bool was_resolved, HebbNode **resolved) {
-    Resolver resolver = {.root = hebb_node_new(HEBB_NODE_GROUP, given->place), .was_resolved = was_resolved};
+    Resolver resolver = {
+        .given = given, .root = hebb_node_new(HEBB_NODE_GROUP, given->place), .was_resolved = was_resolved};
+    resolver.scope = resolver.root;
     const HebbKey *keys = hebb_key_table(&resolver.row_count);
     resolver.rows = hebb_allocate(resolver.row_count, sizeof(Row));
     for (int64_t i = 0; i < resolver.row_count; i++)

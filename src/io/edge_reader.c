@@ -7,19 +7,16 @@
 #include "base/fixed.h"
 #include "config/limits.h"
 #include "network/projection.h"
-#ifdef CORE
 #include "config/times.h"
 #include "network/sets.h"
-#endif
+#include "synapses/set_plan.h"
 
 static const char *default_key(const HebbEdgeReader *reader) {
     return reader->projection ? "the projection a weight" : "network.wiring.default_weight";
 }
 
 static bool has_default(const HebbEdgeReader *reader) {
-#ifdef CORE
     if (reader->projection) return !isnan(reader->projection->weight.low);
-#endif
     return !isnan(reader->network->default_weight);
 }
 
@@ -42,13 +39,12 @@ static HebbStatus check_ends(const HebbEdgeReader *reader) {
     return HEBB_OK;
 }
 
-HebbStatus hebb_edges_open(HebbEdgeReader *reader, const HebbTeam *team, const HebbNetwork *network,
+HebbStatus hebb_edges_open(HebbEdgeReader *reader, const HebbTeam *team, const HebbSynapsePlan *plan,
                            const HebbProjection *projection, uint64_t wiring_seed) {
+    const HebbNetwork *network = plan->network;
     HebbRowRequest request = {team, network->job, &network->file, .kind = HEBB_ROWS_OF_EDGES};
     const HebbPopulation *ends[2] = {0};
-    *reader = (HebbEdgeReader){network, .projection = projection};
-    (void)wiring_seed;
-#ifdef CORE
+    *reader = (HebbEdgeReader){plan, network, .projection = projection};
     if (projection) {
         request.file = &projection->file;
         request.projection = projection->name;
@@ -56,7 +52,6 @@ HebbStatus hebb_edges_open(HebbEdgeReader *reader, const HebbTeam *team, const H
         request.ends[1] = (ends[1] = hebb_projection_population(network, &projection->to))->name;
         reader->key = hebb_projection_key(network, projection, hebb_weight_key(wiring_seed));
     }
-#endif
     reader->ends[0] = hebb_id_space(network, ends[0], "source", request.file->first_ids[0]);
     reader->ends[1] = hebb_id_space(network, ends[1], "target", request.file->first_ids[1]);
     const HebbRowReader *rows = &reader->rows;
@@ -89,6 +84,21 @@ static HebbStatus read_cells(const HebbEdgeReader *reader, const HebbRow *row, b
     return status;
 }
 
+/* As for a weight in a projection's keys. */
+static HebbStatus check_held(const HebbEdgeReader *reader, const HebbRow *row, double weight) {
+    const HebbProjection *projection = reader->projection;
+    const double least = hebb_set_least_weight(reader->plan, projection->set);
+    if (weight != 0 && fabs(weight) < least)
+        return hebb_rows_fail(&reader->rows, row->number,
+                              "the weight is %s, and the cells of \"%s\" cannot hold one below %g; make it 0, or convert its unit with the key \"weight_scale\"",
+                              show(weight).text, reader->ends[1].population, least);
+    if (weight > 0 && reader->plan->sets[projection->set].needs.inhibits)
+        return hebb_rows_fail(&reader->rows, row->number,
+                              "the weight is %s, but under the rule \"%s\" every synapse inhibits; make it 0 or less, or give weight_scale = -1",
+                              show(weight).text, projection->learning_rule);
+    return HEBB_OK;
+}
+
 static HebbStatus read_weight(HebbEdgeReader *reader, const HebbRow *row, HebbSynapse *synapse) {
     const HebbRowReader *rows = &reader->rows;
     double weight = row->weight * rows->request.file->weight_scale;
@@ -97,22 +107,16 @@ static HebbStatus read_weight(HebbEdgeReader *reader, const HebbRow *row, HebbSy
     if (!(row->nsyns >= 0))
         return hebb_rows_fail(rows, row->number, "nsyns is %s; it must be a number of synapses, from 0", show(row->nsyns).text);
     if (!row->has_weight)
-#ifdef CORE
         weight = reader->projection ? hebb_spread_draw(reader->projection->weight, reader->key, synapse->source, synapse->target) : reader->network->default_weight;
-#else
-        weight = reader->network->default_weight;
-#endif
     weight = (row->inhibits ? -fabs(weight) : weight) * row->nsyns;
     if (!(fabs(weight) <= HEBB_MAX_WEIGHT))
         return hebb_rows_fail(rows, row->number, "the weight%s is %s; it must be a number from -%d to %d%s",
                               row->nsyns == 1 ? "" : " times nsyns", show(weight).text, HEBB_MAX_WEIGHT, HEBB_MAX_WEIGHT,
                               isfinite(weight) ? ", so convert its unit with the key \"weight_scale\"" : "");
-#ifdef CORE
     if (reader->projection) {
         hebb_synapse_set_weight(synapse, weight);
-        return HEBB_OK;
+        return check_held(reader, row, weight);
     }
-#endif
     synapse->weight = hebb_to_fixed(weight);
     synapse->inhibitory = signbit(weight);
     reader->counts[HEBB_EDGES_WEIGHTLESS] += weight != 0 && synapse->weight == 0;
@@ -120,7 +124,6 @@ static HebbStatus read_weight(HebbEdgeReader *reader, const HebbRow *row, HebbSy
 }
 
 static HebbStatus read_delay(HebbEdgeReader *reader, const HebbRow *row, HebbSynapse *synapse) {
-#ifdef CORE
     const double step_ms = reader->network->job->step_ms, steps = row->time_ms / step_ms;
     if (!(steps >= 0 && steps <= HEBB_MAX_DELAY))
         return hebb_rows_fail(&reader->rows, row->number, "the delay is %s ms; it must be from one step to %d steps of %s ms",
@@ -130,11 +133,9 @@ static HebbStatus read_delay(HebbEdgeReader *reader, const HebbRow *row, HebbSyn
         return hebb_rows_fail(&reader->rows, row->number, "the delay is %s ms, which is below one step of %s ms; raise it, or lower step_ms",
                               show(row->time_ms).text, show(step_ms).text);
     synapse->delay = (uint16_t)hebb_max(1, hebb_nearest_step(row->time_ms, step_ms));
+    reader->counts[HEBB_EDGES_SLOW] += synapse->delay > 1;
     reader->counts[HEBB_EDGES_TOO_QUICK] += is_too_quick;
     reader->counts[HEBB_EDGES_OFF_GRID] += !is_too_quick && fabs(steps - synapse->delay) > 1e-6 * steps;
-#else
-    (void)reader, (void)row, (void)synapse;
-#endif
     return HEBB_OK;
 }
 
@@ -144,12 +145,10 @@ static HebbStatus read_synapse(HebbEdgeReader *reader, const HebbRow *row, bool 
     if (status != HEBB_OK)
         return status;
     *synapse = (HebbSynapse){.source = cells[0], .target = cells[1]};
-#ifdef CORE
     if (reader->projection) {
         synapse->set = reader->projection->set;
         synapse->delay = (uint16_t)(hebb_spread_draw(reader->projection->delay, ~reader->key, cells[0], cells[1]) + 0.5);
     }
-#endif
     status = read_weight(reader, row, synapse);
     return status == HEBB_OK && row->has_time ? read_delay(reader, row, synapse) : status;
 }
@@ -182,10 +181,8 @@ static void warn_of_idle_keys(const HebbEdgeReader *reader, const int64_t *count
         hebb_rows_warn_of_key(rows, reader->projection ? "weight" : "default_weight", "this file gives every weight");
     if (rows->request.file->weight_scale != 1 && counts[HEBB_EDGES_WITH_WEIGHT] == 0)
         hebb_rows_warn_of_key(rows, "weight_scale", "this file gives no weights");
-#ifdef CORE
     if (reader->projection && hebb_find(reader->projection->given, "delay_ms") && counts[HEBB_EDGES_WITH_DELAY] == counts[HEBB_EDGES_ROWS])
         hebb_rows_warn_of_key(rows, "delay_ms", "this file gives every delay");
-#endif
 }
 
 void hebb_edges_warn(const HebbEdgeReader *reader) {
@@ -202,6 +199,9 @@ void hebb_edges_warn(const HebbEdgeReader *reader) {
         hebb_warn("%s: %" PRId64 " weights are below half a millionth, and become 0", path, counts[HEBB_EDGES_WEIGHTLESS]);
     if (counts[HEBB_EDGES_TOO_QUICK] > 0)
         hebb_warn("%s: %" PRId64 " delays are below one step of %s ms, and become one step", path, counts[HEBB_EDGES_TOO_QUICK], step.text);
-    if (counts[HEBB_EDGES_OFF_GRID] > 0)
+    if (counts[HEBB_EDGES_SLOW] > 0 && !reader->projection && hebb_set_form(reader->plan, HEBB_SET_WIRING) == HEBB_IN_BLOCKS)
+        hebb_warn("%s: %" PRId64 " delays become one step, since this wiring cannot have longer ones with graded cells, a lesion, or its kind of learning",
+                  path, counts[HEBB_EDGES_SLOW]);
+    else if (counts[HEBB_EDGES_OFF_GRID] > 0)
         hebb_warn("%s: %" PRId64 " delays go to the nearest step of %s ms", path, counts[HEBB_EDGES_OFF_GRID], step.text);
 }

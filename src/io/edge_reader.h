@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/import_cells.h"
+#include "synapses/plan.h"
 
 /* What is counted along the way, for the warnings. */
 typedef enum {
@@ -12,10 +13,12 @@ typedef enum {
     HEBB_EDGES_WEIGHTLESS, /* too weak to be held */
     HEBB_EDGES_TOO_QUICK,  /* whose delay is below a step */
     HEBB_EDGES_OFF_GRID,
+    HEBB_EDGES_SLOW, /* whose delay is more than a step */
     HEBB_EDGE_COUNTS
 } HebbEdgeCount;
 
 typedef struct {
+    const HebbSynapsePlan *plan;
     const HebbNetwork *network;
     const struct HebbProjection *projection; /* NULL for the wiring */
     uint64_t key;                            /* to what the projection draws for a row that leaves it out */
@@ -25,7 +28,7 @@ typedef struct {
 } HebbEdgeReader;
 
 /* Call hebb_edges_close even after a failure. Collective. */
-HebbStatus hebb_edges_open(HebbEdgeReader *reader, const HebbTeam *team, const HebbNetwork *network,
+HebbStatus hebb_edges_open(HebbEdgeReader *reader, const HebbTeam *team, const HebbSynapsePlan *plan,
                            const struct HebbProjection *projection, uint64_t wiring_seed);
 void hebb_edges_close(HebbEdgeReader *reader);
 

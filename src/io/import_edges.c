@@ -3,6 +3,7 @@
 #include "io/edge_reader.h"
 #include "io/import.h"
 #include "network/projection.h"
+#include "network/sets.h"
 #include "synapses/builder.h"
 
 enum { BATCH_ROWS = 1 << 17 };
@@ -32,11 +33,9 @@ static bool next_file(const HebbNetwork *network, int64_t *number, const HebbPro
     *projection = NULL;
     if (++*number < 0 && network->file.path)
         return true;
-#ifdef CORE
     for (*number = hebb_max(*number, 0); *number < network->projection_count; ++*number)
         if ((*projection = &network->projections[*number])->file.path)
             return true;
-#endif
     return false;
 }
 
@@ -117,7 +116,7 @@ static HebbStatus import_file(Importer *importer, const HebbProjection *projecti
     const HebbNetwork *network = &importer->plan->network;
     const HebbTeam *team = &importer->domain->team;
     const int64_t local_cells = importer->domain->primitives * network->cells;
-    HebbStatus status = hebb_edges_open(&importer->reader, team, network, projection, wiring_seed);
+    HebbStatus status = hebb_edges_open(&importer->reader, team, &importer->plan->synapses, projection, wiring_seed);
     importer->alltoall = hebb_alltoall_open(team, sizeof(Edge));
     importer->signs = hebb_allocate(!projection && hebb_learns(&importer->plan->synapses) ? local_cells : 0, 1);
     while (status == HEBB_OK && hebb_team_total(team, !importer->reader.rows.ended) > 0) {
@@ -155,13 +154,20 @@ HebbStatus hebb_import_wiring(HebbEngine *engine, uint64_t wiring_seed) {
     return status;
 }
 
+/* Takes a first look at a file: for its delays, which decide how the wiring is held, and for its size. */
+static HebbStatus look_at(HebbPlan *plan, const HebbTeam *team, const HebbProjection *projection, double *synapses) {
+    HebbEdgeReader reader;
+    const HebbStatus status = hebb_edges_open(&reader, team, &plan->synapses, projection, 0);
+    if (!projection)
+        plan->network.sets[HEBB_SET_WIRING].has_delays = hebb_team_max(team, reader.rows.has_delays);
+    *synapses = (double)hebb_team_max(team, (int64_t)reader.rows.expected_rows) *
+                (reader.rows.request.file->is_undirected == HEBB_YES ? 2 : 1);
+    hebb_edges_close(&reader);
+    return status;
+}
+
 static void expect(HebbNetwork *network, const HebbProjection *projection, double synapses) {
-#ifdef CORE
     hebb_set_expect(network, projection ? projection->set : HEBB_SET_WIRING, synapses);
-#else
-    (void)projection;
-    network->stored_synapses += synapses;
-#endif
 }
 
 HebbStatus hebb_check_edge_files(HebbPlan *plan, const HebbDomain *domain) {
@@ -169,7 +175,9 @@ HebbStatus hebb_check_edge_files(HebbPlan *plan, const HebbDomain *domain) {
     HebbStatus status = HEBB_OK;
     for (int64_t file = -2; status == HEBB_OK && next_file(&plan->network, &file, &projection);) {
         Importer importer = {.plan = plan, .domain = domain};
-        status = import_file(&importer, projection, hebb_plan_wiring_seed(plan, plan->job->seed));
+        status = look_at(plan, &domain->team, projection, &(double){0});
+        if (status == HEBB_OK)
+            status = import_file(&importer, projection, hebb_plan_wiring_seed(plan, plan->job->seed));
         expect(&plan->network, projection, (double)importer.reader.counts[HEBB_EDGES_SYNAPSES]);
     }
     return status;
@@ -179,11 +187,9 @@ HebbStatus hebb_size_edge_files(HebbPlan *plan, const HebbTeam *team) {
     const HebbProjection *projection;
     HebbStatus status = HEBB_OK;
     for (int64_t file = -2; status == HEBB_OK && next_file(&plan->network, &file, &projection);) {
-        HebbEdgeReader reader;
-        status = hebb_edges_open(&reader, team, &plan->network, projection, 0);
-        const int64_t rows = hebb_team_max(team, (int64_t)reader.rows.expected_rows);
-        expect(&plan->network, projection, (double)rows * (1 + (reader.rows.request.file->is_undirected == HEBB_YES)));
-        hebb_edges_close(&reader);
+        double synapses;
+        status = look_at(plan, team, projection, &synapses);
+        expect(&plan->network, projection, synapses);
     }
     return status;
 }

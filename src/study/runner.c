@@ -11,6 +11,7 @@
 #include "run/sizing.h"
 #include "study/sweep.h"
 #include "synapses/learning.h"
+#include "synapses/sizes.h"
 #include "synapses/synapses.h"
 
 #define SMALL_NETWORK_BYTES 5e8
@@ -58,7 +59,7 @@ static bool is_small(const HebbSetup *setup, const HebbRunner *runner) {
     const HebbPlan *plan = &setup->plan;
     const double bytes = hebb_engine_bytes(plan, &setup->domain, 0) +
                          hebb_learning_most_bytes(&plan->synapses) +
-                         fmax(setup->saved.bytes, hebb_building_bytes(&plan->synapses, 1));
+                         fmax(setup->saved.bytes, hebb_building_bytes(&plan->synapses, 1, 1));
     return plan->job->partition.may_share_trials &&
            bytes * runner->team.most_threads < runner->rank_memory / 2 &&
            (plan->job->partition.prefers_trials || bytes < SMALL_NETWORK_BYTES);

@@ -48,6 +48,7 @@ const HebbCellModel HEBB_PER_ISA(hebb_cell_flif) = {
     .default_strength = 1,
     .rests = true,
     .floored = true,
+    .ignores_sums = true,
     .configure = configure,
     .stimulate = stimulate,
     .fire = hebb_fatigue_fire,

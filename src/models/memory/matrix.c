@@ -121,7 +121,7 @@ static void draw_strip(const Storing *storing, int64_t first, int64_t senders) {
             hebb_strip_add(&storing->members[storing->uses[use]], i);
 #pragma omp parallel num_threads(storing->matrix->threads) if (storing->matrix->threads > 1)
     {
-        HebbDraw draw = hebb_draw_begin(storing->domain->network, storing->seed, (HebbSink){0});
+        HebbDraw draw = hebb_draw_begin(storing->domain->network, storing->seed, (HebbSink){0}, NULL);
         HebbStrip *partners = storing->partners + (ptrdiff_t)omp_get_thread_num() * PATCH;
 #pragma omp for
         for (int64_t sender = first; sender < first + senders; sender++)

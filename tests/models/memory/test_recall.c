@@ -45,7 +45,7 @@ static Reference *store_slowly(const HebbEngine *engine) {
                 reference->shared[cells[i]][cells[j]] = true;
         }
     }
-    HebbDraw draw = hebb_draw_begin(network, seed, (HebbSink){connect_reference, reference});
+    HebbDraw draw = hebb_draw_begin(network, seed, (HebbSink){connect_reference, reference}, NULL);
     for (int64_t cell = 0; cell < CELLS; cell++)
         network->rule->draw(&draw, cell);
     hebb_draw_end(&draw);

@@ -34,7 +34,7 @@ static Matrix *draw_matrix(const char *cell, const char *network, int seed) {
     const HebbNetwork *drawn = &matrix->simulation->setup.plan.network;
     matrix->cells = (int)drawn->total_cells;
     HebbDraw draw = hebb_draw_begin(drawn, hebb_synapses_seed(hebb_engine_synapses(engine)),
-                                    (HebbSink){add_link, matrix});
+                                    (HebbSink){add_link, matrix}, NULL);
     for (int i = 0; i < matrix->cells; i++)
         drawn->rule->draw(&draw, i);
     hebb_draw_end(&draw);
