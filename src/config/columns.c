@@ -15,20 +15,32 @@ static const struct {
     bool is_required, is_time;
     const char *label, *headings[TIERS];
 } meanings[HEBB_COLUMNS] = {
-    {HEBB_ROWS_OF_EDGES, true, false, "source",
+    {HEBB_ROWS_OF_EDGES,
+     true,
+     false,
+     "source",
      {"source source_node_id source_id pre from",
       "source_node_ids source_gid sources src pre_id presynaptic sender node1", "i"}},
-    {HEBB_ROWS_OF_EDGES, true, false, "target",
+    {HEBB_ROWS_OF_EDGES,
+     true,
+     false,
+     "target",
      {"target target_node_id target_id post to",
       "target_node_ids target_gid targets dst post_id postsynaptic receiver node2", "j"}},
     {HEBB_ROWS_OF_EDGES, false, false, "weight", {"weight weights syn_weight w", "synapses"}},
     {HEBB_ROWS_OF_EDGES, false, true, "delay", {"delay delays"}},
     {HEBB_ROWS_OF_EDGES, false, false, "nsyns", {"nsyns"}},
     {HEBB_ROWS_OF_EDGES, false, false, "type", {"type"}},
-    {HEBB_ROWS_OF_SPIKES, true, false, "cell",
+    {HEBB_ROWS_OF_SPIKES,
+     true,
+     false,
+     "cell",
      {"cell cell_id node_id node_ids gid gids neuron",
       "sender senders cells cell_ids neurons neuron_id neuron_ids neuron_index node unit_id", "id i"}},
-    {HEBB_ROWS_OF_SPIKES, true, true, "time",
+    {HEBB_ROWS_OF_SPIKES,
+     true,
+     true,
+     "time",
      {"time time_ms time_s timestamp timestamp_ms timestamps timestamps_ms timestamps_s t t_ms t_s",
       "spike_time spike_times"}},
     {HEBB_ROWS_OF_SPIKES, false, false, "population", {"population"}},
@@ -312,7 +324,8 @@ static HebbStatus find_first_row(HebbCsv *csv) {
     HebbStatus status;
     do
         status = hebb_csv_next(csv);
-    while (status == HEBB_OK && csv->field_count > 0 && (hebb_csv_is_comment(csv) || strncmp(csv->raw.data, "sep=", 4) == 0));
+    while (status == HEBB_OK && csv->field_count > 0 &&
+           (hebb_csv_is_comment(csv) || strncmp(csv->raw.data, "sep=", 4) == 0));
     if (status == HEBB_OK && csv->field_count > 0) {
         cut_data(csv);
         hebb_csv_fix_delimiter(csv, csv->row_delimiter);
@@ -332,7 +345,8 @@ static HebbStatus take_sample(Search *search, Sample *sample, int64_t *header_li
         *header_line = csv->place.line;
         status = hebb_csv_next(csv);
     }
-    for (; status == HEBB_OK && csv->field_count > 0 && sample->rows < FIRST_ROWS; status = hebb_csv_next(csv))
+    for (; status == HEBB_OK && csv->field_count > 0 && sample->rows < FIRST_ROWS;
+         status = hebb_csv_next(csv))
         sample_row(search, sample);
     return status;
 }
@@ -354,7 +368,8 @@ static const char *guess_edge_headings(const Search *search, const Sample *sampl
 }
 
 static const char *guess_spike_headings(const Search *search, const Sample *sample) {
-    const bool *fraction = sample->has_fraction + search->has_index, *mark = sample->has_mark + search->has_index;
+    const bool *fraction = sample->has_fraction + search->has_index,
+               *mark = sample->has_mark + search->has_index;
     const char *ending = strrchr(search->csv->place.file, '.');
     if (sample->width - search->has_index != 2)
         return NULL;
@@ -366,9 +381,9 @@ static const char *guess_spike_headings(const Search *search, const Sample *samp
 }
 
 static HebbStatus fail_missing(HebbPlace place, HebbColumn column) {
-    return hebb_fail_at(place,
-                        "the column \"%s\" is missing; name it in a header row, or in the job's key \"columns\"",
-                        meanings[column].label);
+    return hebb_fail_at(
+        place, "the column \"%s\" is missing; name it in a header row, or in the job's key \"columns\"",
+        meanings[column].label);
 }
 
 /* Whether the first row holds data, and not a header that is unknown here. */
@@ -387,12 +402,12 @@ static HebbStatus guess_headings(Search *search, const Sample *sample) {
     else if (!starts_with_data(search, sample) || (!words && search->most_found > 0))
         return fail_missing(search->nearest, search->lacking);
     if (!words)
-        return hebb_fail_at(sample->place,
-                            "with no header, it is not clear what each of these %" PRId64
-                            " columns holds; list them in the job, as in columns = [%s], with \"\" for one to "
-                            "leave out",
-                            sample->width,
-                            of_edges ? "\"source\", \"target\", \"weight\"" : "\"cell\", \"time\"");
+        return hebb_fail_at(
+            sample->place,
+            "with no header, it is not clear what each of these %" PRId64
+            " columns holds; list them in the job, as in columns = [%s], with \"\" for one to "
+            "leave out",
+            sample->width, of_edges ? "\"source\", \"target\", \"weight\"" : "\"cell\", \"time\"");
     search->headings = list_words(words, " ", sample->place);
     if (of_edges ? search->headings->count > 3 : strcmp(words, "cell time") != 0)
         hebb_warn("%s: with no header, its columns are taken as \"%s\"; say so, or correct it, with the key "
@@ -414,7 +429,8 @@ static HebbStatus do_without_header(Search *search, int64_t *header_line) {
     else if (search->file->has_header == HEBB_UNSAID &&
              ((sample.starts_counting && search->delimiter != ' ') ||
               (!search->job && !sample.starts_with_number)))
-        hebb_warn("%s:%" PRId64 ": this row is taken as data, but may be a header; say which with the key \"header\"",
+        hebb_warn("%s:%" PRId64
+                  ": this row is taken as data, but may be a header; say which with the key \"header\"",
                   sample.place.file, sample.place.line);
     return HEBB_OK;
 }
@@ -434,8 +450,8 @@ static void warn_of_unused(const Search *search, const HebbNode *headings) {
                       "wrong, head the right one \"cell\"",
                       path, headings->children[cell]->text, heading);
         else if (cell < 0 && strcasestr(heading, "delay"))
-            hebb_warn("%s: the column \"%.60s\" is left out; head delays \"delay\", and give them in ms", path,
-                      heading);
+            hebb_warn("%s: the column \"%.60s\" is left out; head delays \"delay\", and give them in ms",
+                      path, heading);
         else if (cell < 0 && columns->index[HEBB_COLUMN_WEIGHT] < 0)
             hebb_warn("%s: no column is headed \"weight\", and \"%.60s\" is left out", path, heading);
     }
@@ -454,7 +470,8 @@ static HebbStatus settle(Search *search, int64_t header_line) {
         return status;
     warn_of_unused(search, headings);
     const int64_t cell = columns->index[HEBB_COLUMN_CELL];
-    columns->has_node_ids = cell >= 0 && hebb_csv_is_named(headings->children[cell]->text, "node_id node_ids");
+    columns->has_node_ids =
+        cell >= 0 && hebb_csv_is_named(headings->children[cell]->text, "node_id node_ids");
     for (HebbColumn column = 0; column < HEBB_COLUMNS; column++)
         columns->index[column] += is_shifted && columns->index[column] >= 0;
 
@@ -467,7 +484,12 @@ static HebbStatus settle(Search *search, int64_t header_line) {
 
 HebbStatus hebb_columns_find(HebbCsv *csv, const HebbInputFile *file, HebbRowKind kind, const HebbJob *job,
                              HebbColumns *columns) {
-    Search search = {csv, file, kind, job, columns, .nearest = {csv->place.file, 1},
+    Search search = {csv,
+                     file,
+                     kind,
+                     job,
+                     columns,
+                     .nearest = {csv->place.file, 1},
                      .lacking = kind == HEBB_ROWS_OF_EDGES ? HEBB_COLUMN_SOURCE : HEBB_COLUMN_CELL};
     HebbStatus status = file->has_header == HEBB_NO ? HEBB_OK : find_header(&search);
     int64_t header_line = search.headings ? search.headings->place.line : 0;

@@ -1,5 +1,6 @@
-/* Works out which column of a table of synapses or spikes holds what: from the job's `columns`, from a header,
- * from a comment as NumPy and PyNN write them, or from the first rows of a file that has none of those. */
+/* Works out which column of a table of synapses or spikes holds what: from the job's `columns`, from a
+ * header, from a comment as NumPy and PyNN write them, or from the first rows of a file that has none of
+ * those. */
 #pragma once
 
 #include "config/csv.h"

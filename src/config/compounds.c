@@ -40,8 +40,8 @@ static HebbStatus read_list(const HebbJob *job, const HebbNode *list, HebbTable 
     "compound compound_id compound_name id index name label note notes comment comments description size "   \
     "unnamed:0 unnamed:0.1 level_0"
 #define DIGITS "0123456789"
-#define MEMBER_HEADINGS \
-    "member members primitive primitives first second third fourth fifth sixth " \
+#define MEMBER_HEADINGS                                                                                      \
+    "member members primitive primitives first second third fourth fifth sixth "                             \
     "subject relation relationship predicate object head tail entity attribute value"
 
 enum { MOST_HEADING_ROWS = 50 };
@@ -251,7 +251,8 @@ HebbStatus hebb_compounds_read_csv(const HebbJob *job, HebbCsv *csv, HebbTable *
         return hebb_fail_at(
             (HebbPlace){csv->place.file, 0},
             "found no compounds; list one on each row, by number or by a name from network.names, "
-            "with commas between the members; to take the names from this file, leave out network.primitives");
+            "with commas between the members; to take the names from this file, leave out "
+            "network.primitives");
     return status;
 }
 
@@ -259,8 +260,9 @@ HebbStatus hebb_compounds_read_csv(const HebbJob *job, HebbCsv *csv, HebbTable *
 static bool decide_on_header(const HebbCsv *csv) {
     const bool is_header = count_role(csv, MEMBERS) >= 2;
     if (!is_clear_header(csv) || !is_header || is_in_series(csv, csv->field_count - 1))
-        hebb_warn("%s:%" PRId64 ": this row is taken as %s; say so, or correct it, with network.compounds_header",
-                  csv->place.file, csv->place.line, is_header ? "a header" : "a compound, and not as a header");
+        hebb_warn(
+            "%s:%" PRId64 ": this row is taken as %s; say so, or correct it, with network.compounds_header",
+            csv->place.file, csv->place.line, is_header ? "a header" : "a compound, and not as a header");
     return is_header;
 }
 
@@ -268,8 +270,9 @@ HebbStatus hebb_compounds_list_names(HebbCsv *csv, HebbAnswer said, HebbNameSet 
     HebbStatus status;
     do /* past any title */
         status = hebb_csv_next(csv);
-    while (status == HEBB_OK && csv->field_count > 0 &&
-           (csv->field_count == 1 || (hebb_csv_is_comment(csv) && (said == HEBB_NO || !is_clear_header(csv)))));
+    while (
+        status == HEBB_OK && csv->field_count > 0 &&
+        (csv->field_count == 1 || (hebb_csv_is_comment(csv) && (said == HEBB_NO || !is_clear_header(csv)))));
     if (status != HEBB_OK || csv->field_count == 0)
         return status;
     hebb_csv_fix_delimiter(csv, csv->row_delimiter);

@@ -76,7 +76,8 @@ static HebbStatus read_raw_row(HebbCsv *csv, bool *ended) {
     bool quoted = false;
     char before = ',';
     if (csv->is_pipe)
-        return hebb_fail_at(csv->place, "this must be read more than once, which a pipe cannot; save it as a file");
+        return hebb_fail_at(csv->place,
+                            "this must be read more than once, which a pipe cannot; save it as a file");
     int byte;
     while ((byte = hebb_decoder_next(&csv->decoder)) != EOF) {
         csv->next_line += byte == '\n';

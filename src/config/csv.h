@@ -11,7 +11,7 @@ typedef struct {
     int64_t field_count;
     char delimiter; /* until it is known, each row is cut at whichever suits it best */
     char row_delimiter;
-    char decimal_mark; /* once a number has shown it beyond doubt */
+    char decimal_mark;        /* once a number has shown it beyond doubt */
     bool may_have_attributes; /* a row may end as networkx ends it: {'weight': 0.5} */
     const char *attributes;   /* of the current row, from the brace on; else NULL */
 
@@ -26,7 +26,7 @@ typedef struct {
 
 HebbStatus hebb_csv_open(const char *path, HebbCsv *csv);
 HebbStatus hebb_csv_open_named(const HebbNode *name, HebbCsv *csv); /* by a path in a job */
-HebbCsv hebb_csv_start(FILE *file, const char *name); /* takes over the file */
+HebbCsv hebb_csv_start(FILE *file, const char *name);               /* takes over the file */
 void hebb_csv_close(HebbCsv *csv);
 
 /* For a file that has just been opened. */

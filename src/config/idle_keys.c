@@ -54,7 +54,8 @@ static void check_weights(const HebbNode *network) {
     if (hebb_is(network, "wiring.rule", "file")) {
         warn_of(network, "network", "weights", "the weights come from the file");
     } else if (hebb_find(network, "grid")) {
-        warn_of(network, "network", "weights.related weights.unrelated", "all weights on a grid are `within`");
+        warn_of(network, "network", "weights.related weights.unrelated",
+                "all weights on a grid are `within`");
     } else {
         if (!has_relations(network))
             warn_of(network, "network", "weights.related", NO_RELATIONS);
@@ -73,8 +74,10 @@ static void check_network(const HebbNode *network) {
 static void check_start(const HebbJob *job, const HebbNode *group, const char *prefix) {
     if (hebb_int_or(group, "start", 0) < job->steps)
         return;
-    hebb_fail_at(group->place, "%s has no effect, since it starts after the last step, %" PRId64
-                               "; start it earlier, or run for longer", prefix, job->steps - 1);
+    hebb_fail_at(group->place,
+                 "%s has no effect, since it starts after the last step, %" PRId64
+                 "; start it earlier, or run for longer",
+                 prefix, job->steps - 1);
     hebb_warn("%s", hebb_last_error());
 }
 

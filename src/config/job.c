@@ -38,7 +38,9 @@ HebbStatus hebb_job_index_names(HebbJob *job) {
             return hebb_fail_at(place, "name %" PRId64 " must be text in quotes, and not empty", i);
         if (strcasecmp(name, "all") == 0 || parse_run(name, &first, &last))
             return hebb_fail_at(place, "the name \"%.60s\" would be read as %s; add a letter to it", name,
-                                strchr(name, '-') ? "a range of numbers" : *name > '9' ? "all the primitives" : "a number");
+                                strchr(name, '-') ? "a range of numbers"
+                                : *name > '9'     ? "all the primitives"
+                                                  : "a number");
         job->names[job->name_count++] = (HebbName){name, i};
     }
     qsort(job->names, (size_t)job->name_count, sizeof *job->names, compare_names);
@@ -117,9 +119,10 @@ static HebbStatus fail_primitive(const HebbJob *job, const HebbNode *node) {
                             "network.populations, such as \"%s\"",
                             node->text, spelling_hint(node->text), job->populations->name);
     char *written = hebb_print_value(node), *suggestion = hebb_job_suggest_name(job, node->text);
-    const HebbStatus status = hebb_fail_at(
-        node->place, "primitive %.60s does not exist%s; use a number from 0 to %" PRId64 "%s%s", written,
-        spelling_hint(node->text), job->primitives - 1, node->text ? ", or a name from network.names" : "", suggestion);
+    const HebbStatus status =
+        hebb_fail_at(node->place, "primitive %.60s does not exist%s; use a number from 0 to %" PRId64 "%s%s",
+                     written, spelling_hint(node->text), job->primitives - 1,
+                     node->text ? ", or a name from network.names" : "", suggestion);
     free(suggestion);
     free(written);
     return status;

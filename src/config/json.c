@@ -58,7 +58,8 @@ static HebbStatus fail_json(const char *path, const HebbText *text, json_tokener
     for (int64_t i = 0; i < text->length && i < (int64_t)json_tokener_get_parse_end(tokener); i++)
         place.line += text->data[i] == '\n';
     return hebb_fail_at(place, "this is not a JSON object: %s; correct it",
-                        error == json_tokener_success ? "it must be one group in { }" : json_tokener_error_desc(error));
+                        error == json_tokener_success ? "it must be one group in { }"
+                                                      : json_tokener_error_desc(error));
 }
 
 HebbStatus hebb_json_read_file(const char *path, HebbNode **root) {
@@ -76,7 +77,8 @@ HebbStatus hebb_json_read_file(const char *path, HebbNode **root) {
     json_tokener *tokener = json_tokener_new();
     json_object *object = json_tokener_parse_ex(tokener, text.data, (int)text.length + 1);
     if (text.length > HEBB_MAX_JSON_BYTES)
-        status = hebb_fail(HEBB_BAD_INPUT, "%s: this is larger than the limit of 1 MiB for JSON; check the path", path);
+        status = hebb_fail(HEBB_BAD_INPUT,
+                           "%s: this is larger than the limit of 1 MiB for JSON; check the path", path);
     else if (json_object_is_type(object, json_type_object))
         add_members(*root = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){hebb_intern(path), 0}), object);
     else

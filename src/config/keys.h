@@ -18,7 +18,7 @@ typedef enum {
     HEBB_KEY_BOOL,
     HEBB_KEY_CHOICE,
     HEBB_KEY_STRING,
-    HEBB_KEY_STRINGS, /* a list, whose items may be empty */
+    HEBB_KEY_STRINGS,    /* a list, whose items may be empty */
     HEBB_KEY_PATH,       /* made absolute */
     HEBB_KEY_PRIMITIVES, /* read by hebb_job_select */
     HEBB_KEY_ANY         /* checked by the code that reads it */

@@ -165,7 +165,8 @@ HebbStatus hebb_job_load(const HebbTeam *team, const char *path, HebbSettings se
         HebbNode *given;
         status = hebb_parse_file(path, &given);
         if (status == HEBB_OK)
-            status = build(given, settings, strcmp(basename(path), HEBB_JOB_FILE) == 0 ? RESOLVED : WRITTEN, job);
+            status =
+                build(given, settings, strcmp(basename(path), HEBB_JOB_FILE) == 0 ? RESOLVED : WRITTEN, job);
     }
     status = hebb_team_agree(team, status);
     if (status != HEBB_OK || team->ranks == 1)

@@ -102,7 +102,8 @@ static HebbStatus take_from_tables(HebbNode *network, const HebbNode *checked, H
         bool has_header = false;
         status = hebb_csv_open_named(compounds, &csv);
         if (status == HEBB_OK)
-            status = hebb_compounds_list_names(&csv, hebb_answer(checked, "compounds_header"), names, &has_header);
+            status =
+                hebb_compounds_list_names(&csv, hebb_answer(checked, "compounds_header"), names, &has_header);
         hebb_add_bool(network, "compounds_header", has_header);
         hebb_csv_close(&csv);
     }
@@ -154,13 +155,16 @@ static void warn_of_slips(const HebbNode *list) {
     qsort((void *)names, (size_t)list->count, sizeof(HebbNode *), compare_loosely);
     for (int64_t i = 0, warnings = 0; i < list->count && warnings < MOST_WARNINGS; i++) {
         const HebbPlace place = names[i]->place;
-        const bool has_twin = i > 0 && compare_loosely((const void *)&names[i - 1], (const void *)&names[i]) == 0,
+        const bool has_twin =
+                       i > 0 && compare_loosely((const void *)&names[i - 1], (const void *)&names[i]) == 0,
                    is_odd = has_look_alike(names[i]->text);
         if (has_twin)
-            hebb_warn("%s:%" PRId64 ": \"%.60s\" and \"%.60s\" are two primitives; spell them alike if they are one",
+            hebb_warn("%s:%" PRId64
+                      ": \"%.60s\" and \"%.60s\" are two primitives; spell them alike if they are one",
                       place.file, place.line, names[i]->text, names[i - 1]->text);
         else if (is_odd)
-            hebb_warn("%s:%" PRId64 ": a name here has an invisible, combining or full-width character, so it differs from one that looks the same",
+            hebb_warn("%s:%" PRId64 ": a name here has an invisible, combining or full-width character, so "
+                                    "it differs from one that looks the same",
                       place.file, place.line);
         warnings += has_twin || is_odd;
     }
@@ -173,7 +177,8 @@ static HebbStatus find_names(HebbNode *network, const HebbNode *checked) {
         return HEBB_OK;
     HebbNameSet names = hebb_names_start(listed ? listed->place : network->place);
     HebbCsv csv = {0};
-    HebbStatus status = listed ? hebb_csv_open_named(listed, &csv) : take_from_tables(network, checked, &names);
+    HebbStatus status =
+        listed ? hebb_csv_open_named(listed, &csv) : take_from_tables(network, checked, &names);
     if (status == HEBB_OK && listed)
         status = read_list(&csv, names.list);
     else if (status == HEBB_OK && names.list->count > 0)
@@ -188,7 +193,8 @@ HebbStatus hebb_names_complete(HebbNode *given, bool was_resolved) {
     HebbNode *network = hebb_find(given, "network"), *checked = NULL;
     const bool has_size = hebb_find(network, "primitives") || hebb_find(network, "populations");
     if (!has_size)
-        hebb_add_int(network, "primitives", 1); /* so that the keys that say how to read can be checked first */
+        hebb_add_int(network, "primitives",
+                     1); /* so that the keys that say how to read can be checked first */
     HebbStatus status = hebb_resolve(given, was_resolved, &checked);
     if (status == HEBB_OK)
         status = find_names(network, hebb_get(checked, "network"));
@@ -197,7 +203,8 @@ HebbStatus hebb_names_complete(HebbNode *given, bool was_resolved) {
         return status;
     const int64_t count = hebb_item_count(hebb_get(network, "names"));
     hebb_add_int(network, "primitives", count)->place = network->place;
-    return count > 0 ? HEBB_OK
-                     : hebb_fail_at(network->place, "network.primitives is required, since the job's files have "
-                                                    "no names to count; give a whole number");
+    return count > 0
+               ? HEBB_OK
+               : hebb_fail_at(network->place, "network.primitives is required, since the job's files have "
+                                              "no names to count; give a whole number");
 }

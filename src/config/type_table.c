@@ -28,10 +28,11 @@ static HebbStatus find_header(Sheet *sheet, const char *id_heading) {
                 sheet->id_column = i;
     }
     if (sheet->id_column < 0)
-        return hebb_fail_at((HebbPlace){csv->place.file, 1}, "the column \"%s\" is missing; name it in a header row",
-                            id_heading);
+        return hebb_fail_at((HebbPlace){csv->place.file, 1},
+                            "the column \"%s\" is missing; name it in a header row", id_heading);
     if (csv->field_count > HEBB_MAX_KEYS)
-        return hebb_fail_at(csv->place, "this table has more than %d columns, which is the limit", HEBB_MAX_KEYS);
+        return hebb_fail_at(csv->place, "this table has more than %d columns, which is the limit",
+                            HEBB_MAX_KEYS);
     hebb_csv_fix_delimiter(csv, csv->row_delimiter);
     csv->header_fields = csv->field_count;
     for (int64_t i = 0; i < csv->field_count; i++)

@@ -6,8 +6,8 @@
 
 #include "base/fixed.h"
 #include "config/limits.h"
-#include "network/projection.h"
 #include "config/times.h"
+#include "network/projection.h"
 #include "network/sets.h"
 #include "synapses/set_plan.h"
 
@@ -16,7 +16,8 @@ static const char *default_key(const HebbEdgeReader *reader) {
 }
 
 static bool has_default(const HebbEdgeReader *reader) {
-    if (reader->projection) return !isnan(reader->projection->weight.low);
+    if (reader->projection)
+        return !isnan(reader->projection->weight.low);
     return !isnan(reader->network->default_weight);
 }
 
@@ -28,12 +29,15 @@ static HebbStatus check_ends(const HebbEdgeReader *reader) {
         const HebbPopulation *meant = hebb_population_named(reader->network, named[end]);
         if (meant && meant->first_cell != reader->ends[end].first)
             return hebb_fail_at(rows->request.file->place,
-                                "the %ss in %s are cells of \"%s\", but this projection's \"%s\" is \"%s\"; correct that, or choose other edges with the key \"population\"",
-                                reader->ends[end].what, rows->path, meant->name, end ? "to" : "from", reader->ends[end].population);
+                                "the %ss in %s are cells of \"%s\", but this projection's \"%s\" is \"%s\"; "
+                                "correct that, or choose other edges with the key \"population\"",
+                                reader->ends[end].what, rows->path, meant->name, end ? "to" : "from",
+                                reader->ends[end].population);
     }
     const bool are_one = reader->ends[0].first == reader->ends[1].first;
     if (named[0] && named[1] && strcmp(named[0], named[1]) != 0 && are_one)
-        hebb_warn("%s: its sources are cells of \"%.60s\" and its targets of \"%.60s\", but here the same id means the same cell in both; "
+        hebb_warn("%s: its sources are cells of \"%.60s\" and its targets of \"%.60s\", but here the same id "
+                  "means the same cell in both; "
                   "to keep them apart, list them in network.populations and make this a projection",
                   rows->path, named[0], named[1]);
     return HEBB_OK;
@@ -56,10 +60,12 @@ HebbStatus hebb_edges_open(HebbEdgeReader *reader, const HebbTeam *team, const H
     reader->ends[1] = hebb_id_space(network, ends[1], "target", request.file->first_ids[1]);
     const HebbRowReader *rows = &reader->rows;
     HebbStatus status = hebb_rows_open(&reader->rows, request);
-    if (status == HEBB_OK && team->rank == 0 && !rows->has_weights && !has_default(reader) && rows->expected_rows > 0)
-        status = hebb_fail(HEBB_BAD_INPUT, "%s: the column \"%s\" is missing; add it, %sor give %s", rows->path,
-                           rows->is_sonata ? "0/syn_weight" : "weight",
-                           rows->is_sonata ? "name a table that has it with the key \"edge_types\", " : "", default_key(reader));
+    if (status == HEBB_OK && team->rank == 0 && !rows->has_weights && !has_default(reader) &&
+        rows->expected_rows > 0)
+        status = hebb_fail(HEBB_BAD_INPUT, "%s: the column \"%s\" is missing; add it, %sor give %s",
+                           rows->path, rows->is_sonata ? "0/syn_weight" : "weight",
+                           rows->is_sonata ? "name a table that has it with the key \"edge_types\", " : "",
+                           default_key(reader));
     return hebb_team_agree(team, status == HEBB_OK ? check_ends(reader) : status);
 }
 
@@ -71,14 +77,17 @@ static HebbShown show(double value) {
     return isnan(value) ? (HebbShown){"NaN"} : hebb_show_real(value);
 }
 
-static HebbStatus read_cells(const HebbEdgeReader *reader, const HebbRow *row, bool is_reversed, int64_t cells[2]) {
+static HebbStatus read_cells(const HebbEdgeReader *reader, const HebbRow *row, bool is_reversed,
+                             int64_t cells[2]) {
     HebbStatus status = HEBB_OK;
     for (int end = 0; end < 2 && status == HEBB_OK; end++) {
-        status = hebb_import_cell(&reader->rows, reader->network, &reader->ends[end], &row->cells[end ^ is_reversed], row->number, &cells[end]);
+        status = hebb_import_cell(&reader->rows, reader->network, &reader->ends[end],
+                                  &row->cells[end ^ is_reversed], row->number, &cells[end]);
         if (status == HEBB_OK && reader->projection &&
             !hebb_ranges_contain(end ? &reader->projection->to : &reader->projection->from, cells[end]))
             status = hebb_rows_fail(&reader->rows, row->number,
-                                    "the %s is not among the cells of the projection's \"%s\"; ids count within the whole population",
+                                    "the %s is not among the cells of the projection's \"%s\"; ids count "
+                                    "within the whole population",
                                     reader->ends[end].what, end ? "to" : "from");
     }
     return status;
@@ -90,11 +99,13 @@ static HebbStatus check_held(const HebbEdgeReader *reader, const HebbRow *row, d
     const double least = hebb_set_least_weight(reader->plan, projection->set);
     if (weight != 0 && fabs(weight) < least)
         return hebb_rows_fail(&reader->rows, row->number,
-                              "the weight is %s, and the cells of \"%s\" cannot hold one below %g; make it 0, or convert its unit with the key \"weight_scale\"",
+                              "the weight is %s, and the cells of \"%s\" cannot hold one below %g; make it "
+                              "0, or convert its unit with the key \"weight_scale\"",
                               show(weight).text, reader->ends[1].population, least);
     if (weight > 0 && reader->plan->sets[projection->set].needs.inhibits)
         return hebb_rows_fail(&reader->rows, row->number,
-                              "the weight is %s, but under the rule \"%s\" every synapse inhibits; make it 0 or less, or give weight_scale = -1",
+                              "the weight is %s, but under the rule \"%s\" every synapse inhibits; make it 0 "
+                              "or less, or give weight_scale = -1",
                               show(weight).text, projection->learning_rule);
     return HEBB_OK;
 }
@@ -103,15 +114,20 @@ static HebbStatus read_weight(HebbEdgeReader *reader, const HebbRow *row, HebbSy
     const HebbRowReader *rows = &reader->rows;
     double weight = row->weight * rows->request.file->weight_scale;
     if (!row->has_weight && !has_default(reader))
-        return hebb_rows_fail(rows, row->number, "the weight is empty; fill it in, or give %s", default_key(reader));
+        return hebb_rows_fail(rows, row->number, "the weight is empty; fill it in, or give %s",
+                              default_key(reader));
     if (!(row->nsyns >= 0))
-        return hebb_rows_fail(rows, row->number, "nsyns is %s; it must be a number of synapses, from 0", show(row->nsyns).text);
+        return hebb_rows_fail(rows, row->number, "nsyns is %s; it must be a number of synapses, from 0",
+                              show(row->nsyns).text);
     if (!row->has_weight)
-        weight = reader->projection ? hebb_spread_draw(reader->projection->weight, reader->key, synapse->source, synapse->target) : reader->network->default_weight;
+        weight = reader->projection ? hebb_spread_draw(reader->projection->weight, reader->key,
+                                                       synapse->source, synapse->target)
+                                    : reader->network->default_weight;
     weight = (row->inhibits ? -fabs(weight) : weight) * row->nsyns;
     if (!(fabs(weight) <= HEBB_MAX_WEIGHT))
         return hebb_rows_fail(rows, row->number, "the weight%s is %s; it must be a number from -%d to %d%s",
-                              row->nsyns == 1 ? "" : " times nsyns", show(weight).text, HEBB_MAX_WEIGHT, HEBB_MAX_WEIGHT,
+                              row->nsyns == 1 ? "" : " times nsyns", show(weight).text, HEBB_MAX_WEIGHT,
+                              HEBB_MAX_WEIGHT,
                               isfinite(weight) ? ", so convert its unit with the key \"weight_scale\"" : "");
     if (reader->projection) {
         hebb_synapse_set_weight(synapse, weight);
@@ -126,12 +142,15 @@ static HebbStatus read_weight(HebbEdgeReader *reader, const HebbRow *row, HebbSy
 static HebbStatus read_delay(HebbEdgeReader *reader, const HebbRow *row, HebbSynapse *synapse) {
     const double step_ms = reader->network->job->step_ms, steps = row->time_ms / step_ms;
     if (!(steps >= 0 && steps <= HEBB_MAX_DELAY))
-        return hebb_rows_fail(&reader->rows, row->number, "the delay is %s ms; it must be from one step to %d steps of %s ms",
+        return hebb_rows_fail(&reader->rows, row->number,
+                              "the delay is %s ms; it must be from one step to %d steps of %s ms",
                               show(row->time_ms).text, HEBB_MAX_DELAY, show(step_ms).text);
     const bool is_too_quick = steps < 1 - 1e-6;
     if (is_too_quick && reader->projection)
-        return hebb_rows_fail(&reader->rows, row->number, "the delay is %s ms, which is below one step of %s ms; raise it, or lower step_ms",
-                              show(row->time_ms).text, show(step_ms).text);
+        return hebb_rows_fail(
+            &reader->rows, row->number,
+            "the delay is %s ms, which is below one step of %s ms; raise it, or lower step_ms",
+            show(row->time_ms).text, show(step_ms).text);
     synapse->delay = (uint16_t)hebb_max(1, hebb_nearest_step(row->time_ms, step_ms));
     reader->counts[HEBB_EDGES_SLOW] += synapse->delay > 1;
     reader->counts[HEBB_EDGES_TOO_QUICK] += is_too_quick;
@@ -139,7 +158,8 @@ static HebbStatus read_delay(HebbEdgeReader *reader, const HebbRow *row, HebbSyn
     return HEBB_OK;
 }
 
-static HebbStatus read_synapse(HebbEdgeReader *reader, const HebbRow *row, bool is_reversed, HebbSynapse *synapse) {
+static HebbStatus read_synapse(HebbEdgeReader *reader, const HebbRow *row, bool is_reversed,
+                               HebbSynapse *synapse) {
     int64_t cells[2] = {0};
     HebbStatus status = read_cells(reader, row, is_reversed, cells);
     if (status != HEBB_OK)
@@ -147,7 +167,8 @@ static HebbStatus read_synapse(HebbEdgeReader *reader, const HebbRow *row, bool 
     *synapse = (HebbSynapse){.source = cells[0], .target = cells[1]};
     if (reader->projection) {
         synapse->set = reader->projection->set;
-        synapse->delay = (uint16_t)(hebb_spread_draw(reader->projection->delay, ~reader->key, cells[0], cells[1]) + 0.5);
+        synapse->delay =
+            (uint16_t)(hebb_spread_draw(reader->projection->delay, ~reader->key, cells[0], cells[1]) + 0.5);
     }
     status = read_weight(reader, row, synapse);
     return status == HEBB_OK && row->has_time ? read_delay(reader, row, synapse) : status;
@@ -163,7 +184,8 @@ HebbStatus hebb_edges_next(HebbEdgeReader *reader, HebbSynapse synapses[2], int 
     const bool is_undirected = said == HEBB_UNSAID ? row.is_undirected : said == HEBB_YES;
     if (is_undirected && reader->ends[0].first != reader->ends[1].first)
         return hebb_rows_fail(&reader->rows, row.number,
-                              "an undirected edge cannot join two populations; give undirected = false, and a second projection for the way back");
+                              "an undirected edge cannot join two populations; give undirected = false, and "
+                              "a second projection for the way back");
     *row_number = row.number;
     status = read_synapse(reader, &row, false, &synapses[(*count)++]);
     if (status == HEBB_OK && is_undirected && synapses[0].source != synapses[0].target)
@@ -178,10 +200,12 @@ HebbStatus hebb_edges_next(HebbEdgeReader *reader, HebbSynapse synapses[2], int 
 static void warn_of_idle_keys(const HebbEdgeReader *reader, const int64_t *counts) {
     const HebbRowReader *rows = &reader->rows;
     if (has_default(reader) && counts[HEBB_EDGES_WITH_WEIGHT] == counts[HEBB_EDGES_ROWS])
-        hebb_rows_warn_of_key(rows, reader->projection ? "weight" : "default_weight", "this file gives every weight");
+        hebb_rows_warn_of_key(rows, reader->projection ? "weight" : "default_weight",
+                              "this file gives every weight");
     if (rows->request.file->weight_scale != 1 && counts[HEBB_EDGES_WITH_WEIGHT] == 0)
         hebb_rows_warn_of_key(rows, "weight_scale", "this file gives no weights");
-    if (reader->projection && hebb_find(reader->projection->given, "delay_ms") && counts[HEBB_EDGES_WITH_DELAY] == counts[HEBB_EDGES_ROWS])
+    if (reader->projection && hebb_find(reader->projection->given, "delay_ms") &&
+        counts[HEBB_EDGES_WITH_DELAY] == counts[HEBB_EDGES_ROWS])
         hebb_rows_warn_of_key(rows, "delay_ms", "this file gives every delay");
 }
 
@@ -196,12 +220,17 @@ void hebb_edges_warn(const HebbEdgeReader *reader) {
     else
         warn_of_idle_keys(reader, counts);
     if (counts[HEBB_EDGES_WEIGHTLESS] > 0)
-        hebb_warn("%s: %" PRId64 " weights are below half a millionth, and become 0", path, counts[HEBB_EDGES_WEIGHTLESS]);
+        hebb_warn("%s: %" PRId64 " weights are below half a millionth, and become 0", path,
+                  counts[HEBB_EDGES_WEIGHTLESS]);
     if (counts[HEBB_EDGES_TOO_QUICK] > 0)
-        hebb_warn("%s: %" PRId64 " delays are below one step of %s ms, and become one step", path, counts[HEBB_EDGES_TOO_QUICK], step.text);
-    if (counts[HEBB_EDGES_SLOW] > 0 && !reader->projection && hebb_set_form(reader->plan, HEBB_SET_WIRING) == HEBB_IN_BLOCKS)
-        hebb_warn("%s: %" PRId64 " delays become one step, since this wiring cannot have longer ones with graded cells, a lesion, or its kind of learning",
+        hebb_warn("%s: %" PRId64 " delays are below one step of %s ms, and become one step", path,
+                  counts[HEBB_EDGES_TOO_QUICK], step.text);
+    if (counts[HEBB_EDGES_SLOW] > 0 && !reader->projection &&
+        hebb_set_form(reader->plan, HEBB_SET_WIRING) == HEBB_IN_BLOCKS)
+        hebb_warn("%s: %" PRId64 " delays become one step, since this wiring cannot have longer ones with "
+                                 "graded cells, a lesion, or its kind of learning",
                   path, counts[HEBB_EDGES_SLOW]);
     else if (counts[HEBB_EDGES_OFF_GRID] > 0)
-        hebb_warn("%s: %" PRId64 " delays go to the nearest step of %s ms", path, counts[HEBB_EDGES_OFF_GRID], step.text);
+        hebb_warn("%s: %" PRId64 " delays go to the nearest step of %s ms", path, counts[HEBB_EDGES_OFF_GRID],
+                  step.text);
 }

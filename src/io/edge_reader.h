@@ -32,7 +32,8 @@ HebbStatus hebb_edges_open(HebbEdgeReader *reader, const HebbTeam *team, const H
                            const struct HebbProjection *projection, uint64_t wiring_seed);
 void hebb_edges_close(HebbEdgeReader *reader);
 
-/* Gives the synapses of the next row: one, two if it is undirected, or none at the end of this rank's share. */
+/* Gives the synapses of the next row: one, two if it is undirected, or none at the end of this rank's share.
+ */
 HebbStatus hebb_edges_next(HebbEdgeReader *reader, HebbSynapse synapses[2], int *count, int64_t *row_number);
 
 /* Once all ranks are at the end, warns of all that was not taken as it stood. Collective. */

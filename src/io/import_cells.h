@@ -13,7 +13,8 @@ typedef struct {
 } HebbIdSpace;
 
 /* `population` is NULL for the whole network. */
-HebbIdSpace hebb_id_space(const HebbNetwork *network, const HebbPopulation *population, const char *what, int64_t first_id);
+HebbIdSpace hebb_id_space(const HebbNetwork *network, const HebbPopulation *population, const char *what,
+                          int64_t first_id);
 
 HebbStatus hebb_import_cell(const HebbRowReader *reader, const HebbNetwork *network, const HebbIdSpace *space,
                             const HebbRowCell *given, int64_t row, int64_t *cell);

@@ -58,10 +58,12 @@ static HebbStatus read_batch(Importer *importer) {
         int64_t row;
         int count;
         status = hebb_edges_next(&importer->reader, synapses, &count, &row);
-        for (const HebbSynapse *synapse = synapses; status == HEBB_OK && synapse < synapses + count; synapse++) {
+        for (const HebbSynapse *synapse = synapses; status == HEBB_OK && synapse < synapses + count;
+             synapse++) {
             if (learns(importer->plan, synapse))
                 *(Edge *)hebb_alltoall_add(&importer->alltoall,
-                                           hebb_domain_cell_owner(importer->domain, synapse->source), 1) = (Edge){*synapse, row};
+                                           hebb_domain_cell_owner(importer->domain, synapse->source), 1) =
+                    (Edge){*synapse, row};
             else
                 keep(importer, synapse);
         }
@@ -71,10 +73,13 @@ static HebbStatus read_batch(Importer *importer) {
 
 static HebbStatus fail_both_signs(const Importer *importer, const Edge *edge) {
     const HebbNetwork *network = &importer->plan->network;
-    char *cell = network->cells == 1 ? hebb_job_label(network->job, edge->synapse.source)
-                                     : hebb_format("%" PRId64, edge->synapse.source + network->file.first_ids[0]);
-    const HebbStatus status = hebb_rows_fail(&importer->reader.rows, edge->row,
-        "cell %s has weights of both signs, so it cannot learn; give it one sign, or turn learning off", cell);
+    char *cell = network->cells == 1
+                     ? hebb_job_label(network->job, edge->synapse.source)
+                     : hebb_format("%" PRId64, edge->synapse.source + network->file.first_ids[0]);
+    const HebbStatus status = hebb_rows_fail(
+        &importer->reader.rows, edge->row,
+        "cell %s has weights of both signs, so it cannot learn; give it one sign, or turn learning off",
+        cell);
     free(cell);
     return status;
 }
@@ -116,9 +121,11 @@ static HebbStatus import_file(Importer *importer, const HebbProjection *projecti
     const HebbNetwork *network = &importer->plan->network;
     const HebbTeam *team = &importer->domain->team;
     const int64_t local_cells = importer->domain->primitives * network->cells;
-    HebbStatus status = hebb_edges_open(&importer->reader, team, &importer->plan->synapses, projection, wiring_seed);
+    HebbStatus status =
+        hebb_edges_open(&importer->reader, team, &importer->plan->synapses, projection, wiring_seed);
     importer->alltoall = hebb_alltoall_open(team, sizeof(Edge));
-    importer->signs = hebb_allocate(!projection && hebb_learns(&importer->plan->synapses) ? local_cells : 0, 1);
+    importer->signs =
+        hebb_allocate(!projection && hebb_learns(&importer->plan->synapses) ? local_cells : 0, 1);
     while (status == HEBB_OK && hebb_team_total(team, !importer->reader.rows.ended) > 0) {
         status = end_batch(importer, read_batch(importer));
         hebb_alltoall_deliver(&importer->alltoall);
@@ -147,7 +154,8 @@ HebbStatus hebb_import_wiring(HebbEngine *engine, uint64_t wiring_seed) {
     const HebbProjection *projection;
     HebbStatus status = HEBB_OK;
     for (int64_t file = -2; status == HEBB_OK && next_file(&plan->network, &file, &projection);)
-        status = import_file(&(Importer){plan, hebb_engine_domain(engine), .builder = &builder}, projection, wiring_seed);
+        status = import_file(&(Importer){plan, hebb_engine_domain(engine), .builder = &builder}, projection,
+                             wiring_seed);
     if (status == HEBB_OK)
         return hebb_builder_finish(&builder);
     hebb_builder_abandon(&builder);
@@ -155,7 +163,8 @@ HebbStatus hebb_import_wiring(HebbEngine *engine, uint64_t wiring_seed) {
 }
 
 /* Takes a first look at a file: for its delays, which decide how the wiring is held, and for its size. */
-static HebbStatus look_at(HebbPlan *plan, const HebbTeam *team, const HebbProjection *projection, double *synapses) {
+static HebbStatus look_at(HebbPlan *plan, const HebbTeam *team, const HebbProjection *projection,
+                          double *synapses) {
     HebbEdgeReader reader;
     const HebbStatus status = hebb_edges_open(&reader, team, &plan->synapses, projection, 0);
     if (!projection)

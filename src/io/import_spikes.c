@@ -27,19 +27,21 @@ static HebbStatus open_spikes(Importer *importer, const HebbTeam *team) {
     const HebbSpikeFile *given = importer->given;
     const HebbPopulation *population = given->population;
     const HebbStatus status = hebb_rows_open(
-        &importer->reader, (HebbRowRequest){team, network->job, &given->file, HEBB_ROWS_OF_SPIKES, .ends = {population ? population->name : NULL}});
+        &importer->reader, (HebbRowRequest){team, network->job, &given->file, HEBB_ROWS_OF_SPIKES,
+                                            .ends = {population ? population->name : NULL}});
     const char *named = importer->reader.populations[0];
     if (!population)
         population = hebb_population_named(network, named);
     if (!population && named && network->population_count > 1)
-        hebb_warn("%s: the job has no population \"%.60s\", so these ids count through the whole network; name a population with the key \"primitives\"",
+        hebb_warn("%s: the job has no population \"%.60s\", so these ids count through the whole network; "
+                  "name a population with the key \"primitives\"",
                   importer->reader.path, named);
     importer->cells = hebb_id_space(network, population, "cell", given->file.first_ids[0]);
     return hebb_team_agree(team, status);
 }
 
-/* A millionth of a step below a boundary counts as on it. With steps of 10 ms, a time in seconds first goes to
- * the nearest microsecond, as it did in release 1.0. */
+/* A millionth of a step below a boundary counts as on it. With steps of 10 ms, a time in seconds first goes
+ * to the nearest microsecond, as it did in release 1.0. */
 static int64_t step_of(double ms, double unit_ms, double step_ms) {
     if (unit_ms == 1000 && step_ms == HEBB_STEP_MS)
         ms = round(ms * 1000) / 1000;
@@ -55,23 +57,28 @@ static HebbStatus read_batch(Importer *importer) {
         HebbInputSpike spike = {0};
         HebbStatus status = hebb_rows_next(reader, &row);
         if (status == HEBB_OK && !reader->ended)
-            status = hebb_import_cell(reader, &importer->plan->network, &importer->cells, row.cells, row.number, &spike.cell);
+            status = hebb_import_cell(reader, &importer->plan->network, &importer->cells, row.cells,
+                                      row.number, &spike.cell);
         if (status != HEBB_OK || reader->ended)
             return status;
         if (!(row.time_ms >= -1e-6 * job->step_ms && row.time_ms <= HEBB_MAX_STEPS * job->step_ms))
             return hebb_rows_fail(reader, row.number, "the time is %s; it must be from 0 to %.0e ms",
-                                  isnan(row.time_ms) ? "NaN" : hebb_show_real(row.time_ms).text, HEBB_MAX_STEPS * job->step_ms);
+                                  isnan(row.time_ms) ? "NaN" : hebb_show_real(row.time_ms).text,
+                                  HEBB_MAX_STEPS * job->step_ms);
         spike.step = importer->given->start + step_of(fmax(row.time_ms, 0), reader->unit_ms, job->step_ms);
         importer->late += spike.step >= job->steps;
-        *(HebbInputSpike *)hebb_alltoall_add(&importer->alltoall, hebb_domain_cell_owner(importer->domain, spike.cell), 1) = spike;
+        *(HebbInputSpike *)hebb_alltoall_add(&importer->alltoall,
+                                             hebb_domain_cell_owner(importer->domain, spike.cell), 1) = spike;
     }
     return HEBB_OK;
 }
 
 static void keep_received(Importer *importer) {
     const HebbInputSpike *received = importer->alltoall.received;
-    const int64_t count = importer->engine || importer->spike_count < MOST_CHECKED ? importer->alltoall.received_count : 0;
-    importer->spikes = hebb_grow(importer->spikes, &importer->spike_capacity, importer->spike_count + count, sizeof *received);
+    const int64_t count =
+        importer->engine || importer->spike_count < MOST_CHECKED ? importer->alltoall.received_count : 0;
+    importer->spikes = hebb_grow(importer->spikes, &importer->spike_capacity, importer->spike_count + count,
+                                 sizeof *received);
     for (int64_t i = 0; i < count; i++)
         importer->spikes[importer->spike_count++] = received[i];
 }
@@ -96,8 +103,8 @@ static void warn_of_losses(Importer *importer) {
         hebb_warn("%s: this file holds no spikes", path);
     if (counts[MERGED] > 0)
         hebb_warn("%s: %s%" PRId64 " %s merged with another of the same cell on the same step of %s ms", path,
-                  counts[KEPT] < counts[ROWS] ? "at least " : "", counts[MERGED], counts[MERGED] == 1 ? "spike was" : "spikes were",
-                  hebb_show_real(job->step_ms).text);
+                  counts[KEPT] < counts[ROWS] ? "at least " : "", counts[MERGED],
+                  counts[MERGED] == 1 ? "spike was" : "spikes were", hebb_show_real(job->step_ms).text);
     if (counts[LATE] > 0)
         hebb_warn("%s: %" PRId64 " %s after the last step, which ends at %.12g ms", path, counts[LATE],
                   counts[LATE] == 1 ? "spike falls" : "spikes fall", (double)job->steps * job->step_ms);
@@ -133,7 +140,8 @@ static HebbStatus import_file(Importer *importer) {
     return status;
 }
 
-static HebbStatus import_files(const HebbPlan *plan, const HebbDomain *domain, HebbEngine *engine, double *rows) {
+static HebbStatus import_files(const HebbPlan *plan, const HebbDomain *domain, HebbEngine *engine,
+                               double *rows) {
     HebbStatus status = HEBB_OK;
     for (int64_t i = 0; i < plan->schedule.spike_file_count && status == HEBB_OK; i++) {
         Importer importer = {plan, domain, engine, .given = &plan->schedule.spike_files[i]};

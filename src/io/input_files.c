@@ -47,29 +47,34 @@ static char *keep_if_there(char *path) {
 char *hebb_edge_types_path(const HebbInputFile *file) {
     if (file->edge_types)
         return hebb_copy_string(file->edge_types);
-    const char *path = file->path, *name = last_part(path), *word = strstr(name, "edges"), *ending = strrchr(name, '.');
+    const char *path = file->path, *name = last_part(path), *word = strstr(name, "edges"),
+               *ending = strrchr(name, '.');
     if (!ending || hebb_csv_is_named(ending + 1, "csv tsv txt"))
         return NULL;
     char *found = NULL;
     if (word && word < ending) {
         const char *rest = word + strlen("edges");
-        found = keep_if_there(hebb_format("%.*sedge_types%.*s.csv", (int)(word - path), path, (int)(ending - rest), rest));
+        found = keep_if_there(
+            hebb_format("%.*sedge_types%.*s.csv", (int)(word - path), path, (int)(ending - rest), rest));
     }
     if (!found)
         found = keep_if_there(hebb_format("%.*s_edge_types.csv", (int)(ending - path), path));
     return found ? found : keep_if_there(hebb_format("%.*sedge_types.csv", (int)(name - path), path));
 }
 
-/* Takes in all of a file of up to 256 MiB, and as much of a larger one, evenly spread. False if it is gone. */
+/* Takes in all of a file of up to 256 MiB, and as much of a larger one, evenly spread. False if it is gone.
+ */
 static bool hash_file(const char *path, uint64_t *hash) {
     struct stat about;
-    const int file = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    const int file =
+        stat(path, &about) == 0 && S_ISREG(about.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     if (file < 0)
         return false;
     char *sample = hebb_allocate(SAMPLE_BYTES, 1);
     *hash += (uint64_t)about.st_size;
     for (int64_t at = 0; at < about.st_size; at += hebb_max(SAMPLE_BYTES, about.st_size / MOST_SAMPLES))
-        *hash = XXH3_64bits_withSeed(sample, (size_t)hebb_max(pread(file, sample, SAMPLE_BYTES, at), 0), *hash);
+        *hash =
+            XXH3_64bits_withSeed(sample, (size_t)hebb_max(pread(file, sample, SAMPLE_BYTES, at), 0), *hash);
     free(sample);
     close(file);
     return true;

@@ -32,7 +32,8 @@ HebbNode *hebb_sonata_list(const HebbH5 *file, const char *group, bool is_deep) 
 }
 
 char *hebb_sonata_end(const HebbH5 *file, const char *edges, const char *end) {
-    char *path = hebb_format("%s/%s_node_id", edges, end), *name = hebb_h5_get_string(file, path, "node_population");
+    char *path = hebb_format("%s/%s_node_id", edges, end),
+         *name = hebb_h5_get_string(file, path, "node_population");
     free(path);
     return name;
 }
@@ -57,7 +58,8 @@ static int suits(const HebbRowRequest *request, const HebbH5 *file, const char *
 
 /* NULL unless one is clearly meant. */
 static const char *choose(const HebbRowRequest *request, const HebbH5 *file, const HebbNode *names) {
-    const char *asked = request->file->population, *best = names->count == 1 && !asked ? names->children[0]->text : NULL;
+    const char *asked = request->file->population,
+               *best = names->count == 1 && !asked ? names->children[0]->text : NULL;
     for (int64_t i = 0, most = 0; i < names->count; i++) {
         const char *name = names->children[i]->text;
         const int merit = asked ? is_same(name, asked) : suits(request, file, name);
@@ -68,7 +70,8 @@ static const char *choose(const HebbRowRequest *request, const HebbH5 *file, con
     return best;
 }
 
-HebbStatus hebb_sonata_population_open(const HebbRowReader *reader, const char *group, HebbSonataPopulation *population) {
+HebbStatus hebb_sonata_population_open(const HebbRowReader *reader, const char *group,
+                                       HebbSonataPopulation *population) {
     *population = (HebbSonataPopulation){.rows = -1};
     HebbStatus status = hebb_h5_open(NULL, reader->path, false, &population->file);
     if (status != HEBB_OK)
@@ -87,8 +90,8 @@ HebbStatus hebb_sonata_population_open(const HebbRowReader *reader, const char *
     } else if (names->count > 0) {
         status = hebb_rows_fail_to_choose(reader, names);
     } else {
-        status = hebb_fail(HEBB_BAD_INPUT, "%s: there is nothing under %s; give a SONATA file of %s", reader->path,
-                           group, group + 1);
+        status = hebb_fail(HEBB_BAD_INPUT, "%s: there is nothing under %s; give a SONATA file of %s",
+                           reader->path, group, group + 1);
     }
     hebb_node_free(names);
     return status;
@@ -110,18 +113,18 @@ hid_t hebb_sonata_dataset(const HebbH5 *file, const char *group, const char *nam
     return dataset;
 }
 
-HebbStatus hebb_sonata_column(const HebbRowReader *reader, HebbSonataPopulation *population, const char *names,
-                              bool is_required, hid_t *dataset) {
+HebbStatus hebb_sonata_column(const HebbRowReader *reader, HebbSonataPopulation *population,
+                              const char *names, bool is_required, hid_t *dataset) {
     const HebbTeam *team = reader->request.team;
     *dataset = hebb_sonata_dataset(&population->file, population->path, names);
     if (*dataset < 0)
-        return is_required ? hebb_fail(HEBB_BAD_INPUT, "%s: the column %s/%.*s is missing; add it", reader->path,
-                                       population->path, (int)strcspn(names, " "), names)
+        return is_required ? hebb_fail(HEBB_BAD_INPUT, "%s: the column %s/%.*s is missing; add it",
+                                       reader->path, population->path, (int)strcspn(names, " "), names)
                            : HEBB_OK;
     const int64_t rows = hebb_h5_length(*dataset);
     if (rows < 0 || (population->rows >= 0 && rows != population->rows))
-        return hebb_fail(HEBB_BAD_INPUT, "%s: %s is not as long as the other columns; correct it", reader->path,
-                         path_of(*dataset).text);
+        return hebb_fail(HEBB_BAD_INPUT, "%s: %s is not as long as the other columns; correct it",
+                         reader->path, path_of(*dataset).text);
     population->rows = rows;
     population->next = hebb_share(rows, team->rank, team->ranks);
     population->end = hebb_share(rows, team->rank + 1, team->ranks);
@@ -138,9 +141,11 @@ bool hebb_sonata_next_piece(HebbSonataPopulation *population) {
 
 HebbStatus hebb_sonata_read_piece(const HebbRowReader *reader, const HebbSonataPopulation *population,
                                   hid_t dataset, double *values) {
-    if (hebb_h5_read(&population->file, dataset, H5T_NATIVE_DOUBLE, population->first, population->count, values))
+    if (hebb_h5_read(&population->file, dataset, H5T_NATIVE_DOUBLE, population->first, population->count,
+                     values))
         return HEBB_OK;
-    return hebb_rows_fail(reader, population->first, "%s is damaged, or does not hold numbers", path_of(dataset).text);
+    return hebb_rows_fail(reader, population->first, "%s is damaged, or does not hold numbers",
+                          path_of(dataset).text);
 }
 
 HebbStatus hebb_sonata_time_unit(const HebbH5 *file, hid_t dataset, double *unit_ms) {
@@ -150,8 +155,8 @@ HebbStatus hebb_sonata_time_unit(const HebbH5 *file, hid_t dataset, double *unit
     *unit_ms = units && *units ? hebb_time_unit(units) : units || H5Aexists(dataset, attribute) <= 0;
     const HebbStatus status =
         *unit_ms > 0 ? HEBB_OK
-                     : hebb_fail(HEBB_BAD_INPUT, "%s: %s has the units \"%.20s\"; use \"ms\" or \"s\"", file->path,
-                                 path.text, units ? units : "(not one text)");
+                     : hebb_fail(HEBB_BAD_INPUT, "%s: %s has the units \"%.20s\"; use \"ms\" or \"s\"",
+                                 file->path, path.text, units ? units : "(not one text)");
     free(units);
     return status;
 }

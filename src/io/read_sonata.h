@@ -11,7 +11,7 @@ typedef struct {
     char *path;       /* of the population's group */
     const char *name; /* its last part; NULL in an old file, which has no populations */
     int64_t rows;
-    int64_t next, end;   /* this rank's rows that are still to come */
+    int64_t next, end;    /* this rank's rows that are still to come */
     int64_t first, count; /* of the piece in hand */
 } HebbSonataPopulation;
 
@@ -23,15 +23,17 @@ char *hebb_sonata_end(const HebbH5 *file, const char *edges, const char *end);
 
 /* Opens the reader's file, and chooses a population under "/edges" or "/spikes". Call
  * hebb_sonata_population_close even after a failure. */
-HebbStatus hebb_sonata_population_open(const HebbRowReader *reader, const char *group, HebbSonataPopulation *population);
+HebbStatus hebb_sonata_population_open(const HebbRowReader *reader, const char *group,
+                                       HebbSonataPopulation *population);
 void hebb_sonata_population_close(HebbSonataPopulation *population);
 
 /* The first of `names`, which are separated by spaces, that is a dataset in `group`; else a negative id. */
 hid_t hebb_sonata_dataset(const HebbH5 *file, const char *group, const char *names);
 
-/* Opens such a dataset that has a value for each row. The first sets the number of rows, and this rank's share. */
-HebbStatus hebb_sonata_column(const HebbRowReader *reader, HebbSonataPopulation *population, const char *names,
-                              bool is_required, hid_t *dataset);
+/* Opens such a dataset that has a value for each row. The first sets the number of rows, and this rank's
+ * share. */
+HebbStatus hebb_sonata_column(const HebbRowReader *reader, HebbSonataPopulation *population,
+                              const char *names, bool is_required, hid_t *dataset);
 
 /* Moves on to the next piece if this one is used up, and returns whether it has. */
 bool hebb_sonata_next_piece(HebbSonataPopulation *population);

@@ -14,7 +14,8 @@ enum { SOURCE, TARGET, TYPE, GROUP, INDEX, COLUMNS };
 enum { WEIGHT, DELAY, NSYNS, PROPERTIES };
 
 static const char *const column_names[COLUMNS] = {"source_node_id source_gid", "target_node_id target_gid",
-                                                  "edge_type_id", "edge_group_id edge_group", "edge_group_index"};
+                                                  "edge_type_id", "edge_group_id edge_group",
+                                                  "edge_group_index"};
 static const char *const property_names[PROPERTIES] = {"syn_weight weight conductance", "delay", "nsyns"};
 
 /* Columns of the table of types that say nothing of what a synapse does. */
@@ -60,8 +61,9 @@ static bool pick(const Edges *edges, hid_t dataset, const Errand *errands, int64
         is_stretch &= indices[i] == indices[0] + i;
     }
     const HebbH5 *file = &edges->population.file;
-    const bool is_read = is_stretch ? hebb_h5_read(file, dataset, H5T_NATIVE_DOUBLE, indices[0], count, values)
-                                    : hebb_h5_pick(file, dataset, H5T_NATIVE_DOUBLE, indices, count, values);
+    const bool is_read = is_stretch
+                             ? hebb_h5_read(file, dataset, H5T_NATIVE_DOUBLE, indices[0], count, values)
+                             : hebb_h5_pick(file, dataset, H5T_NATIVE_DOUBLE, indices, count, values);
     free(indices);
     return is_read;
 }
@@ -83,13 +85,15 @@ static HebbStatus fetch(const HebbRowReader *reader, const char *group, int prop
     if (dataset < 0 && hebb_h5_has(file, group))
         return HEBB_OK;
     double *values = hebb_allocate(count, sizeof *values), unit = 1;
-    HebbStatus status = dataset >= 0 && property == DELAY ? hebb_sonata_time_unit(file, dataset, &unit) : HEBB_OK;
+    HebbStatus status =
+        dataset >= 0 && property == DELAY ? hebb_sonata_time_unit(file, dataset, &unit) : HEBB_OK;
     if (status == HEBB_OK && !pick(edges, dataset, errands, count, values)) {
-        const int64_t row = errands[errands->index >= 0 && errands->index < hebb_h5_length(dataset) ? count - 1 : 0].row;
+        const int64_t row =
+            errands[errands->index >= 0 && errands->index < hebb_h5_length(dataset) ? count - 1 : 0].row;
         status = hebb_rows_fail(reader, edges->population.first + row,
-                                "group %.15g has no %.*s at index %.15g; correct the file", edges->piece[GROUP][row],
-                                (int)strcspn(property_names[property], " "), property_names[property],
-                                edges->piece[INDEX][row]);
+                                "group %.15g has no %.*s at index %.15g; correct the file",
+                                edges->piece[GROUP][row], (int)strcspn(property_names[property], " "),
+                                property_names[property], edges->piece[INDEX][row]);
     }
     for (int64_t i = 0; i < count; i++) {
         edges->values[property][errands[i].row] = values[i] * unit;
@@ -118,8 +122,9 @@ static HebbStatus fetch_from_groups(const HebbRowReader *reader) {
     HebbStatus status = HEBB_OK;
     for (int64_t first = 0, end; first < count && status == HEBB_OK; first = end) {
         end = hebb_lower_bound(errands, count, sizeof *errands, errands[first].group + 1);
-        char *group = edges->only_group ? hebb_format("%s/%s", edges->population.path, edges->only_group)
-                                        : hebb_format("%s/%" PRId64, edges->population.path, errands[first].group);
+        char *group = edges->only_group
+                          ? hebb_format("%s/%s", edges->population.path, edges->only_group)
+                          : hebb_format("%s/%" PRId64, edges->population.path, errands[first].group);
         for (int property = 0; property < PROPERTIES && status == HEBB_OK; property++)
             if (edges->is_in_groups[property])
                 status = fetch(reader, group, property, errands + first, end - first);
@@ -145,7 +150,8 @@ static HebbStatus read_piece(const HebbRowReader *reader) {
     for (int property = 0; property < PROPERTIES && status == HEBB_OK; property++) {
         memset(edges->is_given[property], edges->own[property] > 0, (size_t)population->count);
         if (edges->own[property] > 0)
-            status = hebb_sonata_read_piece(reader, population, edges->own[property], edges->values[property]);
+            status =
+                hebb_sonata_read_piece(reader, population, edges->own[property], edges->values[property]);
     }
     return status == HEBB_OK ? fetch_from_groups(reader) : status;
 }
@@ -164,7 +170,8 @@ static HebbStatus next(HebbRowReader *reader, HebbRow *row) {
     Edges *edges = reader->state;
     HebbSonataPopulation *population = &edges->population;
     reader->ended = population->next == population->end;
-    const HebbStatus status = !reader->ended && hebb_sonata_next_piece(population) ? read_piece(reader) : HEBB_OK;
+    const HebbStatus status =
+        !reader->ended && hebb_sonata_next_piece(population) ? read_piece(reader) : HEBB_OK;
     if (reader->ended || status != HEBB_OK)
         return status;
     const int64_t at = population->next - population->first,
@@ -178,8 +185,10 @@ static HebbStatus next(HebbRowReader *reader, HebbRow *row) {
     get_property(edges, type, NSYNS, at, &row->nsyns);
     row->inhibits = type && type->inhibits;
     if (!type && edges->types && (!row->has_weight || reader->request.file->edge_types))
-        return hebb_rows_fail(reader, row->number, "its type, %.15g, is not in %s; add it, or name the right table with the key \"edge_types\"",
-                              edges->piece[TYPE][at], edges->types_path);
+        return hebb_rows_fail(
+            reader, row->number,
+            "its type, %.15g, is not in %s; add it, or name the right table with the key \"edge_types\"",
+            edges->piece[TYPE][at], edges->types_path);
     return HEBB_OK;
 }
 
@@ -213,7 +222,8 @@ static void survey_groups(HebbRowReader *reader, HebbNameSet *left_out) {
         if (!edges->only_group)
             edges->only_group = hebb_format("%.*s", (int)strcspn(path, "/"), path);
         if (strcmp(slash + 1, "conductance") == 0)
-            hebb_warn("%s: a conductance is taken as the weight where there is no other, as it stands; convert its unit with the key \"weight_scale\"",
+            hebb_warn("%s: a conductance is taken as the weight where there is no other, as it stands; "
+                      "convert its unit with the key \"weight_scale\"",
                       reader->path);
     }
     if (has_numbered_group) {
@@ -229,7 +239,8 @@ static bool has_stuck_index(const Edges *edges) {
     const int64_t places[] = {INT16_MAX - 1, INT16_MAX, INT16_MAX + 1, population->rows - 1};
     int64_t found[HEBB_COUNT(places)];
     if (edges->columns[INDEX] <= 0 || population->rows <= places[2] ||
-        !hebb_h5_pick(&population->file, edges->columns[INDEX], H5T_NATIVE_INT64, places, HEBB_COUNT(places), found))
+        !hebb_h5_pick(&population->file, edges->columns[INDEX], H5T_NATIVE_INT64, places, HEBB_COUNT(places),
+                      found))
         return false;
     return found[0] == places[0] && found[1] == INT16_MAX && found[2] == INT16_MAX && found[3] == INT16_MAX;
 }
@@ -252,8 +263,10 @@ static HebbStatus read_type(const HebbNode *row, Type *type, HebbNameSet *left_o
         const HebbNode *value = row->children[i];
         const int property = property_named(value->name);
         if (property < PROPERTIES && value->text)
-            return hebb_fail_at(value->place, "the %s \"%.60s\" is not a finite number; correct it", value->name, value->text);
-        if (property < PROPERTIES && (!type->properties[property] || hebb_csv_is_named(value->name, "syn_weight")))
+            return hebb_fail_at(value->place, "the %s \"%.60s\" is not a finite number; correct it",
+                                value->name, value->text);
+        if (property < PROPERTIES &&
+            (!type->properties[property] || hebb_csv_is_named(value->name, "syn_weight")))
             type->properties[property] = value;
         else if (!is_plain(value))
             hebb_names_add(left_out, value->name, value->place);
@@ -266,7 +279,8 @@ static HebbStatus read_types(HebbRowReader *reader, HebbNameSet *left_out) {
     edges->types_path = hebb_edge_types_path(reader->request.file);
     if (!edges->types_path)
         return HEBB_OK;
-    HebbStatus status = hebb_sonata_column(reader, &edges->population, column_names[TYPE], reader->request.file->edge_types, &edges->columns[TYPE]);
+    HebbStatus status = hebb_sonata_column(reader, &edges->population, column_names[TYPE],
+                                           reader->request.file->edge_types, &edges->columns[TYPE]);
     if (status != HEBB_OK || edges->columns[TYPE] < 0)
         return status;
     status = hebb_types_read(edges->types_path, "edge_type_id", edges->population.name, &edges->table);
@@ -293,7 +307,8 @@ static HebbStatus survey(HebbRowReader *reader) {
     hebb_names_free(&left_out);
     edges->ignores_index = has_stuck_index(edges);
     if (edges->ignores_index)
-        hebb_warn("%s: edge_group_index is too narrow for so many edges, so each edge's own row is used", reader->path);
+        hebb_warn("%s: edge_group_index is too narrow for so many edges, so each edge's own row is used",
+                  reader->path);
     return status;
 }
 
@@ -320,9 +335,11 @@ HebbStatus hebb_open_sonata_edges(HebbRowReader *reader) {
     HebbStatus status = hebb_sonata_population_open(reader, "/edges", population);
     for (int column = 0; column < COLUMNS && status == HEBB_OK; column++)
         if (column != TYPE)
-            status = hebb_sonata_column(reader, population, column_names[column], column <= TARGET, &edges->columns[column]);
+            status = hebb_sonata_column(reader, population, column_names[column], column <= TARGET,
+                                        &edges->columns[column]);
     for (int property = 0; property < PROPERTIES && status == HEBB_OK; property++)
-        status = hebb_sonata_column(reader, population, property_names[property], false, &edges->own[property]);
+        status =
+            hebb_sonata_column(reader, population, property_names[property], false, &edges->own[property]);
     if (status != HEBB_OK)
         return status;
     reader->expected_rows = (double)population->rows;

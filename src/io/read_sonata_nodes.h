@@ -1,8 +1,8 @@
 /* A population of SONATA nodes, as stretches of nodes that are alike. */
 #pragma once
 
-#include "io/h5.h"
 #include "config/node.h"
+#include "io/h5.h"
 
 typedef struct {
     int64_t count;

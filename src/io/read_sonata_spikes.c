@@ -52,7 +52,9 @@ HebbStatus hebb_open_sonata_spikes(HebbRowReader *reader) {
     if (status != HEBB_OK)
         return status;
     const hid_t type = H5Dget_type(spikes->times);
-    spikes->lift = H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) == sizeof(float) ? 1 + (double)FLT_EPSILON / 2 : 1;
+    spikes->lift = H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) == sizeof(float)
+                       ? 1 + (double)FLT_EPSILON / 2
+                       : 1;
     H5Tclose(type);
     reader->expected_rows = (double)population->rows;
     reader->populations[0] = population->name ? hebb_copy_string(population->name) : NULL;

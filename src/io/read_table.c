@@ -61,28 +61,33 @@ static const char *field_of(const Table *table, HebbColumn column) {
     return hebb_csv_field(&table->csv, table->columns.index[column]);
 }
 
-static HebbStatus read_cell(const HebbRowReader *reader, HebbColumn column, const char *what, HebbRowCell *cell) {
+static HebbStatus read_cell(const HebbRowReader *reader, HebbColumn column, const char *what,
+                            HebbRowCell *cell) {
     Table *table = reader->state;
     const char *field = field_of(table, column);
     const HebbJob *job = reader->request.job;
     HebbNumber number = {0};
-    if (job->name_count > 0 && *field && (hebb_job_find_name(job, field) >= 0 || !strchr("0123456789+-", *field))) {
+    if (job->name_count > 0 && *field &&
+        (hebb_job_find_name(job, field) >= 0 || !strchr("0123456789+-", *field))) {
         cell->name = field;
         return HEBB_OK;
     }
     const HebbStatus status = hebb_csv_number(&table->csv, table->columns.index[column], what, true, &number);
     cell->id = number.real;
     if (status != HEBB_OK && *field >= 'A' && column != HEBB_COLUMN_CELL && !job->has_populations)
-        return hebb_fail(status, "%s, or leave out network.primitives to take names from this file", hebb_last_error());
+        return hebb_fail(status, "%s, or leave out network.primitives to take names from this file",
+                         hebb_last_error());
     return status;
 }
 
 /* A number from its column, or from the row's attributes. `*value` is left as it is if the row gives none. */
-static HebbStatus read_property(Table *table, HebbColumn column, const char *name, double *value, bool *is_given) {
+static HebbStatus read_property(Table *table, HebbColumn column, const char *name, double *value,
+                                bool *is_given) {
     HebbNumber number = {.real = NAN};
     const HebbStatus status =
-        *field_of(table, column) ? hebb_csv_number(&table->csv, table->columns.index[column], name, false, &number)
-                                 : hebb_csv_attribute(&table->csv, name, &number.real);
+        *field_of(table, column)
+            ? hebb_csv_number(&table->csv, table->columns.index[column], name, false, &number)
+            : hebb_csv_attribute(&table->csv, name, &number.real);
     *is_given = !isnan(number.real);
     if (*is_given)
         *value = number.real;
@@ -128,7 +133,8 @@ static HebbStatus next_spike(HebbRowReader *reader, HebbRow *row) {
 }
 
 /* Reads on until it meets the population `wanted`, or the end. Lists the first few that it has met. */
-static HebbStatus survey_populations(HebbRowReader *reader, const char *wanted, HebbNode *met, bool *is_found) {
+static HebbStatus survey_populations(HebbRowReader *reader, const char *wanted, HebbNode *met,
+                                     bool *is_found) {
     Table *table = reader->state;
     HebbStatus status = HEBB_OK;
     while (!*is_found && (status = advance(reader)) == HEBB_OK && !reader->ended) {
@@ -152,7 +158,8 @@ static HebbStatus choose_population(HebbRowReader *reader) {
     bool is_found = false;
     HebbStatus status = survey_populations(reader, wanted, met, &is_found);
     if (is_found || (met->count == 1 && !asked)) {
-        table->population = reader->populations[0] = hebb_copy_string(is_found ? wanted : met->children[0]->text);
+        table->population = reader->populations[0] =
+            hebb_copy_string(is_found ? wanted : met->children[0]->text);
     } else if (status == HEBB_OK && met->count > 0) {
         status = hebb_rows_fail_to_choose(reader, met);
         if (!asked && !table->columns.has_node_ids) { /* the column may be just a label */

@@ -19,7 +19,9 @@ HebbStatus hebb_rows_fail(const HebbRowReader *reader, int64_t number, const cha
 
 HebbStatus hebb_rows_fail_to_choose(const HebbRowReader *reader, const HebbNode *populations) {
     char *listed = hebb_names_show(populations);
-    const HebbStatus status = hebb_fail(HEBB_BAD_INPUT, "%s: the populations are %s; choose one with the key \"population\"", reader->path, listed);
+    const HebbStatus status =
+        hebb_fail(HEBB_BAD_INPUT, "%s: the populations are %s; choose one with the key \"population\"",
+                  reader->path, listed);
     free(listed);
     return status;
 }
@@ -42,7 +44,8 @@ HebbStatus hebb_rows_open(HebbRowReader *reader, HebbRowRequest request) {
     const HebbStatus status = hebb_require_same_file(team, path);
     if (status != HEBB_OK)
         return status;
-    return request.kind == HEBB_ROWS_OF_EDGES ? hebb_open_sonata_edges(reader) : hebb_open_sonata_spikes(reader);
+    return request.kind == HEBB_ROWS_OF_EDGES ? hebb_open_sonata_edges(reader)
+                                              : hebb_open_sonata_spikes(reader);
 }
 
 void hebb_rows_close(HebbRowReader *reader) {

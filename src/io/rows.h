@@ -42,7 +42,7 @@ struct HebbRowReader {
     bool has_weights, has_delays; /* for some of its rows at least */
     double expected_rows;         /* in the whole file; for a table a guess from its size */
     double unit_ms;               /* in which the file gave its times */
-    char *populations[2];         /* in which the file counts each of a row's cells; NULL if it does not say */
+    char *populations[2]; /* in which the file counts each of a row's cells; NULL if it does not say */
 
     /* Each format sets these as it opens. */
     void *state;

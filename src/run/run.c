@@ -38,7 +38,8 @@ static HebbStatus write_checkpoint(Run *run) {
     if (status == HEBB_OK)
         status = hebb_results_secure(&run->results, run->engine);
     const double secured = hebb_clock();
-    const HebbCheckpointHeader header = {(HebbJob *)run->job, *run->progress, HEBB_RUN, run->results.undo, run->inputs};
+    const HebbCheckpointHeader header = {(HebbJob *)run->job, *run->progress, HEBB_RUN, run->results.undo,
+                                         run->inputs};
     if (status == HEBB_OK)
         status = hebb_checkpoint_write(run->folder, &header, run->engine);
     run->results.seconds[HEBB_TIME_WRITING] += secured - since;
@@ -165,7 +166,9 @@ static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHea
         return status;
     status = hebb_results_reopen(&run->results, run->folder, run->engine, &header->extra);
     if (status == HEBB_OK) {
-        hebb_inputs_compare(run->job, header->inputs, "the run goes on with the checkpoint's copy, so start again with --force to use the file");
+        hebb_inputs_compare(
+            run->job, header->inputs,
+            "the run goes on with the checkpoint's copy, so start again with --force to use the file");
         run->inputs = header->inputs;
         header->inputs = NULL;
         hebb_note("resuming from step %s", hebb_show_count(header->progress.step).text);

@@ -78,7 +78,8 @@ static HebbStatus write_checkpoint(const Ledger *ledger, HebbSupervisor *supervi
     const HebbCheckpointHeader header = {(HebbJob *)ledger->job,
                                          {.step = ledger->done},
                                          ledger->campaign->kind,
-                                         {(char *)ledger->rows, row_bytes(ledger)}, ledger->inputs};
+                                         {(char *)ledger->rows, row_bytes(ledger)},
+                                         ledger->inputs};
     HebbStatus status = hebb_checkpoint_write(ledger->folder, &header, NULL);
     if (status == HEBB_OK)
         status = publish(ledger);
@@ -109,7 +110,9 @@ static HebbStatus resume_from(void *context, const char *path, HebbCheckpointHea
         header->extra.bytes = NULL;
     }
     hebb_team_broadcast(team, ledger->rows, row_bytes(ledger));
-    hebb_inputs_compare(ledger->job, header->inputs, "the trials to come read it as it is now, so start again with --force to have them all alike");
+    hebb_inputs_compare(
+        ledger->job, header->inputs,
+        "the trials to come read it as it is now, so start again with --force to have them all alike");
     hebb_note("resuming from %s %s", ledger->campaign->unit, hebb_show_count(ledger->done).text);
     return HEBB_OK;
 }
@@ -173,9 +176,13 @@ HebbStatus hebb_campaign_check_memory(const HebbJob *job, double bytes, double r
 HebbStatus hebb_campaign_run(const HebbCampaign *campaign, const HebbJob *job, HebbFolder *folder,
                              HebbStartMode mode) {
 
-    Ledger ledger = {campaign, job,
-                     folder,   hebb_allocate(campaign->total * campaign->width, sizeof(double)),
-                     0, hebb_clock(), folder->team.rank == 0 ? hebb_inputs_describe(job) : NULL};
+    Ledger ledger = {campaign,
+                     job,
+                     folder,
+                     hebb_allocate(campaign->total * campaign->width, sizeof(double)),
+                     0,
+                     hebb_clock(),
+                     folder->team.rank == 0 ? hebb_inputs_describe(job) : NULL};
     bool resumes, found = false;
     HebbStatus status = hebb_claim_for_job(folder, job, campaign->kind, mode, &resumes);
     if (status == HEBB_OK && resumes)

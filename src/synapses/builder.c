@@ -22,7 +22,8 @@ HebbBuilder hebb_builder_begin(HebbSynapses *synapses, uint64_t wiring_seed) {
 
 void hebb_builder_expect(HebbBuilder *builder, int set) {
     /* Only a look at its file shows that imported wiring has delays, and a resume takes none. */
-    if (!builder->given[set] && (builder->synapses->bundles[set].form != HEBB_IN_BLOCKS || builder->synapses->network->sets[set].is_imported))
+    if (!builder->given[set] && (builder->synapses->bundles[set].form != HEBB_IN_BLOCKS ||
+                                 builder->synapses->network->sets[set].is_imported))
         hebb_bundle_open(builder->synapses, set, HEBB_IN_ROWS, true);
     builder->given[set] = true;
 }

@@ -123,7 +123,7 @@ static void invent_line(HebbRandom *random, HebbText *text) {
                   of_spikes ? "node_ids gids timestamps timestamps timestamps/0"
                             : "source_node_id target_node_id source_gid target_gid edge_type_id edge_group "
                               "edge_group_id edge_group_index 0/syn_weight 1/syn_weight -1/syn_weight 0 "
-"0/nsyns 1/delay 0/dynamics_params/weight default/weight syn_weight");
+                              "0/nsyns 1/delay 0/dynamics_params/weight default/weight syn_weight");
     if (of_spikes && hebb_random_below(random, 4) == 0) {
         fuzz_add_word(random, text, "@units");
         fuzz_add_word(random, text, "text short int");

@@ -38,7 +38,12 @@ def without_additions(fields):
 def pin(value):
     """A short value itself, or a hash of a long one. Reals keep 12 digits, as maths libraries differ."""
     text = json.dumps(value, default=bytes.decode)
-    rounded = json.loads(text, parse_float=lambda real: float(f"{float(real):.12g}"), parse_constant=str, object_hook=without_additions)
+    rounded = json.loads(
+        text,
+        parse_float=lambda real: float(f"{float(real):.12g}"),
+        parse_constant=str,
+        object_hook=without_additions,
+    )
     text = json.dumps(rounded, sort_keys=True)
     if len(text) <= LONGEST_VALUE:
         return rounded

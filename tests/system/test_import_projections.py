@@ -2,19 +2,14 @@
 
 import h5py
 import pytest
-from launch import hebbsim, run, settings
+from launch import datasets, hebbsim, run, settings
 from reference import read_spikes
 
-JOB = """step_ms = 0.1; steps = 40; record = { spikes = true; }; cell = { fatigue_rate = 0; retention = 0; };
-network = { populations = ( { name = "out"; cells = 4; }, { name = "in"; primitives = 3; cells_per_primitive = 1; } );
+JOB = """step_ms = 0.1; steps = 40; cell = { fatigue_rate = 0; retention = 0; };
+network = { populations = ( { name = "out"; primitives = 4; cells_per_primitive = 1; },
+                            { name = "in"; primitives = 3; cells_per_primitive = 1; } );
             projections = { from = "in"; to = "out"; rule = "file"; path = "edges"; %s }; };
 stimuli = { primitives = "in"; spikes = "spikes"; };"""
-
-
-def spikes_of(folder, population):
-    with h5py.File(folder / "results.h5") as file:
-        group = file[f"spikes/{population}"]
-        return list(zip((group["timestamps"][...] * 10).round().tolist(), group["node_ids"][...].tolist(), strict=True))
 
 
 def write_sonata(path, ends):
@@ -46,8 +41,9 @@ def test_ids_count_within_each_population(write_job, tmp_path, edges, keys, rank
     run(write_job(JOB % keys), folder, *settings(steps=12, checkpoint="{}"), ranks=ranks)
     (tmp_path / "edges").unlink()
     hebbsim("resume", folder, "--steps", 40)
-    assert spikes_of(folder, "in") == [(3, 0), (7, 2)]
-    assert spikes_of(folder, "out") == [(6, 3), (27, 0)]
+    found = datasets(folder)
+    assert found["activity/step"].tolist() == [3, 6, 7, 27]
+    assert found["activity/primitive"].tolist() == [4 + 0, 3, 4 + 2, 0]
 
 
 @pytest.mark.parametrize(
@@ -57,9 +53,10 @@ def test_ids_count_within_each_population(write_job, tmp_path, edges, keys, rank
         ("0 1 1 -1\n", {}, "edges:1: the delay is -1 ms"),
         ("0 1 1 1e6\n", {}, "edges:1: the delay is 1000000 ms"),
         ("0 1 1e9\n", {}, "edges:1: the weight is 1000000000"),
+        ("0 1 1e-9\n", {}, 'the cells of "out" cannot hold one below'),
         ("3 1 1\n", {}, "the source 3 is out of range; cell ids in the population in are"),
         ("0 1\n", {}, "or give the projection a weight"),
-        ("0 3 1\n", {"to_cells": "[0, 1]"}, "the target is not among the cells of the projection's"),
+        ("0 3 1\n", {"to": "[0, 1]"}, "the target is not among the cells of the projection's"),
         ("0 1 1\n", {"undirected": "true"}, "an undirected edge cannot join two populations"),
         ({"a": ("out", "in")}, {}, 'are cells of "out", but this projection\'s "from" is "in"'),
     ],
@@ -70,9 +67,10 @@ def test_bad_projections_are_refused(write_job, tmp_path, edges, options, messag
     else:
         write_job(edges, "edges")
     write_job("cell,time\n0,0\n", "spikes")
-    job = write_job(JOB % "".join(f"{key} = {value};" for key, value in options.items()))
-    assert message in hebbsim("check", job, status=2).stderr
-    assert message in hebbsim("run", job, "-o", tmp_path / "run", ranks=2, status=2).stderr
+    job = write_job(JOB % "")
+    keys = settings(**{f"network.projections.{key}": value for key, value in options.items()})
+    assert message in hebbsim("check", job, *keys, status=2).stderr
+    assert message in hebbsim("run", job, "-o", tmp_path / "run", *keys, ranks=2, status=2).stderr
 
 
 def test_delays_in_the_wiring(write_job, tmp_path):

@@ -26,7 +26,11 @@ def write_edges(path, columns, name="e", ends=None):
         ({"default/weight": [0.2, -0.4, 0.6]}, None, ""),
         ({"syn_weight": [0.2, -0.4, 0.6]}, None, ""),
         ({"0/nsyns": [1, 4, 3]}, 'edge_type_id source_query syn_weight\n11 "a b" -0.1\n10 * 0.2\n', ""),
-        ({"0/nsyns": [1, 4, 3]}, "syn_weight;edge_type_id\r\n-0,1;11\r\nNULL;10\r\n", "default_weight = 0.2;"),
+        (
+            {"0/nsyns": [1, 4, 3]},
+            "syn_weight;edge_type_id\r\n-0,1;11\r\nNULL;10\r\n",
+            "default_weight = 0.2;",
+        ),
         ({"0/nsyns": [1, 4, 3]}, "edge_type_id population syn_weight\n10 f 9\n10 e .2\n11 e -.1\n", ""),
         ({"0/weight": [0.2, 0.4, 0.6]}, "edge_type_id receptor_type\n10 excitatory\n11 inhibitory\n", ""),
         (
@@ -77,7 +81,9 @@ def test_what_cannot_be_honoured_is_named(write_job, tmp_path, columns, types, s
 
 def test_two_node_populations_are_not_merged_in_silence(write_job, tmp_path):
     write_edges(tmp_path / "in.h5", {"0/syn_weight": [1, 1, 1]}, ends=["input", "cortex"])
-    assert 'of "input" and its targets of "cortex"' in hebbsim("check", write_job(WIRED % ("in.h5", ""))).stderr
+    assert (
+        'of "input" and its targets of "cortex"' in hebbsim("check", write_job(WIRED % ("in.h5", ""))).stderr
+    )
 
 
 def test_an_index_that_pynn_has_cut_to_16_bits(write_job, tmp_path):

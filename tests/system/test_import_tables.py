@@ -166,7 +166,10 @@ def test_merged_and_late_spikes_are_counted_over_all_ranks(write_job, tmp_path):
         ("Source,Target,Weight\nto , from,0.5\nfrom,AVAL,2\n", ""),
         ("to from 0.5\nfrom AVAL 2\n", ""),
         ("to from {'weight': 0.5}\nfrom AVAL {'weight': 2}\n", ""),
-        ("pre\tpost\ttype\tsynapses\nto\tfrom\tchemical\t1\nfrom\tAVAL\tchemical\t4\n", "weight_scale = 0.5;"),
+        (
+            "pre\tpost\ttype\tsynapses\nto\tfrom\tchemical\t1\nfrom\tAVAL\tchemical\t4\n",
+            "weight_scale = 0.5;",
+        ),
     ],
 )
 def test_names_come_from_the_synapses_and_outlast_the_file(import_edges, tmp_path, text, keys):
@@ -245,7 +248,10 @@ def test_bad_names_are_refused(write_job, text, job, message):
 @pytest.mark.parametrize(
     ("setting", "message"),
     [
-        ("stimuli[0].probability=1", "stimuli[0].probability has no effect, since the spikes come from a file"),
+        (
+            "stimuli[0].probability=1",
+            "stimuli[0].probability has no effect, since the spikes come from a file",
+        ),
         ("stimuli={primitives=0; first_id=1}", "stimuli[0].first_id has no effect"),
         ("stimuli[0].start=5", "it starts after the last step"),
         ("network.weights.related.excitatory=1", "network.weights.related.excitatory has no effect"),

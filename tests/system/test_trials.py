@@ -265,5 +265,9 @@ def test_trials_that_are_cut_short_are_marked(write_job, tmp_path):
                                         { name = "silent"; stimulate = [0]; set = ["stimuli={probability=0}"]; } ); };"""
     )
     cases = run(job, tmp_path / "out", command="trials")["cases"]
-    assert [(case["cut_short"], case["final_spikes"] > 0) for case in cases] == [(3, False), (0, True), (0, False)]
+    assert [(case["cut_short"], case["final_spikes"] > 0) for case in cases] == [
+        (3, False),
+        (0, True),
+        (0, False),
+    ]
     assert datasets(tmp_path / "out")["trials/cut_short"].tolist() == [1] * 3 + [0] * 6

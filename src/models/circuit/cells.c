@@ -55,15 +55,20 @@ static bool translate_nest(const char *name, HebbPlace place, HebbNode *paramete
     if (m == HEBB_COUNT(nest_models))
         return false;
     if (strstr(name, "alpha"))
-        hebb_warn("%s: %s is run as %s: each input has the same peak, but jumps to it, and brings 1/e of the charge", place.file, name, nest_models[m].model);
+        hebb_warn("%s: %s is run as %s: each input has the same peak, but jumps to it, and brings 1/e of the "
+                  "charge",
+                  place.file, name, nest_models[m].model);
     hebb_add_string(result->cell, "model", nest_models[m].model);
     result->weight_scale = nest_models[m].weight_scale;
     if (nest_models[m].kind == CONDUCTANCE)
-        hebb_add_real(result->cell, "tau_m", hebb_real_or(parameters, "C_m", nest_parameters->fallback) / take(parameters, "g_L", NEST_LEAK));
+        hebb_add_real(result->cell, "tau_m",
+                      hebb_real_or(parameters, "C_m", nest_parameters->fallback) /
+                          take(parameters, "g_L", NEST_LEAK));
     for (size_t i = 0; i < HEBB_COUNT(nest_parameters); i++)
         if (nest_parameters[i].kinds & nest_models[m].kind)
             hebb_add_real(result->cell, nest_parameters[i].key,
-                          take(parameters, nest_parameters[i].name, nest_parameters[i].fallback) / nest_parameters[i].per_unit);
+                          take(parameters, nest_parameters[i].name, nest_parameters[i].fallback) /
+                              nest_parameters[i].per_unit);
     return true;
 }
 
@@ -83,7 +88,8 @@ static bool translate_own(const char *model, HebbNode *parameters, HebbNode *cel
     hebb_add_string(cell, "model", model);
     int64_t count;
     for (const HebbKey *keys = hebb_key_table(&count), *key = keys; key < keys + count; key++) {
-        if (strncmp(key->path, "cell.", strlen("cell.")) != 0 || !key->when || !has_word(strchr(key->when, '=') + 1, model))
+        if (strncmp(key->path, "cell.", strlen("cell.")) != 0 || !key->when ||
+            !has_word(strchr(key->when, '=') + 1, model))
             continue;
         const char *name = key->path + strlen("cell.");
         if (hebb_find(parameters, name))
@@ -94,16 +100,21 @@ static bool translate_own(const char *model, HebbNode *parameters, HebbNode *cel
 
 static void overlay_numbers(HebbNode *parameters, const HebbNode *group) {
     for (int64_t i = 0; i < group->count; i++)
-        if (group->children[i]->kind == HEBB_NODE_NUMBER && strcmp(group->children[i]->name, "node_type_id") != 0)
+        if (group->children[i]->kind == HEBB_NODE_NUMBER &&
+            strcmp(group->children[i]->name, "node_type_id") != 0)
             hebb_add_real(parameters, group->children[i]->name, group->children[i]->number.real);
 }
 
 /* Those of the type's JSON file, then of its row, then the node's own. */
-static HebbStatus gather_parameters(const HebbNode *type, const HebbNode *own, const char *models, HebbNode *parameters) {
+static HebbStatus gather_parameters(const HebbNode *type, const HebbNode *own, const char *models,
+                                    HebbNode *parameters) {
     const HebbNode *name = hebb_type_property(type, "dynamics_params");
     if (name && name->text) {
         if (!models)
-            return hebb_fail_at(type->place, "this type's parameters are in \"%.60s\"; give its folder in the circuit config, as components.point_neuron_models_dir", name->text);
+            return hebb_fail_at(type->place,
+                                "this type's parameters are in \"%.60s\"; give its folder in the circuit "
+                                "config, as components.point_neuron_models_dir",
+                                name->text);
         char *path = hebb_format("%s/%s", models, name->text);
         HebbNode *file;
         const HebbStatus status = hebb_json_read_file(path, &file);
@@ -118,18 +129,21 @@ static HebbStatus gather_parameters(const HebbNode *type, const HebbNode *own, c
     return HEBB_OK;
 }
 
-HebbStatus hebb_circuit_cell(const HebbNode *type, const HebbNode *own, const char *models, HebbNameSet *left_out,
-                             HebbCircuitCell *result) {
+HebbStatus hebb_circuit_cell(const HebbNode *type, const HebbNode *own, const char *models,
+                             HebbNameSet *left_out, HebbCircuitCell *result) {
     const HebbNode *template = hebb_type_property(type, "model_template");
-    const char *written = template && template->text ? template->text : "", *colon = strchr(written, ':'), *name = colon ? colon + 1 : written;
+    const char *written = template && template->text ? template->text : "", *colon = strchr(written, ':'),
+               *name = colon ? colon + 1 : written;
     HebbNode *parameters = hebb_node_new(HEBB_NODE_GROUP, type->place);
     *result = (HebbCircuitCell){hebb_node_new(HEBB_NODE_GROUP, type->place), 1};
     HebbStatus status = gather_parameters(type, own, models, parameters);
     if (hebb_is(type, "model_type", "virtual"))
         hebb_add_string(result->cell, "model", "source");
-    else if (status == HEBB_OK && !translate_nest(name, type->place, parameters, result) && !translate_own(name, parameters, result->cell))
+    else if (status == HEBB_OK && !translate_nest(name, type->place, parameters, result) &&
+             !translate_own(name, parameters, result->cell))
         status = hebb_fail_at(type->place,
-                              "hebbsim has no cell like the model_template \"%.60s\"; list this population in network.populations, with its name and a cell",
+                              "hebbsim has no cell like the model_template \"%.60s\"; list this population "
+                              "in network.populations, with its name and a cell",
                               written);
     for (int64_t i = 0; i < parameters->count; i++)
         hebb_names_add(left_out, parameters->children[i]->name, type->place);

@@ -10,5 +10,5 @@ typedef struct {
 
 /* `type` is a row of the table of types, and `models` the folder of the JSON files that it may name, or NULL.
  * Any parameter that has no counterpart is added to `left_out`. Free the cell even after a failure. */
-HebbStatus hebb_circuit_cell(const HebbNode *type, const HebbNode *own, const char *models, HebbNameSet *left_out,
-                             HebbCircuitCell *result);
+HebbStatus hebb_circuit_cell(const HebbNode *type, const HebbNode *own, const char *models,
+                             HebbNameSet *left_out, HebbCircuitCell *result);

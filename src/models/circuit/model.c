@@ -11,11 +11,11 @@
 #include "models/circuit/populations.h"
 
 typedef struct {
-    const char *models;      /* the folder of the cells' parameters, or NULL */
-    HebbNode *own;           /* the job's own populations that have not been matched yet */
+    const char *models; /* the folder of the cells' parameters, or NULL */
+    HebbNode *own;      /* the job's own populations that have not been matched yet */
     HebbNode *populations, *projections;
-    HebbNode *facts;         /* of each of the circuit's populations: `name`, `first_id` and `weight_scale` */
-    int64_t primitives;      /* so far */
+    HebbNode *facts;    /* of each of the circuit's populations: `name`, `first_id` and `weight_scale` */
+    int64_t primitives; /* so far */
 } Circuit;
 
 static HebbNode *find_named(const HebbNode *list, const char *name) {
@@ -34,16 +34,19 @@ static HebbNode *copy_as_list(const HebbNode *given, HebbPlace place) {
     return list;
 }
 
-static HebbStatus add_population(Circuit *circuit, const HebbH5 *file, const HebbNode *files, const char *name) {
+static HebbStatus add_population(Circuit *circuit, const HebbH5 *file, const HebbNode *files,
+                                 const char *name) {
     const HebbNode *own = find_named(circuit->own, name);
-    HebbNode *population = own ? hebb_node_add(circuit->populations, NULL, hebb_node_copy(own)) : hebb_add_group(circuit->populations, NULL),
+    HebbNode *population = own ? hebb_node_add(circuit->populations, NULL, hebb_node_copy(own))
+                               : hebb_add_group(circuit->populations, NULL),
              *facts = hebb_add_group(circuit->facts, NULL);
     HebbNodes nodes;
     double weight_scale = 1;
     hebb_add_string(population, "name", name);
     HebbStatus status = hebb_sonata_nodes_read(file, name, &nodes);
     if (status == HEBB_OK)
-        status = hebb_circuit_population(&nodes, files, circuit->models, circuit->primitives, population, &weight_scale);
+        status = hebb_circuit_population(&nodes, files, circuit->models, circuit->primitives, population,
+                                         &weight_scale);
     circuit->primitives += hebb_int_or(population, "primitives", hebb_divide_up(nodes.count, HEBB_CUT_CELLS));
     hebb_add_string(facts, "name", name);
     hebb_add_int(facts, "first_id", nodes.first_id);
@@ -53,18 +56,24 @@ static HebbStatus add_population(Circuit *circuit, const HebbH5 *file, const Heb
 }
 
 /* The facts of the population at one end of some edges; NULL if the circuit has none of that name. */
-static const HebbNode *find_end(const Circuit *circuit, const HebbH5 *file, const char *edges, const char *end) {
+static const HebbNode *find_end(const Circuit *circuit, const HebbH5 *file, const char *edges,
+                                const char *end) {
     char *path = hebb_format("/edges/%s", edges), *name = hebb_sonata_end(file, path, end);
-    const HebbNode *facts = !name && circuit->facts->count == 1 ? circuit->facts->children[0] : find_named(circuit->facts, name);
+    const HebbNode *facts =
+        !name && circuit->facts->count == 1 ? circuit->facts->children[0] : find_named(circuit->facts, name);
     free(name);
     free(path);
     return facts;
 }
 
-static HebbStatus add_projection(Circuit *circuit, const HebbH5 *file, const HebbNode *files, const char *name) {
-    const HebbNode *from = find_end(circuit, file, name, "source"), *to = find_end(circuit, file, name, "target");
+static HebbStatus add_projection(Circuit *circuit, const HebbH5 *file, const HebbNode *files,
+                                 const char *name) {
+    const HebbNode *from = find_end(circuit, file, name, "source"),
+                   *to = find_end(circuit, file, name, "target");
     if (!from || !to)
-        return hebb_fail(HEBB_BAD_INPUT, "%s: the node_population of /edges/%s/%s_node_id is not one of the circuit's; correct it, or list those nodes",
+        return hebb_fail(HEBB_BAD_INPUT,
+                         "%s: the node_population of /edges/%s/%s_node_id is not one of the circuit's; "
+                         "correct it, or list those nodes",
                          file->path, name, from ? "target" : "source");
     HebbNode *projection = find_named(circuit->projections, name);
     if (!projection || hebb_find(projection, "from")) { /* or else the job only adds keys to this one */
@@ -100,7 +109,8 @@ typedef HebbStatus (*Adder)(Circuit *circuit, const HebbH5 *file, const HebbNode
 static HebbStatus add_from_file(Circuit *circuit, const HebbNode *files, const char *group, Adder add) {
     const char *path = hebb_get_string(files, "file");
     if (!hebb_h5_is_hdf5(path))
-        return hebb_fail(HEBB_BAD_INPUT, "%s: %s; check its path in the circuit config", path, hebb_exists(path) ? "this is not an HDF5 file" : "there is no such file");
+        return hebb_fail(HEBB_BAD_INPUT, "%s: %s; check its path in the circuit config", path,
+                         hebb_exists(path) ? "this is not an HDF5 file" : "there is no such file");
     HebbH5 file;
     HebbStatus status = hebb_h5_open(NULL, path, false, &file);
     if (status != HEBB_OK)
@@ -132,7 +142,8 @@ static HebbStatus add_circuit(Circuit *circuit, const HebbNode *files) {
         if (!name || !find_named(circuit->facts, name->text))
             hebb_node_add(circuit->populations, NULL, hebb_node_copy(own));
     }
-    return status == HEBB_OK ? add_from_files(circuit, hebb_get(files, "edges"), "/edges", add_projection) : status;
+    return status == HEBB_OK ? add_from_files(circuit, hebb_get(files, "edges"), "/edges", add_projection)
+                             : status;
 }
 
 static HebbStatus complete(HebbNode *given) {

@@ -8,23 +8,30 @@
 #include "config/type_table.h"
 #include "models/circuit/cells.h"
 
-static HebbStatus translate_stretches(const HebbNodes *nodes, const HebbNode *files, const char *models, const char *name,
-                                      HebbCircuitCell *cells) {
+static HebbStatus translate_stretches(const HebbNodes *nodes, const HebbNode *files, const char *models,
+                                      const char *name, HebbCircuitCell *cells) {
     const char *path = hebb_get_string(files, "file");
     if (!hebb_find(files, "types"))
-        return hebb_fail(HEBB_BAD_INPUT, "%s: the circuit config gives these nodes no node_types_file; add it, or list \"%s\" in network.populations with a cell", path, name);
+        return hebb_fail(HEBB_BAD_INPUT,
+                         "%s: the circuit config gives these nodes no node_types_file; add it, or list "
+                         "\"%s\" in network.populations with a cell",
+                         path, name);
     HebbTypeTable table;
     HebbNameSet left_out = hebb_names_start((HebbPlace){0});
     HebbStatus status = hebb_types_read(hebb_get_string(files, "types"), "node_type_id", name, &table);
     for (int64_t i = 0; i < nodes->stretch_count && status == HEBB_OK; i++) {
         const int64_t type = hebb_types_find(&table, nodes->stretches[i].type);
         if (type < 0) {
-            status = hebb_fail(HEBB_BAD_INPUT, "%s: the node type %" PRId64 " of \"%s\" is missing; add it", hebb_get_string(files, "types"), nodes->stretches[i].type, name);
+            status = hebb_fail(HEBB_BAD_INPUT, "%s: the node type %" PRId64 " of \"%s\" is missing; add it",
+                               hebb_get_string(files, "types"), nodes->stretches[i].type, name);
             break;
         }
-        status = hebb_circuit_cell(table.types[type].row, nodes->stretches[i].own, models, &left_out, &cells[i]);
-        if (status == HEBB_OK && (!hebb_is(cells[i].cell, "model", hebb_get_string(cells->cell, "model")) || cells[i].weight_scale != cells->weight_scale))
-            status = hebb_fail_at(cells[i].cell->place, "\"%s\" has cells of more than one model; make a population of each", name);
+        status =
+            hebb_circuit_cell(table.types[type].row, nodes->stretches[i].own, models, &left_out, &cells[i]);
+        if (status == HEBB_OK && (!hebb_is(cells[i].cell, "model", hebb_get_string(cells->cell, "model")) ||
+                                  cells[i].weight_scale != cells->weight_scale))
+            status = hebb_fail_at(cells[i].cell->place,
+                                  "\"%s\" has cells of more than one model; make a population of each", name);
     }
     char *listed = hebb_names_show(left_out.list);
     if (status == HEBB_OK && left_out.list->count > 0)
@@ -57,14 +64,16 @@ static int64_t primitive_size(const HebbNodes *nodes, const HebbCircuitCell *cel
 }
 
 /* One for each run of cells that are alike. */
-static void add_variants(const HebbNodes *nodes, const HebbCircuitCell *cells, int64_t first_primitive, int64_t size, HebbNode *cell) {
+static void add_variants(const HebbNodes *nodes, const HebbCircuitCell *cells, int64_t first_primitive,
+                         int64_t size, HebbNode *cell) {
     HebbNode *variants = hebb_add_list(cell, "variants");
     for (int64_t i = 0, first = 0, end = 0; i < nodes->stretch_count; i++) {
         end += nodes->stretches[i].count;
         if (i + 1 < nodes->stretch_count && !differ(cells[i].cell, cells[i + 1].cell))
             continue;
         HebbNode *variant = hebb_node_add(variants, NULL, hebb_node_copy(cells[i].cell));
-        char *primitives = hebb_format("%" PRId64 "-%" PRId64, first_primitive + first / size, first_primitive + end / size - 1);
+        char *primitives = hebb_format("%" PRId64 "-%" PRId64, first_primitive + first / size,
+                                       first_primitive + end / size - 1);
         hebb_node_remove(variant, "model");
         hebb_add_string(variant, "primitives", primitives);
         free(primitives);
@@ -80,7 +89,8 @@ HebbStatus hebb_circuit_population(const HebbNodes *nodes, const HebbNode *files
         return HEBB_OK;
     }
     HebbCircuitCell *cells = hebb_allocate(nodes->stretch_count, sizeof *cells);
-    const HebbStatus status = translate_stretches(nodes, files, models, hebb_get_string(population, "name"), cells);
+    const HebbStatus status =
+        translate_stretches(nodes, files, models, hebb_get_string(population, "name"), cells);
     const int64_t size = status == HEBB_OK ? primitive_size(nodes, cells) : 0;
     if (size > 0) {
         HebbNode *cell = hebb_add_group(population, "cell");

@@ -220,7 +220,8 @@ static void run(const HebbTrial *trial, double *row) {
     hebb_case_free(&drawn);
 }
 
-/* With several alternatives, a trial is also extraneous if two of them persist, and has then run its course. */
+/* With several alternatives, a trial is also extraneous if two of them persist, and has then run its course.
+ */
 static double is_cut_short(const HebbCondition *condition, const double *row) {
     const Rules *rules = condition->data;
     return rules->ends_early && row[OUTCOME] == HEBB_EXTRANEOUS &&
@@ -238,7 +239,8 @@ static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *e
         cut_short += (int64_t)is_cut_short(condition, hebb_row(rows, i));
     hebb_add_int(entry, "cut_short", cut_short);
     if (cut_short > 0)
-        hebb_warn("some trials were cut short at a false ignition, so their final_spikes is not that of a silent network; "
+        hebb_warn("some trials were cut short at a false ignition, so their final_spikes is not that of a "
+                  "silent network; "
                   "cut_short counts them, and trials.end_early = false lets them run on");
     HebbNode *survivors = rules->alternatives > 1 ? hebb_add_list(entry, "alternatives") : NULL;
     for (int64_t a = 0; survivors && a < rules->alternatives; a++)
