@@ -164,7 +164,7 @@ static void warn_of_slips(const HebbNode *list) {
                       place.file, place.line, names[i]->text, names[i - 1]->text);
         else if (is_odd)
             hebb_warn("%s:%" PRId64 ": a name here has an invisible, combining or full-width character, so "
-                                    "it differs from one that looks the same",
+                      "it differs from one that looks the same",
                       place.file, place.line);
         warnings += has_twin || is_odd;
     }

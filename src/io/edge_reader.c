@@ -228,7 +228,7 @@ void hebb_edges_warn(const HebbEdgeReader *reader) {
     if (counts[HEBB_EDGES_SLOW] > 0 && !reader->projection &&
         hebb_set_form(reader->plan, HEBB_SET_WIRING) == HEBB_IN_BLOCKS)
         hebb_warn("%s: %" PRId64 " delays become one step, since this wiring cannot have longer ones with "
-                                 "graded cells, a lesion, or its kind of learning",
+                  "graded cells, a lesion, or its kind of learning",
                   path, counts[HEBB_EDGES_SLOW]);
     else if (counts[HEBB_EDGES_OFF_GRID] > 0)
         hebb_warn("%s: %" PRId64 " delays go to the nearest step of %s ms", path, counts[HEBB_EDGES_OFF_GRID],

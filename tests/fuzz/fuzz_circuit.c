@@ -10,11 +10,8 @@ static void put_column(const HebbH5 *file, const char *path, const int64_t value
 }
 
 void fuzz_prepare(void) {
-    static const char *const groups[] = {"/nodes", "/nodes/p", "/edges", "/edges/e"};
     HebbH5 file;
     fuzz_require(hebb_h5_create(NULL, fuzz_path("net.h5"), &file) == HEBB_OK, "a file is written");
-    for (size_t i = 0; i < HEBB_COUNT(groups); i++)
-        hebb_h5_make_group(&file, groups[i]);
     put_column(&file, "/nodes/p/node_type_id", (int64_t[]){1, 1, 2, 2});
     put_column(&file, "/edges/e/source_node_id", (int64_t[]){0, 1, 2, 3});
     put_column(&file, "/edges/e/target_node_id", (int64_t[]){1, 2, 3, 3});

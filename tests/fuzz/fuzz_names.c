@@ -7,8 +7,8 @@ void fuzz_prepare(void) {
 void fuzz_try(const char *text, size_t length) {
     static const char *const jobs[] = {
         "network = { wiring = { rule = \"file\"; path = \"in.csv\"; default_weight = 1; }; };",
-        "network = { wiring = { rule = \"file\"; path = \"in.csv\"; undirected = true; header = true;"
-        "                       columns = [\"\", \"target\", \"source\", \"weight\"]; }; };",
+        ("network = { wiring = { rule = \"file\"; path = \"in.csv\"; undirected = true; header = true;"
+         "                       columns = [\"\", \"target\", \"source\", \"weight\"]; }; };"),
         "network = { compounds = \"in.csv\"; cells_per_primitive = 2; wiring = { connections = 1; }; };",
         "network = { names = \"in.csv\"; cells_per_primitive = 2; wiring = { connections = 1; }; };"};
     fuzz_write("in.csv", text, length);

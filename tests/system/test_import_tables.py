@@ -184,8 +184,8 @@ def test_names_from_a_list(write_job, tmp_path):
     write_job("id,name\n0,left\n1,right\n", "names.csv")
     write_job("cell,time\nright,0\n", "in")
     job = write_job(
-        'steps = 1; network = { names = "names.csv"; cells_per_primitive = 1; wiring = { connections = 0; }; };'
-        'stimuli = { spikes = "in"; }; record = { spikes = true; };'
+        'network = { names = "names.csv"; cells_per_primitive = 1; wiring = { connections = 0; }; };'
+        'steps = 1; stimuli = { spikes = "in"; }; record = { spikes = true; };'
     )
     run(job, tmp_path / "run")
     assert read_spikes(tmp_path / "run").tolist() == [[0, 1]]

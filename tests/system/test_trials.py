@@ -256,13 +256,15 @@ def test_bad_input_is_refused_before_any_trial(tmp_path, arguments, message):
 
 def test_trials_that_are_cut_short_are_marked(write_job, tmp_path):
     job = write_job(
-        """steps = 60; cell = { threshold = 0.985; retention = 0.152; fatigue_rate = 0.531; recovery_rate = 0.324; };
+        """steps = 60;
+        cell = { threshold = 0.985; retention = 0.152; fatigue_rate = 0.531; recovery_rate = 0.324; };
         network = { primitives = 3; layout = "chain"; wiring = { rule = "pairwise"; };
                     weights = { within = { excitatory = 0.246; inhibitory = -0.001; };
                                 related = { excitatory = 0.08; inhibitory = -0.001; }; }; };
-        trials = { count = 3; cases = ( { name = "spreads"; stimulate = [0]; },
-                                        { name = "runs on"; stimulate = [0]; set = ["trials.end_early=false"]; },
-                                        { name = "silent"; stimulate = [0]; set = ["stimuli={probability=0}"]; } ); };"""
+        trials = { count = 3; cases = (
+            { name = "spreads"; stimulate = [0]; },
+            { name = "runs on"; stimulate = [0]; set = ["trials.end_early=false"]; },
+            { name = "silent"; stimulate = [0]; set = ["stimuli={probability=0}"]; } ); };"""
     )
     cases = run(job, tmp_path / "out", command="trials")["cases"]
     assert [(case["cut_short"], case["final_spikes"] > 0) for case in cases] == [
