@@ -7,7 +7,7 @@
 #include "base/memory.h"
 #include "config/limits.h"
 
-enum { DEFAULT_CELLS = 150 };
+enum { CUT_CELLS = 256, DEFAULT_CELLS = 150 };
 
 static HebbStatus check_name(const HebbJob *job, const HebbNode *name) {
     const char *text = name->text;
@@ -25,7 +25,7 @@ static HebbStatus check_name(const HebbJob *job, const HebbNode *name) {
 static HebbStatus add_population(HebbJob *job, const HebbNode *given, double *all_cells) {
     const HebbNode *name = hebb_get(given, "name"), *cell = hebb_find(given, "cell");
     const int64_t cells = hebb_int_or(given, "cells", 0), primitives = hebb_int_or(given, "primitives", 0),
-                  size = cells > 0 ? hebb_min(cells, HEBB_CUT_CELLS)
+                  size = cells > 0 ? hebb_min(cells, CUT_CELLS)
                                    : hebb_int_or(given, "cells_per_primitive", DEFAULT_CELLS);
     if ((cells > 0) == (primitives > 0) || (cells > 0 && hebb_find(given, "cells_per_primitive")))
         return hebb_fail_at(

@@ -3,7 +3,5 @@
 
 #include "config/job.h"
 
-enum { HEBB_CUT_CELLS = 256 }; /* in each primitive of a population that is given as `cells` */
-
 /* Fills in job->populations and job->primitives. A job that lists none has one, named "cells". */
 HebbStatus hebb_populations_read(HebbJob *job);

@@ -1,7 +1,6 @@
 #include "models/circuit/cells.h"
 
 #include <string.h>
-#include <strings.h>
 
 #include "base/memory.h"
 #include "config/json.h"
@@ -16,9 +15,9 @@ static const struct {
     double weight_scale; /* from mV, pA or nS */
 } nest_models[] = {{"iaf_psc_delta", "IF_curr_delta", DELTA, 1},
                    {"iaf_psc_exp", "IF_curr_exp", CURRENT, 1e-3},
-                   {"iaf_psc_alpha", "IF_curr_exp", CURRENT, 1e-3},
+                   {"iaf_psc_alpha", "IF_curr_alpha", CURRENT, 1e-3},
                    {"iaf_cond_exp", "IF_cond_exp", CONDUCTANCE, 1e-3},
-                   {"iaf_cond_alpha", "IF_cond_exp", CONDUCTANCE, 1e-3}};
+                   {"iaf_cond_alpha", "IF_cond_alpha", CONDUCTANCE, 1e-3}};
 
 /* With NEST's defaults, which are not PyNN's, and how many of NEST's units make one of PyNN's. */
 static const struct {
@@ -48,16 +47,12 @@ static double take(HebbNode *parameters, const char *name, double fallback) {
     return value;
 }
 
-static bool translate_nest(const char *name, HebbPlace place, HebbNode *parameters, HebbCircuitCell *result) {
+static bool translate_nest(const char *name, HebbNode *parameters, HebbCircuitCell *result) {
     size_t m = 0;
     while (m < HEBB_COUNT(nest_models) && strcmp(nest_models[m].name, name) != 0)
         m++;
     if (m == HEBB_COUNT(nest_models))
         return false;
-    if (strstr(name, "alpha"))
-        hebb_warn("%s: %s is run as %s: each input has the same peak, but jumps to it, and brings 1/e of the "
-                  "charge",
-                  place.file, name, nest_models[m].model);
     hebb_add_string(result->cell, "model", nest_models[m].model);
     result->weight_scale = nest_models[m].weight_scale;
     if (nest_models[m].kind == CONDUCTANCE)
@@ -139,7 +134,7 @@ HebbStatus hebb_circuit_cell(const HebbNode *type, const HebbNode *own, const ch
     HebbStatus status = gather_parameters(type, own, models, parameters);
     if (hebb_is(type, "model_type", "virtual"))
         hebb_add_string(result->cell, "model", "source");
-    else if (status == HEBB_OK && !translate_nest(name, type->place, parameters, result) &&
+    else if (status == HEBB_OK && !translate_nest(name, parameters, result) &&
              !translate_own(name, parameters, result->cell))
         status = hebb_fail_at(type->place,
                               "hebbsim has no cell like the model_template \"%.60s\"; list this population "

@@ -5,7 +5,6 @@
 #include "base/files.h"
 #include "base/memory.h"
 #include "config/model.h"
-#include "config/populations.h"
 #include "io/read_sonata.h"
 #include "models/circuit/config.h"
 #include "models/circuit/populations.h"
@@ -15,7 +14,6 @@ typedef struct {
     HebbNode *own;      /* the job's own populations that have not been matched yet */
     HebbNode *populations, *projections;
     HebbNode *facts;    /* of each of the circuit's populations: `name`, `first_id` and `weight_scale` */
-    int64_t primitives; /* so far */
 } Circuit;
 
 static HebbNode *find_named(const HebbNode *list, const char *name) {
@@ -45,9 +43,8 @@ static HebbStatus add_population(Circuit *circuit, const HebbH5 *file, const Heb
     hebb_add_string(population, "name", name);
     HebbStatus status = hebb_sonata_nodes_read(file, name, &nodes);
     if (status == HEBB_OK)
-        status = hebb_circuit_population(&nodes, files, circuit->models, circuit->primitives, population,
+        status = hebb_circuit_population(&nodes, files, circuit->models, population,
                                          &weight_scale);
-    circuit->primitives += hebb_int_or(population, "primitives", hebb_divide_up(nodes.count, HEBB_CUT_CELLS));
     hebb_add_string(facts, "name", name);
     hebb_add_int(facts, "first_id", nodes.first_id);
     hebb_add_real(facts, "weight_scale", weight_scale);

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "config/print.h"
 #include "config/type_table.h"
 #include "models/circuit/cells.h"
 
@@ -42,66 +41,49 @@ static HebbStatus translate_stretches(const HebbNodes *nodes, const HebbNode *fi
     return status;
 }
 
-static bool differ(const HebbNode *one, const HebbNode *other) {
-    HebbText keys = {0};
-    hebb_print_differences(&keys, one, other, "cell");
-    free(keys.data);
-    return keys.length > 0;
+static bool is_uniform(const HebbNodes *nodes, const HebbCircuitCell *cells, const HebbNode *parameter) {
+    for (int64_t i = 0; i < nodes->stretch_count; i++)
+        if (hebb_get(cells[i].cell, parameter->name)->number.real != parameter->number.real)
+            return false;
+    return true;
 }
 
-/* The largest size of primitive that leaves the cells of each alike; 0 if all the cells are. */
-static int64_t primitive_size(const HebbNodes *nodes, const HebbCircuitCell *cells) {
-    int64_t size = nodes->count, boundary = 0;
-    for (int64_t i = 1; i < nodes->stretch_count; i++) {
-        boundary += nodes->stretches[i - 1].count;
-        for (int64_t rest = differ(cells[i - 1].cell, cells[i].cell) ? boundary : 0; rest > 0;) {
-            const int64_t next = size % rest;
-            size = rest;
-            rest = next;
-        }
-    }
-    return size < nodes->count ? size : 0;
+static bool has_same_keys(const HebbNode *one, const HebbNode *other) {
+    for (int64_t i = 0; i < one->count; i++)
+        if (!hebb_member(other, one->children[i]->name))
+            return false;
+    return one->count == other->count;
 }
 
-/* One for each run of cells that are alike. */
-static void add_variants(const HebbNodes *nodes, const HebbCircuitCell *cells, int64_t first_primitive,
-                         int64_t size, HebbNode *cell) {
-    HebbNode *variants = hebb_add_list(cell, "variants");
-    for (int64_t i = 0, first = 0, end = 0; i < nodes->stretch_count; i++) {
-        end += nodes->stretches[i].count;
-        if (i + 1 < nodes->stretch_count && !differ(cells[i].cell, cells[i + 1].cell))
+/* A parameter in which the stretches differ becomes a list, with a value for each cell. */
+static HebbStatus join_stretches(const HebbNodes *nodes, const HebbCircuitCell *cells, HebbNode *cell) {
+    for (int64_t i = 1; i < nodes->stretch_count; i++)
+        if (!has_same_keys(cells->cell, cells[i].cell))
+            return hebb_fail_at(cells[i].cell->place, "these cells have other parameters than the first of their population; give all the same ones");
+    for (int64_t p = 0; p < cells->cell->count; p++) {
+        const HebbNode *parameter = cells->cell->children[p];
+        if (is_uniform(nodes, cells, parameter)) {
+            hebb_node_add(cell, parameter->name, hebb_node_copy(parameter));
             continue;
-        HebbNode *variant = hebb_node_add(variants, NULL, hebb_node_copy(cells[i].cell));
-        char *primitives = hebb_format("%" PRId64 "-%" PRId64, first_primitive + first / size,
-                                       first_primitive + end / size - 1);
-        hebb_node_remove(variant, "model");
-        hebb_add_string(variant, "primitives", primitives);
-        free(primitives);
-        first = end;
+        }
+        HebbNode *each = hebb_add_list(hebb_add_group(cell, parameter->name), "each");
+        for (int64_t i = 0; i < nodes->stretch_count; i++)
+            for (int64_t node = 0; node < nodes->stretches[i].count; node++)
+                hebb_add_real(each, NULL, hebb_get_real(cells[i].cell, parameter->name));
     }
+    return HEBB_OK;
 }
 
 HebbStatus hebb_circuit_population(const HebbNodes *nodes, const HebbNode *files, const char *models,
-                                   int64_t first_primitive, HebbNode *population, double *weight_scale) {
+                                   HebbNode *population, double *weight_scale) {
     *weight_scale = 1;
-    if (hebb_find(population, "cell")) {
-        hebb_add_int(population, "cells", nodes->count);
+    hebb_add_int(population, "cells", nodes->count);
+    if (hebb_find(population, "cell"))
         return HEBB_OK;
-    }
     HebbCircuitCell *cells = hebb_allocate(nodes->stretch_count, sizeof *cells);
-    const HebbStatus status =
-        translate_stretches(nodes, files, models, hebb_get_string(population, "name"), cells);
-    const int64_t size = status == HEBB_OK ? primitive_size(nodes, cells) : 0;
-    if (size > 0) {
-        HebbNode *cell = hebb_add_group(population, "cell");
-        hebb_add_string(cell, "model", hebb_get_string(cells->cell, "model"));
-        add_variants(nodes, cells, first_primitive, size, cell);
-        hebb_add_int(population, "primitives", nodes->count / size);
-        hebb_add_int(population, "cells_per_primitive", size);
-    } else if (status == HEBB_OK) {
-        hebb_node_add(population, "cell", hebb_node_copy(cells->cell));
-        hebb_add_int(population, "cells", nodes->count);
-    }
+    HebbStatus status = translate_stretches(nodes, files, models, hebb_get_string(population, "name"), cells);
+    if (status == HEBB_OK)
+        status = join_stretches(nodes, cells, hebb_add_group(population, "cell"));
     *weight_scale = cells->weight_scale;
     for (int64_t i = 0; i < nodes->stretch_count; i++)
         hebb_node_free(cells[i].cell);

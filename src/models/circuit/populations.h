@@ -6,4 +6,4 @@
 /* Fills in the size of a group of network.populations, and its `cell` unless it has one. `files` is the
  * population's entry in the circuit config. Gives the factor for the weights into it. */
 HebbStatus hebb_circuit_population(const HebbNodes *nodes, const HebbNode *files, const char *models,
-                                   int64_t first_primitive, HebbNode *population, double *weight_scale);
+                                   HebbNode *population, double *weight_scale);
