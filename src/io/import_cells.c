@@ -1,7 +1,6 @@
 #include "io/import_cells.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 
 HebbIdSpace hebb_id_space(const HebbNetwork *network, const HebbPopulation *population, const char *what,
@@ -47,7 +46,7 @@ HebbStatus hebb_import_cell(const HebbRowReader *reader, const HebbNetwork *netw
     if (given->name)
         return find_named(reader, network, space, given->name, row, cell);
     const double index = given->id - (double)space->first_id;
-    if (index >= 0 && index < (double)space->count && index == floor(index)) {
+    if (index >= 0 && index < (double)space->count && index == (double)(int64_t)index) {
         *cell = space->first + (int64_t)index;
         return HEBB_OK;
     }

@@ -5,6 +5,7 @@
 #include "config/limits.h"
 #include "io/import.h"
 #include "io/import_cells.h"
+#include "io/input_files.h"
 #include "parallel/sort.h"
 
 enum { BATCH_ROWS = 1 << 17, MOST_CHECKED = 1 << 24 /* `check` looks for merged spikes among so many */ };
@@ -110,6 +111,20 @@ static void warn_of_losses(Importer *importer) {
                   counts[LATE] == 1 ? "spike falls" : "spikes fall", (double)job->steps * job->step_ms);
 }
 
+/* Unless the job has as many files of spikes, and so may well list them all. */
+static void warn_of_other_ranks(const Importer *importer) {
+    char *pattern = importer->domain->team.rank == 0 ? hebb_ranks_pattern(importer->given->file.path) : NULL;
+    if (!pattern)
+        return;
+    HebbNode *files = hebb_input_paths(pattern);
+    if (files->count > importer->plan->schedule.spike_file_count)
+        hebb_warn("%s: this looks like one of %" PRId64
+                  " files from NEST's ranks; to read them all, give the path %s",
+                  importer->given->file.path, files->count, pattern);
+    hebb_node_free(files);
+    free(pattern);
+}
+
 /* From the end, so that the spikes are not held twice. */
 static void hand_over(Importer *importer) {
     while (importer->spike_count > 0) {
@@ -130,8 +145,10 @@ static HebbStatus import_file(Importer *importer) {
         hebb_alltoall_deliver(&importer->alltoall);
         keep_received(importer);
     }
-    if (status == HEBB_OK)
+    if (status == HEBB_OK) {
         warn_of_losses(importer);
+        warn_of_other_ranks(importer);
+    }
     if (status == HEBB_OK && importer->engine)
         hand_over(importer);
     free(importer->spikes);

@@ -36,6 +36,14 @@ HebbNode *hebb_input_paths(const char *path) {
     return paths;
 }
 
+char *hebb_ranks_pattern(const char *path) {
+    const char *dash = strrchr(last_part(path), '-');
+    const size_t digits = dash ? strspn(dash + 1, "0123456789") : 0;
+    if (digits == 0 || (strcmp(dash + 1 + digits, ".dat") != 0 && strcmp(dash + 1 + digits, ".gdf") != 0))
+        return NULL;
+    return hebb_format("%.*s-*%s", (int)(dash - path), path, dash + 1 + digits);
+}
+
 static char *keep_if_there(char *path) {
     if (hebb_exists(path))
         return path;

@@ -7,6 +7,10 @@
  */
 HebbNode *hebb_input_paths(const char *path);
 
+/* For a file that NEST has named NAME-RANK.dat or .gdf, the pattern of all the ranks' files. A new string, or
+ * NULL. */
+char *hebb_ranks_pattern(const char *path);
+
 /* The table of types for a file of SONATA edges: the job's, or else one beside it. A new string, or NULL. */
 char *hebb_edge_types_path(const HebbInputFile *file);
 

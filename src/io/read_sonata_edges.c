@@ -1,6 +1,5 @@
 /* Rows from a population of SONATA edges. A property comes from the edge's group, or else from its type. */
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -50,7 +49,7 @@ typedef struct {
 
 /* -1, which no group, index or type has, unless the value is a whole number from 0. */
 static int64_t as_index(double value) {
-    return value >= 0 && value < 0x1p53 && value == floor(value) ? (int64_t)value : -1;
+    return value >= 0 && value < 0x1p53 && value == (double)(int64_t)value ? (int64_t)value : -1;
 }
 
 static bool pick(const Edges *edges, hid_t dataset, const Errand *errands, int64_t count, double *values) {
@@ -175,7 +174,8 @@ static HebbStatus next(HebbRowReader *reader, HebbRow *row) {
     if (reader->ended || status != HEBB_OK)
         return status;
     const int64_t at = population->next - population->first,
-                  found = hebb_types_find(&edges->table, as_index(edges->piece[TYPE][at]));
+                  found =
+                      edges->types ? hebb_types_find(&edges->table, as_index(edges->piece[TYPE][at])) : -1;
     const Type *type = found >= 0 ? &edges->types[found] : NULL;
     row->number = population->next++;
     row->cells[0].id = edges->piece[SOURCE][at];

@@ -132,6 +132,8 @@ def test_a_file_for_each_of_nests_ranks(write_job, tmp_path):
     write_job("", "spikes-7-3.dat")
     run(write_job(DRIVEN % ("spikes-7-*.dat", "")), tmp_path / "run", ranks=2)
     assert read_spikes(tmp_path / "run").tolist() == [[1, 1], [3, 4]]
+    one = write_job(DRIVEN % ("spikes-7-0.dat", ""), "one.cfg")
+    assert "one of 4 files from NEST's ranks" in hebbsim("check", one).stderr
     write_job(NEST + "9\t1.0\n", "spikes-7-3.dat")
     assert "spikes-7-3.dat:4: the cell 9" in hebbsim("check", tmp_path / "job.cfg", status=2).stderr
 

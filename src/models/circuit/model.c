@@ -13,7 +13,7 @@ typedef struct {
     const char *models; /* the folder of the cells' parameters, or NULL */
     HebbNode *own;      /* the job's own populations that have not been matched yet */
     HebbNode *populations, *projections;
-    HebbNode *facts;    /* of each of the circuit's populations: `name`, `first_id` and `weight_scale` */
+    HebbNode *facts; /* of each of the circuit's populations: `name`, `first_id` and `weight_scale` */
 } Circuit;
 
 static HebbNode *find_named(const HebbNode *list, const char *name) {
@@ -43,8 +43,7 @@ static HebbStatus add_population(Circuit *circuit, const HebbH5 *file, const Heb
     hebb_add_string(population, "name", name);
     HebbStatus status = hebb_sonata_nodes_read(file, name, &nodes);
     if (status == HEBB_OK)
-        status = hebb_circuit_population(&nodes, files, circuit->models, population,
-                                         &weight_scale);
+        status = hebb_circuit_population(&nodes, files, circuit->models, population, &weight_scale);
     hebb_add_string(facts, "name", name);
     hebb_add_int(facts, "first_id", nodes.first_id);
     hebb_add_real(facts, "weight_scale", weight_scale);
@@ -172,7 +171,10 @@ static const HebbKey keys[] = {
 };
 // clang-format on
 
+extern const HebbModel hebb_model_lif;
+
 const HebbModel hebb_model_circuit = {
     .name = "circuit",
+    .builds_on = &hebb_model_lif,
     .keys = {"SONATA circuits", keys, HEBB_COUNT(keys), complete},
 };

@@ -59,7 +59,8 @@ static bool has_same_keys(const HebbNode *one, const HebbNode *other) {
 static HebbStatus join_stretches(const HebbNodes *nodes, const HebbCircuitCell *cells, HebbNode *cell) {
     for (int64_t i = 1; i < nodes->stretch_count; i++)
         if (!has_same_keys(cells->cell, cells[i].cell))
-            return hebb_fail_at(cells[i].cell->place, "these cells have other parameters than the first of their population; give all the same ones");
+            return hebb_fail_at(cells[i].cell->place, "these cells have other parameters than the first of "
+                                                      "their population; give all the same ones");
     for (int64_t p = 0; p < cells->cell->count; p++) {
         const HebbNode *parameter = cells->cell->children[p];
         if (is_uniform(nodes, cells, parameter)) {

@@ -4,9 +4,9 @@ import json
 
 import h5py
 import pytest
-from launch import hebbsim, run, settings
+from launch import datasets, hebbsim, run, settings
 
-JOB = 'step_ms = 0.1; steps = 60; record = { spikes = true; }; network = { circuit = "config.json"; %s };'
+JOB = 'step_ms = 0.1; steps = 60; network = { circuit = "config.json"; %s };'
 CONFIG = {
     "manifest": {"$BASE_DIR": "where/it/was/made", "$NET": "${BASE_DIR}/net"},
     "components": {"point_neuron_models_dir": "$NET"},
@@ -49,6 +49,10 @@ def resolved_network(folder):
         return json.loads(file["job_json"][...].tobytes())["network"]
 
 
+def spikes_by_step(folder):
+    return {step: count for step, count in enumerate(datasets(folder)["totals/spikes"]) if count}
+
+
 def test_cells_weights_and_delays(circuit, tmp_path):
     printed = hebbsim("run", circuit, "-o", tmp_path / "run", ranks=2).stderr
     assert 'these parameters of "v1" are left out: "tau_minus"' in printed
@@ -57,10 +61,10 @@ def test_cells_weights_and_delays(circuit, tmp_path):
         ("in", "source"),
         ("v1", "IF_curr_exp"),
     ]
-    with h5py.File(tmp_path / "run" / "results.h5") as file:
-        assert file["spikes/v1/node_ids"][...].tolist() == [0, 1]
-        # 50 nA into 0.2 nF crosses 15 mV within one step of its arrival.
-        assert file["spikes/v1/timestamps"][...] == pytest.approx([1.1, 2.6])
+    cell = network["populations"][1]["cell"]
+    assert (cell["cm"], cell["tau_m"], cell["v_thresh"]) == (0.2, 10, {"each": [-55, -55, 1000, 1000]})
+    # 50 nA into 0.2 nF crosses 15 mV within one step of its arrival.
+    assert spikes_by_step(tmp_path / "run") == {0: 2, 11: 1, 26: 1}
 
 
 def test_the_job_adds_keys_by_name(circuit, write_job, tmp_path):
@@ -71,8 +75,7 @@ def test_the_job_adds_keys_by_name(circuit, write_job, tmp_path):
         network__projections='{name="drive"; weight_scale=0.001}',
     )
     run(circuit, tmp_path / "run", *own)
-    with h5py.File(tmp_path / "run" / "results.h5") as file:
-        assert file["spikes/v1/node_ids"][...].tolist() == [0, 2, 1]
+    assert spikes_by_step(tmp_path / "run") == {0: 2, 10: 2, 25: 1}
 
 
 @pytest.mark.parametrize(
