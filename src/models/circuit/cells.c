@@ -76,6 +76,20 @@ static bool has_word(const char *words, const char *word) {
     return false;
 }
 
+/* An export gives a parameter that is drawn as NAME_low and NAME_high. */
+static void take_own(HebbNode *parameters, const char *name, HebbNode *cell) {
+    char *low = hebb_format("%s_low", name), *high = hebb_format("%s_high", name);
+    if (hebb_member(parameters, name)) {
+        hebb_add_real(cell, name, take(parameters, name, 0));
+    } else if (hebb_member(parameters, low) && hebb_member(parameters, high)) {
+        HebbNode *range = hebb_add_list(cell, name);
+        hebb_add_real(range, NULL, take(parameters, low, 0));
+        hebb_add_real(range, NULL, take(parameters, high, 0));
+    }
+    free(high);
+    free(low);
+}
+
 /* PyNN's names are hebbsim's own. */
 static bool translate_own(const char *model, HebbNode *parameters, HebbNode *cell) {
     if (!has_word(hebb_key_find("cell.model")->choices, model))
@@ -86,9 +100,7 @@ static bool translate_own(const char *model, HebbNode *parameters, HebbNode *cel
         if (strncmp(key->path, "cell.", strlen("cell.")) != 0 || !key->when ||
             !has_word(strchr(key->when, '=') + 1, model))
             continue;
-        const char *name = key->path + strlen("cell.");
-        if (hebb_find(parameters, name))
-            hebb_add_real(cell, name, take(parameters, name, 0));
+        take_own(parameters, key->path + strlen("cell."), cell);
     }
     return true;
 }

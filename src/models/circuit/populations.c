@@ -48,10 +48,16 @@ static bool is_uniform(const HebbNodes *nodes, const HebbCircuitCell *cells, con
     return true;
 }
 
+/* A range to draw from must be the same in both, since it cannot become a list. */
 static bool has_same_keys(const HebbNode *one, const HebbNode *other) {
-    for (int64_t i = 0; i < one->count; i++)
-        if (!hebb_member(other, one->children[i]->name))
+    for (int64_t i = 0; i < one->count; i++) {
+        const HebbNode *key = one->children[i], *twin = hebb_member(other, key->name);
+        if (!twin || twin->count != key->count)
             return false;
+        for (int64_t end = 0; end < key->count; end++)
+            if (twin->children[end]->number.real != key->children[end]->number.real)
+                return false;
+    }
     return one->count == other->count;
 }
 

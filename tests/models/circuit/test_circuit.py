@@ -4,6 +4,7 @@ import json
 
 import h5py
 import pytest
+import two_populations
 from launch import datasets, hebbsim, run, settings
 
 JOB = 'step_ms = 0.1; steps = 60; network = { circuit = "config.json"; %s };'
@@ -94,3 +95,14 @@ def test_the_job_adds_keys_by_name(circuit, write_job, tmp_path):
 def test_a_bad_circuit_is_refused(circuit, write_job, name, text, message):
     write_job(text, name)
     assert message in hebbsim("check", circuit, status=2).stderr
+
+
+def test_an_export_comes_back_as_it_went(write_job, tmp_path):
+    hebbsim("export", write_job(two_populations.JOB), "-o", tmp_path / "out.h5", ranks=2)
+    job = write_job('step_ms = 0.1; network = { circuit = "out_circuit_config.json"; };', "again.cfg")
+    printed = hebbsim("export", job, "-o", tmp_path / "again.h5", ranks=3).stderr
+    assert printed.count("warning") == printed.count('are left out: "learning_rule"') == 1
+    went, came = datasets(tmp_path / "out.h5"), datasets(tmp_path / "again.h5")
+    for name in two_populations.PROJECTIONS:
+        for column in ("source_node_id", "target_node_id", "0/syn_weight", "0/delay"):
+            assert came[f"edges/{name}/{column}"] == pytest.approx(went[f"edges/{name}/{column}"])
