@@ -44,15 +44,33 @@ int64_t hebb_partition_count_before(const HebbPartition *partition, int rank, in
     return low;
 }
 
+double hebb_graph_total_work(const HebbGraph *graph) {
+    double total = 0;
+    for (int64_t p = 0, end; p < graph->primitives; p = end) {
+        const double work = graph->work(graph->context, p, &end);
+        total += work * (double)(end - p);
+    }
+    return total;
+}
+
+static double rank_work(const HebbPartition *partition, const HebbGraph *graph, int rank) {
+    double total = 0;
+    for (int64_t i = 0, next, end; i < hebb_partition_count(partition, rank); i = next) {
+        const int64_t primitive = hebb_partition_member(partition, rank, i);
+        const double work = graph->work(graph->context, primitive, &end);
+        next = end == primitive + 1 ? i + 1 : hebb_partition_count_before(partition, rank, end);
+        total += work * (double)(next - i);
+    }
+    return total;
+}
+
 static double measure_balance(const HebbPartition *partition, const HebbGraph *graph,
                               int64_t most_primitives) {
     if (graph->is_even && graph->primitives > 10000000)
         return (double)most_primitives * partition->ranks / (double)graph->primitives;
     double total = 0, most = 0;
     for (int rank = 0; rank < partition->ranks; rank++) {
-        double work = 0;
-        for (int64_t i = 0; i < hebb_partition_count(partition, rank); i++)
-            work += hebb_graph_work(graph, hebb_partition_member(partition, rank, i));
+        const double work = rank_work(partition, graph, rank);
         total += work;
         most = fmax(most, work);
     }
@@ -82,7 +100,7 @@ HebbPartitionQuality hebb_partition_measure(const HebbPartition *partition, cons
         const int64_t primitive =
             first + hebb_random_below(&random, hebb_share(graph->primitives, sample, samples) - first);
         const int owner = hebb_partition_owner(partition, primitive);
-        const int64_t degree = graph->neighbours(graph->context, primitive, neighbours);
+        const int64_t degree = graph->neighbours(graph->context, primitive, neighbours, NULL);
         pairs += degree;
         for (int64_t i = 0; i < degree; i++) {
             const int other = hebb_partition_owner(partition, neighbours[i]);
