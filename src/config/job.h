@@ -45,6 +45,8 @@ typedef struct {
     struct {
         const char *method;
         HebbPlace place;
+        bool balances;
+        int64_t balance_steps;                 /* 0 unless given */
         bool may_share_trials, prefers_trials; /* in a study */
     } partition;
     struct {

@@ -3,30 +3,18 @@
  * is one with a name, a delay or the like, or in a job with populations, has a set of its own. */
 #pragma once
 
-#include "base/fixed.h"
 #include "network/network.h"
 
 typedef struct HebbSet {
     const struct HebbProjection *projection; /* if it is that one's own */
     const HebbPopulation *from, *to;
-    const char *rule; /* the name of its learning rule, unless it is the wiring or does not learn */
-    double synapses;  /* expected */
+    const char *rule;         /* the name of its learning rule, unless it is the wiring or does not learn */
+    const HebbNode *learning; /* its projection's own group; NULL if it goes by the job's */
+    double synapses;          /* expected */
     double senders,
         receivers; /* the cells among which they are scattered; 0 if they keep to a few primitives */
     bool is_imported, has_delays; /* from a file; and that may give delays */
 } HebbSet;
-
-/* Sets the weight in both its forms, and the sign. */
-static inline void hebb_synapse_set_weight(HebbSynapse *synapse, double weight) {
-    synapse->weight = (int32_t)(weight * HEBB_ONE + (weight < 0 ? -0.5 : 0.5));
-    synapse->real = (float)weight;
-    synapse->is_real = true;
-    synapse->inhibitory = signbit(weight);
-}
-
-static inline double hebb_synapse_weight(const HebbSynapse *synapse) {
-    return synapse->is_real ? synapse->real : hebb_from_fixed(synapse->weight);
-}
 
 /* Sorts the wiring and the projections, once they are read, into sets, and adds up their synapses. */
 HebbStatus hebb_sets_make(HebbNetwork *network);

@@ -59,6 +59,8 @@ void hebb_learn(const HebbSynapses *synapses, int thread, int64_t local_tile, in
     const HebbFiring *post = hebb_spikes_find(synapses->spikes, tile);
     HebbScratch *scratch = &synapses->scratch[thread];
     HebbSynapseTable *table = &synapses->tables[local_tile];
+    if (table->panels)
+        return; /* they have learned as they delivered */
     if (hebb_network_is_generated(synapses->network))
         store_changing_blocks(
             &(Learner){.synapses = synapses, .scratch = scratch, .table = table, .tile = tile}, post);
@@ -89,7 +91,7 @@ void hebb_learn(const HebbSynapses *synapses, int thread, int64_t local_tile, in
 bool hebb_learning_begin(HebbSynapses *synapses, int64_t step) {
     const bool learns =
         !synapses->storage.crowded && hebb_ranges_contain(&synapses->plan->learning.steps, step);
-    synapses->has_stored |= learns;
+    synapses->has_stored |= synapses->is_learning = learns;
     return learns;
 }
 

@@ -2,58 +2,15 @@
 
 #include <string.h>
 
-#include "base/elementary.h"
 
-enum { BATCH = 256, DECAY_BITS = 9, DECAY_STEPS = 1 << DECAY_BITS };
+enum { BATCH = 256 };
 
-/* Smaller traces count as 0, so that none is ever denormal. */
-#define LEAST_TRACE 1e-15F
 
-static float floored(double value) {
-    return value < LEAST_TRACE ? 0 : (float)value;
-}
 
-/* The table has the first DECAY_STEPS steps, and then as many multiples of that. */
-static HebbDecay make_decay(double steps) {
-    HebbDecay decay = {steps > 0 ? 1 / steps : 1e3, hebb_allocate(INT64_C(2) * DECAY_STEPS, sizeof(float))};
-    for (int i = 0; i < DECAY_STEPS; i++) {
-        decay.table[i] = floored(hebb_exp(-decay.rate * i));
-        decay.table[DECAY_STEPS + i] = floored(hebb_exp(-decay.rate * i * DECAY_STEPS));
-    }
-    return decay;
-}
 
-/* A trace on `step`, given its value and `steps` as in a HebbTrace. */
-static inline float trace_on(const HebbDecay *decay, float value, int64_t steps, int64_t step) {
-    const uint64_t age = (uint64_t)(step + 1 - steps);
-    if (age >> DECAY_BITS >= DECAY_STEPS)
-        return value > 0 ? value * floored(hebb_exp(-decay->rate * (double)age)) : 0;
-    return value * (decay->table[age % DECAY_STEPS] * decay->table[DECAY_STEPS + (age >> DECAY_BITS)]);
-}
 
-static bool has_rule(const HebbBundle *bundle) {
-    return bundle->plan->changes && bundle->learning->rule;
-}
 
-void hebb_plasticity_open(HebbBundle *bundle, double step_ms) {
-    bundle->has_states =
-        bundle->plan->has_short_term || (has_rule(bundle) && bundle->learning->rule->on_receiver);
-    if (!has_rule(bundle))
-        return;
-    bundle->traces = hebb_allocate(bundle->input->cells, sizeof *bundle->traces);
-    bundle->sender_decay = make_decay(bundle->plan->needs.sender_ms / step_ms);
-    bundle->receiver_decay = make_decay(bundle->plan->needs.receiver_ms / step_ms);
-}
 
-void hebb_plasticity_close(HebbBundle *bundle) {
-    free(bundle->traces);
-    free(bundle->sender_decay.table);
-    free(bundle->receiver_decay.table);
-}
-
-bool hebb_plasticity_needs_columns(const HebbBundle *bundle) {
-    return has_rule(bundle) && bundle->learning->rule->on_receiver;
-}
 
 void hebb_plasticity_restart(HebbBundle *bundle) {
     if (bundle->traces)
@@ -76,9 +33,9 @@ static double release(const HebbShortTerm *given, HebbRowState *state, double st
                  passed = fabs(gap) > 1e-6 * given->recovery ? (inactive - active) * given->recovery / gap
                                                              : inactive * steps / given->recovery;
     const double use = given->use + state->use * left_after(steps, given->facilitation) * (1 - given->use);
-    state->inactive = floored(state->inactive * inactive + state->active * passed);
+    state->inactive = hebb_floored(state->inactive * inactive + state->active * passed);
     const double released = use * fmax(0, 1 - state->active * active - state->inactive);
-    state->active = floored(state->active * active + released);
+    state->active = hebb_floored(state->active * active + released);
     state->use = (float)use;
     return released;
 }
@@ -88,20 +45,20 @@ double hebb_plasticity_arrive(const HebbBundle *bundle, HebbRowState *state, int
                              ? release(&bundle->plan->short_term, state, (double)(step + 1 - state->steps))
                              : 1;
     if (bundle->traces)
-        state->trace = 1 + trace_on(&bundle->sender_decay, state->trace, state->steps, step);
+        state->trace = 1 + hebb_trace_on(&bundle->sender_decay, state->trace, state->steps, step);
     state->steps = step + 1;
     return share;
 }
 
 void hebb_plasticity_note_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step) {
     HebbTrace *trace = &bundle->traces[local_cell];
-    trace->value = 1 + trace_on(&bundle->receiver_decay, trace->value, trace->steps, step);
+    trace->value = 1 + hebb_trace_on(&bundle->receiver_decay, trace->value, trace->steps, step);
     trace->steps = step + 1;
 }
 
 static inline void store(bool is_real, HebbStoredWeight *weight, double value) {
     if (is_real)
-        weight->real = fabs(value) < LEAST_TRACE ? 0 : (float)value;
+        weight->real = fabs(value) < HEBB_LEAST_TRACE ? 0 : (float)value;
     else
         weight->fixed = (int32_t)(value + (value < 0 ? -0.5 : 0.5));
 }
@@ -136,7 +93,7 @@ void hebb_plasticity_on_sender(const HebbBundle *bundle, const HebbRowTable *tab
         for (; count < BATCH && at < end; count++, at++) {
             const HebbTrace *trace = &traces[hebb_row_target(targets, table->is_wide, at)];
             batch.places[count] = weights + at;
-            batch.traces[count] = trace_on(&decay, trace->value, trace->steps, step);
+            batch.traces[count] = hebb_trace_on(&decay, trace->value, trace->steps, step);
         }
         change(bundle, bundle->learning->rule->on_sender, &batch, count);
     }
@@ -154,7 +111,7 @@ void hebb_plasticity_on_receiver(const HebbBundle *bundle, int64_t local_cell, i
             const HebbRowGroup *group = &table->groups[entry->row >> 8];
             const HebbRowState *state = &group->states[entry->row & 255];
             __builtin_prefetch(batch.places[count] = hebb_group_weights(group) + entry->index, 1);
-            batch.traces[count] = trace_on(&decay, state->trace, state->steps, step);
+            batch.traces[count] = hebb_trace_on(&decay, state->trace, state->steps, step);
             batch.inhibitory[count] = group->inhibitory;
         }
         change(bundle, bundle->learning->rule->on_receiver, &batch, count);
