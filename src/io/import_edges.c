@@ -162,6 +162,23 @@ HebbStatus hebb_import_wiring(HebbEngine *engine, uint64_t wiring_seed) {
     return status;
 }
 
+void hebb_import_scan(const HebbPlan *plan, HebbSink sink) {
+    const HebbTeam alone = hebb_team_alone(1);
+    const HebbProjection *projection;
+    for (int64_t file = -2; next_file(&plan->network, &file, &projection);) {
+        HebbEdgeReader reader;
+        HebbStatus status = hebb_edges_open(&reader, &alone, &plan->synapses, projection, 0);
+        while (status == HEBB_OK && !reader.rows.ended) {
+            HebbSynapse synapses[2];
+            int count;
+            status = hebb_edges_next(&reader, synapses, &count, &(int64_t){0});
+            for (int i = 0; status == HEBB_OK && i < count; i++)
+                sink.add(sink.context, &synapses[i]);
+        }
+        hebb_edges_close(&reader);
+    }
+}
+
 /* Takes a first look at a file: for its delays, which decide how the wiring is held, and for its size. */
 static HebbStatus look_at(HebbPlan *plan, const HebbTeam *team, const HebbProjection *projection,
                           double *synapses) {

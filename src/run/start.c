@@ -14,6 +14,7 @@ static void find_links(HebbPlan *plan) {
         return;
     HebbPrimitiveLinks *links =
         hebb_links_begin(&plan->network, hebb_plan_wiring_seed(plan, plan->job->seed));
+    hebb_import_scan(plan, hebb_links_sink(links));
     hebb_links_finish(links);
     plan->network.links = links;
 }
