@@ -7,6 +7,9 @@ target_compile_definitions(no_locks PRIVATE _GNU_SOURCE)
 add_library(api_probe OBJECT EXCLUDE_FROM_ALL system/api_probe.c)
 target_link_libraries(api_probe PRIVATE hebbsim_settings)
 
+add_executable(random_calls sanitized/random_calls.c)
+target_link_libraries(random_calls PRIVATE hebbsim_internal)
+
 add_library(slow_queue OBJECT EXCLUDE_FROM_ALL sanitized/slow_queue.c)
 target_link_libraries(slow_queue PRIVATE hebbsim_settings)
 if(HEBBSIM_SANITIZE_THREADS)

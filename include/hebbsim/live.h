@@ -121,6 +121,20 @@ int hebb_simulation_ranks(const HebbSimulation *simulation);
  * of the `projections`. It lasts until the next call of this function. */
 const char *hebb_simulation_describe(HebbSimulation *simulation);
 
+/* ---- Whole jobs ---- */
+
+typedef struct {
+    const char *command;     /* "run", "trials", "evolve" or "sweep" */
+    const char *path, *text; /* of the job: give one */
+    const char *const *settings;
+    const char *folder;
+    bool resumes, replaces; /* as --resume and --force */
+} HebbRequest;
+
+/* Does what that command of the program does, but prints no report. Until it returns, the signals INT, TERM
+ * and USR1 ask it to write a checkpoint and return HEBB_STOPPED. */
+HebbStatus hebb_work(MPI_Comm comm, const HebbRequest *request);
+
 /* ---- For bindings to other languages ---- */
 
 /* Starts MPI as the program does, unless it is running, and gives MPI_COMM_WORLD. */

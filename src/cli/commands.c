@@ -10,6 +10,7 @@
 #include "run/report.h"
 #include "run/run.h"
 #include "study/evolve.h"
+#include "study/runs.h"
 #include "study/trials.h"
 
 typedef HebbStatus (*FolderWork)(const HebbJob *job, HebbFolder *folder, HebbStartMode mode);
@@ -43,6 +44,17 @@ static HebbStatus run(const HebbOptions *options) {
 
 static HebbStatus trials(const HebbOptions *options) {
     return work_on_job(options, hebb_trials);
+}
+
+static HebbStatus sweep(const HebbOptions *options) {
+    HebbJob *job;
+    char *table = NULL;
+    HebbStatus status = hebb_job_load(&options->team, options->operands[0], options->settings, &job);
+    if (status == HEBB_OK)
+        status = hebb_sweep_runs(job, &options->team, options->output, options->mode, &table);
+    hebb_print_result(table);
+    hebb_job_free(job);
+    return status;
 }
 
 static HebbStatus evolve(const HebbOptions *options) {
@@ -160,6 +172,14 @@ const HebbCommand *const hebb_commands[] = {
                          .is_parallel = true,
                          .stops_cleanly = true,
                          .run = branch},
+    &(const HebbCommand){.name = "sweep",
+                         .usage = "JOB.cfg -o DIR [--resume | --force]",
+                         .help = "A run for each point of the job's sweep",
+                         .operands = 1,
+                         .takes = HEBB_TAKES_JOB_OPTIONS,
+                         .is_parallel = true,
+                         .stops_cleanly = true,
+                         .run = sweep},
     &(const HebbCommand){.name = "trials",
                          .usage = "JOB.cfg -o DIR [--resume | --force]",
                          .help = "Repeated trials, and sweeps of them",

@@ -219,6 +219,7 @@ static const HebbKey trials[] = {
     {"trials.sweep[].from", HEBB_KEY_REAL, "The first of evenly spaced values, in place of a list.", HEBB_RANGE(-1e15, 1e15)},
     {"trials.sweep[].to", HEBB_KEY_REAL, "The last of them.", HEBB_RANGE(-1e15, 1e15)},
     {"trials.sweep[].step", HEBB_KEY_REAL, "Their spacing.", HEBB_RANGE(1e-9, 1e15)},
+    {"sweep", HEBB_KEY_LIST, .help = "For `hebbsim sweep`: a plain run at every combination of values, with the keys of `trials.sweep`.", .like = "trials.sweep"},
 };
 
 static const HebbKey evolve[] = {

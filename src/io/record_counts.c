@@ -25,8 +25,19 @@ static bool open_totals(HebbRecording *recording, const HebbRecordSettings *sett
     return true;
 }
 
+/* Row i is for step i, so results that begin later have zeros first. */
+static void skip_earlier_steps(const HebbRecording *recording, const char *path, int64_t width) {
+    enum { PIECE_ROWS = 1 << 12 };
+    int64_t *zeros = hebb_allocate(PIECE_ROWS * width, sizeof *zeros);
+    for (int64_t left = hebb_engine_progress(recording->engine)->step; left > 0; left -= PIECE_ROWS)
+        hebb_column_append(recording->file, path, H5T_NATIVE_INT64, hebb_min(left, PIECE_ROWS) * width,
+                           zeros);
+    free(zeros);
+}
+
 static void create_totals(const HebbRecording *recording, double steps) {
     hebb_column_create(recording->file, TOTALS, H5T_NATIVE_INT64, 0, steps);
+    skip_earlier_steps(recording, TOTALS, 1);
 }
 
 static void take_total(HebbRecording *recording, const HebbSpikes *fired) {
@@ -56,6 +67,7 @@ static bool open_populations(HebbRecording *recording, const HebbRecordSettings 
 static void create_populations(const HebbRecording *recording, double steps) {
     hebb_column_create(recording->file, HEBB_POPULATION_TOTALS, H5T_NATIVE_INT64,
                        recording->network->population_count, steps);
+    skip_earlier_steps(recording, HEBB_POPULATION_TOTALS, recording->network->population_count);
 }
 
 static void take_populations(HebbRecording *recording, const HebbSpikes *fired) {

@@ -38,9 +38,12 @@ static void put_times(const HebbRecording *recording, int field) {
     const hid_t dataset = hebb_h5_check(recording->file, H5Dopen2(recording->file->id, data, H5P_DEFAULT));
     const int64_t frames = hebb_h5_length(dataset) / hebb_ranges_size(&recording->cells);
     const double ms = (double)recording->interval * recording->network->job->step_ms;
+    int64_t first_step = 0; /* later results begin with the state after the step before theirs */
+    hebb_h5_get(recording->file, "first_step", H5T_NATIVE_INT64, 1, &first_step);
+    const int64_t skipped = hebb_divide_up(hebb_max(first_step - 1, 0), recording->interval);
     hebb_h5_check(recording->file, H5Dclose(dataset));
     hebb_h5_put_array(recording->file, times, H5T_NATIVE_DOUBLE, 3, 0,
-                      (double[]){0, (double)frames * ms, ms});
+                      (double[]){(double)skipped * ms, (double)(skipped + frames) * ms, ms});
     free(times);
     free(data);
 }

@@ -51,6 +51,7 @@ void hebb_live_free(HebbLive *live) {
     free_network(live);
     while (live->added)
         live->added = free_added(live->added);
+    hebb_live_set_origin(live, NULL, NULL);
     free(live->log.data);
     free(live->fired);
 }
@@ -336,6 +337,7 @@ HebbStatus hebb_live_reset(HebbLive *live) {
     if (status != HEBB_OK)
         return status;
     hebb_log_texts(live, "reset", (HebbSettings){0});
+    hebb_live_set_origin(live, NULL, NULL);
     hebb_engine_restart(live->engine, live->job->seed);
     while (live->added)
         live->added = free_added(live->added);

@@ -22,8 +22,17 @@ typedef struct {
     double next_publication, next_checkpoint;
 } HebbOutput;
 
+/* The results that lead up to a step, and how to put a copy of them back as they were then. */
+typedef struct {
+    char *results; /* NULL if there are none */
+    HebbNode *record;
+    int64_t step;
+    HebbUndo undo;
+} HebbOrigin;
+
 typedef struct {
     HebbTeam team;
+    HebbOrigin origin;
     HebbJob *job;
     HebbJob *built_job; /* the setup's network points into it; NULL if that is `job` */
     HebbSetup *setup;
@@ -82,6 +91,9 @@ HebbStatus hebb_live_check_memory(const HebbLive *live, double bytes, const char
 
 /* A copy of the job's tree, with the added stimuli in its list. */
 HebbNode *hebb_live_whole_job(const HebbLive *live);
+
+/* With a NULL folder, forgets it. */
+void hebb_live_set_origin(HebbLive *live, const HebbFolder *folder, const HebbUndo *undo);
 
 /* A checkpoint in the folder to which it records. */
 HebbStatus hebb_live_checkpoint(HebbLive *live);

@@ -8,6 +8,35 @@
 #include "run/sizing.h"
 #include "run/supervisor.h"
 
+void hebb_live_set_origin(HebbLive *live, const HebbFolder *folder, const HebbUndo *undo) {
+    HebbOrigin *origin = &live->origin;
+    free(origin->results);
+    free(origin->undo.bytes);
+    hebb_node_free(origin->record);
+    *origin = (HebbOrigin){0};
+    if (folder)
+        *origin =
+            (HebbOrigin){hebb_path_beside(NULL, folder->files[HEBB_FILE_RESULTS]),
+                         hebb_node_copy(hebb_get(live->job->root, "record")),
+                         hebb_live_steps(live),
+                         {undo->bytes ? hebb_duplicate(undo->bytes, undo->count, 1) : NULL, undo->count}};
+}
+
+static HebbStatus copy_file(const char *from, const char *to) {
+    FILE *in = fopen(from, "rb"), *out = in ? fopen(to, "wb") : NULL;
+    char piece[1 << 16];
+    bool is_copied = out;
+    while (is_copied && !feof(in)) {
+        const size_t count = fread(piece, 1, sizeof piece, in);
+        is_copied = !ferror(in) && fwrite(piece, 1, count, out) == count;
+    }
+    if (out && fclose(out) != 0)
+        is_copied = false;
+    if (in)
+        fclose(in);
+    return is_copied ? hebb_sync(to) : hebb_fail(HEBB_FAILED, "%s: cannot copy it to %s", from, to);
+}
+
 static void plan_checkpoint(const HebbLive *live, HebbOutput *output) {
     output->next_checkpoint = hebb_clock() + hebb_checkpoint_interval(live->job);
 }
@@ -21,6 +50,36 @@ static HebbStatus close_output(HebbOutput *output, HebbStatus status) {
     hebb_folder_close(&output->folder);
     free(output);
     return status == HEBB_OK ? closing : status;
+}
+
+/* Goes on with a copy of the results that lead up to this step, if there are any that record the same. */
+static bool inherit_results(HebbLive *live, HebbOutput *output) {
+    HebbOrigin *origin = &live->origin;
+    if (live->output && hebb_recorder_flush(&live->output->recorder) == HEBB_OK &&
+        hebb_results_secure(&live->output->results, live->engine) == HEBB_OK)
+        hebb_live_set_origin(live, &live->output->folder, &live->output->results.undo);
+    if (!origin->results || origin->step != hebb_live_steps(live) ||
+        !hebb_are_same_settings(origin->record, hebb_find(live->job->root, "record")))
+        return false;
+    const char *path = output->folder.files[HEBB_FILE_RESULTS];
+    if (hebb_team_agree(&live->team, live->team.rank == 0 ? copy_file(origin->results, path) : HEBB_OK) !=
+        HEBB_OK)
+        return false;
+    HebbUndo undo = {origin->undo.bytes ? hebb_duplicate(origin->undo.bytes, origin->undo.count, 1) : NULL,
+                     origin->undo.count};
+    const HebbStatus status = hebb_results_reopen(&output->results, &output->folder, live->engine, &undo);
+    free(undo.bytes);
+    return status == HEBB_OK;
+}
+
+static HebbStatus begin_results(HebbLive *live, HebbOutput *output) {
+    if (inherit_results(live, output))
+        return HEBB_OK;
+    hebb_folder_remove(&output->folder, HEBB_FILE_RESULTS);
+    const HebbStatus status = hebb_results_create(&output->results, &output->folder, live->engine);
+    if (status == HEBB_OK && hebb_live_steps(live) > 0)
+        hebb_h5_put_int(&output->results.file, "first_step", hebb_live_steps(live));
+    return status;
 }
 
 /* The folder gets its job file only with a checkpoint, since a resume would otherwise run that job from step
@@ -43,11 +102,10 @@ static HebbStatus open_output(HebbLive *live, const char *path, bool replaces, H
     if (status == HEBB_OK && (status = hebb_folder_clear(folder)) == HEBB_OK)
         hebb_folder_remove(folder, HEBB_FILE_JOB);
     if (status == HEBB_OK)
-        status = hebb_results_create(&output->results, folder, live->engine);
+        status = begin_results(live, output);
     *result = status == HEBB_OK ? output : NULL;
     if (status != HEBB_OK)
         return close_output(output, status);
-    hebb_h5_put_int(&output->results.file, "first_step", hebb_live_steps(live));
     output->recorder = hebb_recorder_open(live->engine, &output->record, &output->results);
     hebb_results_publish(&output->results, live->engine, false);
     plan_checkpoint(live, output);
@@ -165,6 +223,7 @@ static HebbStatus load_checkpoint(void *context, const char *path, HebbCheckpoin
     }
     live->job = header->job;
     header->job = NULL;
+    hebb_live_set_origin(live, loading->folder, &header->extra);
     hebb_engine_limit_storage(live->engine, live->spare_bytes);
     return HEBB_OK;
 }

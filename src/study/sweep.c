@@ -68,7 +68,10 @@ static HebbStatus read_axis(const HebbNode *given, HebbNode *varied, HebbAxis *a
 }
 
 HebbStatus hebb_sweep_read(const HebbJob *job, HebbSweep *sweep) {
-    const HebbNode *list = hebb_find(job->root, "trials.sweep");
+    return hebb_sweep_read_list(job, hebb_find(job->root, "trials.sweep"), sweep);
+}
+
+HebbStatus hebb_sweep_read_list(const HebbJob *job, const HebbNode *list, HebbSweep *sweep) {
     HebbFaults faults = {0};
     const int64_t count = hebb_item_count(list);
     *sweep = (HebbSweep){hebb_allocate(count, sizeof(HebbAxis)), count, 1, job->root->place};

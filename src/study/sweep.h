@@ -21,6 +21,8 @@ typedef struct {
 
 /* With no trials.sweep, there is one point. Call hebb_sweep_free even after a failure. */
 HebbStatus hebb_sweep_read(const HebbJob *job, HebbSweep *sweep);
+HebbStatus hebb_sweep_read_list(const HebbJob *job, const HebbNode *list,
+                                HebbSweep *sweep); /* another list of axes */
 void hebb_sweep_free(HebbSweep *sweep);
 
 /* A new group, with a member for each key of the sweep. */

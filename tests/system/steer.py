@@ -11,7 +11,7 @@ import threading
 
 import numpy as np
 import pytest
-from as_user import THREE
+from as_user import SWEEP, THREE
 from as_user import package as hebbsim
 from numpy.testing import assert_array_equal
 
@@ -156,7 +156,7 @@ def meddle(folder, name):
     def set_state(sim):
         sim.set_state(field, [0.25, 0.5], ids=[9, 2])
         assert sim.state(field, ids=[2, 9]).tolist() == [0.5, 0.25]
-        sim.set_state(field, 3, primitives=[1, 2])
+        sim.set_state(field, 1, primitives=[1, 2])
 
     changes = [
         set_state,
@@ -279,6 +279,19 @@ def own_parameters(folder):
         sim.run(30)
     assert straight.digest == by_key.digest == by_cell.digest
     return straight.digest
+
+
+def whole_jobs(folder):
+    with (
+        hebbsim.run(THREE, f"{folder}/run") as run,
+        hebbsim.trials(SWEEP, f"{folder}/trials", {"trials.count": 1}) as study,
+    ):
+        with pytest.raises(hebbsim.BadInputError, match="already exists"):
+            hebbsim.run(THREE, f"{folder}/run")
+        points = hebbsim.sweep(run.job | {"sweep": {"key": "seed", "values": [2, 1]}}, f"{folder}/sweep")
+        with hebbsim.open(points[1]) as last:
+            assert last.digest == run.digest
+        return [run.digest, study.digest]
 
 
 def interrupted(folder):

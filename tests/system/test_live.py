@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from as_user import THREE, call, package, with_engine
+from as_user import SWEEP, THREE, call, package, with_engine
 from launch import assert_same_results, hebbsim, report, run, settings
 from steer import JOBS, STEPS
 
@@ -66,3 +66,11 @@ def test_ctrl_c_leaves_the_simulation_usable(tmp_path, ranks):
     stopped = steer("interrupted", tmp_path, ranks=ranks)
     options = settings(steps=stopped["steps"], record__spikes="false", record__activity="false")
     assert run(THREE, tmp_path / "whole", *options)["digest"] == stopped["digest"]
+
+
+def test_whole_jobs_run_from_python(tmp_path):
+    study = run(SWEEP, tmp_path / "study", *settings(trials__count=1), command="trials")
+    assert steer("whole_jobs", tmp_path, ranks=2) == [
+        run(THREE, tmp_path / "whole")["digest"],
+        study["digest"],
+    ]

@@ -6,6 +6,7 @@ with hebbsim.open("runs/three") as run:
 
 import os
 
+from .commands import run, sweep, trials
 from .errors import BadInputError, NotRecordedError, ResultsError, SimulationError
 from .results import Results
 from .simulation import Simulation, Trace
@@ -21,6 +22,9 @@ __all__ = [
     "Table",
     "Trace",
     "open",
+    "run",
+    "sweep",
+    "trials",
 ]
 __version__ = "1.0.0"
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import BadInputError, SimulationError
+from .needs import NEEDS
 
 NAME = "libhebbsim.so.1"
 OK, FAILED, BAD_INPUT, STOPPED = 0, 1, 2, 75
@@ -39,11 +40,24 @@ class RunOptions(ctypes.Structure):
     )
 
 
+class Request(ctypes.Structure):
+    _fields_ = (
+        ("command", c_char_p),
+        ("path", c_char_p),
+        ("text", c_char_p),
+        ("settings", POINTER(c_char_p)),
+        ("folder", c_char_p),
+        ("resumes", c_bool),
+        ("replaces", c_bool),
+    )
+
+
 # Each call's result and arguments. A communicator is a pointer or an int, and both travel as pointers.
 POINTED, TEXT = c_void_p, c_char_p
 CALLS: dict[str, tuple[Any, ...]] = {
     "last_error": (TEXT,),
     "mpi_start": (c_int, POINTED),
+    "work": (c_int, POINTED, POINTED),
     "mpi_end": (None,),
     "simulation_from_text": (c_int, POINTED, TEXT, POINTED, POINTED),
     "simulation_from_file": (c_int, POINTED, TEXT, POINTED, POINTED),
@@ -90,8 +104,9 @@ def find() -> str:
     found = os.environ.get("HEBBSIM_LIBRARY") or next((path for path in candidates() if path.exists()), None)
     if not found:
         raise SimulationError(
-            f"simulating needs the engine, and {NAME} was not found; install this package with its "
-            "engine, put an installed hebbsim on the PATH, or set HEBBSIM_LIBRARY to the file"
+            f"simulating needs the engine, and {NAME} was not found; put an installed hebbsim on the PATH, "
+            f"or set HEBBSIM_LIBRARY to that file, or install this package again where it can build the "
+            f"engine. {NEEDS}"
         )
     return str(found)
 
