@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import bench as package
-from bench import checkpoint, cluster, limits, memory, page, peers, projection, reading, scaling
+from bench import agreement, checkpoint, cluster, limits, memory, page, peers, projection, reading, scaling, spiking
 from bench.figures import Figures
 from bench.harness import ROOT, Bench
 from bench.model import Fabric
@@ -21,6 +21,12 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "peers/stored": peers.stored,
     "peers/learning": peers.learning,
     "peers/trials": peers.trials,
+    "spiking/coba": spiking.coba,
+    "spiking/brunel": spiking.brunel,
+    "spiking/vogels": spiking.vogels,
+    "spiking/clustered": spiking.clustered,
+    "agreement/spikes": agreement.spikes,
+    "agreement/weights": agreement.weights,
     "kernel": peers.kernel,
     "recall": limits.recall,
     "sparse": limits.sparse,

@@ -1,0 +1,116 @@
+"""The four reference networks of integrate-and-fire cells, beside Brian2 and NEST, on one core."""
+
+import json
+import time
+
+import h5py
+
+from bench import rivals
+from bench.figures import ratios
+from bench.harness import Bench, Report, capture, one_core, stepping_seconds
+from bench.workloads import Runner, Turn
+
+UNRECORDED = ("record.spikes=false", "record.activity=false")
+
+# Each simulator draws a network of its own, and their rates differ by this much from seed to seed.
+RATE_TOLERANCE = 0.25
+
+
+def resolved_job(bench: Bench) -> Report:
+    """That of the latest run, with its defaults filled in, so that the peers take every parameter from it."""
+    with h5py.File(bench.run_folder / "results.h5") as results:
+        return dict(json.loads(bytes(results["job_json"][:])))
+
+
+def ours(bench: Bench, job: str, steps: int) -> Runner:
+    size = bench.check(job)
+
+    def turn() -> Turn:
+        report = bench.run(job, f"steps={steps}", *UNRECORDED)
+        return Turn(
+            firing_rate=report["spikes"] / size["cells"] / steps,
+            synapses_per_cell=size["synapses"] / size["cells"],
+            cell_steps=size["cells"] * steps,
+            seconds=stepping_seconds(report),
+            seconds_to_start=report["wall_seconds"] - stepping_seconds(report),
+            peak_bytes=report["peak_bytes"],
+        )
+
+    return turn
+
+
+def brian2(bench: Bench, job: Report, name: str) -> Runner:
+    """Builds its program once. Each turn runs that, and counts the build before its start."""
+    rivals.note_version(bench, "Brian2", "brian2")
+    folder, start = bench.folder / f"brian2-{name}", time.monotonic()
+    capture(rivals.peers_python(), rivals.SIMULATORS / "spiking_brian2.py", json.dumps(job), folder)
+    build_seconds = time.monotonic() - start
+
+    def turn() -> Turn:
+        launched_at = time.monotonic() - build_seconds
+        return rivals.read_turn(capture("env", "-C", folder, "./main"), job["steps"], launched_at)
+
+    return turn
+
+
+def nest(bench: Bench, job: Report) -> Runner:
+    rivals.note_version(bench, "NEST", "nest-simulator")
+    command = ["env", "PYNEST_QUIET=1", rivals.peers_python(), rivals.SIMULATORS / "spiking_nest.py"]
+
+    def turn() -> Turn:
+        launched_at = time.monotonic()
+        return rivals.read_turn(capture(*command, json.dumps(job)), job["steps"], launched_at)
+
+    return turn
+
+
+def check_agreement(name: str, theirs: Turn, own: Turn) -> None:
+    """Ends the benchmark if a peer did other work than hebbsim."""
+    for quantity, tolerance in (("firing_rate", RATE_TOLERANCE), ("synapses_per_cell", rivals.TOLERANCE)):
+        found, wanted = getattr(theirs, quantity), getattr(own, quantity)
+        if not abs(found - wanted) <= tolerance * wanted:
+            raise SystemExit(
+                f"{name} does not run the same model: its {quantity.replace('_', ' ')} is {found:.4g}, "
+                f"and hebbsim's {wanted:.4g}"
+            )
+
+
+def compare(bench: Bench, name: str, whole_steps: int) -> None:
+    path, steps = f"lif/{name}.cfg", max(1000, whole_steps // bench.shrink)
+    bench.run(path, "steps=1")
+    job = {**resolved_job(bench), "steps": steps}
+    runners = {"hebbsim": ours(bench, path, steps), "Brian2": brian2(bench, job, name)}
+    with one_core():
+        found = bench.take_turns(runners, bench.long_turns)
+        found["NEST"] = [nest(bench, job)()]  # once, since it is slow
+    own = found["hebbsim"]
+    for peer, turns in found.items():
+        check_agreement(peer, turns[0], own[0])
+        simulated = steps * job["step_ms"] / 1000
+        bench.note(f"{peer}: Hz", [turn.firing_rate * steps / simulated for turn in turns])
+        bench.note(f"{peer}: seconds for a second", [turn.seconds / simulated for turn in turns])
+        bench.note(f"{peer}: seconds to the first step", [turn.seconds_to_start for turn in turns])
+        bench.note(f"{peer}: peak MB", [turn.peak_bytes / 1e6 for turn in turns])
+        if peer != "hebbsim":
+            theirs = [turn.seconds for turn in turns] * (len(own) // len(turns))
+            bench.note(f"{peer}: hebbsim's speed over its", ratios(theirs, [turn.seconds for turn in own]))
+
+
+def coba(bench: Bench) -> None:
+    """Two seconds of the COBA network, of 4,000 cells with conductances, beside Brian2 and NEST."""
+    compare(bench, "coba", 20_000)
+
+
+def brunel(bench: Bench) -> None:
+    """A second of Brunel's network, of 12,500 cells with Poisson input, beside Brian2 and NEST."""
+    compare(bench, "brunel", 10_000)
+
+
+def vogels(bench: Bench) -> None:
+    """Two seconds of Vogels's network, of 10,000 cells whose inhibition learns, beside Brian2 and NEST."""
+    compare(bench, "vogels", 20_000)
+
+
+def clustered(bench: Bench) -> None:
+    """Two seconds of the clustered network, of 5,000 cells, beside Brian2 and NEST."""
+    compare(bench, "clustered", 20_000)
