@@ -52,11 +52,11 @@ static void visit(Converter *converter, HebbNode *node, const char *prefix) {
         if (child->count == 0 && !is_time(child))
             continue;
         char *path = hebb_format("%s.%s", prefix, child->name ? child->name : "0");
-        const HebbKey *key = is_time(child) ? hebb_key_find(path) : NULL;
-        if (is_time(child) && !key) { /* a lone group counts as a list of one */
-            char *in_list = hebb_format("%s.0.%s", prefix, child->name);
-            key = hebb_key_find(in_list);
-            free(in_list);
+        const bool is_group = child->name && child->kind == HEBB_NODE_GROUP;
+        const HebbKey *key = is_time(child) || is_group ? hebb_key_find(path) : NULL;
+        if (is_group && key && key->type == HEBB_KEY_LIST) { /* a lone group counts as a list of one */
+            free(path);
+            path = hebb_format("%s.%s.0", prefix, child->name);
         }
         if (key && key->in_steps && child->kind == HEBB_NODE_NUMBER && child->number.real >= key->low &&
             child->number.real <= key->high)
