@@ -17,11 +17,11 @@ SIMULATORS = HERE / "simulators"
 TOLERANCE = 0.01
 
 
-def check_agreement(name: str, theirs: Turn, ours: Turn) -> None:
+def check_agreement(name: str, theirs: Turn, ours: Turn, rate_tolerance: float = TOLERANCE) -> None:
     """Ends the benchmark if a peer did other work than hebbsim."""
-    for quantity in ("firing_rate", "synapses_per_cell"):
+    for quantity, tolerance in (("firing_rate", rate_tolerance), ("synapses_per_cell", TOLERANCE)):
         found, wanted = getattr(theirs, quantity), getattr(ours, quantity)
-        if not abs(found - wanted) <= TOLERANCE * wanted:
+        if not abs(found - wanted) <= tolerance * wanted:
             raise SystemExit(
                 f"{name} does not run the same model: its {quantity.replace('_', ' ')} is {found:.4g}, "
                 f"and hebbsim's {wanted:.4g}"

@@ -10,6 +10,7 @@ from bench.figures import ratios
 from bench.harness import Bench, Report, capture, one_core, stepping_seconds
 from bench.workloads import Runner, Turn
 
+NEST_STEPS = 2000
 UNRECORDED = ("record.spikes=false", "record.activity=false")
 
 # Each simulator draws a network of its own, and their rates differ by this much from seed to seed.
@@ -64,36 +65,33 @@ def nest(bench: Bench, job: Report) -> Runner:
     return turn
 
 
-def check_agreement(name: str, theirs: Turn, own: Turn) -> None:
-    """Ends the benchmark if a peer did other work than hebbsim."""
-    for quantity, tolerance in (("firing_rate", RATE_TOLERANCE), ("synapses_per_cell", rivals.TOLERANCE)):
-        found, wanted = getattr(theirs, quantity), getattr(own, quantity)
-        if not abs(found - wanted) <= tolerance * wanted:
-            raise SystemExit(
-                f"{name} does not run the same model: its {quantity.replace('_', ' ')} is {found:.4g}, "
-                f"and hebbsim's {wanted:.4g}"
-            )
+def note(bench: Bench, name: str, turns: list[Turn], job: Report) -> None:
+    simulated = job["steps"] * job["step_ms"] / 1000
+    bench.note(f"{name}: Hz", [turn.firing_rate * 1000 / job["step_ms"] for turn in turns])
+    bench.note(f"{name}: seconds for a second", [turn.seconds / simulated for turn in turns])
+    bench.note(f"{name}: seconds to the first step", [turn.seconds_to_start for turn in turns])
+    bench.note(f"{name}: peak MB", [turn.peak_bytes / 1e6 for turn in turns])
 
 
-def compare(bench: Bench, name: str, whole_steps: int) -> None:
-    path, steps = f"lif/{name}.cfg", max(1000, whole_steps // bench.shrink)
-    bench.run(path, "steps=1")
-    job = {**resolved_job(bench), "steps": steps}
-    runners = {"hebbsim": ours(bench, path, steps), "Brian2": brian2(bench, job, name)}
+def race(bench: Bench, path: str, job: Report, name: str, peer: Runner) -> list[Turn]:
+    """Notes the peer's figures, and returns hebbsim's turns."""
     with one_core():
-        found = bench.take_turns(runners, bench.long_turns)
-        found["NEST"] = [nest(bench, job)()]  # once, since it is slow
-    own = found["hebbsim"]
-    for peer, turns in found.items():
-        check_agreement(peer, turns[0], own[0])
-        simulated = steps * job["step_ms"] / 1000
-        bench.note(f"{peer}: Hz", [turn.firing_rate * steps / simulated for turn in turns])
-        bench.note(f"{peer}: seconds for a second", [turn.seconds / simulated for turn in turns])
-        bench.note(f"{peer}: seconds to the first step", [turn.seconds_to_start for turn in turns])
-        bench.note(f"{peer}: peak MB", [turn.peak_bytes / 1e6 for turn in turns])
-        if peer != "hebbsim":
-            theirs = [turn.seconds for turn in turns] * (len(own) // len(turns))
-            bench.note(f"{peer}: hebbsim's speed over its", ratios(theirs, [turn.seconds for turn in own]))
+        found = bench.take_turns({"hebbsim": ours(bench, path, job["steps"]), name: peer}, bench.long_turns)
+    rivals.check_agreement(name, found[name][0], found["hebbsim"][0], RATE_TOLERANCE)
+    note(bench, name, found[name], job)
+    theirs, own = ([turn.seconds for turn in found[side]] for side in (name, "hebbsim"))
+    bench.note(f"{name}: hebbsim's speed over its", ratios(theirs, own))
+    return found["hebbsim"]
+
+
+def compare(bench: Bench, name: str, steps: int) -> None:
+    """NEST is slow, so its race is over the first part of the run."""
+    path = f"lif/{name}.cfg"
+    bench.run(path, "steps=1")
+    job = {**resolved_job(bench), "steps": max(NEST_STEPS, steps // bench.shrink)}
+    note(bench, "hebbsim", race(bench, path, job, "Brian2", brian2(bench, job, name)), job)
+    short = {**job, "steps": NEST_STEPS}
+    race(bench, path, short, "NEST", nest(bench, short))
 
 
 def coba(bench: Bench) -> None:
