@@ -1,5 +1,7 @@
 """The thesis's model, slowly and plainly, in whole millionths. It shares no code with the engine."""
 
+import json
+
 import h5py
 import numpy as np
 
@@ -24,7 +26,10 @@ def read_spikes(folder):
     """(step, cell) pairs, in the file's order."""
     with h5py.File(folder / "results.h5") as file:
         spikes = file["spikes/cells"]
-        return np.column_stack([spikes["timestamps"][...] // 10, spikes["node_ids"][...]]).astype(np.int64)
+        step_ms = json.loads(bytes(file["job_json"][:])).get("step_ms", 10)
+        return np.column_stack([spikes["timestamps"][...] // step_ms, spikes["node_ids"][...]]).astype(
+            np.int64
+        )
 
 
 def scaled(amount, rate):

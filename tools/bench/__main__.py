@@ -11,7 +11,19 @@ from collections.abc import Callable
 from pathlib import Path
 
 import bench as package
-from bench import agreement, checkpoint, cluster, limits, memory, page, peers, projection, reading, scaling, spiking
+from bench import (
+    agreement,
+    checkpoint,
+    cluster,
+    limits,
+    memory,
+    page,
+    peers,
+    projection,
+    reading,
+    scaling,
+    spiking,
+)
 from bench.figures import Figures
 from bench.harness import ROOT, Bench
 from bench.model import Fabric

@@ -89,6 +89,29 @@ def peers(figures: Figures) -> str:
     return table(["Workload", "Simulator", *header], rows)
 
 
+def spiking(figures: Figures) -> str:
+    columns = ("Hz", "seconds for a second", OVER, "seconds to the first step", "peak MB")
+    rows = [
+        [
+            network,
+            name,
+            *(figures.cell(f"spiking/{network}", f"{name}: {column}", missing="") for column in columns),
+        ]
+        for network in ("coba", "brunel", "vogels", "clustered")
+        for name in SIMULATORS
+        if figures.series(f"spiking/{network}", f"{name}: Hz")
+    ]
+    header = ["Hz", "Seconds for a second", "Our speed over it", "Seconds to the first step", "Peak MB"]
+    return table(["Network", "Simulator", *header], rows)
+
+
+def agreement(figures: Figures) -> str:
+    parts = ("agreement/spikes", "agreement/weights")
+    return listing(
+        figures, *((label, part, label) for part in parts for label in figures.parts.get(part, ()))
+    )
+
+
 def limits(figures: Figures) -> str:
     rows = [
         [
@@ -195,5 +218,19 @@ def reading(figures: Figures) -> str:
 
 TABLES: dict[str, Callable[[Figures], str]] = {
     each.__name__: each
-    for each in (facts, targets, peers, limits, others, memory, checkpoint, fabric, check, projected, reading)
+    for each in (
+        facts,
+        targets,
+        peers,
+        spiking,
+        agreement,
+        limits,
+        others,
+        memory,
+        checkpoint,
+        fabric,
+        check,
+        projected,
+        reading,
+    )
 }

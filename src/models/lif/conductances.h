@@ -25,14 +25,12 @@ HEBB_INLINE HebbFloats hebb_lif_exp(HebbFloats x) {
 }
 
 /* (1 - e^-x) / x: how much less v moves in a step than its first slope says, where x is the step over the
- * membrane's time constant. The polynomial is a least-squares fit from 0 to 1/2, and within 2e-7 there. */
+ * membrane's time constant. The polynomial is a least-squares fit from 0 to 1/2, and within 5e-6 there. */
 HEBB_INLINE HebbFloats hebb_lif_slowing(HebbFloats x) {
-    static const float fit[] = {6.81713670e-03F, -4.10514617e-02F, 1.66566118e-01F, -4.99994824e-01F, 1};
-    const HebbFloats near = hebb_polynomial(x, fit, 5);
-    const HebbInts is_far = x > 0.5F;
-    if (__builtin_expect(hebb_lane_bits(is_far) == 0, 1))
+    const HebbFloats near = (1 - 0.49983505F * x) + x * x * (0.16464880F - 0.03447779F * x);
+    if (__builtin_expect(hebb_lif_bits_at_least(x, hebb_lif_all(0.5F)) == 0, 1))
         return near;
-    return hebb_lif_select(is_far, (1 - hebb_lif_exp(-x)) / x, near);
+    return hebb_lif_select(x >= 0.5F, (1 - hebb_lif_exp(-x)) / x, near);
 }
 
 /* The effects of the two receptors during a step. */
@@ -57,8 +55,11 @@ HEBB_INLINE HebbFloats hebb_lif_openness(const HebbLanes *cells, HebbLifConducta
 
 /* The slope of v, in mV for a step. */
 HEBB_INLINE HebbFloats hebb_lif_slope(const HebbLanes *cells, HebbLifConductances open, HebbFloats v) {
-    return hebb_lif_drift(cells, v) + open.excitatory * (hebb_lif_coefficient(cells, HEBB_LIF_REVERSAL) - v) +
-           open.inhibitory * (hebb_lif_coefficient(cells, HEBB_LIF_REVERSAL + 1) - v);
+    const HebbFloats leak =
+        hebb_lif_coefficient(cells, HEBB_LIF_LEAK) * hebb_lif_coefficient(cells, HEBB_LIF_REST);
+    return (leak + cells->drive) + open.excitatory * hebb_lif_coefficient(cells, HEBB_LIF_REVERSAL) +
+           open.inhibitory * hebb_lif_coefficient(cells, HEBB_LIF_REVERSAL + 1) -
+           hebb_lif_openness(cells, open) * v;
 }
 
 HEBB_INLINE HebbFloats hebb_lif_conduct(const HebbLanes *cells, HebbLifConductances open, HebbFloats v) {

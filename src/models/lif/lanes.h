@@ -45,16 +45,34 @@ HEBB_INLINE HebbFloats hebb_lif_load(const HebbLanes *cells, int field) {
     return (HebbFloats)hebb_load_ints(cells->state + field * cells->stride);
 }
 
-/* The one rule for denormal numbers, which are slow: a state whose size is below 2^-63 is stored as 0. Those
- * are the floats in which the top two bits of the exponent are clear. */
 HEBB_INLINE void hebb_lif_store(const HebbLanes *cells, int field, HebbFloats value) {
-    const HebbInts top = (HebbInts)value & 0x60000000;
-#if HEBB_VECTOR_BYTES == 32
-    const HebbInts kept = (HebbInts)_mm256_sign_epi32((__m256i)value, (__m256i)top);
+    hebb_store_ints(cells->state + field * cells->stride, (HebbInts)value);
+}
+
+/* These three save GCC 12 from turning AVX-512's masks into vectors and back. */
+HEBB_INLINE uint64_t hebb_lif_bits_at_least(HebbFloats a, HebbFloats b) {
+#if HEBB_VECTOR_BYTES == 64
+    return _mm512_cmp_ps_mask((__m512)a, (__m512)b, _CMP_GE_OQ);
 #else
-    const HebbInts kept = (HebbInts)value & (top != 0);
+    return hebb_lane_bits(a >= b);
 #endif
-    hebb_store_ints(cells->state + field * cells->stride, kept);
+}
+
+HEBB_INLINE uint64_t hebb_lif_bits_negative(HebbInts values) {
+    return hebb_lane_bits(HEBB_VECTOR_BYTES == 16 ? values < 0 : values);
+}
+
+/* Counts the timers of the refractory cells down, and keeps their v. */
+HEBB_INLINE HebbFloats hebb_lif_hold(int32_t *timers, HebbInts timer, HebbFloats before, HebbFloats after) {
+#if HEBB_VECTOR_BYTES == 64
+    const __mmask16 held = _mm512_cmpgt_epi32_mask((__m512i)timer, _mm512_setzero_si512());
+    hebb_store_ints(
+        timers, (HebbInts)_mm512_mask_add_epi32((__m512i)timer, held, (__m512i)timer, _mm512_set1_epi32(-1)));
+    return (HebbFloats)_mm512_mask_mov_ps((__m512)after, held, (__m512)before);
+#else
+    hebb_store_ints(timers, timer + (timer > 0));
+    return (HebbFloats)hebb_select_by_sign(timer > 0, (HebbInts)before, (HebbInts)after);
+#endif
 }
 
 /* What the leak and the currents from outside add to v in a step. */
@@ -87,28 +105,42 @@ HEBB_INLINE void hebb_lif_pass(const HebbLifKind *kind, HebbLifMove *move, const
     const int count = tile->cells;
     int32_t *const state = tile->state;
     float shared[HEBB_LIF_MOST_COEFFICIENTS]; /* a copy, which no store to the state can change */
-    memcpy(shared, parameters->coefficients, sizeof shared);
+#pragma GCC unroll 32
+    for (int k = 0; k < kind->coefficients; k++)
+        shared[k] = parameters->coefficients[k];
     for (int i = 0; i < count; i += HEBB_LANES) {
         int32_t *timers = state + kind->states * stride + i;
         const HebbInts timer = hebb_load_ints(timers);
         HebbLanes cells = {state + i,        stride, shared,
                            state + own + i,  varies, {input.weights[0] + i, input.weights[1] + i},
                            .held = timer > 0};
-        HebbInts firing = timer < 0;
+        uint64_t bits = hebb_lif_bits_negative(timer);
         if (moves) {
             cells.drive = hebb_lif_coefficient(&cells, HEBB_LIF_OFFSET);
             if (input.current)
                 cells.drive += (HebbFloats)hebb_load_ints(input.current + i) *
                                hebb_lif_coefficient(&cells, HEBB_LIF_GAIN);
-            const HebbFloats before = hebb_lif_load(&cells, 0), after = move(&cells, before);
-            hebb_lif_store(&cells, 0, hebb_lif_select(cells.held, before, after));
-            hebb_store_ints(timers, timer + cells.held);
-            firing |= (after >= hebb_lif_coefficient(&cells, HEBB_LIF_THRESHOLD)) & ~cells.held;
+            const HebbFloats before = hebb_lif_load(&cells, 0),
+                             v = hebb_lif_hold(timers, timer, before, move(&cells, before));
+            hebb_lif_store(&cells, 0, v);
+            bits |= hebb_lif_bits_at_least(v, hebb_lif_coefficient(&cells, HEBB_LIF_THRESHOLD));
         }
-        const uint64_t bits = hebb_lane_bits(firing);
         if (__builtin_expect(bits != 0, 0)) {
-            hebb_lif_reset(kind, &cells, firing);
+            bits &= hebb_lane_bits(timer <= 0);
+            hebb_lif_reset(kind, &cells, hebb_bit_lanes(bits));
             fired[i / 64] |= (bits << i % 64) & hebb_span_word(i / 64, 0, count);
+        }
+    }
+}
+
+/* The one rule for denormal numbers, which are slow: after every 32nd step, a state whose size is below 2^-63
+ * becomes 0. Those are the floats in which the top two bits of the exponent are clear. */
+HEBB_INLINE void hebb_lif_flush(const HebbLifKind *kind, const HebbTile *tile) {
+    for (int field = 0; tile->step % 32 == 0 && field < kind->states; field++) {
+        int32_t *values = tile->state + field * tile->stride;
+        for (int i = 0; i < tile->cells; i += HEBB_LANES) {
+            const HebbInts bits = hebb_load_ints(values + i);
+            hebb_store_ints(values + i, bits & ((bits & 0x60000000) != 0));
         }
     }
 }
@@ -123,4 +155,5 @@ HEBB_INLINE void hebb_lif_advance(const HebbLifKind *kind, HebbLifMove *move, co
         hebb_lif_pass(kind, move, tile, input, fired, true, true);
     else
         hebb_lif_pass(kind, move, tile, input, fired, false, true);
+    hebb_lif_flush(kind, tile);
 }

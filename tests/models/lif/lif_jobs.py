@@ -62,4 +62,6 @@ def edges(run, name):
     (run / "edges.h5").unlink(missing_ok=True)
     hebbsim("export", run, "-o", run / "edges.h5")
     found = datasets(run / "edges.h5")
-    return [found[f"edges/{name}/{column}"] for column in ("source_node_id", "target_node_id", "0/syn_weight")]
+    return [
+        found[f"edges/{name}/{column}"] for column in ("source_node_id", "target_node_id", "0/syn_weight")
+    ]

@@ -4,7 +4,15 @@ import numpy as np
 from scipy.linalg import expm
 
 STEP_MS = 0.1
-LEAKY = {"cm": 1, "tau_m": 20, "v_rest": -65, "v_reset": -65, "v_thresh": -50, "tau_refrac": 0.1, "i_offset": 0}
+LEAKY = {
+    "cm": 1,
+    "tau_m": 20,
+    "v_rest": -65,
+    "v_reset": -65,
+    "v_thresh": -50,
+    "tau_refrac": 0.1,
+    "i_offset": 0,
+}
 SLOW = {"tau_syn_E": 5, "tau_syn_I": 5}
 REVERSAL = {"e_rev_E": 0, "e_rev_I": -70}
 ADAPTIVE = {
@@ -106,7 +114,7 @@ def learn(rule, sizes, arrivals, fired, normalise=None):
     return sizes
 
 
-def released_shares(steps, U, tau_rec, tau_facil, tau_psc):  # noqa: N803
+def released_shares(steps, U, tau_rec, tau_facil, tau_psc):
     """Tsodyks, Uziel and Markram (2000), for spikes on the given steps."""
     flow = np.array([[-1 / tau_psc, 0, 0], [1 / tau_psc, -1 / tau_rec, 0], [0, 0, -1 / tau_facil]])
     state, shares = np.zeros(3), []  # active, inactive, and the use

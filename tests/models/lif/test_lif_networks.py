@@ -74,7 +74,9 @@ def test_a_sweep_measures_rates(tmp_path):
     job = write(tmp_path, cells, steps=5000, trials={"count": 2, "rates": rates, "sweep": sweep})
     points = run(job, tmp_path / "run", command="trials")["cases"]
     assert [point["rate_0"] for point in points] == pytest.approx([0, regular_hz(1), regular_hz(2)], rel=0.02)
-    assert [point[kind] for point, kind in zip(points, ("missing", "success", "extraneous"), strict=True)] == [2] * 3
+    assert [
+        point[kind] for point, kind in zip(points, ("missing", "success", "extraneous"), strict=True)
+    ] == [2] * 3
 
 
 def test_the_search_finds_the_current_for_a_rate(tmp_path):

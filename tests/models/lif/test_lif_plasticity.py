@@ -30,7 +30,9 @@ def test_weights_follow_the_reference(rule, sign, normalise, tmp_path):
     keys = {"learning": rule, **({"normalise": normalise} if normalise else {})}
     cells = [population("in", 12, "source"), population("out", 9, "source")]
     stimuli = [replay(tmp_path, "in", sent), replay(tmp_path, "out", fired)]
-    results(write(tmp_path, cells, [listed(tmp_path, sign * sizes, delays, **keys)], steps=steps, stimuli=stimuli))
+    results(
+        write(tmp_path, cells, [listed(tmp_path, sign * sizes, delays, **keys)], steps=steps, stimuli=stimuli)
+    )
     senders, receivers, weights = edges(tmp_path / "run", "in_out")
     expected = reference.learn(rule, sizes, arrivals(sent, delays), fired, normalise)
     assert len(weights) == sizes.size and abs(expected - sizes).mean() > 0.03
@@ -45,9 +47,13 @@ def test_short_term_plasticity_follows_the_reference(tau_psc, tmp_path):
     counter = population("out", 1, "IF_curr_delta", tau_m=1e9, v_rest=0, v_reset=0, v_thresh=1e6)
     projection = {"from": "in", "to": "out", "weight": 2, "delay_ms": 0.5, "short_term": dynamics}
     keys = {"steps": 2000, "stimuli": replay(tmp_path, "in", sent), "record": watch("out")}
-    v = state(results(write(tmp_path, [population("in", 1, "source"), counter], [projection], **keys)), "out", "v")
+    v = state(
+        results(write(tmp_path, [population("in", 1, "source"), counter], [projection], **keys)), "out", "v"
+    )
     steps = np.flatnonzero(sent) + 5
-    assert (v[steps, 0] - v[steps - 1, 0]) / 2 == pytest.approx(reference.released_shares(steps, **dynamics), abs=1e-5)
+    assert (v[steps, 0] - v[steps - 1, 0]) / 2 == pytest.approx(
+        reference.released_shares(steps, **dynamics), abs=1e-5
+    )
 
 
 def test_bad_rules_are_refused_or_warned_of(tmp_path):
@@ -67,18 +73,18 @@ def plastic(folder, **keys):
         rule = {"rule": "pairwise", "probability": 0.1}
         return {"from": source, "to": target, **rule, "weight": weight, "delay_ms": delay, **more}
 
-    stdp = {"learning": {**STDP, "w_max": 0.004}, "normalise": {"total": 0.12, "every_ms": 7}}
+    stdp = {"learning": {**STDP, "w_max": 0.0006}, "normalise": {"total": 0.02, "every_ms": 7}}
     cells = [
         population("E", 700, "IF_cond_exp", cm=0.2, tau_m=[15, 25], tau_refrac=2, v_init=[-65, -50]),
         population("I", 300, "IF_curr_alpha", cm=0.2, i_offset=0.14),
         population("in", 70, "source"),
     ]
     projections = [
-        pairwise("E", "E", [0.001, 0.003], [0.5, 3], **stdp),
+        pairwise("E", "E", [0.0001, 0.0005], [0.5, 3], **stdp),
         pairwise("E", "I", 0.05, 1.2),
         pairwise("I", "E", -0.002, 0.8, learning={"rule": "inhibitory", "rate": 0.0001, "w_max": 0.1}),
         pairwise("I", "I", [-0.2, -0.1], 0.7),
-        pairwise("in", "E", 0.02, [0.6, 2], short_term={"U": 0.3, "tau_facil": 30}),
+        pairwise("in", "E", 0.008, [0.6, 2], short_term={"U": 0.3, "tau_facil": 30}),
     ]
     stimuli = [
         {"primitives": "in", "rate_hz": 60},
@@ -92,7 +98,8 @@ def plastic(folder, **keys):
 def trained(tmp_path_factory):
     folder = tmp_path_factory.mktemp("trained")
     found = run(plastic(folder), folder / "run")
-    assert all(10 < group["rate_hz"] < 150 for group in found["populations"])
+    for group in found["populations"]:
+        assert 10 < group["rate_hz"] < 150, group
     return folder / "run"
 
 
