@@ -4,11 +4,25 @@
 
 #include "config/print.h"
 #include "io/import.h"
+#include "network/links.h"
 #include "run/report.h"
+
+/* No result depends on the links, so a file that cannot be read here is left to the import to complain of. A
+ * resume needs none. */
+static void find_links(HebbPlan *plan) {
+    if (plan->network.links || plan->network.primitives > HEBB_MOST_GRAPH_ENTRIES)
+        return;
+    HebbPrimitiveLinks *links =
+        hebb_links_begin(&plan->network, hebb_plan_wiring_seed(plan, plan->job->seed));
+    hebb_links_finish(links);
+    plan->network.links = links;
+}
 
 HebbStatus hebb_setup_partition(HebbSetup *setup, const HebbTeam *team, int ranks,
                                 const HebbFolder *resumed) {
     hebb_domain_free(&setup->domain);
+    if (ranks > 1 && team->rank == 0 && hebb_partition_method(setup->plan.job->partition.method)->keeps_table)
+        find_links(&setup->plan);
     const HebbStatus status = hebb_domain_create(&setup->domain, &setup->plan.network, team, ranks);
     const char *path = resumed ? resumed->path : setup->plan.job->start_from.path;
     if (status != HEBB_OK || !path)
@@ -30,6 +44,7 @@ HebbStatus hebb_setup_create(HebbSetup *setup, const HebbJob *job, const HebbTea
 
 void hebb_setup_free(HebbSetup *setup) {
     hebb_domain_free(&setup->domain);
+    hebb_links_free(setup->plan.network.links);
     hebb_plan_free(&setup->plan);
 }
 
