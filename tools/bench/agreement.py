@@ -1,4 +1,4 @@
-"""Whether integrate-and-fire cells and their plasticity give what the peers give, from the same spike trains."""
+"""Whether integrate-and-fire cells and their plasticity do as the peers do, given the same spike trains."""
 
 import json
 from pathlib import Path
@@ -54,7 +54,8 @@ def run(bench: Bench, model: str, learning: str = '"none"', stimulus: str = "") 
         network = {{
           populations = ( {{ name = "in"; cells = {SENDERS}; cell = {{ model = "source"; }}; }},
                           {{ name = "out"; cells = {CELLS}; cell = {{ model = "{model}"; }}; }} );
-          projections = {{ from = "in"; to = "out"; rule = "file"; path = "edges.csv"; learning = {learning}; }};
+          projections = {{ from = "in"; to = "out"; rule = "file"; path = "edges.csv";
+                           learning = {learning}; }};
         }};
         stimuli = ( {{ primitives = "in"; spikes = "inputs.csv"; }} {stimulus} );""")
     bench.launch("run", bench.folder / "driven.cfg", "-o", bench.run_folder, "--force")

@@ -91,7 +91,7 @@ def simulate(model, parameters, arriving):
 
 
 def learn(rule, sizes, arrivals, fired, normalise=None):
-    """Sizes are by sender and receiver; arrivals by step, sender and receiver; spikes by step and receiver."""
+    """Sizes are by sender and receiver, arrivals by step and both, and spikes by step and receiver."""
     sent, heard = np.zeros_like(sizes), np.zeros(sizes.shape[1])
     least, most = rule["w_min"], rule["w_max"]
     for step, (arrived, spiked) in enumerate(zip(arrivals, fired, strict=True)):
