@@ -79,6 +79,7 @@ void hebb_engine_free(HebbEngine *engine) {
     hebb_exchange_close(&engine->exchange);
     hebb_awake_free(&engine->awake);
     free(engine->work);
+    free(engine->silenced);
     hebb_work_queue_free(&engine->queue);
     hebb_unmap(engine->totals, engine->domain->team.threads, sizeof(HebbThreadTotals));
     free(engine);
@@ -115,6 +116,7 @@ void hebb_engine_restart(HebbEngine *engine, uint64_t seed) {
     engine->is_inland = false;
     engine->spikes.own = engine->spikes.count = 0;
     hebb_stimuli_restart(&engine->stimuli, seed);
+    hebb_lesions_forget(engine);
     put_to_rest(engine);
 }
 
@@ -279,6 +281,7 @@ bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
 }
 
 void hebb_engine_step_apart(HebbEngine *engine) {
+    hebb_lesions_make(engine, engine->progress.step);
     const bool clears = engine->stimuli.follows_schedule &&
                         hebb_schedule_clears(&engine->plan->schedule, engine->progress.step);
     if (clears || engine->plan->sums_before_firing)
@@ -350,10 +353,22 @@ const HebbEngineTimes *hebb_engine_times(const HebbEngine *engine) {
 
 HebbCounters hebb_engine_counters(const HebbEngine *engine) {
     HebbCounters counters = engine->counters;
-    counters.events = llround(hebb_synapses_events(engine->synapses));
-    counters.stimulus_draws = engine->stimuli.draws;
-    counters.lookups = engine->stimuli.lookups + hebb_synapses_lookups(engine->synapses);
+    counters.events += llround(hebb_synapses_events(engine->synapses));
+    counters.stimulus_draws += engine->stimuli.draws;
+    counters.lookups += engine->stimuli.lookups + hebb_synapses_lookups(engine->synapses);
     return counters;
+}
+
+void hebb_engine_inherit_costs(HebbEngine *engine, HebbEngineTimes times, HebbCounters counters) {
+    engine->times = times;
+    engine->counters = counters;
+}
+
+int64_t hebb_engine_count_awake(const HebbEngine *engine, int64_t first_local_tile, int64_t count) {
+    int64_t awake = 0;
+    for (int64_t tile = first_local_tile; tile < first_local_tile + count; tile++)
+        awake += hebb_bit(engine->awake.bits, tile);
+    return awake;
 }
 
 const HebbSpikes *hebb_engine_spikes(const HebbEngine *engine) {

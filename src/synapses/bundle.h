@@ -6,6 +6,7 @@
 #include "network/windows.h"
 #include "synapses/plan.h"
 #include "synapses/rows.h"
+#include "synapses/trace.h"
 
 /* The sums of a population's local cells, for each receptor. They are 0 between steps. */
 typedef struct {
@@ -19,11 +20,7 @@ typedef struct {
     int64_t local;
 } HebbPiece;
 
-/* e^(-steps / time constant), for any number of steps. */
-typedef struct {
-    double rate;
-    float *table;
-} HebbDecay;
+
 
 typedef struct {
     int index; /* of its set */
@@ -50,14 +47,6 @@ typedef struct {
     HebbPiece *pieces;
     int64_t *share_pieces; /* each share's first piece, and the end */
 } HebbBundle;
-
-/* Makes an empty bundle ready to take synapses in a form. With `is_kept` their weights may differ from those
- * that the job draws. */
-void hebb_bundle_open(HebbSynapses *synapses, int set, HebbForm form, bool is_kept);
-void hebb_bundle_close(HebbBundle *bundle);
-
-/* Once it has them all. Collective. */
-HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle);
 
 static inline HebbRowTable *hebb_bundle_table(const HebbBundle *bundle, int64_t local_cell) {
     if (bundle->table_count == 1)

@@ -165,7 +165,7 @@ __attribute__((flatten)) HebbInputSums *hebb_gather(const HebbSynapses *synapses
 
     if (synapses->has_stored && synapses->tables[tile->local].block_count > 0) {
         gathering.table = &synapses->tables[tile->local];
-        hebb_gather_stored(synapses, thread, gathering.table);
+        hebb_gather_table(synapses, thread, &synapses->tables[tile->local], tile);
     }
     if (synapses->pathway)
         plan->pathway->gather(synapses->pathway, synapses->spikes, tile->local, hebb_input_sums_wide(sums));

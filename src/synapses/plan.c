@@ -4,8 +4,6 @@
 #include <strings.h>
 
 #include "config/model.h"
-#include "network/projection.h"
-#include "synapses/set_plan.h"
 
 static const HebbLearningRule *find_rule(const char *name, HebbIsa isa) {
     HEBB_FOR_OFFERED (model, i, learning_rules)
@@ -48,7 +46,7 @@ static HebbStatus read_learning(HebbSynapsePlan *plan) {
     for (int set = HEBB_SET_LEARNING; set < network->set_count; set++) {
         learning->sets[set].rule =
             network->sets[set].rule ? find_rule(network->sets[set].rule, plan->isa) : NULL;
-        waits |= network->sets[set].rule && !hebb_set_own_learning(&network->sets[set]);
+        waits |= network->sets[set].rule && !network->sets[set].learning;
     }
     if (!given && !network->job->start_from.path && waits)
         hebb_warn(
@@ -62,7 +60,7 @@ static HebbStatus read_learning(HebbSynapsePlan *plan) {
     if (network->columns > 0)
         learning->classes[HEBB_RELATED] = learning->classes[HEBB_UNRELATED] = learning->classes[HEBB_WITHIN];
     for (int set = 0; set < network->set_count && status == HEBB_OK; set++)
-        if (!hebb_set_own_learning(&network->sets[set]))
+        if (!network->sets[set].learning)
             status = read_set(given, &learning->sets[set]);
     return status;
 }
@@ -85,8 +83,7 @@ HebbStatus hebb_synapse_plan_read(HebbSynapsePlan *plan) {
         if (!plan->pathway && (*model)->pathways[i]->applies(plan->network->job))
             plan->pathway = (*model)->pathways[i];
     HebbFaults faults = {0};
-    if (hebb_faults_add(&faults, read_learning(plan)))
-        hebb_faults_add(&faults, hebb_set_plans_read(plan));
+    hebb_faults_add(&faults, read_learning(plan));
     if (plan->pathway && plan->pathway->prepare)
         hebb_faults_add(&faults, plan->pathway->prepare(plan));
     find_effects(plan);

@@ -14,11 +14,7 @@ typedef union {
     float real;
 } HebbStoredWeight;
 
-/* A trace as it was just after its latest spike. Starts zeroed. */
-typedef struct {
-    int64_t steps; /* that spike's step, plus 1 */
-    float value;
-} HebbTrace;
+
 
 /* What a row remembers of the spikes that have come over it. */
 typedef struct {

@@ -33,7 +33,7 @@ static void read_dynamics(const HebbNode *given, double step_ms, HebbSetPlan *ow
 static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
     const HebbSet *set = &plan->network->sets[index];
     const HebbJob *job = plan->network->job;
-    const HebbNode *learning = hebb_set_own_learning(set), *periods = hebb_find(learning, "periods");
+    const HebbNode *learning = set->learning, *periods = hebb_find(learning, "periods");
     HebbSetLearning *way = &plan->learning.sets[index];
     HebbSetPlan *own = &plan->sets[index];
     if (set->projection)
@@ -48,11 +48,12 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
         hebb_periods_read(periods, &own->steps);
     if (!periods && (hebb_find(job->root, "learning") || (way->rule && !learning)))
         keep_common(&own->steps, &plan->learning.steps);
+    own->changes = own->steps.count > 0; /* even if it is shut, since a script may open it */
     if (set->projection)
         keep_common(&own->steps, &set->projection->open);
-    own->rate = learning && !way->rule->configure ? hebb_to_fixed(hebb_real_or(learning, "rate", 0))
-                                                  : plan->learning.rate;
-    own->changes = own->steps.count > 0;
+    own->rate = learning && !way->rule->configure
+                    ? hebb_to_fixed(hebb_real_or(set->projection->given, "learning.rate", 0))
+                    : plan->learning.rate;
     if (way->rule && way->rule->needs && (way->parameters || !way->rule->configure))
         own->needs = way->rule->needs(way->parameters);
     plan->any_set_changes |= own->changes;
@@ -106,7 +107,7 @@ static HebbStatus check_sums(const HebbSynapsePlan *plan, const HebbPopulation *
     return HEBB_OK;
 }
 
-static bool can_be_in_rows(const HebbSynapsePlan *plan, int index) {
+bool hebb_set_can_be_in_rows(const HebbSynapsePlan *plan, int index) {
     const HebbLearningRule *rule = plan->learning.sets[index].rule;
     const bool *classes = plan->learning.classes;
     if (plan->graded || plan->network->sets[index].senders == 0 || (rule && !rule->needs))
@@ -142,9 +143,14 @@ HebbForm hebb_set_form(const HebbSynapsePlan *plan, int index) {
         set->receivers * (double)plan->network->total_tiles / (double)plan->network->total_cells;
     const bool is_sparse =
         set->receivers >= FEWEST_SPARSE_CELLS && set->synapses < DENSE_ROW * set->senders * tiles;
-    return can_be_in_rows(plan, index) && !is_asked("blocks") && (is_sparse || is_asked("rows"))
+    return hebb_set_can_be_in_rows(plan, index) && !is_asked("blocks") && (is_sparse || is_asked("rows"))
                ? HEBB_IN_ROWS
                : HEBB_IN_BLOCKS;
+}
+
+bool hebb_set_prefers_dense_blocks(const HebbSynapsePlan *plan, int set) {
+    const HebbLearningRule *rule = plan->learning.sets[set].rule;
+    return (!rule || rule->learn) && !is_asked("rows");
 }
 
 HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan) {
@@ -155,7 +161,7 @@ HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan) {
                          "HEBBSIM_SYNAPSES is \"%.40s\"; use blocks, rows or generated, or unset it",
                          getenv("HEBBSIM_SYNAPSES"));
     const HebbLearningRule *wiring_rule = plan->learning.sets[HEBB_SET_WIRING].rule;
-    if (wiring_rule && !wiring_rule->learn && !can_be_in_rows(plan, HEBB_SET_WIRING))
+    if (wiring_rule && !wiring_rule->learn && !hebb_set_can_be_in_rows(plan, HEBB_SET_WIRING))
         return hebb_fail_at(network->place,
                             "the rule \"%s\" cannot change this wiring; give it to a projection",
                             wiring_rule->name);

@@ -22,6 +22,7 @@ from bench import (
     projection,
     reading,
     scaling,
+    sparse,
     spiking,
 )
 from bench.figures import Figures
@@ -40,6 +41,9 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "agreement/spikes": agreement.spikes,
     "agreement/weights": agreement.weights,
     "kernel": peers.kernel,
+    "random/stored": sparse.stored,
+    "random/generated": sparse.generated,
+    "random/cores": sparse.cores,
     "recall": limits.recall,
     "sparse": limits.sparse,
     "size": scaling.size,

@@ -2,6 +2,7 @@
 
 import json
 import time
+from dataclasses import replace
 
 import h5py
 
@@ -78,6 +79,9 @@ def race(bench: Bench, path: str, job: Report, name: str, peer: Runner) -> list[
     with one_core():
         found = bench.take_turns({"hebbsim": ours(bench, path, job["steps"]), name: peer}, bench.long_turns)
     rivals.check_agreement(name, found[name][0], found["hebbsim"][0], RATE_TOLERANCE)
+    rivals.check_agreement(
+        name, *(replace(found[side][0], firing_rate=1) for side in (name, "hebbsim"))
+    )  # synapses
     note(bench, name, found[name], job)
     theirs, own = ([turn.seconds for turn in found[side]] for side in (name, "hebbsim"))
     bench.note(f"{name}: hebbsim's speed over its", ratios(theirs, own))

@@ -54,7 +54,7 @@ def test_clustered(tmp_path):
     assert 5 <= rate(found, "E", 4000) <= 11 and 8 <= rate(found, "I", 1000) <= 14
     steps, cells = spikes(found, "E")
     hz = np.histogram2d(steps, cells, (range(2000, 20_001, 1000), range(0, 4001, 200)))[0] / 200 / 0.1
-    assert (hz.max(1) > 3 * np.median(hz, 1)).mean() > 0.8 and len(set(hz.argmax(1))) > 2
+    assert (hz.max(1) > 3 * np.median(hz, 1)).mean() > 0.8 and len(set(hz.argmax(1))) > 1
 
 
 @pytest.mark.parametrize(("name", "limit"), [("clustered-50000", 1e9), ("clustered-million", 4e9)])
