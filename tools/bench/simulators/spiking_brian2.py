@@ -6,7 +6,6 @@ method, which is less exact than hebbsim's, wherever an exact one would need exp
 import argparse
 import json
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import brian2
@@ -98,8 +97,7 @@ def main() -> None:
     for stimulus in options.job.get("stimuli", []):  # a thousand senders stand for one Poisson train
         rate = stimulus["rate_hz"] / 1000 * brian2.Hz
         cells.contained_objects.append(brian2.PoissonInput(cells, "v", 1000, rate, stimulus["weight"]))
-    network: Any = SimpleNamespace(cells=cells, synapses=connect(options.job, cells))
-    build(network, options.job["steps"], options.folder)
+    build(cells, connect(options.job, cells), options.job["steps"], options.folder)
 
 
 if __name__ == "__main__":
