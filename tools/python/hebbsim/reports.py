@@ -28,9 +28,11 @@ class Report:
 
     def frames(self, steps: range, columns: Array) -> tuple[Array, Array]:
         """The recorded ones among the steps, and a row of values for each. The columns must rise."""
-        first, end = (-(-step // self.interval) for step in (steps.start, steps.stop))
+        start_ms, _, frame_ms = self.group["mapping/time"][...]
+        skipped = round(start_ms / frame_ms)  # by results that begin at a branch
+        first, end = (max(0, -(-step // self.interval) - skipped) for step in (steps.start, steps.stop))
         values = self.group["data"][first:end, columns[0] : columns[-1] + 1][:, columns - columns[0]]
-        return (first + np.arange(len(values))) * self.interval, values
+        return (skipped + first + np.arange(len(values))) * self.interval, values
 
 
 def list_reports(group: h5py.Group, populations: Populations, interval: int) -> list[Report]:
