@@ -62,14 +62,34 @@ static bool any_has_more(const HebbRaggedArray *array) {
     return hebb_team_total(&array->domain->team, has_more(array)) > 0;
 }
 
-/* Moves to this rank's next piece, which may be empty. */
-static void advance(HebbRaggedArray *array) {
+/* Gives the piece whole records until it has `words` or more. It may be empty. */
+static void size_piece(HebbRaggedArray *array, int64_t words) {
     HebbRaggedPiece *piece = &array->piece;
-    piece->first_word += piece->word_count;
-    piece->first_entry = piece->end_entry;
-    for (piece->word_count = 0; has_more(array) && piece->word_count < PIECE_WORDS;)
+    piece->end_entry = piece->first_entry;
+    for (piece->word_count = 0; has_more(array) && piece->word_count < words;)
         piece->word_count += array->entries[piece->end_entry++].length;
     piece->words = hebb_grow(piece->words, &piece->capacity, piece->word_count, sizeof *piece->words);
+}
+
+static void advance(HebbRaggedArray *array) {
+    array->piece.first_word += array->piece.word_count;
+    array->piece.first_entry = array->piece.end_entry;
+    size_piece(array, PIECE_WORDS);
+}
+
+/* Asks the other ranks for their records of the piece. Returns the most words that any rank is asked for. */
+static int64_t send_requests(const HebbRaggedArray *array, HebbAlltoall *requests) {
+    const HebbDomain *domain = array->domain;
+    for (int64_t i = array->piece.first_entry, local; i < array->piece.end_entry; i++) {
+        const int owner = hebb_domain_locate(domain, array->entries[i].tile, &local);
+        if (owner != domain->team.rank)
+            *(HebbRaggedEntry *)hebb_alltoall_add(requests, owner, 1) = array->entries[i];
+    }
+    hebb_alltoall_deliver(requests);
+    int64_t words = 0;
+    for (int64_t i = 0; i < requests->received_count; i++)
+        words += ((const HebbRaggedEntry *)requests->received)[i].length;
+    return hebb_team_max(&domain->team, words);
 }
 
 static void answer_requests(const HebbRaggedArray *array, const HebbAlltoall *requests,
@@ -89,16 +109,16 @@ bool hebb_ragged_next(HebbRaggedArray *array) {
         return false;
     advance(array);
     const HebbDomain *domain = array->domain;
+    HebbAlltoall requests = hebb_alltoall_open(&domain->team, sizeof *array->entries),
+                 replies = hebb_alltoall_open(&domain->team, sizeof(uint32_t));
+    /* Where the records crowd on one rank, all the others ask it at once, and so must ask for less. */
+    const int64_t asked = send_requests(array, &requests);
+    if (asked > 2 * (int64_t)PIECE_WORDS) {
+        size_piece(array, 1 + (int64_t)((double)array->piece.word_count * PIECE_WORDS / (double)asked));
+        send_requests(array, &requests);
+    }
     const HebbRaggedEntry *entries = array->entries + array->piece.first_entry;
     const int64_t count = array->piece.end_entry - array->piece.first_entry;
-    HebbAlltoall requests = hebb_alltoall_open(&domain->team, sizeof *entries),
-                 replies = hebb_alltoall_open(&domain->team, sizeof(uint32_t));
-    for (int64_t i = 0, local; i < count; i++) {
-        const int owner = hebb_domain_locate(domain, entries[i].tile, &local);
-        if (owner != domain->team.rank)
-            *(HebbRaggedEntry *)hebb_alltoall_add(&requests, owner, 1) = entries[i];
-    }
-    hebb_alltoall_deliver(&requests);
     answer_requests(array, &requests, &replies);
     hebb_alltoall_deliver(&replies);
 

@@ -1,5 +1,5 @@
 /* A sample sort: the ranks agree on splitting keys from a few samples each, and merge the runs they receive.
- */
+ * The samples are themselves shared out, so a rank holds only a key or two for each rank. */
 #include "parallel/sort.h"
 
 #include <string.h>
@@ -20,40 +20,73 @@ int hebb_compare_records(const void *a, const void *b) {
     return (x[1] > y[1]) - (x[1] < y[1]);
 }
 
-static Sample *gather_samples(const HebbAlltoall *alltoall, const char *records, int64_t count) {
-    Sample mine[SAMPLES] = {{0}};
-    for (int i = 0; i < SAMPLES; i++) {
-        const int64_t first = hebb_share(count, i, SAMPLES);
-        mine[i].weight = hebb_share(count, i + 1, SAMPLES) - first;
-        if (mine[i].weight > 0)
-            memcpy(&mine[i], records + (size_t)first * alltoall->item_bytes, 2 * sizeof(int64_t));
+static int take_samples(const char *records, int64_t count, size_t size, Sample samples[SAMPLES]) {
+    const int taken = (int)hebb_min(count, SAMPLES);
+    for (int i = 0; i < taken; i++) {
+        const int64_t first = hebb_share(count, i, taken);
+        memcpy(&samples[i], records + (size_t)first * size, 2 * sizeof(int64_t));
+        samples[i].weight = hebb_share(count, i + 1, taken) - first;
     }
-    Sample *all = hebb_allocate(alltoall->team.ranks, sizeof mine);
-    hebb_team_gather(&alltoall->team, mine, sizeof mine, all);
-    qsort(all, (size_t)alltoall->team.ranks * SAMPLES, sizeof *all, hebb_compare_records);
-    return all;
+    return taken;
 }
 
-static void send_by_key(HebbAlltoall *alltoall, const char *records, int64_t count) {
+/* Rank r gets the records below limits[r] that no lower rank gets. A limit with no weight is above them all.
+ */
+static void send_by_key(HebbAlltoall *alltoall, const char *records, int64_t count, const Sample *limits) {
     const int ranks = alltoall->team.ranks;
     const size_t size = alltoall->item_bytes;
-    const int64_t sample_count = (int64_t)ranks * SAMPLES;
-    Sample *samples = gather_samples(alltoall, records, count);
-    int64_t total = 0, passed = 0, sample = 0, first = 0;
-    for (int64_t i = 0; i < sample_count; i++)
-        total += samples[i].weight;
-    for (int rank = 0; rank < ranks; rank++) {
-        while (sample < sample_count && passed < hebb_share(total, rank + 1, ranks))
-            passed += samples[sample++].weight;
-        int64_t end = rank == ranks - 1 || sample == sample_count ? count : first;
-        while (end < count && hebb_compare_records(records + (size_t)end * size, &samples[sample]) < 0)
+    int64_t first = 0;
+    for (int rank = 0; rank < ranks && first < count; rank++) {
+        int64_t end = rank == ranks - 1 || limits[rank].weight == 0 ? count : first;
+        while (end < count && hebb_compare_records(records + (size_t)end * size, &limits[rank]) < 0)
             end++;
         if (end > first)
             memcpy(hebb_alltoall_add(alltoall, rank, end - first), records + (size_t)first * size,
                    (size_t)(end - first) * size);
         first = end;
     }
-    free(samples);
+    hebb_alltoall_deliver(alltoall);
+}
+
+/* Rough limits, from one sample of each rank that has any. Neighbouring ranks take theirs from different
+ * places, since they may have much the same keys. */
+static void guess_limits(const HebbTeam *team, const Sample *own, int count, Sample *limits) {
+    hebb_team_gather(team, count > 0 ? &own[team->rank % count] : &(Sample){0}, sizeof *limits, limits);
+    int found = 0;
+    for (int rank = 0; rank < team->ranks; rank++)
+        if (limits[rank].weight > 0)
+            limits[found++] = limits[rank];
+    memset(limits + found, 0, (size_t)(team->ranks - found) * sizeof *limits);
+    qsort(limits, (size_t)found, sizeof *limits, hebb_compare_records);
+}
+
+/* Even limits, from this rank's stretch of all the samples in order. Each is found by just one rank. */
+static void find_limits(const HebbTeam *team, const Sample *samples, int64_t count, Sample *limits) {
+    int64_t weight = 0;
+    for (int64_t i = 0; i < count; i++)
+        weight += samples[i].weight;
+    const int64_t total = hebb_team_total(team, weight);
+    int64_t passed = hebb_team_before(team, weight), next = 0;
+    for (int rank = 0; rank < team->ranks; rank++) {
+        const int64_t share = hebb_share(total, rank + 1, team->ranks);
+        while (next < count && passed + samples[next].weight <= share)
+            passed += samples[next++].weight;
+        limits[rank] = next < count && passed <= share ? samples[next] : (Sample){0};
+    }
+    hebb_team_sum(team, (int64_t *)limits, team->ranks * (int64_t)(sizeof *limits / sizeof(int64_t)));
+}
+
+static Sample *choose_limits(const HebbTeam *team, const char *records, int64_t count, size_t size) {
+    Sample own[SAMPLES], *limits = hebb_allocate(team->ranks, sizeof *limits);
+    const int taken = take_samples(records, count, size, own);
+    HebbAlltoall samples = hebb_alltoall_open(team, sizeof(Sample));
+    guess_limits(team, own, taken, limits);
+    send_by_key(&samples, (const char *)own, taken, limits);
+    if (samples.received_count > 0)
+        qsort(samples.received, (size_t)samples.received_count, sizeof(Sample), hebb_compare_records);
+    find_limits(team, samples.received, samples.received_count, limits);
+    hebb_alltoall_close(&samples);
+    return limits;
 }
 
 /* Merges [a, b) with [b, end) into `out`, a stretch at a time: under a block partition the stretches are
@@ -78,8 +111,9 @@ static size_t run_offset(const HebbAlltoall *alltoall, int64_t rank) {
 }
 
 void hebb_sort_records(HebbAlltoall *alltoall, const void *records, int64_t count) {
-    send_by_key(alltoall, records, count);
-    hebb_alltoall_deliver(alltoall);
+    Sample *limits = choose_limits(&alltoall->team, records, count, alltoall->item_bytes);
+    send_by_key(alltoall, records, count, limits);
+    free(limits);
     if (alltoall->team.ranks == 1 || alltoall->received_count == 0)
         return;
     char *from = alltoall->received,

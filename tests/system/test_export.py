@@ -127,3 +127,12 @@ def test_only_its_own_tables_are_replaced_unasked(tmp_path):
     (tmp_path / "net.h5").unlink()
     assert hebbsim("export", THREE, "-o", tmp_path / "net.h5", *settings(cell__threshold=0.875)).stderr == ""
     assert pandas.read_csv(table, sep=" ")["threshold"][0] == 0.875
+
+
+def test_a_part_that_lies_on_one_rank_is_fetched_in_smaller_pieces(write_job, tmp_path):
+    """Each of five other ranks would ask the first for 4 MB at once."""
+    job = write_job('network = { primitives = 240; wiring = { rule = "fixed"; connections = 140; }; };')
+    for ranks in (1, 6):
+        hebbsim("export", job, "-o", tmp_path / f"{ranks}.h5", "--primitives", "0-39", ranks=ranks)
+    assert_same_datasets(tmp_path / "1.h5", tmp_path / "6.h5")
+    assert len(datasets(tmp_path / "6.h5")["edges/cells/source_node_id"]) > 800_000
