@@ -168,7 +168,8 @@ static HebbStatus read_gene(const HebbNode *given, HebbNode *varied, HebbGene *g
         return hebb_fail_at(name->place, "seed cannot be a gene, since each generation has its own; "
                                          "to search over networks, use network.seed");
     const HebbKeyType type = hebb_key_find(name->text)->type;
-    if (type != HEBB_KEY_INT && type != HEBB_KEY_REAL && type != HEBB_KEY_FIXED && type != HEBB_KEY_WEIGHT)
+    if (type != HEBB_KEY_INT && type != HEBB_KEY_REAL && type != HEBB_KEY_FIXED && type != HEBB_KEY_WEIGHT &&
+        type != HEBB_KEY_DRAWN)
         return hebb_fail_at(name->place, "%s is not a number, so it cannot be a gene; sweep it instead",
                             name->text);
     *gene = (HebbGene){name, also, hebb_get_real(given, "from"),
