@@ -20,12 +20,15 @@ int hebb_compare_records(const void *a, const void *b) {
     return (x[1] > y[1]) - (x[1] < y[1]);
 }
 
-static int take_samples(const char *records, int64_t count, size_t size, Sample samples[SAMPLES]) {
+/* Each rank samples another place in its stretches, since the ranks may have much the same keys. */
+static int take_samples(const HebbTeam *team, const char *records, int64_t count, size_t size,
+                        Sample samples[SAMPLES]) {
     const int taken = (int)hebb_min(count, SAMPLES);
     for (int i = 0; i < taken; i++) {
-        const int64_t first = hebb_share(count, i, taken);
-        memcpy(&samples[i], records + (size_t)first * size, 2 * sizeof(int64_t));
-        samples[i].weight = hebb_share(count, i + 1, taken) - first;
+        const int64_t first = hebb_share(count, i, taken), weight = hebb_share(count, i + 1, taken) - first;
+        memcpy(&samples[i], records + (size_t)(first + weight * team->rank / team->ranks) * size,
+               2 * sizeof(int64_t));
+        samples[i].weight = weight;
     }
     return taken;
 }
@@ -48,8 +51,7 @@ static void send_by_key(HebbAlltoall *alltoall, const char *records, int64_t cou
     hebb_alltoall_deliver(alltoall);
 }
 
-/* Rough limits, from one sample of each rank that has any. Neighbouring ranks take theirs from different
- * places, since they may have much the same keys. */
+/* Rough limits, from one sample of each rank that has any. */
 static void guess_limits(const HebbTeam *team, const Sample *own, int count, Sample *limits) {
     hebb_team_gather(team, count > 0 ? &own[team->rank % count] : &(Sample){0}, sizeof *limits, limits);
     int found = 0;
@@ -78,7 +80,7 @@ static void find_limits(const HebbTeam *team, const Sample *samples, int64_t cou
 
 static Sample *choose_limits(const HebbTeam *team, const char *records, int64_t count, size_t size) {
     Sample own[SAMPLES], *limits = hebb_allocate(team->ranks, sizeof *limits);
-    const int taken = take_samples(records, count, size, own);
+    const int taken = take_samples(team, records, count, size, own);
     HebbAlltoall samples = hebb_alltoall_open(team, sizeof(Sample));
     guess_limits(team, own, taken, limits);
     send_by_key(&samples, (const char *)own, taken, limits);

@@ -62,7 +62,8 @@ def state(axes: Axes, view: View) -> None:
 
 
 def _weight_label(view: View, quantity: str) -> str:
-    return f"{quantity} ({'in the unit of its target' if view.results.has_populations else 'activity per spike'})"
+    unit = "in the unit of its target" if view.results.has_populations else "activity per spike"
+    return f"{quantity} ({unit})"
 
 
 def weights(axes: Axes, view: View) -> None:
