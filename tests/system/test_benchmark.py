@@ -35,6 +35,14 @@ def test_each_term_of_communication():
     assert efficiency(COMPUTE, Fabric(1, 1e99), eight) == 2 / 7
 
 
+def test_the_fit_recovers_the_overhead_and_the_unevenness():
+    true = Fabric(0.01, 1e99, overhead=0.5, unevenness=0.25)
+    small, large = Split(0, 2, 200, 1, 0), Split(0, 2, 60_000, 1, 0)
+    assert step_seconds(COMPUTE, true, large) == pytest.approx(500.53)
+    found = projection.fit(Fabric(0.01, 1e99), COMPUTE, (small, 2.53), (large, 500.53))
+    assert (found.overhead, found.unevenness) == pytest.approx((0.5, 0.25))
+
+
 def test_the_real_partition_gives_each_cut_the_same_traffic():
     """The model depends on it. A cut is crossed by the spikes of two or three primitives."""
     few, many = projection.split(1001, 2), projection.split(100_001, 1024)

@@ -93,11 +93,12 @@ def test_work_moves_to_follow_activity(tmp_path, job):
     "learning", ["", "learning = { rate = 0.03; };", 'learning = { rule = "pre-not-post"; };']
 )
 def test_a_busy_tile_in_panels_gives_what_rows_give(tmp_path, job, learning, isa):
-    """Tiles go to panels after 8 busy steps, back to blocks for the checkpoint, and fall quiet at the end."""
+    """Tiles go to panels after 8 busy steps, back to blocks for a checkpoint, and then fall quiet."""
     path = job(
         learning
         + """steps = 220; checkpoint = { every_steps = 30; }; cell = { fatigue_rate = 0.01; };
-        network = { primitives = 9; cells_per_primitive = 141; wiring = { rule = "fixed"; connections = 200; };
+        network = { primitives = 9; cells_per_primitive = 141;
+          wiring = { rule = "fixed"; connections = 200; };
           weights = { within = { excitatory = [0.0, 0.02]; inhibitory = [-0.5, 0.0]; };
                       unrelated = { excitatory = [0.0, 0.02]; inhibitory = [-0.1, 0.0]; }; }; };
         stimuli = ( { primitives = "all"; steps = 190; } );

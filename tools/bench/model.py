@@ -16,6 +16,8 @@ class Fabric:
 
     latency: float = 2e-6  # of a message
     bandwidth: float = 1e9  # in bytes a second, of one of the ranks that share a node's link
+    overhead: float = 0  # the engine's own cost of a meeting, in seconds
+    unevenness: float = 0  # how much longer than the mean the slower of two ranks computes, as a share
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,15 @@ def communication_seconds(fabric: Fabric, split: Split) -> float:
     # A rank holds one stretch of the chain. The traffic crosses ranks - 1 cuts, half of it in each direction.
     neighbours, each_way = min(2, split.ranks - 1), split.traffic_bytes_per_step / (split.ranks - 1) / 2
     messages = neighbours if split.ranks > MOST_WITHOUT_NEIGHBOURS else 2 * (split.ranks - 1)
-    return reduction + messages * fabric.latency + neighbours * each_way / fabric.bandwidth
+    return fabric.overhead + reduction + messages * fabric.latency + neighbours * each_way / fabric.bandwidth
 
 
 def step_seconds(compute: Compute, fabric: Fabric, split: Split) -> float:
     """Nothing is taken to overlap."""
-    return compute.of(split) + communication_seconds(fabric, split)
+    slowest = 1 + fabric.unevenness * math.sqrt(
+        math.log2(split.ranks)
+    )  # as the greatest of normal draws grows
+    return compute.of(split) * slowest + communication_seconds(fabric, split)
 
 
 def efficiency(compute: Compute, fabric: Fabric, split: Split) -> float:

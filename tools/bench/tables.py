@@ -151,13 +151,18 @@ def fabric(figures: Figures) -> str:
     assumed = Fabric()
     here = (
         figures.cell("model", label)
-        for label in ("latency here, microseconds", "bandwidth here, GB a second")
+        for label in (
+            "latency here, microseconds",
+            "bandwidth here, GB a second",
+            "overhead here, microseconds",
+            "unevenness here, %",
+        )
     )
     rows = [
         ["Between two ranks here, measured", *here],
-        ["On a cluster, assumed", show(1e6 * assumed.latency), show(assumed.bandwidth / 1e9)],
+        ["On a cluster, assumed", show(1e6 * assumed.latency), show(assumed.bandwidth / 1e9), "0", "0"],
     ]
-    return table(["Where", "L, µs", "B, GB a second for a rank"], rows)
+    return table(["Where", "L, µs", "B, GB a second for a rank", "O, µs", "U, %"], rows)
 
 
 def check(figures: Figures) -> str:
