@@ -142,6 +142,7 @@ static const HebbKey input[] = {
     {"stimuli[].noise.every_ms", HEBB_KEY_REAL, "In place of `every_steps`.", TIME, .in_steps = "every_steps"},
     {"stimuli[].probability", HEBB_KEY_REAL, "Each cell's chance on each step.", "0.4", HEBB_SHARE},
     {"stimuli[].redraw", HEBB_KEY_BOOL, "If false, the same cells are stimulated on every step.", .fallback = "true"},
+    {"stimuli[].number", HEBB_KEY_INT, "With the seed, decides its draws. If left out, it is 0 for the first stimulus, and one more for each after that.", HEBB_RANGE(0, 1e15)},
     {"stimuli[].spikes", HEBB_KEY_PATH, .help = "SONATA spikes, or CSV with the columns time (ms) and cell, in place of the keys above. A spike at t stimulates its cell on step start + floor(t / step_ms)."},
     {"stimuli[].population", HEBB_KEY_STRING, .help = "The population to read from a SONATA file that has several."},
     {"spontaneous", HEBB_KEY_GROUP, .help = "Stimulates cells anywhere, at random."},
@@ -149,6 +150,12 @@ static const HebbKey input[] = {
     {"spontaneous.start", HEBB_KEY_INT, "The first step.", "0", STEP},
     {"spontaneous.steps", HEBB_KEY_INT, "How long it lasts; to the end if left out.", STEP},
     IN_MS("spontaneous"),
+    {"lesions", HEBB_KEY_LIST, .help = "Silences cells, or removes synapses, from a step on."},
+    CELL_CHOICE("lesions[]"),
+    {"lesions[].projection", HEBB_KEY_STRING, .help = "Remove synapses of the projection with this name, and leave the cells. If cells are chosen too, just the synapses into those."},
+    {"lesions[].share", HEBB_KEY_REAL, "The chance that each cell or synapse is hit.", "1", HEBB_SHARE},
+    {"lesions[].start", HEBB_KEY_INT, "The first step without them.", "0", STEP},
+    {"lesions[].start_ms", HEBB_KEY_REAL, "In place of `start`.", TIME, .in_steps = "start"},
     {"learning", HEBB_KEY_GROUP, "Hebbian learning; off if left out.", .when = "cell.model="},
     {"learning.rule", HEBB_KEY_CHOICE, "How weights change.", .choices = "", .required = true},
     {"learning.rate", HEBB_KEY_FIXED, "The share of the way to its goal that a weight moves.", "0.025", HEBB_SHARE},
@@ -212,6 +219,7 @@ static const HebbKey trials[] = {
     {"trials.sweep[].from", HEBB_KEY_REAL, "The first of evenly spaced values, in place of a list.", HEBB_RANGE(-1e15, 1e15)},
     {"trials.sweep[].to", HEBB_KEY_REAL, "The last of them.", HEBB_RANGE(-1e15, 1e15)},
     {"trials.sweep[].step", HEBB_KEY_REAL, "Their spacing.", HEBB_RANGE(1e-9, 1e15)},
+    {"sweep", HEBB_KEY_LIST, .help = "For `hebbsim sweep`: a plain run at every combination of values, with the keys of `trials.sweep`.", .like = "trials.sweep"},
 };
 
 static const HebbKey evolve[] = {

@@ -118,6 +118,7 @@ HebbStatus hebb_plan_read(const HebbJob *job, HebbPlan *plan) {
     if (hebb_faults_add(&faults, hebb_synapse_plan_read(&plan->synapses)))
         hebb_faults_add(&faults, hebb_set_plans_read(&plan->synapses));
     hebb_faults_add(&faults, hebb_schedule_read(&plan->synapses, default_strength(plan), &plan->schedule));
+    hebb_faults_add(&faults, hebb_lesions_read(&plan->network, &plan->lesions));
     return hebb_faults_finish(&faults);
 }
 
@@ -133,6 +134,7 @@ void hebb_plan_free(HebbPlan *plan) {
     free(plan->cells);
     hebb_synapse_plan_free(&plan->synapses);
     hebb_schedule_free(&plan->schedule);
+    hebb_lesions_free(&plan->lesions);
     hebb_network_free(&plan->network);
     *plan = (HebbPlan){0};
 }

@@ -17,6 +17,8 @@
 #include "synapses/sizes.h"
 #include "synapses/synapses.h"
 
+_Static_assert(HEBB_CHECKPOINT_VERSION == HEBB_SNAPSHOT_VERSION, "a checkpoint holds a snapshot");
+
 enum { SUM_COUNT = sizeof(HebbSums) / sizeof(int64_t) };
 
 static int64_t hash_header(const HebbCheckpointHeader *header, const char *job_text) {
@@ -39,6 +41,10 @@ static void put_header(const HebbH5 *file, const HebbCheckpointHeader *header, c
     hebb_h5_put_int(file, "header_checksum", hash_header(header, job_text));
     hebb_h5_put_text(file, "/job", job_text);
     hebb_h5_put_array(file, "/results", H5T_NATIVE_UINT8, header->extra.count, 0, header->extra.bytes);
+}
+
+static HebbSonataPart whole_network(const HebbJob *job) {
+    return (HebbSonataPart){.primitives.end = job->primitives, .has_indices = true};
 }
 
 static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const HebbCheckpointHeader *header,
@@ -66,8 +72,7 @@ static HebbStatus write_contents(const HebbH5 *file, const HebbTeam *team, const
     hebb_snapshot_close(&source);
     free(job_text);
     if (status == HEBB_OK && engine && header->job->checkpoint.full_wiring)
-        status = hebb_sonata_write_network(file, engine,
-                                           (HebbSonataPart){.primitives.end = header->job->primitives});
+        status = hebb_sonata_write_network(file, engine, whole_network(header->job));
     return status;
 }
 
@@ -248,7 +253,6 @@ double hebb_checkpoint_bytes(const HebbPlan *plan) {
         bytes += (double)network->populations[p].total_cells * 4 *
                  (plan->cells[p].fields + 2 * plan->synapses.graded);
     return bytes + hebb_saved_synapse_bytes(&plan->synapses) +
-           (plan->job->checkpoint.full_wiring
-                ? hebb_sonata_network_bytes(network, (HebbSonataPart){.primitives.end = network->primitives})
-                : 0);
+           (plan->job->checkpoint.full_wiring ? hebb_sonata_network_bytes(network, whole_network(plan->job))
+                                              : 0);
 }

@@ -54,7 +54,7 @@ HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecordSettings *re
                                  hebb_record_settings_has_large_frames(record, hebb_engine_plan(engine))};
     for (size_t i = 0; i < HEBB_COUNT(kinds); i++)
         open_kind(&recorder, kinds[i]);
-    if (hebb_engine_progress(engine)->step > 0)
+    if (hebb_h5_has(&results->file, "/totals/spikes"))
         return recorder;
     hebb_sonata_mark(&results->file);
     for (HebbRecording *each = recorder.recordings; each < recorder.recordings + recorder.count; each++)

@@ -99,12 +99,12 @@ def test_a_part_has_its_cells_and_the_edges_into_them(folder, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["part.h5"]
 
 
-def test_full_wiring_is_the_export_without_its_indices(write_job, tmp_path):
+def test_full_wiring_is_the_export(write_job, tmp_path):
     run(write_job(VARIED), tmp_path / "run", *settings(steps=200, checkpoint__full_wiring="true"), ranks=2)
     hebbsim("export", tmp_path / "run", "-o", tmp_path / "net.h5")
     saved = datasets(tmp_path / "run" / "checkpoint.h5")
     for name, values in datasets(tmp_path / "net.h5").items():
-        assert "/indices/" in name or np.array_equal(values, saved[name]), name
+        assert np.array_equal(values, saved[name]), name
 
 
 def test_a_job_without_populations_keeps_its_one_table(tmp_path):
@@ -127,3 +127,12 @@ def test_only_its_own_tables_are_replaced_unasked(tmp_path):
     (tmp_path / "net.h5").unlink()
     assert hebbsim("export", THREE, "-o", tmp_path / "net.h5", *settings(cell__threshold=0.875)).stderr == ""
     assert pandas.read_csv(table, sep=" ")["threshold"][0] == 0.875
+
+
+def test_a_part_that_lies_on_one_rank_is_fetched_in_smaller_pieces(write_job, tmp_path):
+    """Each of five other ranks would ask the first for 4 MB at once."""
+    job = write_job('network = { primitives = 240; wiring = { rule = "fixed"; connections = 140; }; };')
+    for ranks in (1, 6):
+        hebbsim("export", job, "-o", tmp_path / f"{ranks}.h5", "--primitives", "0-39", ranks=ranks)
+    assert_same_datasets(tmp_path / "1.h5", tmp_path / "6.h5")
+    assert len(datasets(tmp_path / "6.h5")["edges/cells/source_node_id"]) > 800_000
