@@ -60,13 +60,17 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
     return HEBB_OK;
 }
 
+double hebb_set_least_weight(const HebbSynapsePlan *plan, int set) {
+    return hebb_set_input(plan, set).is_real ? LEAST_REAL_WEIGHT : 1.0 / HEBB_ONE;
+}
+
 static HebbStatus check_projection(const HebbSynapsePlan *plan, int index) {
     const HebbSet *set = &plan->network->sets[index];
     const HebbProjection *projection = set->projection;
     const HebbLearningRule *rule = plan->learning.sets[index].rule;
     const HebbPlace place = projection->given->place;
     const double size = fmax(fabs(projection->weight.low), fabs(projection->weight.high)),
-                 least = hebb_set_input(plan, index).is_real ? LEAST_REAL_WEIGHT : 1.0 / HEBB_ONE;
+                 least = hebb_set_least_weight(plan, index);
     if (plan->graded)
         return hebb_fail_at(place, "graded cells take only plain projections, in a job without populations; "
                                    "remove this one's name, delay, periods and learning group");
@@ -137,7 +141,7 @@ HebbForm hebb_set_form(const HebbSynapsePlan *plan, int index) {
                    ? HEBB_IN_WINDOWS
                    : HEBB_IN_ROWS;
     }
-    if (set->has_delays || (rule && !rule->learn))
+    if ((set->has_delays && hebb_set_can_be_in_rows(plan, index)) || (rule && !rule->learn))
         return HEBB_IN_ROWS;
     const double tiles =
         set->receivers * (double)plan->network->total_tiles / (double)plan->network->total_cells;

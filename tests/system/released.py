@@ -20,6 +20,7 @@ MEMORY_FIELDS = {
     "sbatch",
 }
 LONGEST_VALUE = 60
+ADDED_TO_CASES = {"cut_short"}  # since the release, inside values that are pinned whole
 
 
 def set_options(overrides):
@@ -30,10 +31,19 @@ def command_of(job):
     return hebbsim("kind", JOBS / job).stdout.strip()
 
 
+def without_additions(fields):
+    return {name: value for name, value in fields.items() if name not in ADDED_TO_CASES}
+
+
 def pin(value):
     """A short value itself, or a hash of a long one. Reals keep 12 digits, as maths libraries differ."""
     text = json.dumps(value, default=bytes.decode)
-    rounded = json.loads(text, parse_float=lambda real: float(f"{float(real):.12g}"), parse_constant=str)
+    rounded = json.loads(
+        text,
+        parse_float=lambda real: float(f"{float(real):.12g}"),
+        parse_constant=str,
+        object_hook=without_additions,
+    )
     text = json.dumps(rounded, sort_keys=True)
     if len(text) <= LONGEST_VALUE:
         return rounded

@@ -220,12 +220,28 @@ static void run(const HebbTrial *trial, double *row) {
     hebb_case_free(&drawn);
 }
 
+/* With several alternatives, a trial is also extraneous if two of them persist, and has then run its course.
+ */
+static double is_cut_short(const HebbCondition *condition, const double *row) {
+    const Rules *rules = condition->data;
+    return rules->ends_early && row[OUTCOME] == HEBB_EXTRANEOUS &&
+           (rules->alternatives <= 1 || row[FINAL_SPIKES] < (double)rules->ignition);
+}
+
 static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     const Rules *rules = condition->data;
     hebb_add_outcomes(entry, rows, OUTCOME);
     hebb_add_int(entry, "ignited", hebb_count_value(rows, IGNITED, 1));
     hebb_add_mean(entry, "ignition_step", rows, IGNITION_STEP);
     hebb_add_mean(entry, "final_spikes", rows, FINAL_SPIKES);
+    int64_t cut_short = 0;
+    for (int64_t i = 0; i < rows.count; i++)
+        cut_short += (int64_t)is_cut_short(condition, hebb_row(rows, i));
+    hebb_add_int(entry, "cut_short", cut_short);
+    if (cut_short > 0)
+        hebb_warn("some trials were cut short at a false ignition, so their final_spikes is not that of a "
+                  "silent network; "
+                  "cut_short counts them, and trials.end_early = false lets them run on");
     HebbNode *survivors = rules->alternatives > 1 ? hebb_add_list(entry, "alternatives") : NULL;
     for (int64_t a = 0; survivors && a < rules->alternatives; a++)
         hebb_add_int(survivors, NULL, hebb_count_value(rows, ALTERNATIVE, (double)a));
@@ -283,6 +299,8 @@ const HebbStudy hebb_study_assemblies = {
     .release = release,
     .run = run,
     .summarise = summarise,
+    .derived_column = "cut_short",
+    .derive = is_cut_short,
     .fitness = fitness,
     .replay = replay,
 };
