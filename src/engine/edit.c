@@ -6,6 +6,7 @@
 #include "engine/state.h"
 #include "network/projection.h"
 #include "synapses/edit.h"
+#include "engine/lesioning.h"
 
 void hebb_engine_add_stimulus(HebbEngine *engine, const HebbStimulus *stimulus) {
     hebb_stimuli_add(&engine->stimuli, stimulus);

@@ -6,6 +6,7 @@
 
 #include "base/machine.h"
 #include "engine/exchange.h"
+#include "engine/lesioning.h"
 #include "engine/state.h"
 #include "synapses/inland.h"
 #include "synapses/learning.h"

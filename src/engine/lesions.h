@@ -4,8 +4,6 @@
 
 #include "network/network.h"
 
-typedef struct HebbEngine HebbEngine;
-
 typedef struct {
     int64_t start, number;
     HebbRanges cells;
@@ -21,9 +19,3 @@ typedef struct {
 /* Call hebb_lesions_free even after a failure. */
 HebbStatus hebb_lesions_read(const HebbNetwork *network, HebbLesions *lesions);
 void hebb_lesions_free(HebbLesions *lesions);
-
-/* Makes those that start by this step, unless the engine has. Collective. */
-void hebb_lesions_make(HebbEngine *engine, int64_t step);
-
-/* Has them all made again when they are due. Cells can fire until then, but synapses stay lost. */
-void hebb_lesions_forget(HebbEngine *engine);

@@ -202,24 +202,21 @@ HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *he
     return status;
 }
 
-static bool add_sizes(const char *path, const HebbNetwork *network, const HebbPartition *partition,
-                      HebbSavedSizes *sizes) {
+static bool add_group_sizes(const HebbH5 *file, const char *group, const HebbNetwork *network,
+                            const HebbPartition *partition, double *by_rank, HebbSavedSizes *sizes) {
     enum { BATCH = 1 << 16 };
-    HebbH5 file;
-    if (!hebb_exists(path) || hebb_h5_open(NULL, path, false, &file) != HEBB_OK)
-        return false;
-    const hid_t tiles = H5Dopen2(file.id, "/synapses/tile", H5P_DEFAULT),
-                lengths = H5Dopen2(file.id, "/synapses/length", H5P_DEFAULT);
+    const hid_t holder = H5Gopen2(file->id, group, H5P_DEFAULT),
+                tiles = H5Dopen2(holder, "tile", H5P_DEFAULT),
+                lengths = H5Dopen2(holder, "length", H5P_DEFAULT);
     const int64_t total = hebb_h5_length(tiles);
     int64_t(*batch)[BATCH] = hebb_allocate(2, sizeof *batch);
-    double *by_rank = hebb_allocate(partition->ranks, sizeof *by_rank);
+
     hsize_t file_bytes = 0;
-    bool is_read = total >= 0 && H5Fget_filesize(file.id, &file_bytes) >= 0;
-    *sizes = (HebbSavedSizes){0};
+    bool is_read = total >= 0 && H5Fget_filesize(file->id, &file_bytes) >= 0;
     for (int64_t i = 0; i < total && is_read; i++) {
         const int64_t at = i % BATCH, count = hebb_min(BATCH, total - i);
-        is_read = at > 0 || (hebb_h5_read(&file, tiles, H5T_NATIVE_INT64, i, count, batch[0]) &&
-                             hebb_h5_read(&file, lengths, H5T_NATIVE_INT64, i, count, batch[1]));
+        is_read = at > 0 || (hebb_h5_read(file, tiles, H5T_NATIVE_INT64, i, count, batch[0]) &&
+                             hebb_h5_read(file, lengths, H5T_NATIVE_INT64, i, count, batch[1]));
         const int64_t primitive = hebb_tile_primitive(network, batch[0][at]);
         const double bytes = 4 * (double)batch[1][at];
         is_read = is_read && batch[0][at] >= 0 && primitive < network->primitives && bytes > 0 &&
@@ -229,10 +226,24 @@ static bool add_sizes(const char *path, const HebbNetwork *network, const HebbPa
                 fmax(sizes->rank_bytes, by_rank[hebb_partition_owner(partition, primitive)] += bytes);
         sizes->tile_bytes = fmax(sizes->tile_bytes, bytes);
     }
-    free(by_rank);
     free(batch);
     H5Dclose(tiles);
     H5Dclose(lengths);
+    H5Gclose(holder);
+    return is_read;
+}
+
+static bool add_sizes(const char *path, const HebbNetwork *network, const HebbPartition *partition,
+                      HebbSavedSizes *sizes) {
+    HebbH5 file;
+    if (!hebb_exists(path) || hebb_h5_open(NULL, path, false, &file) != HEBB_OK)
+        return false;
+    double *by_rank = hebb_allocate(partition->ranks, sizeof *by_rank);
+    *sizes = (HebbSavedSizes){0};
+    const bool is_read = add_group_sizes(&file, "/synapses", network, partition, by_rank, sizes) &&
+                         (hebb_h5_format_version(&file, HEBB_CHECKPOINT_FORMAT) == 1 ||
+                          add_group_sizes(&file, "/rows", network, partition, by_rank, sizes));
+    free(by_rank);
     hebb_h5_close(&file);
     return is_read;
 }

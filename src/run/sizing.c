@@ -53,8 +53,7 @@ static double synapse_bytes(const HebbSetup *setup) {
     const HebbDomain *domain = &setup->domain;
     return setup->saved.bytes > 0
                ? setup->saved.rank_bytes +
-                     hebb_tile_copies(setup->domain.partition.ranks) * setup->saved.tile_bytes
-               : hebb_building_bytes(&setup->plan.synapses, share_of(domain, busiest_rank(domain)),
+                     hebb_tile_copies(setup->domain.partition.ranks) * setup->saved.tile_bytes + hebb_bundle_bytes(&setup->plan.synapses, share_of(domain, busiest_rank(domain)), domain->team.threads, false) : hebb_building_bytes(&setup->plan.synapses, share_of(domain, busiest_rank(domain)),
                                      setup->domain.team.threads);
 }
 

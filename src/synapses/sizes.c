@@ -53,18 +53,14 @@ static double row_bytes(const HebbSynapsePlan *plan, int index, double share, in
            groups * 2 * sizeof(HebbRowGroup) + (is_kept(plan, index) ? 24 * cells * threads : 0);
 }
 
-double hebb_building_bytes(const HebbSynapsePlan *plan, double share, int threads) {
+double hebb_bundle_bytes(const HebbSynapsePlan *plan, double share, int threads, bool with_kept) {
     const HebbNetwork *network = plan->network;
-    const double in_blocks = plan->pathway ? 0 : synapses_in(plan, HEBB_IN_BLOCKS);
-    double bytes =
-        in_blocks == 0
-            ? 0
-            : share * ((double)network->total_tiles * (sizeof(HebbSynapseTable) + sizeof(HebbSynapseList)) +
-                       block_bytes(plan) + in_blocks * sizeof(HebbPackedSynapse));
+    double bytes = 0;
     bool *is_pushed_to = hebb_allocate(network->population_count, sizeof *is_pushed_to);
     for (int set = 0; set < network->set_count; set++) {
         const HebbForm form = hebb_set_form(plan, set);
-        bytes += form == HEBB_IN_ROWS      ? row_bytes(plan, set, share, threads)
+        bytes += form == HEBB_IN_ROWS && (with_kept || !is_kept(plan, set))
+                     ? row_bytes(plan, set, share, threads)
                  : form == HEBB_IN_WINDOWS ? POOL_BYTES
                                            : 0;
         is_pushed_to[network->sets[set].to - network->populations] |= form != HEBB_IN_BLOCKS;
@@ -74,6 +70,14 @@ double hebb_building_bytes(const HebbSynapsePlan *plan, double share, int thread
                  fmax(1, plan->inputs[p].receptors);
     free(is_pushed_to);
     return bytes;
+}
+
+double hebb_building_bytes(const HebbSynapsePlan *plan, double share, int threads) {
+    const double count = plan->pathway ? 0 : synapses_in(plan, HEBB_IN_BLOCKS),
+                 tables = (double)plan->network->total_tiles *
+                          (sizeof(HebbSynapseTable) + sizeof(HebbSynapseList));
+    return hebb_bundle_bytes(plan, share, threads, true) +
+           (count > 0 ? share * (tables + block_bytes(plan) + count * sizeof(HebbPackedSynapse)) : 0);
 }
 
 double hebb_saved_synapse_bytes(const HebbSynapsePlan *plan) {

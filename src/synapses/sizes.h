@@ -7,6 +7,9 @@
  * which is the most. */
 double hebb_building_bytes(const HebbSynapsePlan *plan, double share, int threads);
 
+/* The part of that in rows and windows, with or without those that a checkpoint holds. */
+double hebb_bundle_bytes(const HebbSynapsePlan *plan, double share, int threads, bool with_kept);
+
 /* In a checkpoint, but for the generated weights that learn. */
 double hebb_saved_synapse_bytes(const HebbSynapsePlan *plan);
 
