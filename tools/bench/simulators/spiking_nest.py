@@ -74,7 +74,7 @@ def synapse(job: Job, given: Job, scale: int) -> Job:
 
 def main() -> None:
     job = json.loads(sys.argv[1])
-    nest.set(resolution=job["step_ms"], verbosity=nest.VerbosityLevel.ERROR)
+    nest.set(resolution=job["step_ms"], rng_seed=job["seed"], verbosity=nest.VerbosityLevel.ERROR)
     groups = list(populations(job).values())
     made = [create(group.cell, len(group.ids)) for group in groups]
     cells, scale = sum(made[1:], made[0]), weight_scale(groups[0].cell)
