@@ -14,8 +14,9 @@ from bench.workloads import Runner, Turn
 NEST_STEPS = 2000
 UNRECORDED = ("record.spikes=false", "record.activity=false")
 
-# Each simulator draws a network of its own, and their rates differ by this much from seed to seed.
-RATE_TOLERANCE = 0.25
+# Each simulator draws a network of its own, and their rates differ by this much from seed to seed. That of
+# the clustered one depends on how many clusters happen to be active.
+RATE_TOLERANCE, CLUSTERED_TOLERANCE = 0.25, 0.5
 
 
 def resolved_job(bench: Bench) -> Report:
@@ -78,7 +79,8 @@ def race(bench: Bench, path: str, job: Report, name: str, peer: Runner) -> list[
     """Notes the peer's figures, and returns hebbsim's turns."""
     with one_core():
         found = bench.take_turns({"hebbsim": ours(bench, path, job["steps"]), name: peer}, bench.long_turns)
-    rivals.check_agreement(name, found[name][0], found["hebbsim"][0], RATE_TOLERANCE)
+    tolerance = CLUSTERED_TOLERANCE if "clustered" in path else RATE_TOLERANCE
+    rivals.check_agreement(name, found[name][0], found["hebbsim"][0], tolerance)
     rivals.check_agreement(
         name, *(replace(found[side][0], firing_rate=1) for side in (name, "hebbsim"))
     )  # synapses
