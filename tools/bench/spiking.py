@@ -80,10 +80,9 @@ def race(bench: Bench, path: str, job: Report, name: str, peer: Runner) -> list[
     with one_core():
         found = bench.take_turns({"hebbsim": ours(bench, path, job["steps"]), name: peer}, bench.long_turns)
     tolerance = CLUSTERED_TOLERANCE if "clustered" in path else RATE_TOLERANCE
-    rivals.check_agreement(name, found[name][0], found["hebbsim"][0], tolerance)
-    rivals.check_agreement(
-        name, *(replace(found[side][0], firing_rate=1) for side in (name, "hebbsim"))
-    )  # synapses
+    first, own_first = found[name][0], found["hebbsim"][0]
+    rivals.check_agreement(name, first, own_first, tolerance)
+    rivals.check_agreement(name, replace(first, firing_rate=own_first.firing_rate), own_first)  # the synapses
     note(bench, name, found[name], job)
     theirs, own = ([turn.seconds for turn in found[side]] for side in (name, "hebbsim"))
     bench.note(f"{name}: hebbsim's speed over its", ratios(theirs, own))

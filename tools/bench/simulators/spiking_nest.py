@@ -81,7 +81,7 @@ def main() -> None:
     for given, blocks in projections(job):
         rule = {"rule": "pairwise_bernoulli", "p": given["probability"], "allow_autapses": False}
         for senders, reached in blocks:
-            for targets in filter(None, reached):
+            for targets in (run for run in reached if run):
                 ends = cells[senders.start : senders.stop], cells[targets.start : targets.stop]
                 nest.Connect(*ends, rule, synapse(job, given, scale))
     synapses = nest.num_connections
