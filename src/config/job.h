@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/ranges.h"
-#include "config/node.h"
+#include "config/input_file.h"
 #include "parallel/team.h"
 
 /* The resolved job, in a run's folder. */
@@ -19,15 +19,6 @@ typedef struct {
 /* What a job is written for. Checkpoints hold these numbers. */
 typedef enum { HEBB_RUN, HEBB_TRIALS, HEBB_EVOLVE, HEBB_JOB_KINDS } HebbJobKind;
 const char *hebb_job_kind_name(HebbJobKind kind);
-
-/* A file or folder that a job names. */
-typedef struct {
-    const char *path;       /* NULL if it names none */
-    const char *population; /* to take from a SONATA file; may be NULL */
-    HebbPlace place;
-} HebbInputFile;
-
-HebbInputFile hebb_input_file_read(const HebbNode *group, const char *key);
 
 typedef struct {
     const char *name;
@@ -55,8 +46,8 @@ typedef struct {
         const char *method;
         HebbPlace place;
         bool balances;
-int64_t balance_steps; /* 0 unless given */
-bool may_share_trials, prefers_trials; /* in a study */
+        int64_t balance_steps;                 /* 0 unless given */
+        bool may_share_trials, prefers_trials; /* in a study */
     } partition;
     struct {
         int64_t count, networks; /* 0 unless given */
@@ -106,6 +97,9 @@ HebbStatus hebb_job_select(const HebbJob *job, const HebbNode *node, HebbRanges 
 
 /* The primitive that has this name, or -1. */
 int64_t hebb_job_find_name(const HebbJob *job, const char *name);
+
+/* For the error about a name that was not found: `; did you mean "dog"?`, or "". A new string. */
+char *hebb_job_suggest_name(const HebbJob *job, const char *name);
 
 /* The primitive's name, or else its number. A new string. */
 char *hebb_job_label(const HebbJob *job, int64_t primitive);
