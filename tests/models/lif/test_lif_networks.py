@@ -87,7 +87,7 @@ def test_the_search_finds_the_current_for_a_rate(tmp_path):
     }
     job = write(tmp_path, [population("out", 16, "IF_curr_exp", v_init=[-65, -50])], steps=3000, **keys)
     hebbsim("evolve", job, "-o", tmp_path / "run")
-    (best,) = re.findall(r"i_offset = ([\d.]+)", (tmp_path / "run" / "best.cfg").read_text())
+    (best,) = re.findall(r"i_offset = ([\d.]+)", (tmp_path / "run" / "winner.cfg").read_text())
     assert float(best) == pytest.approx(1.5, abs=0.1)
 
 
