@@ -302,8 +302,10 @@ static bool are_same_tables(const HebbTable *a, const HebbTable *b) {
 bool hebb_are_same_settings(const HebbNode *a, const HebbNode *b) {
     if (!a || !b)
         return a == b;
-    if (a->kind != b->kind || a->count != b->count || a->number.real != b->number.real ||
-        (a->number.is_whole && b->number.is_whole && a->number.whole != b->number.whole) ||
+    if (a->kind != b->kind || a->count != b->count ||
+        (a->kind == HEBB_NODE_NUMBER && a->number.real != b->number.real) ||
+        ((a->kind == HEBB_NODE_BOOL || (a->number.is_whole && b->number.is_whole)) &&
+         a->number.whole != b->number.whole) ||
         !are_same_texts(a->text, b->text) || !are_same_tables(a->table, b->table))
         return false;
     for (int64_t i = 0; i < a->count; i++)

@@ -36,7 +36,7 @@ CHAIN = {
                 "to": 6,
                 "rule": "pairwise",
                 "probability": 0.1,
-                "weight": 0.05,
+                "weight": 0.2,
                 "delay_ms": 30,
             },
         ],
@@ -161,7 +161,7 @@ def meddle(folder, name):
     changes = [
         set_state,
         lambda sim: scale_weights(sim, 0.5, primitives=1),
-        lambda sim: scale_weights(sim, 3, projection="far"),
+        lambda sim: scale_weights(sim, 0.7, projection="far"),
         lambda sim: sim.set(*threshold),
         lambda sim: sim.set("seed", 5),
         lambda sim: sim.set("lesions", [{"projection": "far", "share": 0.5, "start": sim.steps + 1}]),
@@ -175,9 +175,10 @@ def meddle(folder, name):
             sim.save(f"{folder}/saved", force=True)
             others = [sim.copy(), hebbsim.Simulation.load(f"{folder}/saved")]
             for each in (sim, untouched, *others):
-                each.stimulate(primitives=0, steps=3)
+                each.stimulate(primitives=0, steps=3, start=each.steps + 2)
                 each.run(15)
-            assert sim.digest == others[0].digest == others[1].digest != untouched.digest, number
+            assert sim.digest == others[0].digest == others[1].digest, number
+            assert sim.digest != untouched.digest, number
         return sim.digest
 
 
@@ -277,7 +278,8 @@ def own_parameters(folder):
     by_key.set("network.populations[0].cell.per_cell", True)  # which must not touch the refractory timers
     for sim in (straight, by_key, by_cell):
         sim.run(30)
-    assert straight.digest == by_key.digest == by_cell.digest
+    assert straight.digest == by_key.digest
+    assert straight.digest == by_cell.digest
     return straight.digest
 
 

@@ -7,7 +7,6 @@ import site
 import sys
 from pathlib import Path
 
-import pytest
 from as_user import PACKAGE, call
 from launch import PROGRAM, ROOT
 
@@ -22,8 +21,10 @@ def blocks(language):
 
 def install(folder, env):
     """Into a new environment, which borrows just NumPy and the like from this one."""
-    shutil.rmtree(PACKAGE / "build", ignore_errors=True)
-    call(*PIP, "wheel", "--no-index", "--no-deps", "--no-build-isolation", "-w", folder, PACKAGE, env=env)
+    source = shutil.copytree(PACKAGE, folder / "tree/tools/python", ignore=shutil.ignore_patterns("build"))
+    for name in ("CMakeLists.txt", "include", "src", "partition", "tools/install", "tools/bench"):
+        (folder / "tree" / name).symlink_to(ROOT / name)
+    call(*PIP, "wheel", "--no-index", "--no-deps", "--no-build-isolation", "-w", folder, source, env=env)
     call(sys.executable, "-m", "venv", "--without-pip", folder / "venv")
     (wheel,) = folder.glob("hebbsim-*.whl")
     call(
@@ -54,14 +55,12 @@ def follow_page(folder, env, *launcher):
     assert re.search("^agree", call("bash", "-euc", blocks("sh"), cwd=folder, env=env), re.M)
 
 
-@pytest.mark.xdist_group("wheel")
 def test_the_package_brings_its_engine(tmp_path):
     wheel, env = install(tmp_path, {"HEBBSIM_BUILD": str(BUILD)})
     assert "linux" in wheel
     follow_page(tmp_path, env)
 
 
-@pytest.mark.xdist_group("wheel")
 def test_with_no_compiler_it_is_a_reader_that_finds_an_engine_on_the_path(tmp_path):
     wheel, env = install(tmp_path, {"CC": "false"})
     assert wheel.endswith("py3-none-any.whl")

@@ -1,7 +1,7 @@
 """Builds the engine into the package where that can be done. pyproject.toml has all else.
 
 HEBBSIM_ENGINE=no leaves it out, and HEBBSIM_ENGINE=yes makes it an error if it cannot be built.
-HEBBSIM_BUILD names CMake's build folder, which may have been configured already.
+HEBBSIM_BUILD names a build folder that CMake has configured, to take the engine from.
 """
 
 import os
@@ -22,12 +22,13 @@ WANTED = os.environ.get("HEBBSIM_ENGINE", "auto")
 
 def find_obstacle() -> str | None:
     """Why the engine cannot be built, if it cannot."""
+    if "HEBBSIM_BUILD" in os.environ:
+        return None if (BUILD / "CMakeCache.txt").exists() else f"CMake has not configured {BUILD}"
     if not (SOURCE / "include" / "hebbsim").is_dir():
         return "its source is not beside this package"
     if not shutil.which("cmake"):
         return "there is no cmake on the PATH"
-    options = [] if "HEBBSIM_BUILD" in os.environ else ["-DBUILD_TESTING=OFF"]
-    command = ["cmake", "-S", str(SOURCE), "-B", str(BUILD), *options]
+    command = ["cmake", "-S", str(SOURCE), "-B", str(BUILD), "-DBUILD_TESTING=OFF"]
     configured = subprocess.run(command, capture_output=True, text=True, check=False)
     return f"CMake says:\n{configured.stderr}" if configured.returncode else None
 
