@@ -65,6 +65,10 @@ struct HebbStudy {
      * has only one condition, the entry's members also stand at the top of the report. */
     void (*summarise)(const HebbCondition *condition, HebbRows rows, HebbNode *entry);
 
+    /* Optional: a column of the results that follows from the others. It is in no checkpoint or digest. */
+    const char *derived_column;
+    double (*derive)(const HebbCondition *condition, const double *row);
+
     /* Optional: a candidate's fitness, higher for better, from the rows of its cases one after another. */
     double (*fitness)(const HebbCondition *cases, HebbRows rows);
 

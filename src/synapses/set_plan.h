@@ -7,6 +7,9 @@
 /* The sums of a cell's input hold this much, in whole weights, whatever their unit. */
 #define HEBB_MOST_INPUT 2e9
 
+/* The least size, but for 0, of a weight that a set's receivers can hold. */
+double hebb_set_least_weight(const HebbSynapsePlan *plan, int set);
+
 /* For a plan that has its learning rules.  */
 HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan);
 
