@@ -74,14 +74,14 @@ def synapse(job: Job, given: Job, scale: int) -> Job:
 
 def main() -> None:
     job = json.loads(sys.argv[1])
-    nest.set(resolution=job["step_ms"], verbosity=nest.VerbosityLevel.ERROR)
+    nest.set(resolution=job["step_ms"], rng_seed=job["seed"], verbosity=nest.VerbosityLevel.ERROR)
     groups = list(populations(job).values())
     made = [create(group.cell, len(group.ids)) for group in groups]
     cells, scale = sum(made[1:], made[0]), weight_scale(groups[0].cell)
     for given, blocks in projections(job):
         rule = {"rule": "pairwise_bernoulli", "p": given["probability"], "allow_autapses": False}
         for senders, reached in blocks:
-            for targets in filter(None, reached):
+            for targets in (run for run in reached if run):
                 ends = cells[senders.start : senders.stop], cells[targets.start : targets.stop]
                 nest.Connect(*ends, rule, synapse(job, given, scale))
     synapses = nest.num_connections
