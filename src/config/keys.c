@@ -53,6 +53,7 @@ static const HebbKey network[] = {
     {"network.wiring.within", HEBB_KEY_REAL, "The mean connections from a cell into its own primitive.", "24", CELLS(0), .when = ".rule=pairwise"},
     {"network.wiring.related", HEBB_KEY_REAL, "The same into each related primitive.", "24", CELLS(0), .when = ".rule=pairwise"},
     {"network.wiring.unrelated", HEBB_KEY_REAL, "The same into each unrelated primitive.", "0", CELLS(0), .when = ".rule=pairwise"},
+    {"network.wiring.reach", HEBB_KEY_INT, "Connect only primitives whose numbers are at most this far apart, on a ring, whether related or not.", HEBB_RANGE(1, HEBB_MAX_PRIMITIVES), .when = ".rule=pairwise"},
     {"network.wiring.within", HEBB_KEY_INT, "The connections that each cell receives from its own primitive.", "7", CELLS(0), .when = ".rule=equal-in-degree"},
     {"network.wiring.between", HEBB_KEY_INT, "The same from all the other primitives together.", "33", CELLS(0), .when = ".rule=equal-in-degree"},
     {"network.wiring.shared_cells", HEBB_KEY_INT, "The cells that a primitive shares with each neighbour in a ring. Ids then step by cells_per_primitive - shared_cells.", "0", CELLS(0), .when = ".rule=overlap"},

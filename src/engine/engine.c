@@ -138,6 +138,8 @@ static void update_tiles(HebbEngine *engine, int phases) {
     const int64_t count = hebb_awake_take(&engine->awake, engine->work);
     if ((phases & HEBB_INTEGRATE) && hebb_learning_begin(engine->synapses, engine->progress.step - 1))
         phases |= HEBB_LEARN;
+    if (phases & HEBB_LEARN)
+        hebb_learning_sum_senders(engine->synapses, engine->work, count);
     if (phases & HEBB_FIRE)
         hebb_spikes_reserve(&engine->next, count);
     const int threads = engine->domain->team.threads;

@@ -11,7 +11,9 @@ static HebbStimulus read_stimulus(const HebbNode *given, int64_t id, double defa
         .steps = hebb_period_read(given),
         .id = id,
         .probability = hebb_get_real(given, "probability"),
-        .strength = hebb_to_fixed(hebb_real_or(given, "strength", default_strength)),
+        .strength = hebb_int_or(given, "force", false)
+                        ? HEBB_FORCING
+                        : hebb_to_fixed(hebb_real_or(given, "strength", default_strength)),
         .redraw = hebb_int_or(given, "redraw", true),
     };
 }

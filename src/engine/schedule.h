@@ -3,6 +3,9 @@
 
 #include "network/network.h"
 
+/* The strength of a stimulus that forces a spike, in a model that offers the key `force`. */
+enum { HEBB_FORCING = INT32_MAX };
+
 typedef struct {
     HebbRange steps;
     const HebbRanges *cells;

@@ -30,6 +30,8 @@ struct HebbLayout {
     double related_pairs; /* counted in both directions */
     bool is_computed;     /* from the index; such a layout is even, and free of conflicts by construction */
     double bytes;         /* that it takes on every rank */
+    /* Generated wiring joins only primitives that are at most this far apart, on a ring. 0 means any. */
+    int64_t reach;
     int64_t letters, indices, layers;
     void *data;
 };
@@ -40,3 +42,21 @@ void hebb_layout_free(HebbLayout *layout);
 static inline HebbClass hebb_layout_relation(const HebbLayout *layout, int64_t p, int64_t q) {
     return p == q ? HEBB_WITHIN : layout->rule->are_related(layout, p, q) ? HEBB_RELATED : HEBB_UNRELATED;
 }
+
+static inline bool hebb_layout_reaches(const HebbLayout *layout, int64_t p, int64_t q) {
+    const int64_t apart = p > q ? p - q : q - p;
+    return layout->reach == 0 || apart <= layout->reach || layout->primitives - apart <= layout->reach;
+}
+
+/* The others that one primitive reaches. */
+static inline int64_t hebb_layout_candidates(const HebbLayout *layout) {
+    return layout->reach > 0 ? 2 * layout->reach : layout->primitives - 1;
+}
+
+/* Whether a primitive's partners of a class are few enough to list. */
+static inline bool hebb_layout_lists(const HebbLayout *layout, HebbClass relation) {
+    return relation == HEBB_RELATED || (relation == HEBB_UNRELATED && layout->reach > 0);
+}
+
+/* For such a class: lists the primitives that p reaches and so stands to, in any order. Returns how many. */
+int64_t hebb_layout_partners(const HebbLayout *layout, int64_t p, HebbClass relation, int64_t *found);

@@ -1,6 +1,7 @@
 /* The wiring rules that serve any model. */
 #include "network/wiring_rules.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "config/model.h"
@@ -116,8 +117,12 @@ static void draw_overlap(HebbDraw *draw, int64_t cell) {
 #define LEAST_PROBABILITY 1e-9
 
 static HebbStatus prepare_pairwise(HebbNetwork *network, const HebbNode *wiring) {
-    const double primitives = (double)network->primitives, related = network->layout.related_pairs;
-    const double pairs[HEBB_RELATIONS] = {primitives, related, primitives * (primitives - 1) - related};
+    const double primitives = (double)network->primitives,
+                 reached = primitives * (double)hebb_layout_candidates(&network->layout),
+                 related = fmin(network->layout.related_pairs, reached);
+    /* Within a reach, the relatives may lie elsewhere, so there can always be unrelated pairs. */
+    const double pairs[HEBB_RELATIONS] = {primitives, related,
+                                          fmax(reached - related, network->layout.reach > 0)};
     HebbFaults faults = {0};
     for (HebbClass c = HEBB_WITHIN; c < HEBB_PROJECTED; c++) {
         const HebbNode *mean = hebb_get(wiring, hebb_class_name(c));

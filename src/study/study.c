@@ -78,4 +78,6 @@ void hebb_replay_stimulus(HebbNode *root, const HebbRanges *primitives, const He
     hebb_add_int(group, "steps", stimulus->steps.end - stimulus->steps.first);
     hebb_add_real(group, "probability", stimulus->probability);
     hebb_add_bool(group, "redraw", stimulus->redraw);
+    if (stimulus->strength == HEBB_FORCING)
+        hebb_add_bool(group, "force", true);
 }

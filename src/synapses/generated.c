@@ -12,8 +12,8 @@ void hebb_visit_sources(const HebbNetwork *network, HebbScratch *scratch, int64_
         return;
     if (relation == HEBB_WITHIN) {
         visit_primitive(network, primitive, relation, visit, context);
-    } else if (relation == HEBB_RELATED) {
-        const int64_t count = hebb_scratch_relatives(scratch, &network->layout, primitive);
+    } else if (hebb_layout_lists(&network->layout, relation)) {
+        const int64_t count = hebb_scratch_partners(scratch, &network->layout, primitive, relation);
         hebb_sort_unique(scratch->relatives, count);
         for (int64_t i = 0; i < count; i++)
             visit_primitive(network, scratch->relatives[i], relation, visit, context);

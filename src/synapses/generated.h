@@ -26,19 +26,20 @@ static inline void hebb_visit_firings(const HebbSynapses *synapses, HebbScratch 
     const int64_t fired = synapses->spikes->count;
     if (relation == HEBB_WITHIN && fired >= network->tiles) {
         hebb_visit_primitive_firings(synapses, primitive, visit, context);
-    } else if (relation == HEBB_RELATED &&
-               (fired >= layout->max_degree * network->tiles ||
-                fired >= layout->rule->degree(layout, primitive) * network->tiles)) {
-        const int64_t count = hebb_scratch_relatives(scratch, layout, primitive);
+    } else if (layout->reach > 0 ? relation != HEBB_WITHIN && fired >= 2 * layout->reach * network->tiles
+                                 : relation == HEBB_RELATED &&
+                                       (fired >= layout->max_degree * network->tiles ||
+                                        fired >= layout->rule->degree(layout, primitive) * network->tiles)) {
+        const int64_t count = hebb_scratch_partners(scratch, layout, primitive, relation);
         for (int64_t i = 0;
              i < count && hebb_visit_primitive_firings(synapses, scratch->relatives[i], visit, context);)
             i++;
     } else {
         for (int64_t i = 0; i < fired; i++) {
             const HebbFiring *firing = hebb_spikes_at(synapses->spikes, i);
-            if (hebb_layout_relation(layout, primitive, hebb_tile_primitive(network, firing->tile)) ==
-                    relation &&
-                !visit(context, firing))
+            const int64_t source = hebb_tile_primitive(network, firing->tile);
+            if (hebb_layout_reaches(layout, primitive, source) &&
+                hebb_layout_relation(layout, primitive, source) == relation && !visit(context, firing))
                 return;
         }
     }

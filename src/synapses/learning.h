@@ -4,11 +4,16 @@
 
 #include "synapses/plan.h"
 
-/* Whether the spikes of a step are learned from. If so, call hebb_learn for each tile that is awake, on any
- * threads, and then hebb_learning_end. */
+/* Whether the spikes of a step are learned from. If so, call hebb_learning_sum_senders, which is collective,
+ * with the tiles that are awake; then hebb_learn for each of them, on any threads; and then
+ * hebb_learning_end. */
 bool hebb_learning_begin(HebbSynapses *synapses, int64_t step);
+void hebb_learning_sum_senders(HebbSynapses *synapses, const int32_t *local_tiles, int64_t count);
 void hebb_learn(const HebbSynapses *synapses, int thread, int64_t local_tile, int64_t tile);
 void hebb_learning_end(HebbSynapses *synapses);
+
+/* While paused, nothing is learned, whatever the job says. For a study that tests what it has trained. */
+void hebb_learning_pause(HebbSynapses *synapses, bool is_paused);
 
 /* Sets the limit of HebbStorage, which stays infinite if all that can learn fits. Collective. */
 void hebb_learning_limit(HebbSynapses *synapses, double bytes);

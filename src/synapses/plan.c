@@ -26,10 +26,10 @@ static HebbStatus read_learning_classes(HebbLearning *learning, const HebbNode *
     return HEBB_OK;
 }
 
-static HebbStatus read_set(const HebbNode *given, HebbSetLearning *set) {
+static HebbStatus read_set(const HebbNode *given, HebbIsa isa, HebbSetLearning *set) {
     if (!set->rule || !set->rule->configure)
         return HEBB_OK;
-    if (!hebb_is(given, "rule", set->rule->name))
+    if (find_rule(hebb_get_string(given, "rule"), isa)->configure != set->rule->configure)
         return hebb_fail_at(
             given->place,
             "a projection learns by \"%s\", which has keys of its own; make that learning.rule too",
@@ -60,7 +60,7 @@ static HebbStatus read_learning(HebbSynapsePlan *plan) {
     if (network->columns > 0)
         learning->classes[HEBB_RELATED] = learning->classes[HEBB_UNRELATED] = learning->classes[HEBB_WITHIN];
     for (int set = 0; set < network->set_count && status == HEBB_OK; set++)
-        status = read_set(given, &learning->sets[set]);
+        status = read_set(given, plan->isa, &learning->sets[set]);
     return status;
 }
 

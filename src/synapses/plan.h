@@ -66,6 +66,10 @@ static inline bool hebb_learns(const HebbSynapsePlan *plan) {
     return plan->learning.steps.count > 0;
 }
 
+static inline bool hebb_set_limits(const HebbLearning *learning, int set, HebbLimit limit) {
+    return learning->sets[set].rule && learning->sets[set].rule->limits == limit;
+}
+
 static inline bool hebb_wiring_learns_by_receiver(const HebbSynapsePlan *plan) {
     return plan->learning.sets[HEBB_SET_WIRING].rule->by_receiver;
 }

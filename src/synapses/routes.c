@@ -83,22 +83,27 @@ static void add_relatives(HebbSynapses *synapses, int64_t primitive, int *count)
     hebb_partition_locate(partition, primitive, &local);
     if (synapses->reach[local] == REACH_LOCAL)
         return;
-    const int64_t relatives =
-        hebb_scratch_relatives(synapses->scratch, &synapses->network->layout, primitive);
-    for (int64_t i = 0; i < relatives; i++)
-        add_listener(synapses, hebb_partition_owner(partition, synapses->scratch->relatives[i]), count);
+    for (HebbClass c = HEBB_RELATED; c <= HEBB_UNRELATED; c++) {
+        const int64_t partners =
+            synapses->plan->acts[c]
+                ? hebb_scratch_partners(synapses->scratch, &synapses->network->layout, primitive, c)
+                : 0;
+        for (int64_t i = 0; i < partners; i++)
+            add_listener(synapses, hebb_partition_owner(partition, synapses->scratch->relatives[i]), count);
+    }
     synapses->reach[local] = *count > 0 ? REACH_REMOTE : REACH_LOCAL;
 }
 
 const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *count) {
     const HebbSynapsePlan *plan = synapses->plan;
     const HebbLinks *routes = &synapses->routes;
-    const bool to_all = plan->acts[HEBB_UNRELATED] || plan->pathway || plan->never_skips;
+    const bool to_all = (plan->acts[HEBB_UNRELATED] && plan->network->layout.reach == 0) || plan->pathway ||
+                        plan->never_skips;
     *count = 0;
     for (int rank = 0; to_all && rank < synapses->domain->team.ranks; rank++)
         if (hebb_partition_count(&synapses->domain->partition, rank) > 0)
             add_listener(synapses, rank, count);
-    if (!to_all && plan->acts[HEBB_RELATED])
+    if (!to_all && (plan->acts[HEBB_RELATED] || plan->acts[HEBB_UNRELATED]))
         add_relatives(synapses, hebb_tile_primitive(synapses->network, tile), count);
     for (int64_t i = first_link(routes, tile); i < routes->count && routes->links[i].from == tile; i++)
         add_listener(synapses, (int)routes->links[i].to, count);
@@ -132,12 +137,12 @@ static void wake_over_generated(HebbSynapses *synapses, HebbAwake *awake, const 
         woken_by[c] = primitive; /* its other tiles follow, and need not do this again */
         if (c == HEBB_WITHIN)
             wake_primitive(synapses, awake, primitive);
-        if (c == HEBB_UNRELATED)
+        const bool is_listed = hebb_layout_lists(&synapses->network->layout, c);
+        if (c == HEBB_UNRELATED && !is_listed)
             hebb_awake_add_all(awake);
         const int64_t count =
-            c == HEBB_RELATED
-                ? hebb_scratch_relatives(synapses->scratch, &synapses->network->layout, primitive)
-                : 0;
+            is_listed ? hebb_scratch_partners(synapses->scratch, &synapses->network->layout, primitive, c)
+                      : 0;
         for (int64_t i = 0; i < count; i++)
             wake_primitive(synapses, awake, synapses->scratch->relatives[i]);
     }

@@ -3,6 +3,7 @@
 
 #include "synapses/input_sums.h"
 #include "synapses/plan.h"
+#include "synapses/totals.h"
 
 /* A thread's scratch space. */
 typedef struct {
@@ -50,6 +51,8 @@ struct HebbSynapses {
     void *pathway;
     uint64_t *signs; /* see hebb_synapses_signs */
     HebbStorage storage;
+    HebbSenderTotals senders;
+    bool is_paused; /* see hebb_learning_pause */
 
     const HebbSpikes *spikes; /* that are being delivered */
     int64_t passes;           /* over the tiles, so far */
@@ -62,10 +65,11 @@ struct HebbSynapses {
     bool *is_listener;
 };
 
-/* Lists a primitive's relatives in the thread's own array. */
-static inline int64_t hebb_scratch_relatives(HebbScratch *scratch, const HebbLayout *layout,
-                                             int64_t primitive) {
+/* Lists, in the thread's own array, what hebb_layout_partners does. */
+static inline int64_t hebb_scratch_partners(HebbScratch *scratch, const HebbLayout *layout, int64_t primitive,
+                                            HebbClass relation) {
     if (!scratch->relatives)
-        scratch->relatives = hebb_allocate(layout->max_degree, sizeof *scratch->relatives);
-    return layout->rule->related(layout, primitive, scratch->relatives);
+        scratch->relatives =
+            hebb_allocate(hebb_max(layout->max_degree, 2 * layout->reach), sizeof *scratch->relatives);
+    return hebb_layout_partners(layout, primitive, relation, scratch->relatives);
 }

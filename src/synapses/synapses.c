@@ -53,6 +53,7 @@ void hebb_synapses_free(HebbSynapses *synapses) {
         free(synapses->scratch[i].codes);
     }
     hebb_unmap(synapses->scratch, synapses->domain->team.threads, sizeof(HebbScratch));
+    hebb_sender_totals_free(&synapses->senders);
     free(synapses->tables);
     free(synapses->kept_tables);
     free(synapses->signs);

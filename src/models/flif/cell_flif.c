@@ -15,12 +15,12 @@ static HebbStatus configure(const HebbNode *cell, const HebbNode *root, void *pa
     return HEBB_OK;
 }
 
+/* A forcing strength outweighs any fatigue, and another stimulus does not undo it. Firing then clears it. */
 static void stimulate(const HebbTile *tile, const uint64_t *cells, int32_t strength) {
     int32_t *activity = tile->state;
     for (int i = 0; i < tile->padded; i += HEBB_LANES) {
-        const HebbInts chosen = hebb_bit_lanes(cells[i / 64] >> (i % 64));
-        hebb_store_ints(activity + i,
-                        hebb_select(chosen, (HebbInts){0} + strength, hebb_load_ints(activity + i)));
+        const HebbInts chosen = hebb_bit_lanes(cells[i / 64] >> (i % 64)), old = hebb_load_ints(activity + i);
+        hebb_store_ints(activity + i, hebb_select(chosen & (old < strength), (HebbInts){0} + strength, old));
     }
 }
 

@@ -18,6 +18,8 @@ static const HebbKey keys[] = {
     {"cell.retention", HEBB_KEY_FIXED, "The share of activity kept from one step to the next.", "0.8", SHARE, FLIF},
     {"cell.fatigue_rate", HEBB_KEY_FIXED, "Fatigue gained by firing.", "0.19", SHARE, FLIF},
     {"cell.recovery_rate", HEBB_KEY_FIXED, "Fatigue lost on a step without firing.", "0.09", SHARE, FLIF},
+    {"stimuli[].force", HEBB_KEY_BOOL, "If true, a stimulated cell fires whatever its fatigue.", ASSEMBLIES},
+    {"training.force", HEBB_KEY_BOOL, "The same, for the presentations.", ASSEMBLIES},
     {"learning", HEBB_KEY_GROUP, "These cells can learn.", ASSEMBLIES, .extends = true},
     {"learning.rule", HEBB_KEY_CHOICE, "When a weight is depressed.", "\"post-not-pre\"", RULES},
     {"network.projections[].learning", HEBB_KEY_CHOICE, "The same, for a projection.", RULES},
