@@ -4,6 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/fixed.h"
+
 enum { TRIES = 2000 };
 
 typedef struct {
@@ -185,4 +187,17 @@ void hebb_case_free(HebbCase *drawn) {
         hebb_ranges_free(&drawn->alternatives[i]);
     free(drawn->alternatives);
     hebb_ranges_free(&drawn->stimulated);
+}
+
+HebbStimulus hebb_case_stimulus(const HebbSchedule *schedule) {
+    for (int64_t i = 0; i < schedule->stimulus_count; i++)
+        if (schedule->stimuli[i].id == 0)
+            return schedule->stimuli[i];
+    return (HebbStimulus){
+        .steps = {.first = 0, .end = 10}, .probability = 0.4, .strength = HEBB_ONE, .redraw = true};
+}
+
+void hebb_add_diagnosis(HebbNode *entry, int64_t cues, int64_t died, int64_t extraneous) {
+    if (2 * hebb_max(died, extraneous) > cues)
+        hebb_add_string(entry, "diagnosis", died > extraneous ? "dying" : "running away");
 }

@@ -2,7 +2,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/fixed.h"
 #include "models/flif/cases.h"
 #include "network/group.h"
 
@@ -68,12 +67,7 @@ static HebbStatus prepare(HebbCondition *condition) {
     /* Two kinds of fitness count the spikes that follow a false ignition. */
     rules->ends_early =
         hebb_get_bool(trials, "end_early") && rules->fitness != BY_FIRING && rules->fitness != BY_CURVE;
-    /* The job's first stimulus gives the timing and the probability; failing that, the thesis does. */
-    rules->stimulus = (HebbStimulus){
-        .steps = {.first = 0, .end = 10}, .probability = 0.4, .strength = HEBB_ONE, .redraw = true};
-    for (int64_t i = 0; i < plan->schedule.stimulus_count; i++)
-        if (plan->schedule.stimuli[i].id == 0)
-            rules->stimulus = plan->schedule.stimuli[i];
+    rules->stimulus = hebb_case_stimulus(&plan->schedule);
     HebbCase drawn = {0};
     HebbStatus status = hebb_case_read(condition, &rules->drawing);
     if (status == HEBB_OK)
@@ -236,6 +230,10 @@ static void summarise(const HebbCondition *condition, const double *rows, int64_
     hebb_add_int(entry, "ignited", hebb_count_value(rows + IGNITED, count, WIDTH, 1));
     hebb_add_mean(entry, "ignition_step", rows + IGNITION_STEP, count, WIDTH);
     hebb_add_mean(entry, "final_spikes", rows + FINAL_SPIKES, count, WIDTH);
+    int64_t silent = 0;
+    for (const double *row = rows; row < rows + count * WIDTH; row += WIDTH)
+        silent += row[OUTCOME] == HEBB_MISSING && row[FINAL_SPIKES] < (double)rules->ignition;
+    hebb_add_diagnosis(entry, count, silent, hebb_count_value(rows + OUTCOME, count, WIDTH, HEBB_EXTRANEOUS));
     HebbNode *survivors = rules->alternatives > 1 ? hebb_add_list(entry, "alternatives") : NULL;
     for (int64_t a = 0; survivors && a < rules->alternatives; a++)
         hebb_add_int(survivors, NULL, hebb_count_value(rows + ALTERNATIVE, count, WIDTH, (double)a));

@@ -1,6 +1,8 @@
 #include "models/learned/lessons.h"
 
+#include "base/files.h"
 #include "base/memory.h"
+#include "models/learned/examples.h"
 #include "network/layout.h"
 
 #define MOST_LESSONS 1e5 /* each is written into the resolved job */
@@ -42,6 +44,27 @@ static HebbStatus teach_compounds(const HebbJob *job, HebbNode *list) {
     return status;
 }
 
+static HebbStatus teach_examples(const HebbJob *job, HebbNode *list) {
+    HebbExamples examples;
+    const HebbStatus status = hebb_examples_read(job, &examples);
+    for (int64_t i = 0, count; i < examples.count; i++) {
+        const int64_t *primitives = hebb_example(&examples, i, &count);
+        add_presentation(list, primitives, count);
+    }
+    hebb_examples_free(&examples);
+    return status;
+}
+
+static HebbStatus teach(const HebbJob *job, HebbNode *training) {
+    const HebbNode *lessons = hebb_get(job->root, "lessons"), *path = hebb_find(lessons, "examples.path");
+    if (lessons->count != 1)
+        return hebb_fail_at(lessons->place, "give lessons just one of compounds and examples");
+    if (path && !hebb_exists(path->text) && hebb_find(training, "presentations"))
+        return HEBB_OK; /* a run's resolved job outlives the file */
+    HebbNode *list = hebb_add_list(training, "presentations");
+    return path ? teach_examples(job, list) : teach_compounds(job, list);
+}
+
 /* The job with its defaults in place, but with no training, so that this file leaves it alone. */
 static HebbStatus resolve_untrained(const HebbNode *given, HebbJob **job) {
     HebbNode *copy = hebb_node_copy(given);
@@ -52,12 +75,12 @@ static HebbStatus resolve_untrained(const HebbNode *given, HebbJob **job) {
 
 HebbStatus hebb_lessons_complete(HebbNode *given) {
     HebbNode *training = hebb_find(given, "training");
-    if (!training || training->kind != HEBB_NODE_GROUP || !hebb_find(given, "lessons.compounds"))
+    if (!training || training->kind != HEBB_NODE_GROUP || !hebb_find(given, "lessons"))
         return HEBB_OK;
     HebbJob *job;
     HebbStatus status = resolve_untrained(given, &job);
     if (status == HEBB_OK && hebb_find(job->root, "lessons"))
-        status = teach_compounds(job, hebb_add_list(training, "presentations"));
+        status = teach(job, training);
     hebb_job_free(job);
     return status;
 }
