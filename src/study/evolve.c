@@ -41,8 +41,9 @@ static HebbStatus create_conditions(const Search *search, const double *genome, 
     for (int64_t i = 0; i < search->cases && status == HEBB_OK; i++) {
         status = hebb_condition_create(&conditions[i], search->job, values, i, &search->runner);
         if (status == HEBB_OK)
-            status = hebb_condition_require_study(&conditions[i],
-                                                  search->study ? search->study : conditions->study);
+            status = hebb_condition_require_study(
+                &conditions[i], search->study ? search->study : conditions->study,
+                search->study ? search->trial_width : hebb_condition_width(conditions));
     }
     for (int64_t i = 0; i < search->cases; i++) {
         if (status != HEBB_OK)
@@ -73,6 +74,7 @@ static HebbStatus check_ranges(Search *search) {
         HebbCondition *conditions = hebb_allocate(search->cases, sizeof *conditions);
         status = create_conditions(search, genome, 0, 1, conditions);
         search->study = conditions->study;
+        search->trial_width = search->study ? hebb_condition_width(conditions) : 0;
         search->condition_bytes = conditions->job ? hebb_job_bytes(conditions->job) + sizeof *conditions : 0;
         if (status == HEBB_OK && end == 0)
             status = hebb_team_agree(&search->runner.team, hebb_condition_try_files(conditions));
@@ -107,7 +109,6 @@ static HebbStatus open_search(Search *search, const HebbJob *job, const HebbTeam
         status = check_ranges(search);
     if (status != HEBB_OK || !search->study)
         return status;
-    search->trial_width = hebb_study_width(search->study);
     search->width = hebb_max(search->trial_width, GENOME + search->genes.count);
     search->bytes =
         hebb_campaign_row_bytes((double)search->items * (double)search->searches, search->width) +

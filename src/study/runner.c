@@ -22,10 +22,14 @@ struct HebbTrialWorker {
     void *scratch;
 };
 
+/* The first study that applies takes the job, unless one does in a model that builds on its own. */
 static HebbStatus prepare_study(HebbCondition *condition) {
+    const HebbModel *chosen = NULL;
     HEBB_FOR_OFFERED (model, i, studies)
-        if ((*model)->studies[i]->applies(condition->job))
-            return (condition->study = (*model)->studies[i])->prepare(condition);
+        if ((!chosen || (*model)->builds_on == chosen) && (*model)->studies[i]->applies(condition->job))
+            condition->study = (chosen = *model)->studies[i];
+    if (chosen)
+        return condition->study->prepare(condition);
     return hebb_fail_at(
         hebb_get(condition->job->root, "trials")->place,
         "this job does not say what a trial of the %s model should do; see that model's page in the manual",
@@ -139,8 +143,9 @@ HebbStatus hebb_condition_try_files(const HebbCondition *condition) {
     return status;
 }
 
-HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study) {
-    if (condition->study == study)
+HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study,
+                                        int64_t width) {
+    if (condition->study == study && hebb_condition_width(condition) == width)
         return HEBB_OK;
     return hebb_fail_at(condition->job->root->place,
                         "the cases and points of one study must all be of one kind; split the job");

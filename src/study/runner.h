@@ -26,7 +26,7 @@ int64_t hebb_case_count(const HebbJob *job);
  * Collective. */
 HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, const HebbNode *values,
                                int64_t case_index, const HebbRunner *runner);
-HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study);
+HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study, int64_t width);
 void hebb_condition_free(HebbCondition *condition);
 
 /* Builds the condition's engine once, if it rests on files, so that their errors come before any trial.

@@ -55,11 +55,11 @@ void hebb_add_outcomes(HebbNode *entry, const double *column, int64_t count, int
     hebb_add_share(entry, "success_share", hebb_count_value(column, count, width, HEBB_SUCCESS), count);
 }
 
-int64_t hebb_study_width(const HebbStudy *study) {
+int64_t hebb_condition_width(const HebbCondition *condition) {
     int64_t width = 0;
-    while (study->columns[width])
+    while (condition->study->columns[width])
         width++;
-    return width;
+    return width + condition->extra_width;
 }
 
 void hebb_replay_as_run(const HebbTrial *trial, HebbNode *root) {

@@ -15,6 +15,7 @@ typedef struct {
     HebbSetup setup;
     int64_t trials;
     double spare_bytes; /* for its stored synapses */
+    int64_t extra_width; /* `prepare` may ask for values after a row's named columns, for `summarise` alone */
     void *data;         /* the study's own; read-only once trials run */
 } HebbCondition;
 
@@ -63,7 +64,7 @@ struct HebbStudy {
     void (*replay)(const HebbTrial *trial, HebbNode *root);
 };
 
-int64_t hebb_study_width(const HebbStudy *study);
+int64_t hebb_condition_width(const HebbCondition *condition);
 
 /* For `replay`. The first is one for a trial that is just the job's own run with other seeds. The second puts
  * one stimulus of some primitives in place of the job's. */

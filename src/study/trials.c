@@ -26,7 +26,8 @@ static HebbStatus create_condition(Trials *trials, const HebbJob *job, int64_t i
     HebbNode *values = hebb_sweep_point(&trials->sweep, index / trials->cases);
     HebbStatus status = hebb_condition_create(condition, job, values, index % trials->cases, &trials->runner);
     if (status == HEBB_OK)
-        status = hebb_condition_require_study(condition, trials->conditions[0].study);
+        status = hebb_condition_require_study(condition, trials->conditions[0].study,
+                                              hebb_condition_width(trials->conditions));
     if (status == HEBB_OK)
         status = hebb_team_agree(&trials->runner.team, hebb_condition_try_files(condition));
     if (status != HEBB_OK && values->count > 0) {
@@ -58,7 +59,7 @@ static HebbStatus open_trials(Trials *trials, const HebbJob *job, const HebbTeam
     status = create_condition(trials, job, 0);
     if (status != HEBB_OK)
         return status;
-    trials->width = hebb_study_width(trials->conditions->study);
+    trials->width = hebb_condition_width(trials->conditions);
     trials->bytes = (double)trials->condition_count *
                     (hebb_job_bytes(trials->conditions->job) + sizeof(HebbCondition) + ENTRY_BYTES +
                      hebb_campaign_row_bytes((double)trials->each, trials->width));
@@ -121,7 +122,7 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
     const HebbStudy *study = trials->conditions[0].study;
     double spikes = 0;
     put_labels(trials, file, done);
-    for (int64_t column = 0; column < trials->width; column++) {
+    for (int64_t column = 0; study->columns[column]; column++) {
         hebb_results_put_column(file, "/trials", study->columns[column], rows + column, done, trials->width);
         for (int64_t row = 0; strcmp(study->columns[column], "spikes") == 0 && row < done; row++)
             spikes += rows[row * trials->width + column];

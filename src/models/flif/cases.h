@@ -26,7 +26,8 @@ HebbStatus hebb_case_read(const HebbCondition *condition, HebbCaseRules *rules);
 HebbStatus hebb_case_draw(const HebbCaseRules *rules, uint64_t seed, HebbCase *drawn);
 void hebb_case_free(HebbCase *drawn);
 
-/* The timing and the probability of a case's stimulus: those of the job's first, or failing that the thesis's. */
+/* The timing and the probability of a case's stimulus: those of the job's first, or failing that the
+ * thesis's. */
 HebbStimulus hebb_case_stimulus(const HebbSchedule *schedule);
 
 /* Adds a `diagnosis` to a case's entry in the report, if most of its cues died, or ignited too much. */

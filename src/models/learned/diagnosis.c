@@ -6,9 +6,10 @@
 #include "run/report.h"
 
 enum {
-    IGNITION_SHARE = 15, /* a primitive ignites when one in so many of its cells fire: the thesis's 10 of 150 */
-    FREE_STEPS = 5,      /* that a network must have run without input, before it can be called dying */
-    SILENT_STEPS = 3,    /* which is longer than the rhythm of an assembly */
+    IGNITION_SHARE =
+        15,           /* a primitive ignites when one in so many of its cells fire: the thesis's 10 of 150 */
+    FREE_STEPS = 5,   /* that a network must have run without input, before it can be called dying */
+    SILENT_STEPS = 3, /* which is longer than the rhythm of an assembly */
     LEAST_COMPOUND = 3,
     LONGEST_JOB = 1 << 24 /* in bytes; a longer one would make the report slow */
 };
@@ -55,8 +56,8 @@ static int64_t count_expected(const HebbNetwork *network, const HebbSchedule *sc
     return 2 * hebb_max(stimulated, hebb_max(network->layout.max_members, LEAST_COMPOUND));
 }
 
-/* Gives the step at which input last ended. If that was in training, which may clear all activity, `*end` goes
- * back to the end of a presentation. */
+/* Gives the step at which input last ended. If that was in training, which may clear all activity, `*end`
+ * goes back to the end of a presentation. */
 static int64_t find_last_input(const HebbSchedule *schedule, int64_t *end) {
     int64_t last = 0, delay = 0;
     for (int64_t i = 0; i < schedule->stimulus_count; i++)
@@ -76,17 +77,20 @@ static int64_t find_last_input(const HebbSchedule *schedule, int64_t *end) {
 
 static void diagnose(const HebbH5 *file, const HebbNetwork *network, const HebbSchedule *schedule,
                      HebbNode *report) {
-    Watch watch = {hebb_divide_up(network->cells, IGNITION_SHARE), .end = hebb_get_int(report, "steps"), .step = -1};
+    Watch watch = {hebb_divide_up(network->cells, IGNITION_SHARE), .end = hebb_get_int(report, "steps"),
+                   .step = -1};
     const int64_t last_input = find_last_input(schedule, &watch.end);
     watch.first_late = watch.end - hebb_divide_up(watch.end, 10);
-    const bool is_noisy = 4 * schedule->spontaneous.probability * (double)network->cells > (double)watch.ignition;
+    const bool is_noisy =
+        4 * schedule->spontaneous.probability * (double)network->cells > (double)watch.ignition;
     if (is_noisy || schedule->spike_file_count > 0 || network->columns > 0 ||
         !hebb_results_read_activity(file, take_row, &watch))
         return;
     if (watch.most > count_expected(network, schedule)) {
         hebb_add_string(report, "diagnosis", "running away");
         hebb_add_int(report, "diagnosis_step", watch.most_step);
-    } else if (last_input + FREE_STEPS <= watch.end && watch.step >= 0 && watch.step < watch.end - SILENT_STEPS) {
+    } else if (last_input + FREE_STEPS <= watch.end && watch.step >= 0 &&
+               watch.step < watch.end - SILENT_STEPS) {
         hebb_add_string(report, "diagnosis", "dying");
         hebb_add_int(report, "diagnosis_step", watch.step);
     }

@@ -37,19 +37,20 @@ static int compare_names(const void *a, const void *b) {
 }
 
 static char **find_category(const Column *column, const char *name) {
-    return column->category_count == 0
-               ? NULL
-               : bsearch(&name, column->categories, (size_t)column->category_count, sizeof name, compare_names);
+    return column->category_count == 0 ? NULL
+                                       : bsearch(&name, column->categories, (size_t)column->category_count,
+                                                 sizeof name, compare_names);
 }
 
-static HebbStatus read_category(const HebbCsv *csv, const char *field, int64_t most, Column *column, Value *value) {
+static HebbStatus read_category(const HebbCsv *csv, const char *field, int64_t most, Column *column,
+                                Value *value) {
     if (!find_category(column, field)) {
         if (column->category_count == most)
             return hebb_fail_at(csv->place,
                                 "the column \"%s\" has more than %" PRId64 " categories; merge some of them",
                                 column->name, most);
-        column->categories =
-            hebb_grow(column->categories, &column->category_capacity, column->category_count + 1, sizeof field);
+        column->categories = hebb_grow(column->categories, &column->category_capacity,
+                                       column->category_count + 1, sizeof field);
         column->categories[column->category_count++] = hebb_copy_string(field);
         qsort(column->categories, (size_t)column->category_count, sizeof field, compare_names);
     }
@@ -114,7 +115,8 @@ static HebbStatus read_sheet(const char *path, Sheet *sheet) {
     if (status == HEBB_OK)
         status = read_rows(&csv, headings, sheet);
     if (status == HEBB_OK && sheet->columns[sheet->column_count - 1].category_count < 2)
-        status = hebb_fail(HEBB_BAD_INPUT, "%s: the examples need at least two different labels; add some", path);
+        status =
+            hebb_fail(HEBB_BAD_INPUT, "%s: the examples need at least two different labels; add some", path);
     for (int c = 0; c < sheet->column_count; c++)
         free((char *)headings[c].names);
     free(headings);
@@ -131,7 +133,8 @@ static HebbStatus choose_encoding(const HebbNode *given, Column *column) {
     if (column->is_number && column->width > column->primitives)
         return hebb_fail_at(given->place, "this column's width exceeds its primitives; lower it");
     if (column->is_number && !(column->low < column->high))
-        return hebb_fail_at(given->place, "the column \"%s\" has no range of values; give it a low below its high",
+        return hebb_fail_at(given->place,
+                            "the column \"%s\" has no range of values; give it a low below its high",
                             column->name);
     return HEBB_OK;
 }
@@ -152,7 +155,8 @@ static void encode(const Sheet *sheet, HebbExamples *examples) {
         for (int64_t c = 0, first = 0; c < sheet->column_count; first += sheet->columns[c++].primitives) {
             const Column *column = &sheet->columns[c];
             const Value value = sheet->values[row * sheet->column_count + c];
-            examples->primitives = hebb_grow(examples->primitives, &capacity, used + column->width, sizeof used);
+            examples->primitives =
+                hebb_grow(examples->primitives, &capacity, used + column->width, sizeof used);
             for (int64_t i = 0; !isnan(value.number) && i < column->width; i++)
                 examples->primitives[used++] = first + place_value(column, value) + i;
         }

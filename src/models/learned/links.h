@@ -1,5 +1,5 @@
-/* The graph that the weights draw between primitives. Two are linked if each sends the other at least a share of
- * the excitatory weight that the other has within itself. */
+/* The graph that the weights draw between primitives. Two are linked if each sends the other at least a share
+ * of the excitatory weight that the other has within itself. */
 #pragma once
 
 #include "engine/engine.h"

@@ -8,10 +8,12 @@
 HebbStatus hebb_probe_read(const HebbCondition *condition, int64_t steps, HebbProbe *probe) {
     const HebbNode *trials = hebb_get(condition->job->root, "trials");
     const HebbPlan *plan = &condition->setup.plan;
-    *probe = (HebbProbe){hebb_case_stimulus(&plan->schedule), steps,
-                         hebb_min(hebb_get_int(trials, "last_steps"), steps), hebb_get_int(trials, "ignition")};
+    *probe =
+        (HebbProbe){hebb_case_stimulus(&plan->schedule), steps,
+                    hebb_min(hebb_get_int(trials, "last_steps"), steps), hebb_get_int(trials, "ignition")};
     if (plan->network.shared_cells > 0)
-        return hebb_fail_at(trials->place, "this study needs primitives that share no cells; choose other wiring");
+        return hebb_fail_at(trials->place,
+                            "this study needs primitives that share no cells; choose other wiring");
     return HEBB_OK;
 }
 

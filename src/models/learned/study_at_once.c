@@ -3,10 +3,10 @@
 #include "models/flif/cases.h"
 #include "models/learned/probe.h"
 
-enum { CUES, SUCCESS, STRAYS, SPIKES, WIDTH };
+enum { CUES, SUCCESS, DIED, STRAYS, SPIKES, WIDTH };
 enum { TRIES_FOR_EACH_CUE = 100 };
 
-static const char *const columns[] = {"cues", "success", "strays", "spikes", NULL};
+static const char *const columns[] = {"cues", "success", "died", "strays", "spikes", NULL};
 
 typedef struct {
     HebbProbe probe;
@@ -25,14 +25,17 @@ static HebbStatus prepare(HebbCondition *condition) {
     rules->cues = at_once->number.whole;
     HebbStatus status = given ? hebb_case_read(condition, &rules->drawing) : HEBB_OK;
     if (status == HEBB_OK && (rules->drawing.members == 0 || rules->drawing.listed.alternative_count > 0))
-        return hebb_fail_at(given ? given->place : at_once->place,
-                            "with at_once, give each case members, and expect \"stimulated\" or \"compound\"");
+        return hebb_fail_at(
+            given ? given->place : at_once->place,
+            "with at_once, give each case members, and expect \"stimulated\" or \"compound\"");
     HebbCase drawn = {0};
     if (status == HEBB_OK)
         status = hebb_case_draw(&rules->drawing, 0, &drawn);
     hebb_case_free(&drawn);
-    if (status == HEBB_OK && rules->cues > hebb_min(layout->compounds, layout->primitives / layout->max_members))
-        return hebb_fail_at(at_once->place, "the network has fewer separate compounds than at_once; lower it");
+    if (status == HEBB_OK &&
+        rules->cues > hebb_min(layout->compounds, layout->primitives / layout->max_members))
+        return hebb_fail_at(at_once->place,
+                            "the network has fewer separate compounds than at_once; lower it");
     return status == HEBB_OK ? hebb_probe_read(condition, condition->job->steps, &rules->probe) : status;
 }
 
@@ -64,11 +67,27 @@ static Cues draw_cues(const Rules *rules, uint64_t seed) {
                  .stimulated = hebb_allocate(rules->cues * rules->drawing.members, sizeof(int64_t))};
     for (int64_t i = 0; i < TRIES_FOR_EACH_CUE * rules->cues && cues.count < rules->cues; i++) {
         HebbCase drawn;
-        hebb_case_draw(&rules->drawing, hebb_derive_seed(seed, HEBB_PURPOSE('c', 'u', 'e', 's'), 0, i), &drawn);
+        hebb_case_draw(&rules->drawing, hebb_derive_seed(seed, HEBB_PURPOSE('c', 'u', 'e', 's'), 0, i),
+                       &drawn);
         add_if_separate(&cues, &drawn);
         hebb_case_free(&drawn);
     }
     return cues;
+}
+
+/* A cue has died if none of its primitives persists. */
+static void judge(const Rules *rules, const Cues *cues, const HebbResponse *response, double *row) {
+    enum { FADES = 1, PERSISTS = 2 };
+    int *fates = hebb_allocate(cues->count + 1, sizeof *fates);
+    for (int64_t p = 0; p < rules->drawing.layout->primitives; p++) {
+        fates[cues->cue_of[p]] |= hebb_persists(&rules->probe, response, p) ? PERSISTS : FADES;
+        row[STRAYS] += cues->cue_of[p] == 0 && response->ignitions[p] > 0;
+    }
+    for (int64_t cue = 1; cue <= cues->count; cue++) {
+        row[SUCCESS] += fates[cue] == PERSISTS;
+        row[DIED] += fates[cue] == FADES;
+    }
+    free(fates);
 }
 
 static void run(const HebbTrial *trial, double *row) {
@@ -78,16 +97,9 @@ static void run(const HebbTrial *trial, double *row) {
     HebbResponse response = hebb_response_create(network);
     hebb_probe(hebb_trial_engine(trial), &rules->probe, trial->seed, cues.stimulated, cues.stimulated_count,
                &response);
-    bool *has_failed = hebb_allocate(cues.count + 1, sizeof *has_failed);
-    for (int64_t p = 0; p < network->primitives; p++) {
-        has_failed[cues.cue_of[p]] |= !hebb_persists(&rules->probe, &response, p);
-        row[STRAYS] += cues.cue_of[p] == 0 && response.ignitions[p] > 0;
-    }
-    for (int64_t cue = 1; cue <= cues.count; cue++)
-        row[SUCCESS] += !has_failed[cue];
+    judge(rules, &cues, &response, row);
     row[CUES] = (double)cues.count;
     row[SPIKES] = (double)response.spikes;
-    free(has_failed);
     free(cues.cue_of);
     free(cues.stimulated);
     hebb_response_free(&response);
@@ -107,7 +119,7 @@ static void summarise(const HebbCondition *condition, const double *rows, int64_
     hebb_add_int(entry, "missing", sums[CUES] - sums[SUCCESS]);
     hebb_add_int(entry, "strays", sums[STRAYS]);
     hebb_add_share(entry, "success_share", sums[SUCCESS], sums[CUES] + sums[STRAYS]);
-    hebb_add_diagnosis(entry, sums[CUES], sums[CUES] - sums[SUCCESS], sums[STRAYS]);
+    hebb_add_diagnosis(entry, sums[CUES], sums[DIED], sums[STRAYS]);
 }
 
 static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {

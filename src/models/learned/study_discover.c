@@ -1,6 +1,6 @@
 /* Finds the assemblies that a network holds, in two ways, and scores them against the job's compounds. By the
- * weights, an assembly is a set of primitives that are all linked. By the activity, it is what persists after a
- * pair has ignited more. Neither search looks at the compounds. */
+ * weights, an assembly is a set of primitives that are all linked. By the activity, it is what persists after
+ * a pair has ignited more. Neither search looks at the compounds. */
 #include <math.h>
 #include <string.h>
 
@@ -16,8 +16,9 @@ enum { FOUND, RECALL, PRECISION, SCORES };
 /* After the named columns, each way has room for a list of assemblies: a size and the members, until a 0. */
 enum { ALONE = WAYS * SCORES, SPIKES, LISTS };
 
-static const char *const columns[] = {"weights_found",   "weights_recall",     "weights_precision", "activity_found",
-                                      "activity_recall", "activity_precision", "alone",             "spikes", NULL};
+static const char *const columns[] = {"weights_found",  "weights_recall",  "weights_precision",
+                                      "activity_found", "activity_recall", "activity_precision",
+                                      "alone",          "spikes",          NULL};
 static const char *const list_names[WAYS] = {"weights_assemblies", "activity_assemblies"};
 
 typedef struct {
@@ -45,8 +46,11 @@ static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *given = hebb_get(condition->job->root, "trials.discover");
     const HebbLayout *layout = &condition->setup.plan.network.layout;
     if ((double)hebb_max(layout->primitives, layout->compounds) > MOST_PRIMITIVES)
-        return hebb_fail_at(given->place, "discover takes at most %.0f primitives and as many compounds; use fewer",
+        return hebb_fail_at(given->place,
+                            "discover takes at most %.0f primitives and as many compounds; use fewer",
                             MOST_PRIMITIVES);
+    if (hebb_find(condition->job->root, "trials.at_once"))
+        return hebb_fail_at(given->place, "trials has both discover and at_once; keep one");
     Rules *rules = condition->data = hebb_allocate(1, sizeof *rules);
     rules->link = hebb_get_real(given, "link");
     rules->tries_all_pairs = hebb_is(given, "pairs", "all");
@@ -105,8 +109,8 @@ typedef struct {
 /* Lists, as the members, what persists after a cue of one primitive or two. Returns their number. */
 static int64_t cue(Search *search, int64_t p, int64_t q) {
     hebb_probe(search->engine, &search->rules->probe,
-               hebb_derive_seed(search->trial->seed, HEBB_PURPOSE('c', 'u', 'e', 's'), p, q), (int64_t[]){p, q}, 2,
-               &search->response);
+               hebb_derive_seed(search->trial->seed, HEBB_PURPOSE('c', 'u', 'e', 's'), p, q),
+               (int64_t[]){p, q}, 2, &search->response);
     int64_t size = 0;
     for (int64_t other = 0; other < search->primitives; other++)
         if (hebb_persists(&search->rules->probe, &search->response, other))
@@ -126,7 +130,8 @@ static void search_network(Search *search, double *row) {
     for (int64_t i = 0; i < links.count; i++) {
         if (links.pairs[i][0] > links.pairs[i][1])
             continue;
-        add_finding(&search->findings[BY_WEIGHTS], search->members, hebb_links_grow(&links, i, search->members));
+        add_finding(&search->findings[BY_WEIGHTS], search->members,
+                    hebb_links_grow(&links, i, search->members));
         if (!rules->tries_all_pairs)
             try_pair(search, links.pairs[i][0], links.pairs[i][1]);
     }
@@ -142,10 +147,15 @@ static void search_network(Search *search, double *row) {
 static void run(const HebbTrial *trial, double *row) {
     const Rules *rules = trial->condition->data;
     const HebbNetwork *network = &trial->condition->setup.plan.network;
-    Search search = {rules, trial, hebb_trial_engine(trial), hebb_response_create(network), network->primitives,
+    Search search = {rules,
+                     trial,
+                     hebb_trial_engine(trial),
+                     hebb_response_create(network),
+                     network->primitives,
                      .members = hebb_allocate(network->primitives, sizeof(int64_t))};
     for (int way = 0; way < WAYS; way++)
-        search.findings[way] = (Findings){.list = row + LISTS + way * rules->list_room, .list_room = rules->list_room};
+        search.findings[way] =
+            (Findings){.list = row + LISTS + way * rules->list_room, .list_room = rules->list_room};
     for (int64_t step = 0; rules->trains && step < trial->condition->job->steps; step++)
         hebb_engine_step(search.engine, NULL);
     hebb_engine_settle(search.engine);
@@ -163,7 +173,7 @@ static void run(const HebbTrial *trial, double *row) {
 }
 
 static void add_assemblies(HebbNode *assemblies, const double *list, const double *end) {
-    while (list < end && *list > 0 && *list < (double)(end - list)) {
+    while (list<end && * list> 0 && *list < (double)(end - list)) {
         HebbNode *members = hebb_add_list(assemblies, NULL);
         for (int64_t size = (int64_t)*list++; size > 0; size--)
             hebb_add_real(members, NULL, *list++);

@@ -1,4 +1,5 @@
-/* Cross-validation. A trial trains a new network on all but one fold of the examples, and has it label those. */
+/* Cross-validation. A trial trains a new network on all but one fold of the examples, and has it label those.
+ */
 #include <math.h>
 
 #include "models/learned/examples.h"
@@ -109,8 +110,8 @@ static void test(Fold *fold, int part, double *row) {
         const int64_t *primitives = hebb_example(examples, fold->examples[i], &count),
                       label = primitives[count - 1] - examples->first_label;
         hebb_probe(fold->engine, &fold->rules->probe,
-                   hebb_derive_seed(fold->seed, HEBB_PURPOSE('t', 'e', 's', 't'), part, i), primitives, count - 1,
-                   &fold->response);
+                   hebb_derive_seed(fold->seed, HEBB_PURPOSE('t', 'e', 's', 't'), part, i), primitives,
+                   count - 1, &fold->response);
         const int64_t answer =
             find_winner(fold->response.last_spikes + examples->first_label, examples->label_count);
         right += answer == label;
@@ -130,8 +131,9 @@ static void present(Fold *fold, int64_t number) {
         hebb_random_shuffle(&random, trained, epoch_length);
     }
     const int64_t *primitives = hebb_example(&rules->examples, trained[number % epoch_length], &count);
-    hebb_probe(fold->engine, &rules->probe, hebb_derive_seed(fold->seed, HEBB_PURPOSE('s', 'h', 'o', 'w'), 0, number),
-               primitives, count, &fold->response);
+    hebb_probe(fold->engine, &rules->probe,
+               hebb_derive_seed(fold->seed, HEBB_PURPOSE('s', 'h', 'o', 'w'), 0, number), primitives, count,
+               &fold->response);
 }
 
 static void run(const HebbTrial *trial, double *row) {
@@ -166,19 +168,17 @@ static void summarise(const HebbCondition *condition, const double *rows, int64_
     hebb_add_mean(entry, "accuracy", rows + ACCURACY, count, width);
     hebb_add_int(entry, "tested", (int64_t)sum_column(rows + TESTED, count, width));
     hebb_add_int(entry, "undecided", (int64_t)sum_column(rows + UNDECIDED, count, width));
-    HebbNode *confusion = hebb_add_list(entry, "confusion"), *curve = hebb_add_list(entry, "learning_curve");
+    HebbNode *names = hebb_add_list(entry, "labels"), *confusion = hebb_add_list(entry, "confusion"),
+             *curve = hebb_add_list(entry, "learning_curve");
     for (int64_t label = 0; label < labels; label++) {
-        HebbNode *line = hebb_add_group(confusion, NULL);
-        hebb_add_string(line, "label", rules->examples.labels[label]);
-        HebbNode *answers = hebb_add_list(line, "answers");
+        hebb_add_string(names, NULL, rules->examples.labels[label]);
+        HebbNode *answers = hebb_add_list(confusion, NULL);
         for (int64_t answer = 0; answer < labels; answer++)
-            hebb_add_int(answers, NULL, (int64_t)sum_column(rows + CONFUSION + label * labels + answer, count, width));
+            hebb_add_int(answers, NULL,
+                         (int64_t)sum_column(rows + CONFUSION + label * labels + answer, count, width));
     }
-    for (int part = 0; part <= CURVE_PARTS; part++) {
-        HebbNode *point = hebb_add_group(curve, NULL);
-        hebb_add_real(point, "epochs", (double)(rules->epochs * part) / CURVE_PARTS);
-        hebb_add_mean(point, "accuracy", rows + CURVE + part, count, width);
-    }
+    for (int part = 0; part <= CURVE_PARTS && count > 0; part++)
+        hebb_add_real(curve, NULL, sum_column(rows + CURVE + part, count, width) / (double)count);
 }
 
 static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
