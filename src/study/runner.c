@@ -26,7 +26,7 @@ struct HebbTrialWorker {
 static HebbStatus prepare_study(HebbCondition *condition) {
     const HebbModel *chosen = NULL;
     HEBB_FOR_OFFERED (model, i, studies)
-        if ((!chosen || (*model)->builds_on == chosen) && (*model)->studies[i]->applies(condition->job))
+        if ((!chosen || (*model)->builds_on == chosen) && hebb_holds(condition->job->root, NULL, (*model)->studies[i]->when))
             condition->study = (chosen = *model)->studies[i];
     if (chosen)
         return condition->study->prepare(condition);
@@ -119,10 +119,9 @@ HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, c
 }
 
 void hebb_condition_free(HebbCondition *condition) {
-    if (condition->study && condition->study->release)
+    if (condition->data && condition->study->release)
         condition->study->release(condition->data);
-    else
-        free(condition->data);
+    free(condition->data);
     hebb_setup_free(&condition->setup);
     hebb_job_free(condition->job);
     *condition = (HebbCondition){0};

@@ -1,7 +1,7 @@
 """The experiments of Bowles (2006) that need a forcing stimulus or the compensatory rule, and its figures."""
 
 import math
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import h5py
@@ -16,6 +16,7 @@ TITLE = "Bowles (2006): sheets that learn, and the figures"
 SEEDS = range(1, 11)
 CELLS = 150  # in a primitive
 CENTRE = np.s_[:, 5:15, 5:15]
+WEAKER = "network.weights.related={ excitatory = 0.1; inhibitory = -0.9; }"  # the peak of our figure 5.12
 HALVES = ([5, 9], [10, 14])  # the columns of the centre
 Raster = NDArray[np.bool_]  # by step, row and column
 
@@ -67,12 +68,19 @@ def persists(fired: Raster) -> bool:
 
 
 def sheets(bench: Bench) -> None:
-    formed = 0
-    for seed in SEEDS:
-        fired = bench.raster("sheet", f"-{seed}", f"seed={seed}")
-        formed += persists(fired[CENTRE]) and fired[-10:].sum() == fired[CENTRE][-10:].sum()
-    measured = f"after 400 steps at 0.4, it persists and nothing outside fires in {formed} of {len(SEEDS)} nets"
-    bench.add("Section 4.8: an assembly forms", "in 97%, after 50 steps at 0.2", measured, formed == len(SEEDS))
+    def forms(seed: int, name: str, *settings: str) -> bool:
+        fired = bench.raster("sheet", f"{name}-{seed}", f"seed={seed}", *settings)
+        return persists(fired[CENTRE]) and bool(fired[-10:].sum() == fired[CENTRE][-10:].sum())
+
+    briefly = "training.stimulus_steps=50", "training.probability=0.2", "learning.periods[0].steps=50"
+    brief = sum(forms(seed, "-brief", *briefly) for seed in SEEDS)
+    long = sum(forms(seed, "") for seed in SEEDS)
+    bench.add(
+        "Section 4.8: an assembly forms, and nothing outside it fires",
+        "in 97%, after 50 steps at 0.2",
+        f"in {brief} of {len(SEEDS)} nets; after 400 steps at 0.4, in {long}",
+        *(Share(count, len(SEEDS)).is_near(97) for count in (brief, long)),
+    )
 
     def ignites(seed: int, level: float) -> bool:
         settings = f"seed={seed}", f"spontaneous.probability={level}"
@@ -98,42 +106,43 @@ def cue(bench: Bench, origin: str, columns: list[int]) -> Raster:
 def forgetting(bench: Bench) -> None:
     """Five epochs of 50 steps in which learning goes on under spontaneous activation."""
     learning = 'learning={ rule = "compensatory"; rate = 0.1; total = 4; inhibitory_total = 0; }'
-    levels, recalled, split = (0.001, 0.02), [], 0
-    for level in levels:
-        recalled.append(0)
-        for seed in SEEDS:
-            name = f"-learn-{seed}-{level}"
-            settings = f"seed={seed}", "steps=250", f"spontaneous.probability={level}", learning
-            bench.sheet_from(f"sheet-{seed}", name, *settings)
-            recalled[-1] += persists(cue(bench, f"sheet-noise{name}", [5, 14]))
-            left, right = (cue(bench, f"sheet-noise{name}", half) for half in HALVES)
-            own = persists(left[..., :5]) and persists(right[..., 5:])
-            split += own and not persists(left[..., 5:]) and not persists(right[..., :5])
-    runs = len(levels) * len(SEEDS)
+    recalled: dict[bool, list[bool]] = {False: [], True: []}  # by whether the noise ignited the assembly
+    levels, split = (0.00002, 0.001, 0.02), 0
+    for level, seed in product(levels, SEEDS):
+        name = f"-learn-{seed}-{level}"
+        settings = f"seed={seed}", "steps=250", f"spontaneous.probability={level}", learning
+        ignited = is_active(bench.sheet_from(f"sheet-{seed}", name, *settings)[CENTRE])
+        recalled[ignited].append(persists(cue(bench, f"sheet-noise{name}", [5, 14])))
+        left, right = (cue(bench, f"sheet-noise{name}", half) for half in HALVES)
+        own = persists(left[..., :5]) and persists(right[..., 5:])
+        split += own and not persists(left[..., 5:]) and not persists(right[..., :5])
+    runs, quiet, lit = len(levels) * len(SEEDS), recalled[False], recalled[True]
     bench.add(
-        f"Section 4.8.3: forgetting at probabilities {listed([*levels])}",
+        "Section 4.8.3: forgetting, at probabilities 0.00002 to 0.02",
         "within 5 epochs, unless the noise itself ignites the assembly",
-        f"still recalled after 5 epochs in {listed(recalled)} of {len(SEEDS)} nets",
-        all(count < len(SEEDS) / 2 for count in recalled),
+        f"still recalled in {sum(quiet)} of the {len(quiet)} runs in which it did not ignite, "
+        f"and in {sum(lit)} of the {len(lit)} in which it did",
+        sum(quiet) < len(quiet) / 2,
+        sum(lit) > len(lit) / 2,
     )
     measured = f"the left and right halves persist separately in {split} of {runs} runs"
     bench.add("Section 4.8.4: fractionation", "about 20%", measured, split > 0 and Share(split, runs).is_near(20))
 
 
 def recruitment(bench: Bench) -> None:
-    levels, outside, merged = (0, 0.05, 0.1, 0.25), [], False
+    levels, outside, merged = (0, 0.05, 0.1, 0.25), [], []
     for level in levels:
         fired = bench.raster("bands", f"-{level}", f"spontaneous.probability={level}", columns=200)
         active = fired[-50:].any(axis=0)
         outside.append(float(np.delete(active, np.s_[30:71], axis=1).mean()))
-        merged = bool(active[:, 130:171].mean() > 0.1)
+        merged += [level] if active[:, 130:171].mean() > 0.1 else []
     bench.add(
         f"Section 4.8.1: recruitment at probabilities {listed([*levels])}",
-        "none, some, more, then merging",
+        "none, some, more, and merging from about 0.25",
         f"{listed(outside, '.1%')} of the cells outside a band fire with it; "
-        f"the bands {'merge' if merged else 'stay apart'}",
+        f"the bands merge at {listed(merged) or 'none'}",
         outside[0] < 0.01 < outside[1] < outside[2],
-        merged,
+        merged == [0.25],
     )
 
 
@@ -208,9 +217,14 @@ def chains(bench: Bench) -> None:
         success[1].mean() > success[0].mean(),
         success[1, 3, 7] >= 0.95,
     )
-    related, unrelated = map(share, bench.trials("pairs"))
-    held = [ours.hits >= 0.95 * ours.count or ours.is_near(95) for ours in (related, unrelated)]
-    bench.add("Section 5.2.2: related pairs; unrelated pairs", "95% or more", f"{related}; {unrelated}", *held)
+    pairs = [share(case) for case in bench.trials("pairs")]
+    weaker = [share(case) for case in bench.trials("pairs", "-weaker", WEAKER)]
+    bench.add(
+        "Section 5.2.2: related pairs, unrelated pairs",
+        "95% or more",
+        f"{listed(pairs)}; at a weight of 0.1 in place of 0.35, {listed(weaker)}",
+        *(ours.hits >= 0.95 * ours.count or ours.is_near(95) for ours in pairs),
+    )
 
 
 def two_levels(primitives: int) -> list[list[int]]:
@@ -220,7 +234,7 @@ def two_levels(primitives: int) -> list[list[int]]:
     return [members for members in first + second if members[-1] < primitives]
 
 
-def count_reliable(bench: Bench, primitives: int, connections: int) -> int:
+def count_reliable(bench: Bench, primitives: int, connections: int, *more: str) -> int:
     """The compounds whose first two members ignite the third in 95% of the trials."""
     compounds = two_levels(primitives)
     cases = (f'{{ name = "{c}"; stimulate = {c[:2]}; expect = {c}; }}' for c in compounds)
@@ -230,7 +244,7 @@ def count_reliable(bench: Bench, primitives: int, connections: int) -> int:
         f"network.wiring.connections={connections}",
         f"trials={{ count = 20; networks = 1; cases = ({', '.join(cases)}); }}",
     )
-    results = bench.trials("pairs", f"-{primitives}-{connections}", *settings)
+    results = bench.trials("pairs", f"-{primitives}-{connections}-{len(more)}", *settings, *more)
     return sum(case["success_share"] >= 0.95 for case in results)
 
 
@@ -238,15 +252,17 @@ def storage(bench: Bench) -> None:
     sizes = (10, 20, 30)
     stored = [len(two_levels(size)) for size in sizes]
     scaled = [count_reliable(bench, size, 40 * size) for size in sizes]
+    weaker = [count_reliable(bench, size, 40 * size, WEAKER) for size in sizes]
     bench.add(
         f"Figure 5.13: reliable compounds among {listed([*sizes])} primitives",
         "all in a small network, and then a number that grows linearly",
-        f"{listed(scaled)} of {listed(stored)}",
+        f"{listed(scaled)} of {listed(stored)}; at a weight of 0.1, {listed(weaker)}",
         scaled[0] == stored[0],
         all(a < b for a, b in pairwise(scaled)),
     )
     capped = [count_reliable(bench, size, 400) for size in sizes]
-    measured = f"{listed(capped)} of {listed(stored)}"
+    weaker = [count_reliable(bench, size, 400, WEAKER) for size in sizes]
+    measured = f"{listed(capped)} of {listed(stored)}; at a weight of 0.1, {listed(weaker)}"
     held = capped[0] == stored[0] and capped[-1] < scaled[-1]
     bench.add("Figure 5.14: the same, with 400 connections", "all at first, and then fewer", measured, held)
 
@@ -281,7 +297,7 @@ def section(lab: Lab) -> str:
     for part in (forcing, sheets, recruitment, forgetting, one_compound, chains, storage, wiring):
         part(bench)
     return f"""
-The sheets here learn by the [compensatory rule](../learned/README.md), which the thesis calls essential but does
+The sheets here learn by the [compensatory rule](models/learned/README.md), which the thesis calls essential but does
 not specify. They are trained for longer than it says, and their verdicts hold only for the values in the jobs.
 The figures are compared with their captions and with the text, and not point by point. All but figure 5.7 use
 the thesis's own cell and weights. Figures 5.13 and 5.14 use the first two levels of its layout.

@@ -1,12 +1,10 @@
 /* Fatiguing cells, Hebbian learning and trials of compounds, after Bowles (2006). */
 #include "config/model.h"
 
-#include "config/limits.h"
 #include "engine/cell_model.h"
 #include "study/study.h"
 #include "synapses/learning_rule.h"
 
-#define SHARE HEBB_RANGE(0, 1)
 #define ASSEMBLIES .when = "cell.model=flif"
 #define FLIF ASSEMBLIES, .per_primitive = true
 #define RULES .choices = "post-not-pre pre-not-post", .extends = true
@@ -14,10 +12,10 @@
 // clang-format off
 static const HebbKey keys[] = {
     {"cell.model", HEBB_KEY_CHOICE, "`flif` is the fatiguing leaky integrate-and-fire cell. A stimulus sets its activity to 1.", "\"flif\"", .choices = "flif", .extends = true},
-    {"cell.threshold", HEBB_KEY_FIXED, "A cell fires if its activity less its fatigue exceeds this.", "0.95", SHARE, FLIF},
-    {"cell.retention", HEBB_KEY_FIXED, "The share of activity kept from one step to the next.", "0.8", SHARE, FLIF},
-    {"cell.fatigue_rate", HEBB_KEY_FIXED, "Fatigue gained by firing.", "0.19", SHARE, FLIF},
-    {"cell.recovery_rate", HEBB_KEY_FIXED, "Fatigue lost on a step without firing.", "0.09", SHARE, FLIF},
+    {"cell.threshold", HEBB_KEY_FIXED, "A cell fires if its activity less its fatigue exceeds this.", "0.95", HEBB_SHARE, FLIF},
+    {"cell.retention", HEBB_KEY_FIXED, "The share of activity kept from one step to the next.", "0.8", HEBB_SHARE, FLIF},
+    {"cell.fatigue_rate", HEBB_KEY_FIXED, "Fatigue gained by firing.", "0.19", HEBB_SHARE, FLIF},
+    {"cell.recovery_rate", HEBB_KEY_FIXED, "Fatigue lost on a step without firing.", "0.09", HEBB_SHARE, FLIF},
     {"stimuli[].force", HEBB_KEY_BOOL, "If true, a stimulated cell fires whatever its fatigue.", ASSEMBLIES},
     {"training.force", HEBB_KEY_BOOL, "The same, for the presentations.", ASSEMBLIES},
     {"learning", HEBB_KEY_GROUP, "These cells can learn.", ASSEMBLIES, .extends = true},

@@ -14,10 +14,6 @@ typedef struct {
     int64_t cues;
 } Rules;
 
-static bool applies(const HebbJob *job) {
-    return hebb_find(job->root, "trials.at_once");
-}
-
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *at_once = hebb_get(condition->job->root, "trials.at_once"), *given = condition->given;
     const HebbLayout *layout = &condition->setup.plan.network.layout;
@@ -105,15 +101,11 @@ static void run(const HebbTrial *trial, double *row) {
     hebb_response_free(&response);
 }
 
-static void add_up(const double *rows, int64_t count, int64_t sums[WIDTH]) {
-    for (int64_t i = 0; i < count * WIDTH; i++)
-        sums[i % WIDTH] += (int64_t)rows[i];
-}
-
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     (void)condition;
-    int64_t sums[WIDTH] = {0};
-    add_up(rows, count, sums);
+    int64_t sums[WIDTH];
+    for (int column = 0; column < WIDTH; column++)
+        sums[column] = (int64_t)hebb_column_sum(rows, column);
     hebb_add_int(entry, "cues", sums[CUES]);
     hebb_add_int(entry, "success", sums[SUCCESS]);
     hebb_add_int(entry, "missing", sums[CUES] - sums[SUCCESS]);
@@ -122,21 +114,18 @@ static void summarise(const HebbCondition *condition, const double *rows, int64_
     hebb_add_diagnosis(entry, sums[CUES], sums[DIED], sums[STRAYS]);
 }
 
-static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
-    int64_t sums[WIDTH] = {0};
-    add_up(rows, count * cases->trials, sums);
-    return (double)sums[SUCCESS] / (double)(sums[CUES] + sums[STRAYS]);
+static double fitness(const HebbCondition *cases, HebbRows rows) {
+    (void)cases;
+    return hebb_column_sum(rows, SUCCESS) / (hebb_column_sum(rows, CUES) + hebb_column_sum(rows, STRAYS));
 }
 
 static void release(void *rules) {
-    if (rules)
-        hebb_case_free(&((Rules *)rules)->drawing.listed);
-    free(rules);
+    hebb_case_free(&((Rules *)rules)->drawing.listed);
 }
 
 const HebbStudy hebb_study_at_once = {
     .name = "at-once",
-    .applies = applies,
+    .when = "trials.at_once",
     .columns = columns,
     .prepare = prepare,
     .release = release,

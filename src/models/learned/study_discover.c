@@ -38,10 +38,6 @@ static int64_t hash_members(int64_t *members, int64_t size) {
     return (int64_t)hash;
 }
 
-static bool applies(const HebbJob *job) {
-    return hebb_find(job->root, "trials.discover");
-}
-
 static HebbStatus prepare(HebbCondition *condition) {
     const HebbNode *given = hebb_get(condition->job->root, "trials.discover");
     const HebbLayout *layout = &condition->setup.plan.network.layout;
@@ -180,34 +176,35 @@ static void add_assemblies(HebbNode *assemblies, const double *list, const doubl
     }
 }
 
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     const Rules *rules = condition->data;
     hebb_add_int(entry, "taught", rules->taught_count);
     for (int column = 0; column <= ALONE; column++)
-        hebb_add_mean(entry, columns[column], rows + column, count, hebb_condition_width(condition));
-    for (int way = 0; way < WAYS && count > 0 && rules->list_room > 1; way++) {
-        const double *list = rows + LISTS + way * rules->list_room;
+        hebb_add_mean(entry, columns[column], rows, column);
+    for (int way = 0; way < WAYS && rows.count > 0 && rules->list_room > 1; way++) {
+        const double *list = rows.values + LISTS + way * rules->list_room;
         add_assemblies(hebb_add_list(entry, list_names[way]), list, list + rules->list_room);
     }
 }
 
 /* The mean of three shares, of which fmax takes a missing one as 0. */
-static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
+static double fitness(const HebbCondition *cases, HebbRows rows) {
+    (void)cases;
     double sum = 0;
-    for (int64_t i = 0; i < count * cases->trials; i++, rows += hebb_condition_width(cases))
-        sum += rows[ALONE] + fmax(rows[SCORES + RECALL], 0) + fmax(rows[SCORES + PRECISION], 0);
-    return sum / (double)(3 * count * cases->trials);
+    for (int64_t i = 0; i < rows.count; i++) {
+        const double *row = hebb_row(rows, i);
+        sum += row[ALONE] + fmax(row[SCORES + RECALL], 0) + fmax(row[SCORES + PRECISION], 0);
+    }
+    return sum / (double)(3 * rows.count);
 }
 
 static void release(void *rules) {
-    if (rules)
-        free(((Rules *)rules)->taught);
-    free(rules);
+    free(((Rules *)rules)->taught);
 }
 
 const HebbStudy hebb_study_discover = {
     .name = "discover",
-    .applies = applies,
+    .when = "trials.discover",
     .columns = columns,
     .prepare = prepare,
     .release = release,

@@ -20,10 +20,6 @@ typedef struct {
     bool shuffles;
 } Rules;
 
-static bool applies(const HebbJob *job) {
-    return hebb_find(job->root, "lessons.examples");
-}
-
 static HebbStatus check_schedule(const HebbNode *root) {
     const HebbNode *training = hebb_find(root, "training"), *periods = hebb_find(root, "learning.periods");
     if (!training)
@@ -155,19 +151,12 @@ static void run(const HebbTrial *trial, double *row) {
     free(fold.examples);
 }
 
-static double sum_column(const double *column, int64_t count, int64_t width) {
-    double sum = 0;
-    for (int64_t i = 0; i < count; i++)
-        sum += column[i * width];
-    return sum;
-}
-
-static void summarise(const HebbCondition *condition, const double *rows, int64_t count, HebbNode *entry) {
+static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *entry) {
     const Rules *rules = condition->data;
-    const int64_t width = hebb_condition_width(condition), labels = rules->examples.label_count;
-    hebb_add_mean(entry, "accuracy", rows + ACCURACY, count, width);
-    hebb_add_int(entry, "tested", (int64_t)sum_column(rows + TESTED, count, width));
-    hebb_add_int(entry, "undecided", (int64_t)sum_column(rows + UNDECIDED, count, width));
+    const int64_t labels = rules->examples.label_count;
+    hebb_add_mean(entry, "accuracy", rows, ACCURACY);
+    hebb_add_int(entry, "tested", (int64_t)hebb_column_sum(rows, TESTED));
+    hebb_add_int(entry, "undecided", (int64_t)hebb_column_sum(rows, UNDECIDED));
     HebbNode *names = hebb_add_list(entry, "labels"), *confusion = hebb_add_list(entry, "confusion"),
              *curve = hebb_add_list(entry, "learning_curve");
     for (int64_t label = 0; label < labels; label++) {
@@ -175,26 +164,24 @@ static void summarise(const HebbCondition *condition, const double *rows, int64_
         HebbNode *answers = hebb_add_list(confusion, NULL);
         for (int64_t answer = 0; answer < labels; answer++)
             hebb_add_int(answers, NULL,
-                         (int64_t)sum_column(rows + CONFUSION + label * labels + answer, count, width));
+                         (int64_t)hebb_column_sum(rows, (int)(CONFUSION + label * labels + answer)));
     }
-    for (int part = 0; part <= CURVE_PARTS && count > 0; part++)
-        hebb_add_real(curve, NULL, sum_column(rows + CURVE + part, count, width) / (double)count);
+    for (int part = 0; part <= CURVE_PARTS && rows.count > 0; part++)
+        hebb_add_real(curve, NULL, hebb_column_sum(rows, CURVE + part) / (double)rows.count);
 }
 
-static double fitness(const HebbCondition *cases, int64_t count, const double *rows) {
-    const int64_t trials = count * cases->trials;
-    return sum_column(rows + ACCURACY, trials, hebb_condition_width(cases)) / (double)trials;
+static double fitness(const HebbCondition *cases, HebbRows rows) {
+    (void)cases;
+    return hebb_column_sum(rows, ACCURACY) / (double)rows.count;
 }
 
 static void release(void *rules) {
-    if (rules)
-        hebb_examples_free(&((Rules *)rules)->examples);
-    free(rules);
+    hebb_examples_free(&((Rules *)rules)->examples);
 }
 
 const HebbStudy hebb_study_examples = {
     .name = "examples",
-    .applies = applies,
+    .when = "lessons.examples",
     .columns = columns,
     .prepare = prepare,
     .release = release,
