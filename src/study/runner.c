@@ -26,7 +26,8 @@ struct HebbTrialWorker {
 static HebbStatus prepare_study(HebbCondition *condition) {
     const HebbModel *chosen = NULL;
     HEBB_FOR_OFFERED (model, i, studies)
-        if ((!chosen || (*model)->builds_on == chosen) && hebb_holds(condition->job->root, NULL, (*model)->studies[i]->when))
+        if ((!chosen || (*model)->builds_on == chosen) &&
+            hebb_holds(condition->job->root, NULL, (*model)->studies[i]->when))
             condition->study = (chosen = *model)->studies[i];
     if (chosen)
         return condition->study->prepare(condition);

@@ -25,8 +25,9 @@ int64_t hebb_case_count(const HebbJob *job);
  * and that case's settings. The condition must not move. Call hebb_condition_free even after a failure.
  * Collective. */
 HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, const HebbNode *values,
-                               int64_t case_index, const HebbRunner *runner);
-HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study, int64_t width);
+                                 int64_t case_index, const HebbRunner *runner);
+HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study,
+                                        int64_t width);
 void hebb_condition_free(HebbCondition *condition);
 
 /* Builds the condition's engine once, if it rests on files, so that their errors come before any trial.

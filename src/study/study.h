@@ -14,9 +14,9 @@ typedef struct {
     const char *name;      /* of that case */
     HebbSetup setup;
     int64_t trials;
-    double spare_bytes; /* for its stored synapses */
+    double spare_bytes;  /* for its stored synapses */
     int64_t extra_width; /* `prepare` may ask for values after a row's named columns, for `summarise` alone */
-    void *data;         /* the study's own; read-only once trials run */
+    void *data;          /* the study's own; read-only once trials run */
 } HebbCondition;
 
 /* The outcomes of `count` trials, one after another. */

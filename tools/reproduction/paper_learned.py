@@ -86,10 +86,10 @@ def sheets(bench: Bench) -> None:
         settings = f"seed={seed}", f"spontaneous.probability={level}"
         return is_active(bench.sheet_from(f"sheet-{seed}", f"-ignite-{seed}-{level}", *settings)[CENTRE])
 
-    levels = (0.0001, 0.001, 0.01, 0.02)
+    levels = (0.00001, 0.0001, 0.001, 0.01, 0.02)
     counts = [sum(ignites(seed, level) for seed in SEEDS) for level in levels]
     bench.add(
-        f"Section 4.8.2: ignition at probabilities {listed([*levels])}",
+        "Section 4.8.2: ignition at probabilities 0.00001, 0.0001, 0.001, 0.01, 0.02",
         "ever likelier, and near certain above 0.01",
         f"in {listed(counts)} of {len(SEEDS)} nets",
         counts == sorted(counts) and counts[0] < counts[-1],

@@ -222,7 +222,8 @@ static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *e
     hebb_add_mean(entry, "final_spikes", rows, FINAL_SPIKES);
     int64_t silent = 0;
     for (int64_t i = 0; i < rows.count; i++)
-        silent += hebb_row(rows, i)[OUTCOME] == HEBB_MISSING && hebb_row(rows, i)[FINAL_SPIKES] < (double)rules->ignition;
+        silent += hebb_row(rows, i)[OUTCOME] == HEBB_MISSING &&
+                  hebb_row(rows, i)[FINAL_SPIKES] < (double)rules->ignition;
     hebb_add_diagnosis(entry, rows.count, silent, hebb_count_value(rows, OUTCOME, HEBB_EXTRANEOUS));
     HebbNode *survivors = rules->alternatives > 1 ? hebb_add_list(entry, "alternatives") : NULL;
     for (int64_t a = 0; survivors && a < rules->alternatives; a++)
