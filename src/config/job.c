@@ -58,6 +58,7 @@ void hebb_job_free(HebbJob *job) {
         return;
     hebb_node_free(job->root);
     free(job->names);
+    free(job->populations);
     free(job);
 }
 
@@ -71,6 +72,13 @@ int64_t hebb_job_find_name(const HebbJob *job, const char *name) {
     const HebbName *found = bsearch(&(HebbName){.name = name}, job->names, (size_t)job->name_count,
                                     sizeof *job->names, compare_names);
     return found ? found->primitive : -1;
+}
+
+const HebbPopulationSize *hebb_job_find_population(const HebbJob *job, const char *name) {
+    for (int p = 0; name && p < job->population_count; p++)
+        if (strcmp(job->populations[p].name, name) == 0)
+            return &job->populations[p];
+    return NULL;
 }
 
 char *hebb_job_label(const HebbJob *job, int64_t primitive) {
@@ -93,6 +101,11 @@ static const char *spelling_hint(const char *name) {
 }
 
 static HebbStatus fail_primitive(const HebbJob *job, const HebbNode *node) {
+    if (job->has_populations && node->text && !strchr("0123456789", *node->text))
+        return hebb_fail_at(node->place,
+                            "no population or primitive is named \"%.60s\"%s; use a name from "
+                            "network.populations, such as \"%s\"",
+                            node->text, spelling_hint(node->text), job->populations->name);
     char *written = hebb_print_value(node);
     const HebbStatus status = hebb_fail_at(
         node->place, "primitive %.60s does not exist%s; use a number from 0 to %" PRId64 "%s", written,
@@ -114,9 +127,13 @@ HebbStatus hebb_job_select(const HebbJob *job, const HebbNode *node, HebbRanges 
     HebbStatus status = HEBB_OK;
     for (int64_t i = 0; i < hebb_item_count(node) && status == HEBB_OK; i++) {
         const HebbNode *item = hebb_item(node, i);
+        const HebbPopulationSize *population = hebb_job_find_population(job, item->text);
         int64_t first = 0, last = job->primitives - 1;
         if (item->text && strcasecmp(item->text, "all") == 0) {
             /* the whole range */
+        } else if (population && hebb_job_find_name(job, item->text) < 0) {
+            first = population->first_primitive;
+            last = first + population->primitives - 1;
         } else if (item->text && parse_run(item->text, &first, &last)) {
             if (first > last || last >= job->primitives)
                 status = fail_primitive(job, item);
@@ -157,6 +174,14 @@ HebbStatus hebb_job_check_resumable(const HebbJob *before, const HebbJob *now, b
 HebbRange hebb_period_read(const HebbNode *given) {
     const int64_t first = hebb_int_or(given, "start", 0);
     return (HebbRange){.first = first, .end = first + hebb_int_or(given, "steps", INT64_MAX / 2)};
+}
+
+void hebb_periods_read(const HebbNode *list, HebbRanges *steps) {
+    for (int64_t i = 0; i < (list ? list->count : 1); i++) {
+        const HebbRange period = hebb_period_read(list ? list->children[i] : NULL);
+        hebb_ranges_add(steps, period.first, period.end);
+    }
+    hebb_ranges_sort(steps);
 }
 
 HebbStatus hebb_job_check_same_network(const HebbJob *trained, const HebbJob *job) {

@@ -30,6 +30,25 @@ typedef struct {
     const HebbGain *gains; /* under a limit: of each sender that fired, or else of each receiver */
 } HebbLearningStep;
 
+/* Some of the synapses of a cell that has fired, in a set that is held in rows. */
+typedef struct {
+    const void *parameters;
+    int32_t rate; /* in millionths */
+    double unit;  /* what a weight of 1 is in `weights` */
+    int count;
+    double *weights;
+    const bool *inhibitory;
+    const float *traces; /* of the cell at the other end */
+} HebbLearningRow;
+
+/* A trace gains 1 with each spike, and decays with its time constant. With a constant of 0 it is 1 on the
+ * step of a spike, and 0 otherwise. A sender's spike counts from when it arrives. */
+typedef struct {
+    double sender_ms, receiver_ms;
+    double most_weight; /* the greatest size that the rule gives */
+    bool inhibits;      /* every synapse is inhibitory, even at weight 0 */
+} HebbLearningNeeds;
+
 typedef struct HebbLearningRule {
     const char *name;
     /* It changes only synapses whose receiver has fired; or else only those whose sender has. Other blocks
@@ -38,12 +57,22 @@ typedef struct HebbLearningRule {
     int version_1_kind; /* the number that it had in checkpoints of format version 1, if any */
     size_t parameter_bytes;
     HebbStatus (*configure)(const HebbNode *learning, void *parameters); /* optional: reads keys of its own */
+
+    /* A rule has a form for blocks, for rows, or both; the two must then agree to the bit. */
     void (*learn)(HebbBlockView block, const HebbLearningStep *step);
 
-    /* For a rule that limits a total; it cannot be `by_receiver`. Before any weight of the step changes, the
+    /* For a rule of blocks that limits a total; it cannot be `by_receiver`. Before any weight of the step changes, the
      * first adds a block's weights to the totals of its senders that `fired`, or else of all its receivers.
      */
     HebbLimit limits;
     void (*add_sizes)(HebbBlockView block, const uint64_t *fired, HebbTotal *totals);
     HebbGain (*weigh)(const void *parameters, HebbTotal total);
+
+    /* For rows. `on_sender` acts when a spike has been delivered, and `on_receiver` when a cell has fired,
+     * after that step's deliveries. Either may be NULL. If the rule is `simultaneous`, a receiver's spike
+     * counts a step late, as a sender's does. */
+    HebbLearningNeeds (*needs)(const void *parameters);
+    void (*on_sender)(const HebbLearningRow *row);
+    void (*on_receiver)(const HebbLearningRow *row);
+    bool simultaneous;
 } HebbLearningRule;

@@ -86,7 +86,7 @@ static void random_draws_have_their_distributions(void) {
         hebb_random_mask(&random, 0.4, 100, mask);
         hebb_random_subset(&random, i % 2 ? 10 : 100000, 3, subset);
         bits += hebb_count_bits(mask, 2) / 100.0;
-        skips += (double)hebb_random_skip(&random, 0.01);
+        skips += (double)hebb_random_skip(&random, hebb_log_failure(0.01));
         squares += pow(hebb_random_normal(&random), 2);
         chosen += (double)(subset[0] + subset[1] + subset[2]) / 3 / (i % 2 ? 9 : 99999);
         if (subset[0] >= subset[1] || subset[1] >= subset[2])

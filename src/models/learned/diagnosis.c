@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "io/results.h"
-#include "network/read.h"
 #include "run/report.h"
 
 enum {
@@ -99,15 +98,13 @@ static void diagnose(const HebbH5 *file, const HebbNetwork *network, const HebbS
 static void add_diagnosis(const HebbH5 *file, HebbNode *report) {
     char *text = hebb_h5_get_text(file, "/job");
     HebbJob *job = NULL;
-    HebbNetwork network = {0};
-    HebbSchedule schedule = {0};
+    HebbPlan plan = {0};
     if (text && strlen(text) < LONGEST_JOB && strstr(text, "\"flif\"") &&
-        hebb_job_parse(text, file->path, (HebbSettings){0}, &job) == HEBB_OK &&
+        hebb_job_parse(text, file->path, (HebbSettings){0}, &job) == HEBB_OK && !job->has_populations &&
         hebb_is(job->root, "cell.model", "flif") && hebb_get_bool(job->root, "record.activity") &&
-        hebb_network_read(job, &network) == HEBB_OK && hebb_schedule_read(&network, 1, &schedule) == HEBB_OK)
-        diagnose(file, &network, &schedule, report);
-    hebb_schedule_free(&schedule);
-    hebb_network_free(&network);
+        hebb_plan_read(job, &plan) == HEBB_OK)
+        diagnose(file, &plan.network, &plan.schedule, report);
+    hebb_plan_free(&plan);
     hebb_job_free(job);
     free(text);
 }
