@@ -61,8 +61,9 @@ typedef struct HebbLearningRule {
     /* A rule has a form for blocks, for rows, or both; the two must then agree to the bit. */
     void (*learn)(HebbBlockView block, const HebbLearningStep *step);
 
-    /* For a rule of blocks that limits a total; it cannot be `by_receiver`. Before any weight of the step changes, the
-     * first adds a block's weights to the totals of its senders that `fired`, or else of all its receivers.
+    /* For a rule of blocks that limits a total; it cannot be `by_receiver`. Before any weight of the step
+     * changes, the first adds a block's weights to the totals of its senders that `fired`, or else of all its
+     * receivers.
      */
     HebbLimit limits;
     void (*add_sizes)(HebbBlockView block, const uint64_t *fired, HebbTotal *totals);

@@ -56,7 +56,7 @@ static void push_bundle(HebbSynapses *synapses, const HebbBundle *bundle, int sh
     const HebbLearningRule *rule = bundle->traces ? bundle->learning->rule : NULL;
     const int64_t step = delivery->step;
     const bool is_simultaneous = rule && rule->simultaneous,
-               learns = rule && hebb_ranges_contain(&bundle->plan->steps, step - is_simultaneous);
+               learns = rule && !synapses->is_paused && hebb_ranges_contain(&bundle->plan->steps, step - is_simultaneous);
     if (is_simultaneous && rule->on_sender)
         visit_receivers(synapses, bundle, share, step - 1, step, hebb_plasticity_note_receiver);
     if (!is_open(bundle, step))
@@ -134,7 +134,7 @@ void hebb_push(HebbSynapses *synapses, int64_t step, bool to_real_cells, HebbAwa
 static void learn_in_share(const HebbSynapses *synapses, const HebbBundle *bundle, int share, int64_t step) {
     const HebbLearningRule *rule =
         bundle->traces && !bundle->learning->rule->simultaneous ? bundle->learning->rule : NULL;
-    const bool learns = hebb_ranges_contain(&bundle->plan->steps, step);
+    const bool learns = !synapses->is_paused && hebb_ranges_contain(&bundle->plan->steps, step);
     const int64_t interval = bundle->plan->normalising_interval;
     if (rule && rule->on_sender)
         visit_receivers(synapses, bundle, share, step, step, hebb_plasticity_note_receiver);

@@ -186,3 +186,12 @@ def test_the_report_tells_of_dying_and_running_away(write_job, tmp_path, change,
     assert (f"diagnosis  {diagnosis}" in hebbsim("report", tmp_path / "stimulus").stdout) == bool(diagnosis)
     trials(write_job(chain + f"trials = {{ count = 10; {PAIRS} }};"), tmp_path / "trials", *options)
     assert report(tmp_path / "trials").get("diagnosis") == diagnosis
+
+
+@pytest.mark.parametrize("name", ["", 'name = "in_rows";'])
+def test_nothing_is_learned_while_a_network_is_probed(write_job, tmp_path, name):
+    job = write_job(TWO_COMPOUNDS + "learning = { rate = 0; classes = []; }; trials = { count = 1; discover = {}; };")
+    link = settings(network__projections=f'({{ {name} from = "0-2"; to = "0-2"; weight = 0.0; learning = "post-not-pre"; }})')
+    still = trials(job, tmp_path / "still", *link)
+    assert still["spikes"] > 0
+    assert trials(job, tmp_path / "fast", *link, *settings(learning__rate=0.5))["spikes"] == still["spikes"]
