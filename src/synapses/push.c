@@ -56,7 +56,8 @@ static void push_bundle(HebbSynapses *synapses, const HebbBundle *bundle, int sh
     const HebbLearningRule *rule = bundle->traces ? bundle->learning->rule : NULL;
     const int64_t step = delivery->step;
     const bool is_simultaneous = rule && rule->simultaneous,
-               learns = rule && !synapses->is_paused && hebb_ranges_contain(&bundle->plan->steps, step - is_simultaneous);
+               learns = rule && !synapses->is_paused &&
+                        hebb_ranges_contain(&bundle->plan->steps, step - is_simultaneous);
     if (is_simultaneous && rule->on_sender)
         visit_receivers(synapses, bundle, share, step - 1, step, hebb_plasticity_note_receiver);
     if (!is_open(bundle, step))

@@ -46,9 +46,10 @@ class Bench:
         fired[steps, cells // columns, cells % columns] = True
         return fired
 
-    def sheet_from(self, origin: str, name: str, *settings: str) -> Raster:
+    def sheet_from(self, seed: int, origin: str, name: str, *settings: str) -> Raster:
         """Goes on from the weights of an earlier run."""
-        return self.raster("sheet-noise", name, f'start_from="{self.lab.folder.resolve() / origin}"', *settings)
+        start = f'start_from="{self.lab.folder.resolve() / origin}"'
+        return self.raster("sheet-noise", name, start, f"network.seed={seed}", *settings)
 
     def add(self, experiment: str, published: str, measured: str, *held: bool) -> None:
         self.rows.append(Row(experiment, self.job, published, measured, verdict(*held)))
@@ -69,7 +70,7 @@ def persists(fired: Raster) -> bool:
 
 def sheets(bench: Bench) -> None:
     def forms(seed: int, name: str, *settings: str) -> bool:
-        fired = bench.raster("sheet", f"{name}-{seed}", f"seed={seed}", *settings)
+        fired = bench.raster("sheet", f"{name}-{seed}", f"seed={seed}", f"network.seed={seed}", *settings)
         return persists(fired[CENTRE]) and bool(fired[-10:].sum() == fired[CENTRE][-10:].sum())
 
     briefly = "training.stimulus_steps=50", "training.probability=0.2", "learning.periods[0].steps=50"
@@ -84,7 +85,9 @@ def sheets(bench: Bench) -> None:
 
     def ignites(seed: int, level: float) -> bool:
         settings = f"seed={seed}", f"spontaneous.probability={level}"
-        return is_active(bench.sheet_from(f"sheet-{seed}", f"-ignite-{seed}-{level}", *settings)[CENTRE])
+        return is_active(
+            bench.sheet_from(seed, f"sheet-{seed}", f"-ignite-{seed}-{level}", *settings)[CENTRE]
+        )
 
     levels = (0.00001, 0.0001, 0.001, 0.01, 0.02)
     counts = [sum(ignites(seed, level) for seed in SEEDS) for level in levels]
@@ -97,10 +100,10 @@ def sheets(bench: Bench) -> None:
     )
 
 
-def cue(bench: Bench, origin: str, columns: list[int]) -> Raster:
+def cue(bench: Bench, seed: int, origin: str, columns: list[int]) -> Raster:
     stimulus = f"stimuli=({{ rectangle = {{ columns = {columns}; rows = [5, 14]; }}; }})"
     name = f"-{origin}-cue-{columns[0]}-{columns[1]}"
-    return bench.sheet_from(origin, name, "steps=50", "spontaneous.probability=0", stimulus)[CENTRE]
+    return bench.sheet_from(seed, origin, name, "steps=50", "spontaneous.probability=0", stimulus)[CENTRE]
 
 
 def forgetting(bench: Bench) -> None:
@@ -111,9 +114,9 @@ def forgetting(bench: Bench) -> None:
     for level, seed in product(levels, SEEDS):
         name = f"-learn-{seed}-{level}"
         settings = f"seed={seed}", "steps=250", f"spontaneous.probability={level}", learning
-        ignited = is_active(bench.sheet_from(f"sheet-{seed}", name, *settings)[CENTRE])
-        recalled[ignited].append(persists(cue(bench, f"sheet-noise{name}", [5, 14])))
-        left, right = (cue(bench, f"sheet-noise{name}", half) for half in HALVES)
+        ignited = is_active(bench.sheet_from(seed, f"sheet-{seed}", name, *settings)[CENTRE])
+        recalled[ignited].append(persists(cue(bench, seed, f"sheet-noise{name}", [5, 14])))
+        left, right = (cue(bench, seed, f"sheet-noise{name}", half) for half in HALVES)
         own = persists(left[..., :5]) and persists(right[..., 5:])
         split += own and not persists(left[..., 5:]) and not persists(right[..., :5])
     runs, quiet, lit = len(levels) * len(SEEDS), recalled[False], recalled[True]
@@ -126,7 +129,9 @@ def forgetting(bench: Bench) -> None:
         sum(lit) > len(lit) / 2,
     )
     measured = f"the left and right halves persist separately in {split} of {runs} runs"
-    bench.add("Section 4.8.4: fractionation", "about 20%", measured, split > 0 and Share(split, runs).is_near(20))
+    bench.add(
+        "Section 4.8.4: fractionation", "about 20%", measured, split > 0 and Share(split, runs).is_near(20)
+    )
 
 
 def recruitment(bench: Bench) -> None:
@@ -167,7 +172,8 @@ def one_compound(bench: Bench) -> None:
         "one alone is best near 19 connections, at weights up to 0.06; two gain from more of either; "
         "the product is best near 20 and 0.08",
         f"one alone is best at {connections[0]} and {weight_of(alone)}, with {shares[:, 0].max():.0%}; "
-        f"two score {listed([*pairs.mean(axis=1)], '.0%')} by connections and {listed([*pairs.mean(axis=0)], '.0%')} "
+        f"two score {listed([*pairs.mean(axis=1)], '.0%')} by connections "
+        f"and {listed([*pairs.mean(axis=0)], '.0%')} "
         f"by weight; the product is best at {connections[1]} and {weight_of(both)}, "
         f"with {shares.prod(axis=1).max():.0%}",
         connections[0] == 19 and weight_of(alone) <= 0.06,
@@ -274,7 +280,9 @@ def spread_of_connections(bench: Bench, primitives: int) -> float:
         settings = f"network.primitives={primitives}", f"seed={seed}"
         folder = bench.launch("run", "figure-5-17", f"-{primitives}-{seed}", *settings)["folder"]
         with h5py.File(folder / "checkpoint.h5") as file:
-            ends = [file[f"edges/cells/{end}_node_id"][...].astype(int) // CELLS for end in ("source", "target")]
+            ends = [
+                file[f"edges/cells/{end}_node_id"][...].astype(int) // CELLS for end in ("source", "target")
+            ]
         pairs = np.bincount(ends[0] * primitives + ends[1]).reshape(primitives, primitives)
         counts.append(pairs[~np.eye(primitives, dtype=bool)])
     return float(np.concatenate(counts).std())
@@ -297,10 +305,11 @@ def section(lab: Lab) -> str:
     for part in (forcing, sheets, recruitment, forgetting, one_compound, chains, storage, wiring):
         part(bench)
     return f"""
-The sheets here learn by the [compensatory rule](models/learned/README.md), which the thesis calls essential but does
-not specify. They are trained for longer than it says, and their verdicts hold only for the values in the jobs.
-The figures are compared with their captions and with the text, and not point by point. All but figure 5.7 use
-the thesis's own cell and weights. Figures 5.13 and 5.14 use the first two levels of its layout.
+The sheets here learn by the [compensatory rule](models/learned/README.md), which the thesis calls essential
+but does not specify. They are trained for longer than it says, and their verdicts hold only for the values
+in the jobs. The figures are compared with their captions and with the text, and not point by point. All but
+figure 5.7 use the thesis's own cell and weights. Figures 5.13 and 5.14 use the first two levels of its
+layout.
 
 {table(bench.rows)}
 """

@@ -12,7 +12,10 @@ PAIRWISE = 'rule = "pairwise"; within = 12; related = 6; unrelated = 4; reach = 
 FIXED = 'rule = "fixed"; connections = 40;'
 STEPS, PRIMITIVES, RATE, AIMS = 24, 11, 0.02, (2.5, 1.5)
 CPU = Path("/proc/cpuinfo").read_text().split()
-INSTRUCTION_SETS = ["portable", *(isa for isa, flag in [("avx2", "avx2"), ("avx512", "avx512bw")] if flag in CPU)]
+INSTRUCTION_SETS = [
+    "portable",
+    *(isa for isa, flag in [("avx2", "avx2"), ("avx512", "avx512bw")] if flag in CPU),
+]
 
 
 def job_text(rule, wiring, cells=70, more=""):
@@ -74,7 +77,8 @@ def test_a_size_beyond_one_comes_back_to_it(write_job, tmp_path, rule):
 @pytest.mark.parametrize(("rule", "wiring"), [(RULES[0], PAIRWISE), (RULES[0], FIXED), (RULES[1], PAIRWISE)])
 def test_one_answer_on_any_launch_and_across_a_resume(write_job, tmp_path, rule, wiring):
     projections = (
-        f'{{ from = [0, 6]; to = [4, 9]; rule = "fixed"; connections = 9; weight = 0.05; learning = "{each}"; }}'
+        f'{{ from = [0, 6]; to = [4, 9]; rule = "fixed"; connections = 9; weight = 0.05; '
+        f'learning = "{each}"; }}'
         for each in RULES
     )
     job = write_job(job_text(rule, wiring, more=f"projections = ( {', '.join(projections)} );"))

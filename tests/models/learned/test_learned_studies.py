@@ -7,20 +7,25 @@ import pytest
 from launch import JOBS, assert_same_results, datasets, hebbsim, report, run, settings
 
 LEARNED = JOBS / "learned"
-TWO_COMPOUNDS = """steps = 40; cell = { threshold = 0.9; retention = 0.4; fatigue_rate = 0.5; recovery_rate = 0.5; };
+TWO_COMPOUNDS = """steps = 40;
+    cell = { threshold = 0.9; retention = 0.4; fatigue_rate = 0.5; recovery_rate = 0.5; };
     network = { primitives = 7; compounds = ( [0, 1, 2], [3, 4, 5] ); exact_share = true;
       wiring = { rule = "pairwise"; within = 50; related = 50; };
       weights = { within = { excitatory = 0.045; inhibitory = -0.001; };
                   related = { excitatory = 0.012; inhibitory = 0; }; }; };
 """
 PAIRS = 'cases = ( { name = "two"; members = 2; expect = "compound"; } );'
-PETS = "Coat colour;Weight (kg);Kind\n" + "tabby;3,5;cat\nblack;4,5;cat\ntan;20;dog\nblack;30;dog\ntan;;dog\n" * 4
+PETS = (
+    "Coat colour;Weight (kg);Kind\n"
+    + "tabby;3,5;cat\nblack;4,5;cat\ntan;20;dog\nblack;30;dog\ntan;;dog\n" * 4
+)
 PETS_JOB = """cell = { threshold = 0.9; retention = 0.7; fatigue_rate = 0; recovery_rate = 0; };
     network = { primitives = 9; cells_per_primitive = 10; wiring = { connections = 0; };
       projections = ( { from = "0-6"; to = "7-8"; weight = 0.0; learning = "post-compensatory"; } ); };
     learning = { rule = "post-compensatory"; rate = 0.01; total = 2; };
     lessons = { examples = { path = "pets.csv"; label = "kind"; held_out = 0.25; columns = (
-      { name = "Coat colour"; encoding = "category"; }, { name = "Weight (kg)"; primitives = 4; width = 2; } ); }; };
+      { name = "Coat colour"; encoding = "category"; },
+      { name = "Weight (kg)"; primitives = 4; width = 2; } ); }; };
     training = { epochs = 2; steps = 20; stimulus_steps = 20; probability = 0.5; };
     trials = { count = 4; };"""
 
@@ -41,18 +46,22 @@ def pets(write_job):
 
 
 @pytest.mark.parametrize(
-    "options",
-    [{}, {"training__epochs": 100}, {"network__primitives": 48, "network__wiring__reach": 20}],
+    ("epochs", "size"),
+    [(10, {}), (100, {}), (10, {"network__primitives": 48, "network__wiring__reach": 20})],
     ids=["trained", "ten times as long", "within a reach"],
 )
-def test_the_layered_network_learns_its_compounds(tmp_path, options):
-    run(LEARNED / "layered.cfg", tmp_path / "trained", *settings(seed=3, **options))
-    found = trials(LEARNED / "recall.cfg", tmp_path / "recall", *settings(start_from=tmp_path / "trained", trials__count=100))
-    assert [case["success"] >= 97 for case in found["cases"]] == [True, True]
+def test_the_layered_network_learns_its_compounds(tmp_path, epochs, size):
+    network = settings(network__seed=3, **size)
+    run(LEARNED / "layered.cfg", tmp_path / "trained", *network, *settings(training__epochs=epochs))
+    options = settings(start_from=tmp_path / "trained", trials__count=100)
+    one, two = trials(LEARNED / "recall.cfg", tmp_path / "recall", *network, *options)["cases"]
+    assert min(one["success"], two["success"]) >= 97
 
 
 def test_lessons_show_each_primitive_often_enough(write_job, tmp_path):
-    job = write_job(TWO_COMPOUNDS + "lessons = { compounds = { least_shown = 2; }; }; training = { steps = 1; };")
+    job = write_job(
+        TWO_COMPOUNDS + "lessons = { compounds = { least_shown = 2; }; }; training = { steps = 1; };"
+    )
     run(job, tmp_path / "run")
     alone = [([p], 1) for p in range(6)]
     assert presentations(tmp_path / "run") == [([0, 1, 2], 1), ([3, 4, 5], 1), *alone, ([6], 2)]
@@ -89,13 +98,17 @@ def test_many_compounds_persist_under_noise_on_any_ranks(tmp_path):
     options = settings(network__primitives=5001, trials__at_once=5, trials__count=2)
     for case in trials(LEARNED / "million.cfg", tmp_path / "one", *options)["cases"]:
         assert (case["cues"], case["success"], case["strays"]) == (10, 10, 0)
-    trials(LEARNED / "million.cfg", tmp_path / "two", *options, *settings(partition__share="network"), ranks=2)
+    trials(
+        LEARNED / "million.cfg", tmp_path / "two", *options, *settings(partition__share="network"), ranks=2
+    )
     assert_same_results(tmp_path / "one", tmp_path / "two")
 
 
 def test_strays_and_silenced_cues_count_against_the_score(write_job, tmp_path):
     job = write_job(TWO_COMPOUNDS + f"trials = {{ count = 5; at_once = 2; {PAIRS} }};")
-    found = trials(job, tmp_path / "strays", "--set", 'trials.cases[0].expect="stimulated"', "--set", "trials.at_once=1")
+    found = trials(
+        job, tmp_path / "strays", "--set", 'trials.cases[0].expect="stimulated"', "--set", "trials.at_once=1"
+    )
     assert (found["success"], found["strays"], found["success_share"]) == (5, 5, 0.5)
     rivals = settings(network__wiring__unrelated=50, network__weights__unrelated__inhibitory=-2)
     assert trials(job, tmp_path / "rivals", *rivals)["success"] <= 5
@@ -106,7 +119,11 @@ def test_iris(tmp_path):
     found = trials(LEARNED / "iris.cfg", tmp_path / "iris", *settings(trials__count=10))
     confusion = np.array(found["confusion"])
     assert found["labels"] == ["setosa", "versicolor", "virginica"]
-    assert found["accuracy"] == pytest.approx(confusion.trace() / 300) == pytest.approx(found["learning_curve"][-1])
+    assert (
+        found["accuracy"]
+        == pytest.approx(confusion.trace() / 300)
+        == pytest.approx(found["learning_curve"][-1])
+    )
     assert found["accuracy"] >= 0.9 > found["learning_curve"][0] + 0.5
     assert confusion.sum() + found["undecided"] == found["tested"] == 300
     assert (confusion.sum(axis=1) <= 100).all()  # two shuffles hold out each row once
@@ -115,9 +132,13 @@ def test_iris(tmp_path):
 def test_held_out_examples_are_never_taught(pets, tmp_path):
     """Each example has a colour of its own, so only training on it could tell its label."""
     (tmp_path / "pets.csv").write_text("Coat colour,kind\n" + "".join(f"c{i},{i % 2}\n" for i in range(7)))
-    options = settings(lessons__examples__columns='({ name = "Coat colour"; encoding = "category"; })', training__epochs=10)
+    options = settings(
+        lessons__examples__columns='({ name = "Coat colour"; encoding = "category"; })', training__epochs=10
+    )
     assert trials(pets, tmp_path / "unseen", *options)["undecided"] == 7
-    (tmp_path / "pets.csv").write_text("Coat colour,kind\n" + "".join(f"c{i},{i % 2}\n" for i in range(7)) * 8)
+    (tmp_path / "pets.csv").write_text(
+        "Coat colour,kind\n" + "".join(f"c{i},{i % 2}\n" for i in range(7)) * 8
+    )
     assert trials(pets, tmp_path / "seen", *options)["accuracy"] == 1
 
 
@@ -137,8 +158,12 @@ def test_examples_give_one_answer_and_can_be_searched_on(pets, tmp_path):
     assert found["confusion"] == [[8, 0], [0, 12]]
     shared = trials(pets, tmp_path / "shared", *settings(partition__share="network"), ranks=2)
     assert (shared["digest"], shared["learning_curve"]) == (found["digest"], found["learning_curve"])
-    search = '{ genes = ({ key = "learning.total"; from = 0; to = 3; }); population = 10; generations = 2; trials = 1; }'
-    assert run(pets, tmp_path / "search", *settings(evolve=search), command="evolve")["cases"][0]["accuracy"] >= 0.9
+    genes = 'genes = ({ key = "learning.total"; from = 0; to = 3; });'
+    search = f"{{ {genes} population = 10; generations = 2; trials = 1; }}"
+    assert (
+        run(pets, tmp_path / "search", *settings(evolve=search), command="evolve")["cases"][0]["accuracy"]
+        >= 0.9
+    )
 
 
 @pytest.mark.parametrize(
@@ -172,7 +197,11 @@ def test_too_many_cues(write_job):
 
 @pytest.mark.parametrize(
     ("change", "diagnosis"),
-    [("seed=1", None), ("network.weights.within.excitatory=0.01", "dying"), ("network.weights.related.excitatory=0.04", "running away")],
+    [
+        ("seed=1", None),
+        ("network.weights.within.excitatory=0.01", "dying"),
+        ("network.weights.related.excitatory=0.04", "running away"),
+    ],
 )
 def test_the_report_tells_of_dying_and_running_away(write_job, tmp_path, change, diagnosis):
     chain = f'@include "{LEARNED / "chain.inc"}"\n'
@@ -190,8 +219,11 @@ def test_the_report_tells_of_dying_and_running_away(write_job, tmp_path, change,
 
 @pytest.mark.parametrize("name", ["", 'name = "in_rows";'])
 def test_nothing_is_learned_while_a_network_is_probed(write_job, tmp_path, name):
-    job = write_job(TWO_COMPOUNDS + "learning = { rate = 0; classes = []; }; trials = { count = 1; discover = {}; };")
-    link = settings(network__projections=f'({{ {name} from = "0-2"; to = "0-2"; weight = 0.0; learning = "post-not-pre"; }})')
+    job = write_job(
+        TWO_COMPOUNDS + "learning = { rate = 0; classes = []; }; trials = { count = 1; discover = {}; };"
+    )
+    projection = f'{name} from = "0-2"; to = "0-2"; weight = 0.0; learning = "post-not-pre";'
+    link = settings(network__projections=f"({{ {projection} }})")
     still = trials(job, tmp_path / "still", *link)
     assert still["spikes"] > 0
     assert trials(job, tmp_path / "fast", *link, *settings(learning__rate=0.5))["spikes"] == still["spikes"]
