@@ -66,6 +66,9 @@ struct HebbStudy {
      * has only one condition, the entry's members also stand at the top of the report. */
     void (*summarise)(const HebbCondition *condition, HebbRows rows, HebbNode *entry);
 
+    /* Optional: a word or two for the report on what is wrong with the network, or NULL if nothing is. */
+    const char *(*diagnose)(const HebbCondition *condition, HebbRows rows);
+
     /* Optional: a candidate's fitness, higher for better, from the rows of its cases one after another. */
     double (*fitness)(const HebbCondition *cases, HebbRows rows);
 

@@ -114,6 +114,17 @@ static void put_labels(const Trials *trials, const HebbH5 *file, int64_t done) {
     free(values);
 }
 
+static void add_diagnosis(HebbNode *report, const HebbNode *entry, const char *diagnosis) {
+    if (!diagnosis)
+        return;
+    HebbNode *list = hebb_find(report, "diagnoses"),
+             *item = hebb_add_group(list ? list : hebb_add_list(report, "diagnoses"), NULL);
+    hebb_add_string(item, "name", hebb_get_string(entry, "name"));
+    hebb_add_string(item, "diagnosis", diagnosis);
+    if (hebb_find(entry, "point"))
+        hebb_node_add(item, "point", hebb_node_copy(hebb_get(entry, "point")));
+}
+
 static HebbStatus publish(void *context, const HebbH5 *file, const double *rows, int64_t done,
                           HebbNode *report) {
     const Trials *trials = context;
@@ -139,6 +150,8 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
             hebb_node_add(entry, "point", hebb_sweep_point(&trials->sweep, i / trials->cases));
         for (int64_t j = 0; trials->condition_count == 1 && j < entry->count; j++)
             hebb_node_add(report, entry->children[j]->name, hebb_node_copy(entry->children[j]));
+        if (study->diagnose)
+            add_diagnosis(report, entry, study->diagnose(&trials->conditions[i], own));
     }
     return HEBB_OK;
 }

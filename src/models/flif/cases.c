@@ -185,7 +185,8 @@ HebbStimulus hebb_case_stimulus(const HebbSchedule *schedule) {
         .steps = {.first = 0, .end = 10}, .probability = 0.4, .strength = HEBB_ONE, .redraw = true};
 }
 
-void hebb_add_diagnosis(HebbNode *entry, int64_t cues, int64_t died, int64_t extraneous) {
-    if (2 * hebb_max(died, extraneous) > cues)
-        hebb_add_string(entry, "diagnosis", died > extraneous ? "dying" : "running away");
+const char *hebb_diagnose_cues(int64_t cues, int64_t died, int64_t extraneous) {
+    if (2 * hebb_max(died, extraneous) <= cues)
+        return NULL;
+    return died > extraneous ? "dying" : "running away";
 }

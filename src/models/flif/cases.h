@@ -30,5 +30,5 @@ void hebb_case_free(HebbCase *drawn);
  * thesis's. */
 HebbStimulus hebb_case_stimulus(const HebbSchedule *schedule);
 
-/* Adds a `diagnosis` to a case's entry in the report, if most of its cues died, or ignited too much. */
-void hebb_add_diagnosis(HebbNode *entry, int64_t cues, int64_t died, int64_t extraneous);
+/* For a study's `diagnose`: whether most cues died, or ignited too much. */
+const char *hebb_diagnose_cues(int64_t cues, int64_t died, int64_t extraneous);

@@ -220,14 +220,18 @@ static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *e
     hebb_add_int(entry, "ignited", hebb_count_value(rows, IGNITED, 1));
     hebb_add_mean(entry, "ignition_step", rows, IGNITION_STEP);
     hebb_add_mean(entry, "final_spikes", rows, FINAL_SPIKES);
+    HebbNode *survivors = rules->alternatives > 1 ? hebb_add_list(entry, "alternatives") : NULL;
+    for (int64_t a = 0; survivors && a < rules->alternatives; a++)
+        hebb_add_int(survivors, NULL, hebb_count_value(rows, ALTERNATIVE, (double)a));
+}
+
+static const char *diagnose(const HebbCondition *condition, HebbRows rows) {
+    const Rules *rules = condition->data;
     int64_t silent = 0;
     for (int64_t i = 0; i < rows.count; i++)
         silent += hebb_row(rows, i)[OUTCOME] == HEBB_MISSING &&
                   hebb_row(rows, i)[FINAL_SPIKES] < (double)rules->ignition;
-    hebb_add_diagnosis(entry, rows.count, silent, hebb_count_value(rows, OUTCOME, HEBB_EXTRANEOUS));
-    HebbNode *survivors = rules->alternatives > 1 ? hebb_add_list(entry, "alternatives") : NULL;
-    for (int64_t a = 0; survivors && a < rules->alternatives; a++)
-        hebb_add_int(survivors, NULL, hebb_count_value(rows, ALTERNATIVE, (double)a));
+    return hebb_diagnose_cues(rows.count, silent, hebb_count_value(rows, OUTCOME, HEBB_EXTRANEOUS));
 }
 
 /* Firing breaks the ties between equal shares of successes, and leads the way while there are none. Even one
@@ -282,6 +286,7 @@ const HebbStudy hebb_study_assemblies = {
     .release = release,
     .run = run,
     .summarise = summarise,
+    .diagnose = diagnose,
     .fitness = fitness,
     .replay = replay,
 };

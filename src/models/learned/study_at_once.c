@@ -111,7 +111,11 @@ static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *e
     hebb_add_int(entry, "missing", sums[CUES] - sums[SUCCESS]);
     hebb_add_int(entry, "strays", sums[STRAYS]);
     hebb_add_share(entry, "success_share", sums[SUCCESS], sums[CUES] + sums[STRAYS]);
-    hebb_add_diagnosis(entry, sums[CUES], sums[DIED], sums[STRAYS]);
+}
+
+static const char *diagnose(const HebbCondition *condition, HebbRows rows) {
+    (void)condition;
+    return hebb_diagnose_cues((int64_t)hebb_column_sum(rows, CUES), (int64_t)hebb_column_sum(rows, DIED), (int64_t)hebb_column_sum(rows, STRAYS));
 }
 
 static double fitness(const HebbCondition *cases, HebbRows rows) {
@@ -131,5 +135,6 @@ const HebbStudy hebb_study_at_once = {
     .release = release,
     .run = run,
     .summarise = summarise,
+    .diagnose = diagnose,
     .fitness = fitness,
 };

@@ -214,7 +214,8 @@ def test_the_report_tells_of_dying_and_running_away(write_job, tmp_path, change,
         assert run(write_job(chain + schedule), tmp_path / name, *options).get("diagnosis") == diagnosis
     assert (f"diagnosis  {diagnosis}" in hebbsim("report", tmp_path / "stimulus").stdout) == bool(diagnosis)
     trials(write_job(chain + f"trials = {{ count = 10; {PAIRS} }};"), tmp_path / "trials", *options)
-    assert report(tmp_path / "trials").get("diagnosis") == diagnosis
+    wanted = [{"name": "two", "diagnosis": diagnosis}] if diagnosis else None
+    assert report(tmp_path / "trials").get("diagnoses") == wanted
 
 
 @pytest.mark.parametrize("name", ["", 'name = "in_rows";'])
