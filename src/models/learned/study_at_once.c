@@ -115,7 +115,8 @@ static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *e
 
 static const char *diagnose(const HebbCondition *condition, HebbRows rows) {
     (void)condition;
-    return hebb_diagnose_cues((int64_t)hebb_column_sum(rows, CUES), (int64_t)hebb_column_sum(rows, DIED), (int64_t)hebb_column_sum(rows, STRAYS));
+    return hebb_diagnose_cues((int64_t)hebb_column_sum(rows, CUES), (int64_t)hebb_column_sum(rows, DIED),
+                              (int64_t)hebb_column_sum(rows, STRAYS));
 }
 
 static double fitness(const HebbCondition *cases, HebbRows rows) {
