@@ -1,4 +1,4 @@
-/* METIS cuts the graph of related primitives into parts of equal work with few pairs between them. Every rank
+/* METIS cuts the graph of primitives into parts of equal work with few synapses between them. Every rank
  * keeps the table of owners: 12 bytes for each primitive of the whole network. */
 #include <math.h>
 #include <metis.h>
@@ -6,9 +6,6 @@
 
 #include "base/memory.h"
 #include "partition/partition.h"
-
-/* METIS has 32-bit indices, and needs some tens of bytes for each entry. */
-enum { MAX_ENTRIES = 200000000 };
 
 extern const HebbPartitionMethod hebb_partition_graph;
 
@@ -32,6 +29,22 @@ HebbPartition hebb_partition_from_table(int64_t primitives, int ranks, int32_t *
     return partition;
 }
 
+/* Whole weights for the edges, whose sum must fit 32 bits. NULL if they are all alike. */
+static idx_t *weigh_edges(const HebbGraph *graph, int64_t entries, int64_t *neighbours) {
+    if (!graph->has_strengths)
+        return NULL;
+    double *strengths = hebb_allocate(entries, sizeof *strengths), total = 0;
+    for (int64_t p = 0, first = 0; p < graph->primitives; p++)
+        first += graph->neighbours(graph->context, p, neighbours, strengths + first);
+    for (int64_t i = 0; i < entries; i++)
+        total += strengths[i];
+    idx_t *weights = hebb_allocate(entries, sizeof *weights);
+    for (int64_t i = 0; i < entries; i++)
+        weights[i] = 1 + (idx_t)(fmin(1, 1e9 / total) * strengths[i]);
+    free(strengths);
+    return weights;
+}
+
 static bool run_metis(const HebbGraph *graph, int64_t entries, idx_t parts, int32_t *owners) {
     idx_t vertices = (idx_t)graph->primitives, constraints = 1, edges_cut = 0;
     idx_t *starts = hebb_allocate(vertices + 1, sizeof *starts),
@@ -39,25 +52,27 @@ static bool run_metis(const HebbGraph *graph, int64_t entries, idx_t parts, int3
     idx_t *weights = hebb_allocate(vertices, sizeof *weights),
           *found = hebb_allocate(vertices, sizeof *found);
     int64_t *neighbours = hebb_allocate(graph->max_degree, sizeof *neighbours);
-    const double total_work = graph->base_work * vertices + graph->neighbour_work * (double)entries;
+    idx_t *edge_weights = weigh_edges(graph, entries, neighbours);
+    const double total_work = hebb_graph_total_work(graph);
     const double scale = fmin(1e9, 100.0 * vertices) / total_work; /* the weights' sum must fit 32 bits */
     for (idx_t p = 0; p < vertices; p++) {
-        const idx_t degree = (idx_t)graph->neighbours(graph->context, p, neighbours);
+        const idx_t degree = (idx_t)graph->neighbours(graph->context, p, neighbours, NULL);
         for (idx_t i = 0; i < degree; i++)
             adjacent[starts[p] + i] = (idx_t)neighbours[i];
         starts[p + 1] = starts[p] + degree;
-        weights[p] = 1 + (idx_t)(scale * hebb_graph_work(graph, p));
+        weights[p] = 1 + (idx_t)(scale * graph->work(graph->context, p, &(int64_t){0}));
     }
 
     /* METIS takes SIGTERM for its own error signal, and puts the old handler back without its flags. */
     struct sigaction handler;
     sigaction(SIGTERM, NULL, &handler);
-    const int outcome = METIS_PartGraphKway(&vertices, &constraints, starts, adjacent, weights, NULL, NULL,
-                                            &parts, NULL, NULL, NULL, &edges_cut, found);
+    const int outcome = METIS_PartGraphKway(&vertices, &constraints, starts, adjacent, weights, NULL,
+                                            edge_weights, &parts, NULL, NULL, NULL, &edges_cut, found);
     sigaction(SIGTERM, &handler, NULL);
 
     for (idx_t p = 0; p < vertices; p++)
         owners[p] = (int32_t)found[p];
+    free(edge_weights);
     free(neighbours);
     free(found);
     free(weights);
@@ -69,19 +84,22 @@ static bool run_metis(const HebbGraph *graph, int64_t entries, idx_t parts, int3
 static HebbStatus cut(HebbPartition *partition, const HebbGraph *graph) {
     const int ranks = partition->ranks;
     int64_t entries = 0;
-    for (int64_t p = 0; p < graph->primitives && graph->primitives <= MAX_ENTRIES; p++)
+    for (int64_t p = 0; p < graph->primitives && graph->primitives <= HEBB_MOST_GRAPH_ENTRIES; p++)
         entries += graph->degree(graph->context, p);
-    if (graph->primitives > MAX_ENTRIES || entries > MAX_ENTRIES)
+    if (graph->primitives > HEBB_MOST_GRAPH_ENTRIES || entries > HEBB_MOST_GRAPH_ENTRIES)
         return hebb_fail(HEBB_BAD_INPUT,
                          "the graph method takes at most %d primitives and %d related pairs; use "
                          "partition.method = \"block\"",
-                         MAX_ENTRIES, MAX_ENTRIES / 2);
+                         HEBB_MOST_GRAPH_ENTRIES, HEBB_MOST_GRAPH_ENTRIES / 2);
 
     int32_t *owners = hebb_allocate(graph->primitives, sizeof *owners);
     /* With only a few primitives for each rank, METIS leaves parts empty and complains on standard output. */
     if (ranks == 1 || entries == 0 || graph->primitives < INT64_C(8) * ranks) {
+        HebbPartition runs;
+        hebb_partition_create(hebb_partition_method("block"), graph, ranks, &runs);
         for (int64_t p = 0; p < graph->primitives; p++)
-            owners[p] = (int32_t)(p * ranks / graph->primitives);
+            owners[p] = hebb_partition_owner(&runs, p);
+        hebb_partition_free(&runs);
     } else if (!run_metis(graph, entries, ranks, owners)) {
         free(owners);
         return hebb_fail(HEBB_FAILED,

@@ -70,8 +70,8 @@ static bool do_all_listen(const HebbSynapses *synapses, int64_t sources) {
     for (int p = 0; p < network->population_count; p++)
         heard += synapses->is_broadcast[p] *
                  (double)(network->populations[p].primitives * network->populations[p].tiles);
-    return (plan->acts[HEBB_UNRELATED] && network->layout.reach == 0) || plan->pathway || plan->never_skips ||
-           heard >= 0.8 * (double)network->total_tiles;
+    return (plan->acts[HEBB_UNRELATED] && network->layout.reach == 0) || hebb_pathway_hears_all(plan) ||
+           plan->never_skips || heard >= 0.8 * (double)network->total_tiles;
 }
 
 void hebb_routes_index(HebbSynapses *synapses) {
@@ -118,15 +118,20 @@ static void add_relatives(HebbSynapses *synapses, int64_t primitive, int *count)
     hebb_partition_locate(partition, primitive, &local);
     if (synapses->reach[local] == REACH_LOCAL)
         return;
-    for (HebbClass c = HEBB_RELATED; c <= HEBB_UNRELATED; c++) {
-        const int64_t partners =
-            synapses->plan->acts[c]
-                ? hebb_scratch_partners(synapses->scratch, &synapses->network->layout, primitive, c)
-                : 0;
-        for (int64_t i = 0; i < partners; i++)
-            add_listener(synapses, hebb_partition_owner(partition, synapses->scratch->relatives[i]), count);
-    }
+    const HebbRuns ranks = hebb_relatives_ranks(&synapses->relatives, primitive);
+    for (const HebbRange *run = ranks.first; run != ranks.end; run++)
+        for (int64_t rank = run->first; rank < run->end; rank++)
+            add_listener(synapses, (int)rank, count);
     synapses->reach[local] = *count > 0 ? REACH_REMOTE : REACH_LOCAL;
+}
+
+static void add_within_reach(HebbSynapses *synapses, int64_t primitive, int *count) {
+    const HebbLayout *layout = &synapses->network->layout;
+    for (int64_t next = primitive - layout->reach; next <= primitive + layout->reach; next++)
+        add_listener(synapses,
+                     hebb_partition_owner(&synapses->domain->partition,
+                                          (next + layout->primitives) % layout->primitives),
+                     count);
 }
 
 const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *count) {
@@ -139,7 +144,9 @@ const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *co
     for (int rank = 0; to_all && rank < synapses->domain->team.ranks; rank++)
         if (hebb_partition_count(&synapses->domain->partition, rank) > 0)
             add_listener(synapses, rank, count);
-    if (!to_all && (plan->acts[HEBB_RELATED] || plan->acts[HEBB_UNRELATED]))
+    if (plan->network->layout.reach > 0)
+        add_within_reach(synapses, hebb_tile_primitive(synapses->network, tile), count);
+    else if (!to_all && plan->acts[HEBB_RELATED])
         add_relatives(synapses, hebb_tile_primitive(synapses->network, tile), count);
     for (int64_t i = first_link(routes, tile); i < routes->count && routes->links[i].from == tile; i++)
         add_listener(synapses, (int)routes->links[i].to, count);
@@ -155,6 +162,19 @@ static void wake_primitive(HebbSynapses *synapses, HebbAwake *awake, int64_t pri
     for (int64_t tile = local * synapses->network->tiles; tile < (local + 1) * synapses->network->tiles;
          tile++)
         hebb_awake_add(awake, tile);
+}
+
+static void wake_relatives(HebbSynapses *synapses, HebbAwake *awake, int64_t primitive) {
+    const int64_t tiles = synapses->network->tiles;
+    const HebbRuns own = hebb_relatives_own(&synapses->relatives, primitive);
+    for (const HebbRange *run = own.first; run != own.end; run++)
+        hebb_awake_add_run(awake, run->first * tiles, run->end * tiles);
+}
+
+static void wake_within_reach(HebbSynapses *synapses, HebbAwake *awake, int64_t primitive, HebbClass c) {
+    const int64_t count = hebb_scratch_partners(synapses->scratch, &synapses->network->layout, primitive, c);
+    for (int64_t i = 0; i < count; i++)
+        wake_primitive(synapses, awake, synapses->scratch->relatives[i]);
 }
 
 static void wake_over_generated(HebbSynapses *synapses, HebbAwake *awake, const HebbFiring *firing,
@@ -173,15 +193,17 @@ static void wake_over_generated(HebbSynapses *synapses, HebbAwake *awake, const 
         woken_by[c] = primitive; /* its other tiles follow, and need not do this again */
         if (c == HEBB_WITHIN)
             wake_primitive(synapses, awake, primitive);
-        const bool is_listed = hebb_layout_lists(&synapses->network->layout, c);
-        if (c == HEBB_UNRELATED && !is_listed)
+        else if (synapses->network->layout.reach > 0)
+            wake_within_reach(synapses, awake, primitive, c);
+        else if (c == HEBB_UNRELATED)
             hebb_awake_add_all(awake);
-        const int64_t count =
-            is_listed ? hebb_scratch_partners(synapses->scratch, &synapses->network->layout, primitive, c)
-                      : 0;
-        for (int64_t i = 0; i < count; i++)
-            wake_primitive(synapses, awake, synapses->scratch->relatives[i]);
+        else
+            wake_relatives(synapses, awake, primitive);
     }
+}
+
+int64_t hebb_synapses_lookups(const HebbSynapses *synapses) {
+    return synapses->relatives.lookups;
 }
 
 void hebb_synapses_receive(HebbSynapses *synapses, const HebbSpikes *spikes, HebbAwake *awake) {
@@ -189,10 +211,11 @@ void hebb_synapses_receive(HebbSynapses *synapses, const HebbSpikes *spikes, Heb
     int64_t woken_by[HEBB_RELATIONS] = {-1, -1, -1};
     synapses->spikes = spikes;
     synapses->passes++;
-    if (synapses->pathway && spikes->count > 0 && synapses->plan->pathway->listen)
-        synapses->plan->pathway->listen(synapses->pathway, spikes);
-    if (synapses->pathway && spikes->count > 0)
+    if (hebb_pathway_is_due(synapses)) {
+        if (synapses->plan->pathway->listen)
+            synapses->plan->pathway->listen(synapses->pathway, spikes);
         hebb_awake_add_all(awake);
+    }
     const bool may_wake = wakes->count > 0 || hebb_network_is_generated(synapses->network);
     for (int64_t i = 0; may_wake && i < spikes->count && awake->count < awake->tiles; i++) {
         const HebbFiring *firing = hebb_spikes_at(spikes, i);
