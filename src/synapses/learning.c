@@ -146,6 +146,8 @@ void hebb_learn(const HebbSynapses *synapses, int thread, int64_t local_tile, in
     const HebbLearning *learning = &synapses->plan->learning;
     const HebbFiring *post = hebb_spikes_find(synapses->spikes, tile);
     HebbScratch *scratch = &synapses->scratch[thread];
+    if (synapses->tables[local_tile].panels)
+        return; /* they have learned as they delivered */
     if (!hebb_set_limits(learning, HEBB_SET_WIRING, HEBB_SENDER_TOTAL)) /* or they are stored already */
         store_changing_blocks(synapses, thread, local_tile, tile);
     HebbLearningStep step = {.rate = learning->rate, .ahead = &scratch->ahead};

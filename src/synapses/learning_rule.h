@@ -30,6 +30,17 @@ typedef struct {
     const HebbGain *gains; /* under a limit: of each sender that fired, or else of each receiver */
 } HebbLearningStep;
 
+/* Part of a slice of a panel (panels.h): `count` vectors of synapses, whose weights must stay within -1..1.
+ */
+typedef struct {
+    const void *parameters;
+    int32_t rate;
+    int count;
+    uint32_t *words;
+    const int32_t *senders; /* all ones for each synapse whose sender fired */
+    uint32_t receivers;     /* a bit for each lane whose receiver did */
+} HebbLearningSlice;
+
 /* Some of the synapses of a cell that has fired, in a set that is held in rows. */
 typedef struct {
     const void *parameters;
@@ -60,6 +71,7 @@ typedef struct HebbLearningRule {
 
     /* A rule has a form for blocks, for rows, or both; the two must then agree to the bit. */
     void (*learn)(HebbBlockView block, const HebbLearningStep *step);
+    void (*learn_slice)(const HebbLearningSlice *slice); /* optional: the same, and faster for a busy tile */
 
     /* For a rule of blocks that limits a total; it cannot be `by_receiver`. Before any weight of the step
      * changes, the first adds a block's weights to the totals of its senders that `fired`, or else of all its

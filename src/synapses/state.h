@@ -10,6 +10,8 @@
 #include "synapses/staging.h"
 #include "synapses/totals.h"
 
+enum { HEBB_CACHED_CELLS = 1 << 16 }; /* whose generated input is worked on together */
+
 /* A thread's scratch space. */
 typedef struct {
     HebbInputSums sums;
@@ -20,6 +22,7 @@ typedef struct {
     HebbAhead ahead;
     double learned_bytes; /* in this pass */
     int64_t *senders, sender_capacity;
+    uint16_t *counts;
     HebbStaging staging;
 } HebbScratch;
 
@@ -98,6 +101,7 @@ struct HebbSynapses {
     bool *is_broadcast; /* by population: any rank may need its spikes, over windows */
 
     const HebbSpikes *spikes; /* that are being delivered */
+    bool is_learning;         /* from them, in this pass */
     int64_t passes;           /* over the tiles, so far */
     HebbScratch *scratch;     /* of each thread */
 

@@ -8,6 +8,7 @@
 #include "base/fixed.h"
 #include "base/simd.h"
 #include "synapses/learning_rule.h"
+#include "synapses/panels.h"
 
 enum { CODE_FIRED = 1, CODE_INHIBITORY = 2, LINE_WORDS = 16 };
 
@@ -119,6 +120,40 @@ HEBB_INLINE void learn(HebbBlockView block, const HebbLearningStep *step, bool b
         sweep_block(block, step, by_receiver, false);
 }
 
+HEBB_INLINE void sweep_slice(const HebbLearningSlice *slice, bool by_receiver, bool is_single) {
+    const double rate = hebb_from_fixed(slice->rate), double_rate = rate * (1 + 0x1p-48);
+    const float single_rate = (float)(rate * (1 + 0x1p-23));
+    const HebbInts post = hebb_bit_lanes(slice->receivers), reward = post & HEBB_ONE;
+    const int32_t *senders = slice->senders;
+    uint32_t *const end = slice->words + (ptrdiff_t)slice->count * HEBB_LANES;
+    for (uint32_t *words = slice->words; words < end; words += HEBB_LANES, senders += HEBB_LANES) {
+        const HebbInts synapses = hebb_load_ints(words), pre = hebb_load_ints(senders),
+                       gaps = (pre & reward) - (((synapses & HEBB_PANEL_INHIBITORY) != 0) & HEBB_ONE) -
+                              (synapses >> HEBB_PANEL_WEIGHT_SHIFT),
+                       moves = is_single ? hebb_round_singles(gaps, single_rate)
+                                         : hebb_round_doubles(gaps, double_rate);
+        hebb_store_ints(words,
+                        (HebbInts)((HebbWords)synapses + ((HebbWords)(moves & (by_receiver ? post : pre))
+                                                          << HEBB_PANEL_WEIGHT_SHIFT)));
+    }
+}
+
+HEBB_INLINE void learn_slice(const HebbLearningSlice *slice, bool by_receiver) {
+    if (slice->rate > 0 && HEBB_ONE % slice->rate == 0)
+        sweep_slice(slice, by_receiver, true);
+    else
+        sweep_slice(slice, by_receiver, false);
+}
+
+static void post_not_pre_slice(const HebbLearningSlice *slice) {
+    if (slice->receivers)
+        learn_slice(slice, true);
+}
+
+static void pre_not_post_slice(const HebbLearningSlice *slice) {
+    learn_slice(slice, false);
+}
+
 static void post_not_pre(HebbBlockView block, const HebbLearningStep *step) {
     learn(block, step, true);
 }
@@ -131,12 +166,14 @@ const HebbLearningRule HEBB_PER_ISA(hebb_post_not_pre) = {.name = "post-not-pre"
                                                           .by_receiver = true,
                                                           .version_1_kind = 2,
                                                           .learn = post_not_pre,
+                                                          .learn_slice = post_not_pre_slice,
                                                           .needs = needs,
                                                           .on_receiver = learn_row,
                                                           .simultaneous = true};
 const HebbLearningRule HEBB_PER_ISA(hebb_pre_not_post) = {.name = "pre-not-post",
                                                           .version_1_kind = 3,
                                                           .learn = pre_not_post,
+                                                          .learn_slice = pre_not_post_slice,
                                                           .needs = needs,
                                                           .on_sender = learn_row,
                                                           .simultaneous = true};
