@@ -7,6 +7,7 @@
 #include "network/group.h"
 #include "network/projection.h"
 #include "parallel/sort.h"
+#include "synapses/builder.h"
 #include "synapses/edit.h"
 
 static HebbStatus read_lesion(const HebbNetwork *network, const HebbNode *given, HebbLesion *lesion) {

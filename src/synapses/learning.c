@@ -165,7 +165,7 @@ void hebb_learning_pause(HebbSynapses *synapses, bool is_paused) {
 bool hebb_learning_begin(HebbSynapses *synapses, int64_t step) {
     const bool learns = !synapses->storage.crowded && !synapses->is_paused &&
                         hebb_ranges_contain(&synapses->plan->learning.steps, step);
-    synapses->has_stored |= learns;
+    synapses->has_stored |= synapses->is_learning = learns;
     return learns;
 }
 
