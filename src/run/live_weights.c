@@ -6,6 +6,7 @@
 #include "network/group.h"
 #include "network/projection.h"
 #include "run/live_log.h"
+#include "synapses/builder.h"
 #include "synapses/edit.h"
 #include "synapses/set_plan.h"
 #include "synapses/synapses.h"
