@@ -30,6 +30,14 @@ static void silence(HebbEngine *engine, const Draw *draw) {
                 hebb_set_bit(engine->silenced[walk.local_tile], walk.offset + cell - walk.first);
 }
 
+bool hebb_lesions_cut_synapses(const HebbEngine *engine, int64_t step) {
+    const HebbLesions *all = &engine->plan->lesions;
+    for (int64_t i = engine->lesions_made; i < all->count && all->lesions[i].start <= step; i++)
+        if (all->lesions[i].set >= 0)
+            return true;
+    return false;
+}
+
 void hebb_lesions_make(HebbEngine *engine, int64_t step) {
     const HebbLesions *all = &engine->plan->lesions;
     for (; engine->lesions_made < all->count && all->lesions[engine->lesions_made].start <= step;
@@ -42,7 +50,7 @@ void hebb_lesions_make(HebbEngine *engine, int64_t step) {
             silence(engine, &draw);
             continue;
         }
-        hebb_engine_settle(engine);
+        
         hebb_synapses_edit_set(engine->synapses, lesion->set, (HebbEditor){survives, &draw});
         hebb_synapses_connect(engine->synapses); /* which cannot fail on fewer synapses */
     }

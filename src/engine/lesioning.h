@@ -3,6 +3,9 @@
 
 #include "engine/state.h"
 
+/* Whether any that is due by this step removes synapses. The engine must then be settled first. */
+bool hebb_lesions_cut_synapses(const HebbEngine *engine, int64_t step);
+
 /* Makes those that start by this step, unless the engine has. Collective. */
 void hebb_lesions_make(HebbEngine *engine, int64_t step);
 
