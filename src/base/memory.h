@@ -50,3 +50,6 @@ int64_t hebb_lower_bound(const void *records, int64_t count, size_t record_bytes
 
 /* Sorts `values`, drops the repeats, and returns how many are left. */
 int64_t hebb_sort_unique(int64_t *values, int64_t count);
+
+/* The end of an array that is NULL while it is empty. C17 does not define NULL + 0. */
+#define HEBB_END(items, count) ((items) ? (items) + (count) : (items))

@@ -158,7 +158,7 @@ static void touch_spontaneous(HebbStimuli *stimuli, const HebbStimulus *stimulus
     for (int thread = 0; thread < threads; thread++)
         draw_spontaneous(stimuli, &stimuli->picks[thread], step);
     for (HebbPicks *picks = stimuli->picks; picks < stimuli->picks + threads; picks++) {
-        for (const int64_t *cell = picks->cells; cell < picks->cells + picks->count; cell++)
+        for (const int64_t *cell = picks->cells; cell < HEBB_END(picks->cells, picks->count); cell++)
             touch(stimuli, &stimuli->schedule->certain, *cell / HEBB_TILE_CELLS,
                   (int)(*cell % HEBB_TILE_CELLS), (int)(*cell % HEBB_TILE_CELLS) + 1);
         stimuli->draws += picks->draws;

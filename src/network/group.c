@@ -11,7 +11,8 @@ static void add_cells(const HebbNetwork *network, HebbRanges *cells, int64_t fir
 }
 
 void hebb_group_of_assemblies(const HebbNetwork *network, const HebbRanges *primitives, HebbRanges *cells) {
-    for (const HebbRange *range = primitives->ranges; range < primitives->ranges + primitives->count; range++)
+    for (const HebbRange *range = primitives->ranges; range < HEBB_END(primitives->ranges, primitives->count);
+         range++)
         add_cells(network, cells, hebb_primitive_first_cell(network, range->first),
                   hebb_primitive_first_cell(network, range->end) + network->shared_cells);
     hebb_ranges_sort(cells);

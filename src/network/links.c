@@ -68,7 +68,8 @@ HebbSink hebb_links_sink(HebbPrimitiveLinks *links) {
 }
 
 /* Has one cell in every so many draw its synapses: by the projector, or else by the wiring rule. */
-static void sample(HebbPrimitiveLinks *links, const HebbProjector *projector, HebbDraw *draw, double synapses) {
+static void sample(HebbPrimitiveLinks *links, const HebbProjector *projector, HebbDraw *draw,
+                   double synapses) {
     const HebbNetwork *network = links->network;
     const int64_t cells = projector ? hebb_ranges_size(projector->own) : network->total_cells;
     const HebbPopulation *population =
@@ -78,10 +79,12 @@ static void sample(HebbPrimitiveLinks *links, const HebbProjector *projector, He
     for (int64_t first = 0; first < cells; first += stride) {
         const int64_t among = hebb_min(stride, cells - first),
                       number = first + hebb_random_below(&links->random, among),
-                      cell = projector ? hebb_ranges_member(projector->own, projector->own_ends, number) : number;
+                      cell = projector ? hebb_ranges_member(projector->own, projector->own_ends, number)
+                                       : number;
         links->worth = (double)among;
         if (projector)
-            hebb_projector_draw(projector, (HebbRange){.first = cell, .end = cell + 1}, hebb_links_sink(links));
+            hebb_projector_draw(projector, (HebbRange){.first = cell, .end = cell + 1},
+                                hebb_links_sink(links));
         else
             network->rule->draw(draw, cell);
     }
@@ -90,16 +93,18 @@ static void sample(HebbPrimitiveLinks *links, const HebbProjector *projector, He
 
 HebbPrimitiveLinks *hebb_links_begin(const HebbNetwork *network, uint64_t wiring_seed) {
     HebbPrimitiveLinks *links = hebb_allocate(1, sizeof *links);
-    *links = (HebbPrimitiveLinks){network, .received = hebb_allocate(network->primitives, sizeof(double)), .least = 1,
-                                  .worth = 1, .random = hebb_random(0, HEBB_PURPOSE('l', 'i', 'n', 'k'), 0, 0)};
-    /* Scattered wiring has nothing to cut along, and a rule that begins with the whole network takes too long. */
+    *links = (HebbPrimitiveLinks){network, .received = hebb_allocate(network->primitives, sizeof(double)),
+                                  .least = 1, .worth = 1,
+                                  .random = hebb_random(0, HEBB_PURPOSE('l', 'i', 'n', 'k'), 0, 0)};
+    /* Scattered wiring has nothing to cut along, and a rule that begins with the whole network takes too
+     * long. */
     if (network->rule->draw && !network->is_scattered && !network->rule->begin) {
         HebbDraw draw = hebb_draw_begin(network, wiring_seed, hebb_links_sink(links), NULL);
         sample(links, NULL, &draw, network->stored_synapses);
         hebb_draw_end(&draw);
     }
     for (const HebbProjection *projection = network->projections;
-         projection < network->projections + network->projection_count; projection++) {
+         projection < HEBB_END(network->projections, network->projection_count); projection++) {
         if (projection->rule == HEBB_PROJECT_FILE)
             continue;
         HebbProjector projector = hebb_projector_open(network, projection, wiring_seed);
@@ -119,7 +124,8 @@ void hebb_links_finish(HebbPrimitiveLinks *links) {
         if (hebb_layout_relation(&network->layout, links->links[i].from, links->links[i].to) != HEBB_RELATED)
             append(links, links->links[i]);
     for (int64_t i = 0, kept = links->count; i < kept; i++)
-        append(links, (HebbPrimitiveLink){links->links[i].to, links->links[i].from, links->links[i].synapses});
+        append(links,
+               (HebbPrimitiveLink){links->links[i].to, links->links[i].from, links->links[i].synapses});
     merge(links);
     links->starts = hebb_allocate(network->primitives + 1, sizeof *links->starts);
     for (int64_t i = 0; i < links->count; i++)

@@ -50,7 +50,7 @@ static int64_t count_partners(const HebbNetwork *network, const HebbProjection *
     if (projection->pairs == HEBB_PAIRS_ALL) {
         *sum = (double)fewest * (double)hebb_ranges_size(cells);
         for (const HebbRange *range = cells->ranges;
-             !projection->self_connections && range < cells->ranges + cells->count; range++) {
+             !projection->self_connections && range < HEBB_END(cells->ranges, cells->count); range++) {
             const int64_t next = hebb_ranges_find(others, range->first);
             if (next < others->count && others->ranges[next].first < range->end)
                 return fewest - 1;
@@ -59,7 +59,7 @@ static int64_t count_partners(const HebbNetwork *network, const HebbProjection *
     }
     *sum = 0;
     int64_t *ends = hebb_ranges_number(others);
-    for (const HebbRange *range = cells->ranges; range < cells->ranges + cells->count; range++) {
+    for (const HebbRange *range = cells->ranges; range < HEBB_END(cells->ranges, cells->count); range++) {
         for (int64_t cell = range->first, end; cell < range->end; cell = end) { /* a primitive at a time */
             end = hebb_min(range->end,
                            hebb_primitive_first_cell(network, hebb_cell_primitive(network, cell) + 1));
@@ -232,14 +232,13 @@ HebbStatus hebb_projections_read(HebbNetwork *network) {
 
 void hebb_projections_free(HebbNetwork *network) {
     for (HebbProjection *projection = network->projections;
-         projection < network->projections + network->projection_count; projection++) {
+         projection < HEBB_END(network->projections, network->projection_count); projection++) {
         hebb_ranges_free(&projection->from);
         hebb_ranges_free(&projection->to);
         hebb_ranges_free(&projection->open);
         free(projection->name);
     }
     free(network->projections);
-    
 }
 
 const HebbProjection *hebb_projection_find(const HebbNetwork *network, const char *name) {

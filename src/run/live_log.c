@@ -26,7 +26,7 @@ static bool begin_line(HebbLive *live, const char *action) {
         hebb_text_append(&live->log, "\n", 1);
         free(job);
     }
-    hebb_text_format(&live->log, "%" PRId64 "\t%s", hebb_live_steps(live), action);
+    hebb_text_format(&live->log, "%" PRId64 "\t%s", hebb_engine_progress(live->engine)->step, action);
     return true;
 }
 

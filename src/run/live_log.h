@@ -2,7 +2,7 @@
  * docs/formats.md gives the layout. */
 #pragma once
 
-#include "run/live.h"
+#include "run/live_state.h"
 
 #define HEBB_LOG_PATH "/run/log"
 

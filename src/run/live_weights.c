@@ -272,7 +272,8 @@ static HebbStatus make_changes(HebbLive *live, Entries *changes) {
     const int sets = changes->plan->network.set_count;
     const HebbEditor editor = {give_new_weight, changes};
     int64_t *in_bundle = hebb_allocate(sets, sizeof *in_bundle), edited = -1, local;
-    for (const Entry *change = changes->entries; change < changes->entries + changes->count; change++) {
+    for (const Entry *change = changes->entries; change < HEBB_END(changes->entries, changes->count);
+         change++) {
         locate(live, &change->connection, &local);
         if (!hebb_synapses_are_in_blocks(synapses, (int)change->order))
             in_bundle[change->order] = true;

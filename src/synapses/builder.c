@@ -246,7 +246,7 @@ static void draw_all(HebbBuilder *builder) {
     if (draws_wiring)
         draw_set(drawers, threads, HEBB_SET_WIRING, NULL);
     for (const HebbProjection *projection = network->projections;
-         projection < network->projections + network->projection_count; projection++) {
+         projection < HEBB_END(network->projections, network->projection_count); projection++) {
         if (builder->given[projection->set] || projection->rule == HEBB_PROJECT_FILE ||
             synapses->bundles[projection->set].form == HEBB_IN_WINDOWS)
             continue;

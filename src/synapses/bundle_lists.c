@@ -102,7 +102,8 @@ static void list_windows(const HebbBundle *bundle, Cells cells, HebbSynapseVisit
     const HebbRanges *from = &bundle->set->projection->from, *to = &bundle->set->projection->to;
     const int64_t end = cells.first + cells.cells;
     for (int64_t i = hebb_ranges_find(to, cells.first); i < to->count && to->ranges[i].first < end; i++)
-        for (const HebbRange *senders = from->ranges; senders < from->ranges + from->count; senders++)
+        for (const HebbRange *senders = from->ranges; senders < HEBB_END(from->ranges, from->count);
+             senders++)
             for (int64_t sender = senders->first; sender < senders->end; sender++)
                 hebb_windows_list(
                     &bundle->windows, sender,

@@ -137,7 +137,8 @@ void hebb_bundle_close(HebbBundle *bundle) {
 /* The greatest sum of the sizes of the weights into one cell. */
 static double largest_sum(const HebbBundle *bundle, const HebbRowTable *table) {
     double *sums = hebb_allocate(table->cells, sizeof *sums), largest = 0;
-    for (const HebbRowGroup *group = table->groups; group < table->groups + table->group_count; group++) {
+    for (const HebbRowGroup *group = table->groups; group < HEBB_END(table->groups, table->group_count);
+         group++) {
         const void *targets = hebb_group_targets(table, group);
         for (uint32_t i = 0; i < group->starts[group->rows]; i++) {
             double *sum = &sums[hebb_row_target(targets, table->is_wide, i)];

@@ -8,7 +8,7 @@ void hebb_history_lengthen(HebbHistory *history, int64_t length, int words, size
     HebbSpikes *steps = hebb_allocate(length, sizeof *steps);
     for (int64_t i = 0; i < length; i++)
         steps[i] = (HebbSpikes){.words = words, .record_bytes = record_bytes};
-    for (HebbSpikes *old = history->steps; old < history->steps + history->length; old++) {
+    for (HebbSpikes *old = history->steps; old < HEBB_END(history->steps, history->length); old++) {
         HebbSpikes *place = &steps[old->step % length];
         const bool stays = old->count > 0 && old->step >= place->step;
         hebb_spikes_free(stays ? place : old);

@@ -153,8 +153,13 @@ static void add_same_weights(const HebbBundle *bundle, Volley volley, HebbPiece 
         const int64_t *sender = &volley.senders[i];
         const HebbPartners partners =
             hebb_projection_partners(projection, windows->from, *sender, windows->to);
-        if (projection->pairs != HEBB_PAIRS_BETWEEN)
-            add_volley((Volley){windows, sender, 1, -volley.weight, NULL}, piece, partners.hole, sums);
+        if (projection->pairs != HEBB_PAIRS_BETWEEN && partners.hole.first < partners.hole.end &&
+            *sender >= piece.cells.first && *sender < piece.cells.end) {
+            const uint32_t place =
+                hebb_windows_place(windows, hebb_windows_pane(windows, partners.hole), *sender);
+            sums[piece.local + *sender - piece.cells.first] -=
+                *hebb_windows_seek(windows, place) == place ? volley.weight : 0;
+        }
         together++;
         if (projection->pairs == HEBB_PAIRS_ALL ||
             (i + 1 < volley.count && (sender[1] - windows->from->first_cell) / windows->from->cells ==

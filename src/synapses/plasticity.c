@@ -2,22 +2,15 @@
 
 #include <string.h>
 
-
 enum { BATCH = 256 };
-
-
-
-
-
-
-
 
 void hebb_plasticity_restart(HebbBundle *bundle) {
     if (bundle->traces)
         memset(bundle->traces, 0, (size_t)bundle->input->cells * sizeof *bundle->traces);
     for (const HebbRowTable *table = bundle->tables;
-         bundle->has_states && table < bundle->tables + bundle->table_count; table++)
-        for (const HebbRowGroup *group = table->groups; group < table->groups + table->group_count; group++)
+         bundle->has_states && table < HEBB_END(bundle->tables, bundle->table_count); table++)
+        for (const HebbRowGroup *group = table->groups; group < HEBB_END(table->groups, table->group_count);
+             group++)
             memset(group->states, 0, group->rows * sizeof *group->states);
 }
 
@@ -125,7 +118,8 @@ void hebb_plasticity_normalise(const HebbBundle *bundle, const HebbRowTable *tab
                  most = bundle->plan->needs.most_weight > 0 ? bundle->plan->needs.most_weight * unit : total;
     int64_t *sums = hebb_allocate(table->cells, sizeof *sums);
     for (int pass = 0; pass < 2; pass++) {
-        for (const HebbRowGroup *group = table->groups; group < table->groups + table->group_count; group++) {
+        for (const HebbRowGroup *group = table->groups; group < HEBB_END(table->groups, table->group_count);
+             group++) {
             const void *targets = hebb_group_targets(table, group);
             HebbStoredWeight *weights = hebb_group_weights(group);
             for (uint32_t i = 0; i < group->starts[group->rows]; i++) {

@@ -33,7 +33,8 @@ static bool *mark_chosen(const HebbDomain *domain, const HebbBundle *bundle, con
 
 static void sum_table(const HebbBundle *bundle, const HebbRowTable *table, const bool *is_chosen,
                       HebbProjectionSum *sum) {
-    for (const HebbRowGroup *group = table->groups; group < table->groups + table->group_count; group++) {
+    for (const HebbRowGroup *group = table->groups; group < HEBB_END(table->groups, table->group_count);
+         group++) {
         const void *targets = hebb_group_targets(table, group);
         for (uint32_t i = 0; i < group->starts[group->rows]; i++)
             if (is_chosen[table->first + hebb_row_target(targets, table->is_wide, i)])
@@ -56,7 +57,7 @@ static bool has_one_weight(const HebbBundle *bundle) {
 }
 
 static bool overlap(const HebbRanges *a, const HebbRanges *b) {
-    for (const HebbRange *range = a->ranges; range < a->ranges + a->count; range++) {
+    for (const HebbRange *range = a->ranges; range < HEBB_END(a->ranges, a->count); range++) {
         const int64_t next = hebb_ranges_find(b, range->first);
         if (next < b->count && b->ranges[next].first < range->end)
             return true;

@@ -88,8 +88,8 @@ void hebb_routes_index(HebbSynapses *synapses) {
     for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
         synapses->is_broadcast[(*each)->set->from - synapses->network->populations] |=
             (*each)->form == HEBB_IN_WINDOWS;
-        for (const HebbRowTable *table = (*each)->tables; table < (*each)->tables + (*each)->table_count;
-             table++)
+        for (const HebbRowTable *table = (*each)->tables;
+             table < HEBB_END((*each)->tables, (*each)->table_count); table++)
             for (int64_t g = 0; g < table->group_count; g++)
                 add_source(synapses, &sources, table->groups[g].key >> HEBB_DELAY_BITS);
     }

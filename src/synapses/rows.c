@@ -27,7 +27,8 @@ void hebb_row_table_add_columns(HebbRowTable *table) {
         return;
     int64_t *starts = hebb_allocate(table->cells + 2, sizeof *starts);
     table->columns = hebb_reallocate(NULL, table->synapses, sizeof *table->columns);
-    for (const HebbRowGroup *group = table->groups; group < table->groups + table->group_count; group++) {
+    for (const HebbRowGroup *group = table->groups; group < HEBB_END(table->groups, table->group_count);
+         group++) {
         const void *targets = hebb_group_targets(table, group);
         for (uint32_t i = 0; i < group->starts[group->rows]; i++)
             starts[hebb_row_target(targets, table->is_wide, i) + 2]++;

@@ -10,7 +10,7 @@ enum { DENSE_ROW = 32, FEWEST_SPARSE_CELLS = 4096 };
 
 static void keep_common(HebbRanges *steps, const HebbRanges *others) {
     HebbRanges common = {0};
-    for (const HebbRange *range = steps->ranges; range < steps->ranges + steps->count; range++)
+    for (const HebbRange *range = steps->ranges; range < HEBB_END(steps->ranges, steps->count); range++)
         for (int64_t i = hebb_ranges_find(others, range->first);
              i < others->count && others->ranges[i].first < range->end; i++)
             hebb_ranges_add(&common, hebb_max(range->first, others->ranges[i].first),

@@ -35,7 +35,7 @@ static void make_room(HebbStaging *staging) {
     memset(staging->groups + before, 0, (size_t)(staging->capacity - before) * sizeof(Staged));
     free(staging->slots);
     staging->slots = hebb_allocate(2 * staging->capacity, sizeof *staging->slots);
-    for (const Staged *group = staging->groups; group < staging->groups + staging->count; group++)
+    for (const Staged *group = staging->groups; group < HEBB_END(staging->groups, staging->count); group++)
         *find_slot(staging, group->table, group->key, group->inhibitory) =
             (uint32_t)(group - staging->groups) + 1;
 }
@@ -107,11 +107,11 @@ void hebb_staging_count_pairs(const HebbStaging *staging, const HebbBundle *bund
 
 void hebb_staging_take(HebbStaging *staging, const HebbNetwork *network, const HebbBundle *bundle,
                        HebbSink sink) {
-    for (Staged *group = staging->groups; group < staging->groups + staging->count; group++) {
+    for (Staged *group = staging->groups; group < HEBB_END(staging->groups, staging->count); group++) {
         if (!belongs(group, bundle))
             continue;
         const int64_t first = hebb_tile_first_cell(network, group->key >> HEBB_DELAY_BITS);
-        for (const uint64_t *entry = group->entries; entry < group->entries + group->count; entry++)
+        for (const uint64_t *entry = group->entries; entry < HEBB_END(group->entries, group->count); entry++)
             sink.add(sink.context, &(HebbSynapse){.source = first + (int64_t)(*entry >> SENDER_SHIFT),
                                                   .target = group->table->first + target_of(*entry),
                                                   .weight = (int32_t)(uint32_t)*entry,

@@ -7,10 +7,10 @@
 #include "base/fixed.h"
 #include "config/limits.h"
 #include "synapses/bundle_lists.h"
+#include "synapses/bundle_setup.h"
 #include "synapses/generated.h"
 #include "synapses/inland.h"
 #include "synapses/routes.h"
-#include "synapses/bundle_setup.h"
 
 enum { BLOCK_HEAD_WORDS = 3, WIDE_SHIFT = 16, SET_SHIFT = 17, VERSION_1_KINDS = 4 };
 
@@ -172,8 +172,10 @@ static void copy_weights(HebbBundle *bundle, bool restores) {
         count += bundle->tables[t].synapses;
     HebbStoredWeight *kept = bundle->kept_weights =
         hebb_reallocate(bundle->kept_weights, count, sizeof *kept);
-    for (const HebbRowTable *table = bundle->tables; table < bundle->tables + bundle->table_count; table++) {
-        for (const HebbRowGroup *group = table->groups; group < table->groups + table->group_count; group++) {
+    for (const HebbRowTable *table = bundle->tables; table < HEBB_END(bundle->tables, bundle->table_count);
+         table++) {
+        for (const HebbRowGroup *group = table->groups; group < HEBB_END(table->groups, table->group_count);
+             group++) {
             HebbStoredWeight *weights = hebb_group_weights(group);
             memcpy(restores ? weights : kept, restores ? kept : weights,
                    group->starts[group->rows] * sizeof *kept);

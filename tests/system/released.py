@@ -8,7 +8,7 @@ from launch import JOBS, ROOT, check, datasets, hebbsim, report
 RECORDS = sorted(ROOT.glob("tests/models/*/released/record.json"))
 
 # Fields that tell of the launch or estimate a size, and not of the job's results.
-LAUNCH_FIELDS = {"seconds", "launch_seconds", "ranks", "threads", "hebbsim_version", "build"}
+LAUNCH_FIELDS = {"seconds", "launch_seconds", "ranks", "threads", "hebbsim_version", "build", "counters"}
 MEMORY_FIELDS = {
     "peak_bytes",
     "peak_bytes_per_rank",

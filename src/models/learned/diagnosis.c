@@ -36,7 +36,7 @@ static bool take_row(void *context, int64_t step, int64_t primitive, int64_t cou
 
 static int64_t count_primitives(const HebbNetwork *network, const HebbRanges *cells) {
     int64_t count = 0, last = -1;
-    for (const HebbRange *range = cells->ranges; range < cells->ranges + cells->count; range++) {
+    for (const HebbRange *range = cells->ranges; range < HEBB_END(cells->ranges, cells->count); range++) {
         const int64_t first = hebb_max(hebb_cell_primitive(network, range->first), last + 1);
         last = hebb_cell_primitive(network, range->end - 1);
         count += last + 1 - first;

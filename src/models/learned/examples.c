@@ -74,7 +74,7 @@ static HebbStatus read_value(HebbCsv *csv, int64_t index, bool is_label, Column 
     return status;
 }
 
-static HebbStatus read_rows(HebbCsv *csv, const HebbCsvColumn *headings, Sheet *sheet) {
+static HebbStatus read_rows(HebbCsv *csv, const int64_t *indices, Sheet *sheet) {
     const int width = sheet->column_count;
     HebbStatus status;
     while ((status = hebb_csv_next(csv)) == HEBB_OK && csv->field_count > 0) {
@@ -83,7 +83,7 @@ static HebbStatus read_rows(HebbCsv *csv, const HebbCsvColumn *headings, Sheet *
                                 MOST_EXAMPLES);
         sheet->values = hebb_grow(sheet->values, &sheet->capacity, ++sheet->rows * width, sizeof(Value));
         for (int c = 0; c < width && status == HEBB_OK; c++)
-            status = read_value(csv, headings[c].index, c == width - 1, &sheet->columns[c],
+            status = read_value(csv, indices[c], c == width - 1, &sheet->columns[c],
                                 &sheet->values[(sheet->rows - 1) * width + c]);
         if (status != HEBB_OK)
             break;
@@ -91,7 +91,7 @@ static HebbStatus read_rows(HebbCsv *csv, const HebbCsvColumn *headings, Sheet *
     return status;
 }
 
-/* A name as HebbCsvColumn wants it. A new string. */
+/* A name as hebb_csv_is_named wants it. A new string. */
 static char *spell_heading(const char *name) {
     char *heading = hebb_copy_string(name), *end = heading;
     for (; *name; name++)
@@ -103,23 +103,52 @@ static char *spell_heading(const char *name) {
     return heading;
 }
 
+/* The first of the sheet's columns that the current row does not name; their number if it names all. */
+static int match_header(const HebbCsv *csv, const Sheet *sheet, int64_t *indices) {
+    for (int c = 0; c < sheet->column_count; c++) {
+        char *heading = spell_heading(sheet->columns[c].name);
+        indices[c] = 0;
+        while (indices[c] < csv->field_count && !hebb_csv_is_named(hebb_csv_field(csv, indices[c]), heading))
+            indices[c]++;
+        free(heading);
+        if (indices[c] == csv->field_count)
+            return c;
+    }
+    return sheet->column_count;
+}
+
+/* A title may stand above it. */
+static HebbStatus find_header(HebbCsv *csv, const Sheet *sheet, int64_t *indices) {
+    enum { TITLE_ROWS = 20 };
+    HebbPlace nearest = {csv->place.file, 1};
+    int most = 0;
+    for (int row = 0; row < TITLE_ROWS; row++) {
+        const HebbStatus status = hebb_csv_next(csv);
+        const int found = status == HEBB_OK ? match_header(csv, sheet, indices) : 0;
+        if (found == sheet->column_count)
+            hebb_csv_fix_delimiter(csv, csv->row_delimiter);
+        if (status != HEBB_OK || found == sheet->column_count)
+            return status;
+        nearest = found > most ? csv->place : nearest;
+        most = (int)hebb_max(most, found);
+    }
+    return hebb_fail_at(nearest, "the column \"%s\" is missing; name it in a header row",
+                        sheet->columns[most].name);
+}
+
 static HebbStatus read_sheet(const char *path, Sheet *sheet) {
     HebbCsv csv;
     HebbStatus status = hebb_csv_open(path, &csv);
     if (status != HEBB_OK)
         return status;
-    HebbCsvColumn *headings = hebb_allocate(sheet->column_count, sizeof *headings);
-    for (int c = 0; c < sheet->column_count; c++)
-        headings[c].names = spell_heading(sheet->columns[c].name);
-    status = hebb_csv_find_header(&csv, headings, sheet->column_count);
+    int64_t *indices = hebb_allocate(sheet->column_count, sizeof *indices);
+    status = find_header(&csv, sheet, indices);
     if (status == HEBB_OK)
-        status = read_rows(&csv, headings, sheet);
+        status = read_rows(&csv, indices, sheet);
     if (status == HEBB_OK && sheet->columns[sheet->column_count - 1].category_count < 2)
         status =
             hebb_fail(HEBB_BAD_INPUT, "%s: the examples need at least two different labels; add some", path);
-    for (int c = 0; c < sheet->column_count; c++)
-        free((char *)headings[c].names);
-    free(headings);
+    free(indices);
     hebb_csv_close(&csv);
     return status;
 }
