@@ -8,6 +8,7 @@
 
 #include "base/isa.h"
 #include "config/node.h"
+#include "parallel/team.h"
 
 enum { HEBB_MAX_FIELDS = 8, HEBB_MODEL_SUMS = 4, HEBB_CELL_PADDING = 16 };
 
@@ -43,6 +44,15 @@ typedef struct {
     const float *current; /* from stimuli; NULL if there is none */
 } HebbRealInput;
 
+/* A rank's part of one population, which may be none. */
+typedef struct {
+    const HebbTeam *team;
+    const void *parameters; /* the population's own */
+    int64_t step;
+    const HebbTile *tiles; /* in rising order, without `added`, `wiring_seed` and `pathway` */
+    int64_t tile_count;
+} HebbCellChoice;
+
 /* The values that a field can have. If both are 0, any will do. */
 typedef struct {
     int32_t least, most;
@@ -71,9 +81,17 @@ the last */
     /* `cell` is the job's group with any variant laid over it; `root` is the whole job. */
     HebbStatus (*configure)(const HebbNode *cell, const HebbNode *root, void *parameters);
 
+    /* Optional: refuses parameters that do not suit a population of this size. */
+    HebbStatus (*check_size)(const HebbNode *cell, const char *population, int64_t cells);
+
     void (*start)(
         const HebbTile *tile); /* optional, for a model that does not rest: the state before step 0 */
     void (*stimulate)(const HebbTile *tile, const uint64_t *cells, int32_t strength);
+
+    /* Optional, for a model that does not rest: decides across its whole population, as which cells win. It
+     * comes after `integrate` and `stimulate`, and leaves its outcome in the fields for `fire`. It is called
+     * outside the threads, and may start its own. Collective. */
+    void (*choose)(const HebbCellChoice *choice);
 
     /* Sets bits in the zeroed mask `fired`, and a graded model fills tile->values[2 * i] and [2 * i + 1] for
      * each cell i that fires. Returns whether any state is now other than 0. */

@@ -5,8 +5,10 @@
 #include <string.h>
 
 #include "base/machine.h"
+#include "engine/choice.h"
 #include "engine/exchange.h"
 #include "engine/state.h"
+#include "synapses/corrections.h"
 #include "synapses/learning.h"
 #include "synapses/push.h"
 #include "synapses/routes.h"
@@ -236,7 +238,10 @@ static void meet(HebbEngine *engine, int64_t *votes) {
 }
 
 static void check_storage(HebbEngine *engine) {
-    if (isinf(hebb_synapses_storage(engine->synapses)->limit) || !engine->progress.pending ||
+    if (isinf(hebb_synapses_storage(engine->synapses)->limit))
+        return;
+    hebb_corrections_check(engine->synapses);
+    if (engine->plan->job->has_populations || !engine->progress.pending ||
         !hebb_learning_begin(engine->synapses, engine->progress.step - 1))
         return;
     hebb_synapses_receive(engine->synapses, &engine->spikes, &engine->awake);
@@ -264,6 +269,8 @@ void hebb_engine_step_apart(HebbEngine *engine) {
     if (clears)
         put_to_rest(engine);
     hebb_stimuli_prepare(&engine->stimuli, engine->progress.step);
+    if (engine->plan->sums_before_firing)
+        hebb_engine_choose(engine);
     update_tiles(engine, engine->progress.pending ? HEBB_INTEGRATE | HEBB_FIRE : HEBB_FIRE);
     engine->spikes.own_total = 0;
     for (HebbThreadTotals *totals = engine->totals; totals < engine->totals + engine->domain->team.threads;
@@ -272,6 +279,7 @@ void hebb_engine_step_apart(HebbEngine *engine) {
         totals->spikes = 0;
     }
     engine->unmet_spikes += engine->spikes.own_total;
+    hebb_corrections_learn(engine->synapses, &engine->spikes);
     hebb_history_add(hebb_synapses_history(engine->synapses), &engine->spikes, 0);
     hebb_push_learn(engine->synapses, engine->progress.step);
     engine->progress.pending = true;

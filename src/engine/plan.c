@@ -53,7 +53,7 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
     cells->variant_count = hebb_length(cell, "variants");
     cells->variants = hebb_allocate(cells->variant_count, sizeof *cells->variants);
     cells->parameters = hebb_allocate(cells->variant_count + 1, model->parameter_bytes);
-    plan->sums_before_firing |= model->sums_before_firing;
+    plan->sums_before_firing |= model->sums_before_firing || model->choose;
     plan->synapses.graded |= model->graded;
     plan->synapses.floored &= model->floored;
     if (model->advance && !plan->job->has_populations)
@@ -71,6 +71,8 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
                             "the %s model needs stored wiring; choose another rule than \"pairwise\"",
                             model->name);
     HebbStatus status = model->configure(cell, plan->job->root, cells->parameters);
+    if (status == HEBB_OK && model->check_size)
+        status = model->check_size(cell, population->name, population->total_cells);
     for (int64_t i = 0; i < cells->variant_count && status == HEBB_OK; i++)
         status = read_variant(plan->job, population, i, cells);
     for (int64_t i = 0; i <= cells->variant_count && status == HEBB_OK && model->hidden_fields; i++)

@@ -5,7 +5,9 @@
 
 #include "network/projector.h"
 #include "network/wiring.h"
+#include "synapses/corrections.h"
 #include "synapses/lesion.h"
+#include "synapses/set_plan.h"
 #include "synapses/state.h"
 #include "synapses/synapses.h"
 
@@ -172,6 +174,12 @@ static void draw_in_rounds(Drawer *drawers, int threads, const HebbProjector *pr
     }
 }
 
+static void take_corrected(void *drawer, const HebbSynapse *synapse) {
+    HebbSynapse corrected = *synapse;
+    hebb_corrections_apply(((Drawer *)drawer)->builder->synapses, &corrected);
+    take_drawn(drawer, &corrected);
+}
+
 /* Each thread draws just what it keeps: by the receivers, or else from windows. */
 static void draw_share(Drawer *drawer, const HebbBundle *bundle, const HebbProjector *projector) {
     const HebbSynapses *synapses = drawer->builder->synapses;
@@ -191,7 +199,8 @@ static void draw_share(Drawer *drawer, const HebbBundle *bundle, const HebbProje
             if ((tile = hebb_cell_tile(synapses->network, sender, &(int){0})) != before)
                 hebb_staging_seal(staging, false);
             for (int64_t p = bundle->share_pieces[share]; p < bundle->share_pieces[share + 1]; p++)
-                hebb_windows_list(&bundle->windows, sender, bundle->pieces[p].cells, drawer->draw.sink);
+                hebb_windows_list(&bundle->windows, sender, bundle->pieces[p].cells,
+                                  (HebbSink){bundle->corrections ? take_corrected : take_drawn, drawer});
         }
     }
     hebb_staging_seal(staging, true);
@@ -275,10 +284,29 @@ static void agree_on_given(HebbBuilder *builder) {
     free(found);
 }
 
+/* A set that a checkpoint gave as corrections stays in windows if it can. Otherwise its rows are drawn with
+ * them, and are kept from then on. */
+static void agree_on_corrected(const HebbBuilder *builder) {
+    HebbSynapses *synapses = builder->synapses;
+    for (int set = 0; set < synapses->network->set_count; set++) {
+        HebbBundle *bundle = &synapses->bundles[set];
+        HebbCorrections *corrections = bundle->corrections;
+        if (builder->given[set] || bundle->form != HEBB_IN_ROWS || !bundle->windows.hits ||
+            !hebb_team_max(&synapses->domain->team, corrections != NULL))
+            continue;
+        bundle->corrections = NULL;
+        hebb_bundle_open(synapses, set,
+                         hebb_set_can_be_in_windows(synapses->plan, set) ? HEBB_IN_WINDOWS : HEBB_IN_ROWS,
+                         true);
+        bundle->corrections = corrections;
+    }
+}
+
 HebbStatus hebb_builder_finish(HebbBuilder *builder) {
     HebbSynapses *synapses = builder->synapses;
     seal(synapses, true);
     agree_on_given(builder);
+    agree_on_corrected(builder);
     draw_all(builder);
     seal(synapses, true);
     const bool lesion = synapses->network->lesion.is_given && !builder->given[HEBB_SET_WIRING];

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "config/limits.h"
+#include "synapses/corrections.h"
 #include "synapses/plasticity.h"
 #include "synapses/set_plan.h"
 #include "synapses/state.h"
@@ -80,8 +81,8 @@ void hebb_bundle_open(HebbSynapses *synapses, int set, HebbForm form, bool is_ke
                            .input = open_input(synapses, set),
                            .form = form,
                            .cells = hebb_set_input(plan, set)};
-    bundle->is_kept =
-        is_kept || bundle->set->is_imported || bundle->plan->changes || bundle->plan->has_short_term;
+    bundle->is_kept = form == HEBB_IN_ROWS && (is_kept || bundle->set->is_imported || bundle->plan->changes ||
+                                               bundle->plan->has_short_term);
     hebb_plasticity_open(bundle, synapses->network->job->step_ms);
     if (projection && !bundle->set->is_imported) {
         const HebbSynapse any = hebb_projection_synapse(synapses->network, projection, 0, 0, 0);
@@ -104,6 +105,8 @@ void hebb_bundle_close(HebbBundle *bundle) {
         hebb_row_table_empty(&bundle->tables[t]);
     hebb_plasticity_close(bundle);
     hebb_windows_free(&bundle->windows);
+    hebb_corrections_free(bundle->corrections);
+    hebb_corrections_free(bundle->kept_corrections);
     free(bundle->tables);
     free(bundle->kept_weights);
     free(bundle->pieces);
@@ -135,6 +138,8 @@ HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle) {
         least = most = (int64_t)bundle->set->projection->delay.low;
     } else {
         hebb_windows_free(&bundle->windows);
+        hebb_corrections_free(bundle->corrections); /* the rows have taken them in */
+        bundle->corrections = NULL;
 #pragma omp parallel for num_threads(team->threads) reduction(min                                            \
                                                               : least)                                       \
     reduction(max                                                                                            \

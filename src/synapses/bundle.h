@@ -25,6 +25,8 @@ typedef struct {
     float *table;
 } HebbDecay;
 
+typedef struct HebbCorrections HebbCorrections;
+
 typedef struct {
     int index; /* of its set */
     const HebbSet *set;
@@ -48,7 +50,8 @@ typedef struct {
     HebbWindows windows;
     double density; /* the share of its senders' and receivers' pairs that are connected */
     HebbPiece *pieces;
-    int64_t *share_pieces; /* each share's first piece, and the end */
+    int64_t *share_pieces;                           /* each share's first piece, and the end */
+    HebbCorrections *corrections, *kept_corrections; /* corrections.h */
 } HebbBundle;
 
 /* Makes an empty bundle ready to take synapses in a form. With `is_kept` their weights may differ from those
@@ -81,6 +84,17 @@ static inline HebbStoredWeight hebb_bundle_store(const HebbBundle *bundle, const
 /* In the unit of the sums. */
 static inline double hebb_bundle_value(const HebbBundle *bundle, HebbStoredWeight weight) {
     return bundle->cells.is_real ? (double)weight.real : (double)weight.fixed;
+}
+
+/* Gives a synapse a weight in that unit. It keeps its sign. */
+static inline void hebb_synapse_set_stored(HebbSynapse *synapse, double value, bool is_real) {
+    const bool inhibitory = synapse->inhibitory;
+    if (is_real)
+        hebb_synapse_set_weight(synapse, value / HEBB_REAL_UNIT);
+    else
+        synapse->weight = (int32_t)value;
+    synapse->is_real = is_real;
+    synapse->inhibitory = inhibitory;
 }
 
 static inline double hebb_bundle_unit(const HebbBundle *bundle) {

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "config/limits.h"
-#include "synapses/state.h"
+#include "synapses/corrections.h"
 
 /* A set's record is a head, a SavedTrace for each cell if it has those, and the synapses, each with a
- * HebbRowState if it has those. */
+ * HebbRowState if it has those. For a set in windows they are just those that have changed. */
 typedef struct {
     uint32_t set, flags;
     uint64_t synapses;
@@ -24,7 +24,7 @@ typedef struct {
     HebbStoredWeight weight;
 } Saved;
 
-enum { HAS_TRACES = 1, HAS_STATES = 2, IS_REAL = 4 };
+enum { HAS_TRACES = 1, HAS_STATES = 2, IS_REAL = 4, ARE_CORRECTIONS = 8 };
 
 /* A tile's cells in a population; none if it is of another. */
 typedef struct {
@@ -48,15 +48,6 @@ static void add_columns(const HebbBundle *bundle) {
         hebb_row_table_add_columns(&bundle->tables[t]);
 }
 
-static void set_weight(HebbSynapse *synapse, double value, bool is_real) {
-    const bool inhibitory = synapse->inhibitory;
-    if (is_real)
-        hebb_synapse_set_weight(synapse, value / HEBB_REAL_UNIT);
-    else
-        synapse->weight = (int32_t)value;
-    synapse->inhibitory = inhibitory;
-}
-
 typedef void (*Visit)(void *context, const HebbSynapse *synapse, const HebbRowState *state);
 
 static void visit_columns(const HebbNetwork *network, const HebbBundle *bundle, Cells cells, Visit visit,
@@ -73,10 +64,11 @@ static void visit_columns(const HebbNetwork *network, const HebbBundle *bundle, 
                                    .set = (uint16_t)bundle->index,
                                    .inhibitory = group->inhibitory,
                                    .delay = (uint16_t)group->key};
-            set_weight(&synapse,
-                       table->has_weights ? hebb_bundle_value(bundle, hebb_group_weights(group)[entry->index])
-                                          : bundle->same_value,
-                       bundle->cells.is_real);
+            hebb_synapse_set_stored(&synapse,
+                                    table->has_weights
+                                        ? hebb_bundle_value(bundle, hebb_group_weights(group)[entry->index])
+                                        : bundle->same_value,
+                                    bundle->cells.is_real);
             visit(context, &synapse, group->states ? &group->states[entry->row & 255] : NULL);
         }
     }
@@ -88,6 +80,7 @@ static void give(void *sink, const HebbSynapse *synapse, const HebbRowState *sta
 }
 
 typedef struct {
+    const HebbSynapses *synapses;
     HebbSink sink;
     bool is_real;
 } Lister;
@@ -96,26 +89,28 @@ static void give_generated(void *context, const HebbSynapse *synapse) {
     const Lister *lister = context;
     HebbSynapse given = *synapse;
     given.is_real = lister->is_real;
+    hebb_corrections_apply(lister->synapses, &given);
     lister->sink.add(lister->sink.context, &given);
 }
 
-static void list_windows(const HebbBundle *bundle, Cells cells, HebbSink sink) {
+static void list_windows(const HebbSynapses *synapses, const HebbBundle *bundle, Cells cells, HebbSink sink) {
     const HebbRanges *from = &bundle->set->projection->from, *to = &bundle->set->projection->to;
     const int64_t end = cells.first + cells.cells;
     for (int64_t i = hebb_ranges_find(to, cells.first); i < to->count && to->ranges[i].first < end; i++)
         for (const HebbRange *senders = from->ranges; senders < from->ranges + from->count; senders++)
             for (int64_t sender = senders->first; sender < senders->end; sender++)
-                hebb_windows_list(&bundle->windows, sender,
-                                  (HebbRange){.first = hebb_max(cells.first, to->ranges[i].first),
-                                              .end = hebb_min(end, to->ranges[i].end)},
-                                  (HebbSink){give_generated, &(Lister){sink, bundle->cells.is_real}});
+                hebb_windows_list(
+                    &bundle->windows, sender,
+                    (HebbRange){.first = hebb_max(cells.first, to->ranges[i].first),
+                                .end = hebb_min(end, to->ranges[i].end)},
+                    (HebbSink){give_generated, &(Lister){synapses, sink, bundle->cells.is_real}});
 }
 
 void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink) {
     for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
         const Cells cells = cells_of(synapses, (*each)->set->to, local_tile);
         if (cells.cells > 0 && (*each)->form == HEBB_IN_WINDOWS) {
-            list_windows(*each, cells, sink);
+            list_windows(synapses, *each, cells, sink);
         } else if (cells.cells > 0) {
             add_columns(*each);
             visit_columns(synapses->network, *each, cells, give, &sink);
@@ -150,13 +145,40 @@ static size_t record_bytes(Head head, int cells) {
            head.synapses * (sizeof(Saved) + (head.flags & HAS_STATES ? sizeof(HebbRowState) : 0));
 }
 
+/* Returns the bytes, and only counts if `at` is NULL. */
+static size_t pack_corrections(const HebbBundle *bundle, Cells cells, char *at) {
+    const HebbProjection *projection = bundle->set->projection;
+    int64_t count;
+    const HebbChangedSynapse *changed = hebb_corrections_into(
+        bundle->corrections, (HebbRange){.first = cells.local, .end = cells.local + cells.cells}, &count);
+    if (count == 0)
+        return 0;
+    const Head head = {(uint32_t)bundle->index, ARE_CORRECTIONS | (bundle->cells.is_real ? IS_REAL : 0U),
+                       (uint64_t)count};
+    Packer packer = {.at = at};
+    if (at)
+        put(&packer, &head, sizeof head);
+    for (int64_t i = 0; at && i < count; i++)
+        put(&packer,
+            &(Saved){changed[i].source, (uint8_t)(changed[i].local_target - cells.local),
+                     projection->weight.low < 0, (uint16_t)projection->delay.low, changed[i].weight},
+            sizeof(Saved));
+    return record_bytes(head, cells.cells);
+}
+
 int64_t hebb_bundles_pack(const HebbSynapses *synapses, int64_t local_tile, uint32_t *words) {
     size_t bytes = 0;
     for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
         const HebbBundle *bundle = *each;
-        const Cells cells = bundle->is_kept ? cells_of(synapses, bundle->set->to, local_tile) : (Cells){0};
+        const Cells cells = bundle->is_kept || bundle->corrections
+                                ? cells_of(synapses, bundle->set->to, local_tile)
+                                : (Cells){0};
         if (cells.cells == 0)
             continue;
+        if (bundle->corrections) {
+            bytes += pack_corrections(bundle, cells, words ? (char *)words + bytes : NULL);
+            continue;
+        }
         add_columns(bundle);
         Head head = {(uint32_t)bundle->index,
                      (bundle->traces ? HAS_TRACES : 0U) | (bundle->has_states ? HAS_STATES : 0U) |
@@ -211,8 +233,11 @@ static bool unpack_synapses(HebbBuilder *builder, Head head, Cells cells, const 
                                .set = (uint16_t)head.set,
                                .inhibitory = saved.inhibitory,
                                .delay = saved.delay};
-        set_weight(&synapse, value, is_real);
-        hebb_builder_keep(builder, &synapse, state.steps > 0 && bundle->has_states ? &state : NULL);
+        hebb_synapse_set_stored(&synapse, value, is_real);
+        if (!(head.flags & ARE_CORRECTIONS))
+            hebb_builder_keep(builder, &synapse, state.steps > 0 && bundle->has_states ? &state : NULL);
+        else if (!hebb_corrections_set(builder->synapses, &synapse))
+            return false;
     }
     return true;
 }
@@ -230,7 +255,8 @@ bool hebb_bundles_unpack(HebbBuilder *builder, int64_t local_tile, const uint32_
         if (cells.cells == 0 || head.synapses > (uint64_t)length ||
             record_bytes(head, cells.cells) > (size_t)(end - at))
             return false;
-        hebb_builder_expect(builder, (int)head.set);
+        if (!(head.flags & ARE_CORRECTIONS))
+            hebb_builder_expect(builder, (int)head.set);
         const HebbBundle *bundle = &synapses->bundles[head.set];
         for (size_t cell = 0; head.flags & HAS_TRACES && bundle->traces && cell < (size_t)cells.cells;
              cell++) {

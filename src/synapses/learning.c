@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "synapses/corrections.h"
 #include "synapses/generated.h"
 
 typedef struct {
@@ -168,7 +169,9 @@ void hebb_learning_limit(HebbSynapses *synapses, double bytes) {
                  most = synapses->storage.stored +
                         ((double)synapses->domain->tiles + hebb_tile_copies(synapses->domain->team.ranks)) *
                             tile;
-    const bool may_outgrow = tile > 0 && (most > bytes || tile > HEBB_MOST_TILE_BYTES);
+    bool may_outgrow = tile > 0 && (most > bytes || tile > HEBB_MOST_TILE_BYTES);
+    for (int i = 0; i < synapses->open_count; i++)
+        may_outgrow |= hebb_bundle_corrects(synapses->open[i]);
     synapses->storage.limit = hebb_team_max(&synapses->domain->team, may_outgrow) ? bytes : INFINITY;
 }
 

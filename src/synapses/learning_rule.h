@@ -54,4 +54,8 @@ typedef struct HebbLearningRule {
     void (*on_sender)(const HebbLearningRow *row);
     void (*on_receiver)(const HebbLearningRow *row);
     bool simultaneous;
+
+    /* It has only `on_receiver`, with time constants of 0, and changes no weight whose trace is 0. Generated
+     * wiring can then stay so as it learns: see corrections.h. */
+    bool coincident;
 } HebbLearningRule;

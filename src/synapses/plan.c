@@ -55,7 +55,8 @@ static HebbStatus read_learning(HebbSynapsePlan *plan) {
             "a projection has a learning rule, but it will not learn until the job has a \"learning\" group");
     if (!given)
         return HEBB_OK;
-    learning->sets[HEBB_SET_WIRING].rule = find_rule(hebb_get_string(given, "rule"), plan->isa);
+    if (!network->job->has_populations) /* which have no wiring */
+        learning->sets[HEBB_SET_WIRING].rule = find_rule(hebb_get_string(given, "rule"), plan->isa);
     learning->rate = hebb_get_fixed(given, "rate");
     hebb_periods_read(hebb_find(given, "periods"), &learning->steps);
     HebbStatus status = read_learning_classes(learning, hebb_get(given, "classes"));

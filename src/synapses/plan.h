@@ -34,7 +34,7 @@ typedef struct {
 typedef enum {
     HEBB_IN_BLOCKS, /* table.h */
     HEBB_IN_ROWS,   /* rows.h */
-    HEBB_IN_WINDOWS /* network/windows.h, which store nothing */
+    HEBB_IN_WINDOWS /* network/windows.h, which store only what has changed: corrections.h */
 } HebbForm;
 
 /* Times are in steps. */
@@ -73,6 +73,7 @@ typedef struct {
 /* What a rank's stored synapses take, in bytes. */
 typedef struct {
     double stored, limit;
+    double growth;               /* of the corrections, on the last step */
     double wanted, largest_tile; /* on any rank, once the last step has been learned from */
     bool crowded;                /* on every rank: that would take some rank past its limit */
 } HebbStorage;

@@ -32,7 +32,7 @@ static inline float trace_on(const HebbDecay *decay, float value, int64_t steps,
 }
 
 static bool has_rule(const HebbBundle *bundle) {
-    return bundle->plan->changes && bundle->learning->rule;
+    return bundle->form == HEBB_IN_ROWS && bundle->plan->changes && bundle->learning->rule;
 }
 
 void hebb_plasticity_open(HebbBundle *bundle, double step_ms) {
@@ -159,6 +159,14 @@ void hebb_plasticity_on_receiver(const HebbBundle *bundle, int64_t local_cell, i
         }
         change(bundle, bundle->learning->rule->on_receiver, &batch, count);
     }
+}
+
+void hebb_plasticity_on_coincidence(const HebbBundle *bundle, HebbStoredWeight *weight) {
+    Batch batch;
+    batch.places[0] = weight;
+    batch.traces[0] = 1;
+    batch.inhibitory[0] = bundle->set->projection->weight.low < 0;
+    change(bundle, bundle->learning->rule->on_receiver, &batch, 1);
 }
 
 /* Rows are swept twice, which is faster than walking the columns. The sums are of whole numbers, so their

@@ -21,4 +21,7 @@ void hebb_plasticity_on_sender(const HebbBundle *bundle, const HebbRowTable *tab
 void hebb_plasticity_note_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step);
 void hebb_plasticity_on_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step);
 
+/* For a bundle in windows: changes one weight, whose receiver has fired just as a spike came over it. */
+void hebb_plasticity_on_coincidence(const HebbBundle *bundle, HebbStoredWeight *weight);
+
 void hebb_plasticity_normalise(const HebbBundle *bundle, const HebbRowTable *table);

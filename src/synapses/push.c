@@ -2,6 +2,7 @@
 
 #include <omp.h>
 
+#include "synapses/corrections.h"
 #include "synapses/plasticity.h"
 #include "synapses/state.h"
 
@@ -64,6 +65,8 @@ static void push_bundle(HebbSynapses *synapses, const HebbBundle *bundle, int sh
     delivery->learns = learns && rule->on_sender;
     if (bundle->form == HEBB_IN_WINDOWS)
         synapses->pusher->windows(bundle, share, delivery);
+    if (bundle->corrections)
+        hebb_corrections_push(bundle, share, delivery);
     for (int64_t t = 0; t < bundle->tables_per_share; t++)
         synapses->pusher->rows(bundle, &bundle->tables[share * bundle->tables_per_share + t], delivery);
     if (is_simultaneous && learns && rule->on_receiver)
@@ -148,7 +151,7 @@ static void learn_in_share(const HebbSynapses *synapses, const HebbBundle *bundl
 void hebb_push_learn(HebbSynapses *synapses, int64_t step) {
     const int threads = synapses->domain->team.threads;
     for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
-        if (!(*each)->plan->changes)
+        if (!(*each)->plan->changes || (*each)->form == HEBB_IN_WINDOWS)
             continue;
         if (threads == 1) {
             learn_in_share(synapses, *each, 0, step);

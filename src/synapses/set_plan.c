@@ -116,9 +116,12 @@ static bool can_be_in_rows(const HebbSynapsePlan *plan, int index) {
             (!rule || (classes[HEBB_WITHIN] && classes[HEBB_RELATED] && classes[HEBB_UNRELATED])));
 }
 
-static bool can_be_in_windows(const HebbSet *set, const HebbSetPlan *own) {
+bool hebb_set_can_be_in_windows(const HebbSynapsePlan *plan, int index) {
+    const HebbSet *set = &plan->network->sets[index];
+    const HebbSetPlan *own = &plan->sets[index];
+    const HebbLearningRule *rule = plan->learning.sets[index].rule;
     return set->projection->has_windows && set->projection->delay.low == set->projection->delay.high &&
-           !set->rule && !own->has_short_term && own->normalising_interval == 0;
+           (!rule || rule->coincident) && !own->has_short_term && own->normalising_interval == 0;
 }
 
 static bool is_asked(const char *form) {
@@ -131,7 +134,7 @@ HebbForm hebb_set_form(const HebbSynapsePlan *plan, int index) {
     const HebbLearningRule *rule = plan->learning.sets[index].rule;
     if (set->projection) {
         const bool is_faster = set->projection->weight.low == set->projection->weight.high;
-        return can_be_in_windows(set, &plan->sets[index]) && !is_asked("rows") &&
+        return hebb_set_can_be_in_windows(plan, index) && !is_asked("rows") &&
                        (is_faster || set->synapses > MOST_DRAWN_SYNAPSES || is_asked("generated"))
                    ? HEBB_IN_WINDOWS
                    : HEBB_IN_ROWS;

@@ -14,5 +14,8 @@ static inline const HebbNode *hebb_set_own_learning(const HebbSet *set) {
                : NULL;
 }
 
+/* For a set that is a projection's own. */
+bool hebb_set_can_be_in_windows(const HebbSynapsePlan *plan, int set);
+
 /* For a plan that has its learning rules.  */
 HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan);

@@ -7,6 +7,7 @@
 #include "base/fixed.h"
 #include "config/limits.h"
 #include "synapses/bundle_lists.h"
+#include "synapses/corrections.h"
 #include "synapses/generated.h"
 #include "synapses/routes.h"
 
@@ -139,6 +140,7 @@ static HebbStatus connect_bundles(HebbSynapses *synapses) {
                               hebb_firing_bytes(network->words));
         for (int64_t t = 0; t < bundle->table_count; t++)
             synapses->storage.stored += hebb_row_table_bytes(&bundle->tables[t]);
+        synapses->storage.stored += hebb_corrections_bytes(bundle->corrections);
     }
     return status;
 }
@@ -171,9 +173,20 @@ static void copy_weights(HebbBundle *bundle, bool restores) {
     }
 }
 
+static void copy_corrections(HebbSynapses *synapses, HebbBundle *bundle, bool restores) {
+    HebbCorrections **copy = restores ? &bundle->corrections : &bundle->kept_corrections;
+    if (restores)
+        synapses->storage.stored +=
+            hebb_corrections_bytes(bundle->kept_corrections) - hebb_corrections_bytes(bundle->corrections);
+    hebb_corrections_free(*copy);
+    *copy = hebb_corrections_copy(restores ? bundle->kept_corrections : bundle->corrections);
+}
+
 static void copy_changing_weights(HebbSynapses *synapses, bool restores) {
     for (int i = 0; i < synapses->open_count; i++)
-        if (synapses->open[i]->plan->changes)
+        if (hebb_bundle_corrects(synapses->open[i]))
+            copy_corrections(synapses, synapses->open[i], restores);
+        else if (synapses->open[i]->plan->changes)
             copy_weights(synapses->open[i], restores);
 }
 

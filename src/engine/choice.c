@@ -1,0 +1,28 @@
+#include "engine/choice.h"
+
+/* A choice may depend on the stimuli, so they come now, and not as the tile fires. */
+static void stimulate_early(HebbStimuli *stimuli, const HebbCellModel *model, const HebbTile *tile) {
+    for (int32_t entry = stimuli->last_touch[tile->local]; entry; entry = stimuli->touches[entry - 1].next)
+        hebb_stimuli_pulse(stimuli, &stimuli->touches[entry - 1], model, tile);
+    stimuli->last_touch[tile->local] = 0;
+}
+
+static void choose_in(HebbEngine *engine, int population) {
+    const HebbCellModel *model = engine->plan->cells[population].model;
+    const HebbLocalPopulation *local = &engine->domain->populations[population];
+    const int64_t count = local[1].first_tile - local[0].first_tile;
+    HebbTile *tiles = hebb_reallocate(NULL, count, sizeof *tiles);
+    for (int64_t i = 0; i < count; i++) {
+        tiles[i] = hebb_engine_describe(engine, local->first_tile + i, &(const HebbCellPlan *){NULL});
+        stimulate_early(&engine->stimuli, model, &tiles[i]);
+    }
+    model->choose(&(HebbCellChoice){&engine->domain->team, engine->cells[population].parameters,
+                                    engine->progress.step, tiles, count});
+    free(tiles);
+}
+
+void hebb_engine_choose(HebbEngine *engine) {
+    for (int p = 0; p < engine->plan->network.population_count; p++)
+        if (engine->plan->cells[p].model->choose)
+            choose_in(engine, p);
+}
