@@ -176,7 +176,8 @@ static void draw_in_rounds(Drawer *drawers, int threads, const HebbProjector *pr
 
 static void take_corrected(void *drawer, const HebbSynapse *synapse) {
     HebbSynapse corrected = *synapse;
-    hebb_corrections_apply(((Drawer *)drawer)->builder->synapses, &corrected);
+    const HebbSynapses *synapses = ((Drawer *)drawer)->builder->synapses;
+    hebb_corrections_apply(&synapses->bundles[synapse->set], synapses->domain, &corrected);
     take_drawn(drawer, &corrected);
 }
 

@@ -80,16 +80,16 @@ static void give(void *sink, const HebbSynapse *synapse, const HebbRowState *sta
 }
 
 typedef struct {
-    const HebbSynapses *synapses;
+    const HebbBundle *bundle;
+    const HebbDomain *domain;
     HebbSink sink;
-    bool is_real;
 } Lister;
 
 static void give_generated(void *context, const HebbSynapse *synapse) {
     const Lister *lister = context;
     HebbSynapse given = *synapse;
-    given.is_real = lister->is_real;
-    hebb_corrections_apply(lister->synapses, &given);
+    given.is_real = lister->bundle->cells.is_real;
+    hebb_corrections_apply(lister->bundle, lister->domain, &given);
     lister->sink.add(lister->sink.context, &given);
 }
 
@@ -99,11 +99,10 @@ static void list_windows(const HebbSynapses *synapses, const HebbBundle *bundle,
     for (int64_t i = hebb_ranges_find(to, cells.first); i < to->count && to->ranges[i].first < end; i++)
         for (const HebbRange *senders = from->ranges; senders < from->ranges + from->count; senders++)
             for (int64_t sender = senders->first; sender < senders->end; sender++)
-                hebb_windows_list(
-                    &bundle->windows, sender,
-                    (HebbRange){.first = hebb_max(cells.first, to->ranges[i].first),
-                                .end = hebb_min(end, to->ranges[i].end)},
-                    (HebbSink){give_generated, &(Lister){synapses, sink, bundle->cells.is_real}});
+                hebb_windows_list(&bundle->windows, sender,
+                                  (HebbRange){.first = hebb_max(cells.first, to->ranges[i].first),
+                                              .end = hebb_min(end, to->ranges[i].end)},
+                                  (HebbSink){give_generated, &(Lister){bundle, synapses->domain, sink}});
 }
 
 void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink) {

@@ -271,12 +271,11 @@ void hebb_corrections_check(HebbSynapses *synapses) {
 
 /* ---- For listings and checkpoints ---- */
 
-void hebb_corrections_apply(const HebbSynapses *synapses, HebbSynapse *synapse) {
-    const HebbBundle *bundle = &synapses->bundles[synapse->set];
+void hebb_corrections_apply(const HebbBundle *bundle, const HebbDomain *domain, HebbSynapse *synapse) {
     if (!bundle->corrections)
         return;
     int64_t local;
-    hebb_domain_locate_cell(synapses->domain, bundle->set->to, synapse->target, &local);
+    hebb_domain_locate_cell(domain, bundle->set->to, synapse->target, &local);
     const Correction *known = find(table_of(bundle, local), synapse->source, local);
     if (known)
         hebb_synapse_set_stored(synapse, hebb_bundle_value(bundle, known->weight), bundle->cells.is_real);

@@ -24,7 +24,7 @@ void hebb_corrections_learn(HebbSynapses *synapses, const HebbSpikes *fired);
 void hebb_corrections_check(HebbSynapses *synapses);
 
 /* Gives a generated synapse that ends on this rank the weight that it has now. */
-void hebb_corrections_apply(const HebbSynapses *synapses, HebbSynapse *synapse);
+void hebb_corrections_apply(const HebbBundle *bundle, const HebbDomain *domain, HebbSynapse *synapse);
 
 /* Sets the weight of a generated synapse that ends on this rank. Returns false if there is no such synapse.
  */
