@@ -52,6 +52,9 @@ typedef struct {
     int64_t step;
     const HebbTile *tiles; /* in rising order, without `added`, `wiring_seed` and `pathway` */
     int64_t tile_count;
+    /* The weights that arrive on this step, in millionths: a tile's sums start at its `local_cell`. The model
+     * must leave them 0. NULL if no projection ends here. */
+    int64_t *input;
 } HebbCellChoice;
 
 /* The values that a field can have. If both are 0, any will do. */
@@ -63,6 +66,7 @@ typedef struct HebbCellModel {
     const char *name;
     const char *fields[HEBB_MAX_FIELDS]; /* the names of a cell's state variables, in millionths; NULL after
 the last */
+    const char *units[HEBB_MAX_FIELDS];  /* of those, such as "mV"; NULL for a pure number */
     HebbBounds bounds[HEBB_MAX_FIELDS];  /* where arithmetic relies on them; a checkpoint is checked */
     size_t parameter_bytes;
     double default_strength; /* of a stimulus */
@@ -90,9 +94,9 @@ the last */
         const HebbTile *tile); /* optional, for a model that does not rest: the state before step 0 */
     void (*stimulate)(const HebbTile *tile, const uint64_t *cells, int32_t strength);
 
-    /* Optional, for a model that does not rest: decides across its whole population, as which cells win. It
-     * comes after `integrate` and `stimulate`, and leaves its outcome in the fields for `fire`. It is called
-     * outside the threads, and may start its own. Collective. */
+    /* In place of `integrate`, for a model that decides across its whole population, as which cells win. It
+     * comes after `stimulate`, and leaves its outcome in the fields for `fire`. It is called outside the
+     * threads, and may start its own. Such cells never rest. Collective. */
     void (*choose)(const HebbCellChoice *choice);
 
     /* Sets bits in the zeroed mask `fired`, and a graded model fills tile->values[2 * i] and [2 * i + 1] for

@@ -1,5 +1,7 @@
 #include "engine/choice.h"
 
+#include "synapses/push.h"
+
 /* A choice may depend on the stimuli, so they come now, and not as the tile fires. */
 static void stimulate_early(HebbStimuli *stimuli, const HebbCellModel *model, const HebbTile *tile) {
     for (int32_t entry = stimuli->last_touch[tile->local]; entry; entry = stimuli->touches[entry - 1].next)
@@ -17,7 +19,8 @@ static void choose_in(HebbEngine *engine, int population) {
         stimulate_early(&engine->stimuli, model, &tiles[i]);
     }
     model->choose(&(HebbCellChoice){&engine->domain->team, engine->cells[population].parameters,
-                                    engine->progress.step, tiles, count});
+                                    engine->progress.step, tiles, count,
+                                    hebb_pushed_sums(engine->synapses, population, 0)});
     free(tiles);
 }
 

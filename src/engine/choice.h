@@ -3,5 +3,5 @@
 
 #include "engine/state.h"
 
-/* Call when the step's input has been integrated, and its stimuli prepared. Collective. */
+/* Call when the step's input has been pushed, and its stimuli prepared. Collective. */
 void hebb_engine_choose(HebbEngine *engine);

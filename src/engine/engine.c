@@ -13,8 +13,6 @@
 #include "synapses/push.h"
 #include "synapses/routes.h"
 
-enum { MOST_STEPS_APART = 64 };
-
 static HebbCells create_cells(const HebbCellPlan *plan, const HebbDomain *domain, int p) {
     const int64_t first = domain->populations[p].first_primitive,
                   primitives = domain->populations[p + 1].first_primitive - first;
@@ -144,8 +142,10 @@ static void update_tiles(HebbEngine *engine, int phases) {
         hebb_synapses_receive(engine->synapses, &engine->spikes, &engine->awake);
         hebb_push(engine->synapses, engine->progress.step, false, &engine->awake);
     }
-    if (phases & HEBB_FIRE)
+    if (phases & HEBB_FIRE) {
         hebb_push(engine->synapses, engine->progress.step, true, &engine->awake);
+        hebb_engine_choose(engine);
+    }
     if (engine->plan->synapses.never_skips)
         hebb_awake_add_all(&engine->awake);
     const int64_t count = hebb_awake_take(&engine->awake, engine->work);
@@ -209,7 +209,7 @@ static void meet(HebbEngine *engine, int64_t *votes) {
     enum { SPIKES, LATEST, DIGEST, SUMS, VOTES = SUMS + HEBB_MODEL_SUMS, COUNT = VOTES + HEBB_VOTES };
     HebbProgress *progress = &engine->progress;
     HebbHistory *history = hebb_synapses_history(engine->synapses);
-    HebbSpikes *spikes = &engine->spikes, *steps[MOST_STEPS_APART] = {spikes};
+    HebbSpikes *spikes = &engine->spikes, *steps[HEBB_MOST_STEPS_APART] = {spikes};
     int64_t all[COUNT] = {[SPIKES] = engine->unmet_spikes, [LATEST] = spikes->own_total};
     if (votes)
         memcpy(all + VOTES, votes, HEBB_VOTES * sizeof *votes);
@@ -257,7 +257,7 @@ void hebb_engine_limit_storage(HebbEngine *engine, double bytes) {
 
 bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
     return engine->plan->ignores_sums && !engine->plan->schedule.clears &&
-           engine->apart + 1 < hebb_min(hebb_synapses_least_delay(engine->synapses), MOST_STEPS_APART);
+           engine->apart + 1 < hebb_min(hebb_synapses_least_delay(engine->synapses), HEBB_MOST_STEPS_APART);
 }
 
 void hebb_engine_step_apart(HebbEngine *engine) {
@@ -269,8 +269,6 @@ void hebb_engine_step_apart(HebbEngine *engine) {
     if (clears)
         put_to_rest(engine);
     hebb_stimuli_prepare(&engine->stimuli, engine->progress.step);
-    if (engine->plan->sums_before_firing)
-        hebb_engine_choose(engine);
     update_tiles(engine, engine->progress.pending ? HEBB_INTEGRATE | HEBB_FIRE : HEBB_FIRE);
     engine->spikes.own_total = 0;
     for (HebbThreadTotals *totals = engine->totals; totals < engine->totals + engine->domain->team.threads;

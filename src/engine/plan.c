@@ -60,17 +60,17 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
         cells->fields++;
     cells->named_fields = cells->fields;
     plan->ignores_sums &= model->ignores_sums || model->advance;
-    plan->synapses.inputs[cells - plan->cells] =
-        (HebbInputForm){model->advance, model->rests, model->advance ? model->receptors : 1};
+    plan->synapses.inputs[cells - plan->cells] = (HebbInputForm){
+        model->advance, model->rests, model->advance ? model->receptors : 1, model->advance || model->choose};
     cells->stride = hebb_divide_up(population->cells, HEBB_CELL_PADDING) * HEBB_CELL_PADDING;
     cells->variant_count = hebb_length(cell, "variants");
     cells->merged = hebb_node_new(HEBB_NODE_LIST, cell->place);
     cells->variants = hebb_allocate(cells->variant_count, sizeof *cells->variants);
     cells->parameters = hebb_allocate(cells->variant_count + 1, model->parameter_bytes);
-    plan->sums_before_firing |= model->sums_before_firing || model->choose;
+    plan->sums_before_firing |= model->sums_before_firing;
     plan->synapses.graded |= model->graded;
     plan->synapses.floored &= model->floored;
-    if (model->advance && !plan->job->has_populations)
+    if ((model->advance || model->choose) && !plan->job->has_populations)
         return hebb_fail_at(
             cell->place,
             "the %s model is for populations; describe the network with network.populations and projections",

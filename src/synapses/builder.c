@@ -292,7 +292,7 @@ static void agree_on_corrected(const HebbBuilder *builder) {
     for (int set = 0; set < synapses->network->set_count; set++) {
         HebbBundle *bundle = &synapses->bundles[set];
         HebbCorrections *corrections = bundle->corrections;
-        if (builder->given[set] || bundle->form != HEBB_IN_ROWS || !bundle->windows.hits ||
+        if (builder->given[set] || !bundle->windows.hits ||
             !hebb_team_max(&synapses->domain->team, corrections != NULL))
             continue;
         bundle->corrections = NULL;

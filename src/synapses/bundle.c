@@ -81,8 +81,8 @@ void hebb_bundle_open(HebbSynapses *synapses, int set, HebbForm form, bool is_ke
                            .input = open_input(synapses, set),
                            .form = form,
                            .cells = hebb_set_input(plan, set)};
-    bundle->is_kept = form == HEBB_IN_ROWS && (is_kept || bundle->set->is_imported || bundle->plan->changes ||
-                                               bundle->plan->has_short_term);
+    bundle->is_kept = is_kept || bundle->set->is_imported || bundle->plan->changes ||
+                                               bundle->plan->has_short_term;
     hebb_plasticity_open(bundle, synapses->network->job->step_ms);
     if (projection && !bundle->set->is_imported) {
         const HebbSynapse any = hebb_projection_synapse(synapses->network, projection, 0, 0, 0);

@@ -105,16 +105,20 @@ static void list_windows(const HebbSynapses *synapses, const HebbBundle *bundle,
                                   (HebbSink){give_generated, &(Lister){bundle, synapses->domain, sink}});
 }
 
-void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink) {
-    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
-        const Cells cells = cells_of(synapses, (*each)->set->to, local_tile);
-        if (cells.cells > 0 && (*each)->form == HEBB_IN_WINDOWS) {
-            list_windows(synapses, *each, cells, sink);
-        } else if (cells.cells > 0) {
-            add_columns(*each);
-            visit_columns(synapses->network, *each, cells, give, &sink);
-        }
+void hebb_bundle_list(const HebbSynapses *synapses, int set, int64_t local_tile, HebbSink sink) {
+    const HebbBundle *bundle = &synapses->bundles[set];
+    const Cells cells = cells_of(synapses, bundle->set->to, local_tile);
+    if (cells.cells > 0 && bundle->form == HEBB_IN_WINDOWS) {
+        list_windows(synapses, bundle, cells, sink);
+    } else if (cells.cells > 0) {
+        add_columns(bundle);
+        visit_columns(synapses->network, bundle, cells, give, &sink);
     }
+}
+
+void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink) {
+    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++)
+        hebb_bundle_list(synapses, (*each)->index, local_tile, sink);
 }
 
 /* ---- Checkpoints ---- */
@@ -147,6 +151,8 @@ static size_t record_bytes(Head head, int cells) {
 /* Returns the bytes, and only counts if `at` is NULL. */
 static size_t pack_corrections(const HebbBundle *bundle, Cells cells, char *at) {
     const HebbProjection *projection = bundle->set->projection;
+    if (!bundle->corrections)
+        return 0;
     int64_t count;
     const HebbChangedSynapse *changed = hebb_corrections_into(
         bundle->corrections, (HebbRange){.first = cells.local, .end = cells.local + cells.cells}, &count);
@@ -169,12 +175,11 @@ int64_t hebb_bundles_pack(const HebbSynapses *synapses, int64_t local_tile, uint
     size_t bytes = 0;
     for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
         const HebbBundle *bundle = *each;
-        const Cells cells = bundle->is_kept || bundle->corrections
-                                ? cells_of(synapses, bundle->set->to, local_tile)
+        const Cells cells = bundle->is_kept ? cells_of(synapses, bundle->set->to, local_tile)
                                 : (Cells){0};
         if (cells.cells == 0)
             continue;
-        if (bundle->corrections) {
+        if (bundle->form == HEBB_IN_WINDOWS) {
             bytes += pack_corrections(bundle, cells, words ? (char *)words + bytes : NULL);
             continue;
         }

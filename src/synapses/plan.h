@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     bool is_real, rests;
     int receptors;
+    bool on_arrival; /* they take it just as they fire, and not at the end of the step before */
 } HebbInputForm;
 
 #define HEBB_REAL_UNIT                                                                                       \

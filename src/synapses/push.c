@@ -94,13 +94,13 @@ static void wake_population(const HebbSynapses *synapses, const HebbPopulation *
 
 /* With few events for its tiles, a bundle is delivered on one thread, which wakes just the tiles that it
  * reaches. */
-void hebb_push(HebbSynapses *synapses, int64_t step, bool to_real_cells, HebbAwake *awake) {
+void hebb_push(HebbSynapses *synapses, int64_t step, bool on_arrival, HebbAwake *awake) {
     const int threads = synapses->domain->team.threads;
     int count = 0;
     double all_events = 0;
     for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
         const HebbBundle *bundle = *each;
-        if (bundle->cells.is_real != to_real_cells)
+        if (bundle->cells.on_arrival != on_arrival)
             continue;
         const HebbPopulation *to = bundle->set->to;
         const int64_t first_tile =

@@ -1,6 +1,7 @@
 /* The cells of an area, in which the k with the greatest input fire. */
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #include "base/bits.h"
 #include "base/fixed.h"
@@ -9,9 +10,6 @@
 #include "config/job.h"
 #include "engine/cell_model.h"
 #include "models/calculus/ranking.h"
-
-/* A cell's fields. Its input takes two, which last only until the choice. */
-enum { WINNER, INPUT_LOW, INPUT_HIGH, FIELDS };
 
 enum {
     GIVEN = -1, /* in place of a winner's HEBB_ONE, from the stimulus until the choice */
@@ -52,34 +50,11 @@ static HebbStatus check_size(const HebbNode *cell, const char *population, int64
                         hebb_get_int(cell, "k"), population, cells);
 }
 
-static int hidden_fields(const void *parameters) {
-    (void)parameters;
-    return FIELDS - 1;
-}
-
-static int32_t *field(const HebbTile *tile, int which) {
-    return tile->state + which * tile->stride;
-}
-
-static int64_t join(int32_t low, int32_t high) {
-    return (int64_t)((uint64_t)(uint32_t)high << 32 | (uint32_t)low);
-}
-
-static void integrate(const HebbTile *tile, const int64_t *input) {
-    int32_t *restrict low = field(tile, INPUT_LOW), *restrict high = field(tile, INPUT_HIGH);
-    const int cells = tile->padded;
-#pragma omp simd
-    for (int i = 0; i < cells; i++) {
-        low[i] = (int32_t)input[i];
-        high[i] = (int32_t)(input[i] >> 32);
-    }
-}
-
 static void stimulate(const HebbTile *tile, const uint64_t *cells, int32_t strength) {
     (void)strength;
     for (int i = 0; i < tile->cells; i++)
         if (hebb_bit(cells, i))
-            field(tile, WINNER)[i] = GIVEN;
+            tile->state[i] = GIVEN;
 }
 
 /* What some of an area's tiles hold. */
@@ -89,7 +64,7 @@ typedef struct {
 } Survey;
 
 static void survey_winners(const HebbTile *tile, Survey *survey) {
-    int32_t *winners = field(tile, WINNER), any = 0;
+    int32_t *winners = tile->state, any = 0;
     for (int i = 0; i < tile->padded; i++)
         any |= winners[i];
     for (int i = 0; any && i < tile->cells; i++) {
@@ -100,33 +75,36 @@ static void survey_winners(const HebbTile *tile, Survey *survey) {
     }
 }
 
-/* Enters the cells whose input is above `bar`. */
-static void survey_input(const HebbTile *tile, int64_t bar, Survey *survey) {
-    const int32_t *low = field(tile, INPUT_LOW), *high = field(tile, INPUT_HIGH),
-                  bar_high = (int32_t)(bar >> 32);
-    for (int first = 0; first < tile->cells; first += HEBB_CELL_PADDING) {
-        int32_t any = 0, any_above = 0;
-#pragma omp simd reduction(| : any, any_above)
-        for (int i = first; i < first + HEBB_CELL_PADDING; i++) {
-            any |= low[i] | high[i];
-            any_above |= (high[i] > bar_high) | ((high[i] == bar_high) & ((uint32_t)low[i] > (uint32_t)bar));
-        }
-        survey->has_input |= any != 0;
-        for (int i = first; any_above && i < hebb_min(first + HEBB_CELL_PADDING, tile->cells); i++)
-            if (join(low[i], high[i]) > bar)
-                hebb_entrants_add(&survey->best, (HebbEntrant){join(low[i], high[i]), tile->first_cell + i,
-                                                               &field(tile, WINNER)[i]});
+/* Enters the cells whose input is above `bar`, which in most tiles none is, and clears the input. */
+static void survey_input(const HebbTile *tile, int64_t *input, int64_t bar, Survey *survey) {
+    const int cells = tile->cells;
+    int64_t any = 0, above = 0;
+#pragma omp simd reduction(| : any) reduction(+ : above)
+    for (int i = 0; i < cells; i++) {
+        any |= input[i];
+        above += input[i] > bar;
     }
+    survey->has_input |= any != 0;
+    for (int i = 0; above > 0; i++) {
+        if (input[i] <= bar)
+            continue;
+        hebb_entrants_add(&survey->best, (HebbEntrant){input[i], tile->first_cell + i, &tile->state[i]});
+        above--;
+    }
+    if (any)
+        memset(input, 0, (size_t)cells * sizeof *input);
 }
 
 /* Clears the winners as it goes. Ids rise, so once there are k entrants, a later cell must beat the worst. */
-static Survey survey_tiles(const HebbTile *tiles, int64_t count, int64_t k) {
+static Survey survey_tiles(const HebbCellChoice *area, int64_t first, int64_t end) {
+    const int64_t k = ((const Parameters *)area->parameters)->k;
     const HebbTeam alone = hebb_team_alone(1);
     Survey survey = {0};
     int64_t bar = INT64_MIN;
-    for (const HebbTile *tile = tiles; tile < tiles + count; tile++) {
+    for (const HebbTile *tile = area->tiles + first; tile < area->tiles + end; tile++) {
         survey_winners(tile, &survey);
-        survey_input(tile, bar, &survey);
+        if (area->input)
+            survey_input(tile, area->input + tile->local_cell, bar, &survey);
         if (survey.best.count > 2 * k)
             bar = hebb_entrants_keep_best(&survey.best, &alone, k);
     }
@@ -139,15 +117,13 @@ static void move_entrants(HebbEntrants *from, HebbEntrants *to) {
     free(from->entrants);
 }
 
-static Survey survey_area(const HebbCellChoice *area, int64_t k) {
+static Survey survey_area(const HebbCellChoice *area) {
     const int threads = area->tile_count >= TILES_FOR_THREADS ? area->team->threads : 1;
     Survey *parts = hebb_allocate(threads, sizeof *parts), all = {0};
 #pragma omp parallel for num_threads(threads) schedule(static) if (threads > 1)
-    for (int part = 0; part < threads; part++) {
-        const int64_t first = hebb_share(area->tile_count, part, threads);
-        parts[part] =
-            survey_tiles(area->tiles + first, hebb_share(area->tile_count, part + 1, threads) - first, k);
-    }
+    for (int part = 0; part < threads; part++)
+        parts[part] = survey_tiles(area, hebb_share(area->tile_count, part, threads),
+                                   hebb_share(area->tile_count, part + 1, threads));
     for (Survey *part = parts; part < parts + threads; part++) {
         move_entrants(&part->given, &all.given);
         move_entrants(&part->last, &all.last);
@@ -177,7 +153,7 @@ static void crown(HebbEntrants *list, const HebbTeam *team, int64_t count) {
 static void choose(const HebbCellChoice *area) {
     const Parameters *parameters = area->parameters;
     const Hold *hold = find_hold(parameters, area->step);
-    Survey survey = survey_area(area, parameters->k);
+    Survey survey = survey_area(area);
     enum { ALL_GIVEN, ALL_LAST, ANY_INPUT, TOTALS };
     int64_t totals[TOTALS] = {survey.given.count, survey.last.count, survey.has_input};
     hebb_team_sum(area->team, totals, TOTALS);
@@ -193,7 +169,7 @@ static void choose(const HebbCellChoice *area) {
 }
 
 static bool fire(const HebbTile *tile, uint64_t *fired) {
-    const int32_t *winners = field(tile, WINNER);
+    const int32_t *winners = tile->state;
     for (int first = 0; first < tile->padded; first += HEBB_LANES)
         fired[first / 64] |= (uint64_t)hebb_lane_bits(hebb_load_ints(winners + first) != 0) << first % 64;
     return true;
@@ -207,9 +183,7 @@ const HebbCellModel HEBB_PER_ISA(hebb_cell_winners) = {
     .default_strength = 1,
     .configure = configure,
     .check_size = check_size,
-    .hidden_fields = hidden_fields,
     .stimulate = stimulate,
     .choose = choose,
     .fire = fire,
-    .integrate = integrate,
 };
