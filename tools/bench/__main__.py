@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import bench as package
-from bench import checkpoint, cluster, limits, memory, page, peers, projection, reading, scaling
+from bench import calculus, checkpoint, cluster, limits, memory, page, peers, projection, reading, scaling
 from bench.figures import Figures
 from bench.harness import ROOT, Bench
 from bench.model import Fabric
@@ -31,6 +31,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "memory": memory.memory,
     "checkpoint": checkpoint.checkpoint,
     "reading": reading.reading,
+    "calculus": calculus.calculus,
     "model": projection.model,
 }
 

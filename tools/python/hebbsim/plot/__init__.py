@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ..errors import ResultsError
 from ..results import Primitives, Results, Steps
-from . import runs, studies
+from . import assemblies, runs, studies
 from .style import COLOURS, STYLE, View, plain
 
 __all__ = ["FORMATS", "KINDS", "figure", "save"]
@@ -23,6 +23,8 @@ _OVER_TIME = {
     "raster": runs.raster,
     "map": runs.ignition_map,
     "weights": runs.weights,
+    "support": assemblies.support,
+    "overlap": assemblies.overlap,
 }
 _PICTURES: dict[str, Callable[[Axes, View], None]] = {
     **_OVER_TIME,
