@@ -11,31 +11,6 @@ HebbWeight hebb_weight_read(const HebbNode *node) {
                         hebb_to_fixed(hebb_item(node, hebb_item_count(node) - 1)->number.real)};
 }
 
-static int64_t graph_degree(const void *context, int64_t primitive) {
-    const HebbLayout *layout = context;
-    return layout->rule->degree(layout, primitive);
-}
-
-static int64_t graph_neighbours(const void *context, int64_t primitive, int64_t *found) {
-    const HebbLayout *layout = context;
-    return layout->rule->related(layout, primitive, found);
-}
-
-HebbGraph hebb_network_graph(const HebbNetwork *network) {
-    /* In units of one generated block, which costs the same whatever its probability. */
-    const bool has_unrelated = network->chances[HEBB_UNRELATED].probability > 0;
-    return (HebbGraph){
-        .primitives = network->primitives,
-        .context = &network->layout,
-        .base_work = 1.5,
-        .neighbour_work = network->chances[HEBB_RELATED].probability > 0 && !has_unrelated,
-        .is_even = network->layout.is_computed || network->layout.compounds == 0,
-        .max_degree = network->layout.max_degree,
-        .degree = graph_degree,
-        .neighbours = graph_neighbours,
-    };
-}
-
 void hebb_network_signs(const HebbNetwork *network, uint64_t seed, int64_t tile, uint64_t *inhibitory) {
     HebbRandom random = hebb_random(seed, HEBB_PURPOSE('s', 'i', 'g', 'n'), 0, tile);
     const int cells = hebb_tile_cells(network, tile);

@@ -100,10 +100,11 @@ OPERATIONS = (projection, completion, association, merge, sequence)
 
 def section(lab: Lab) -> str:
     return f"""
-The paper gives most of these as curves, from a simulator that samples the cells that have not yet fired. So the
-figures under "Published" are those of an independent exact NumPy program, over a few seeds of its own, at n = 100,000
-and k = 317. Ours are over {len(SEEDS)} seeds, and a range reproduces if their mean is within {MARGIN:.0%} of it.
-A support has settled once it has 99% of its cells. The sequence is after Dabagia, Papadimitriou and Vempala (2024).
+The figures under "Published" are not the paper's, whose simulator samples the cells that have not yet
+fired. They are those of an independent, exact NumPy program at n = 100,000 and k = 317, over a few seeds.
+Ours are over {len(SEEDS)} seeds, and a range reproduces if their mean is within {MARGIN:.0%} of it.
+A support has settled once it has 99% of its cells. The sequence is after Dabagia, Papadimitriou and
+Vempala (2024), at a size of our own.
 
 {table(row for operation in OPERATIONS for row in operation(lab, SEEDS))}
 """

@@ -4,7 +4,7 @@ from random_jobs import Cell
 
 
 def winners(drawn):
-    """An area is a population, so its fibres replace the wiring. Stimuli displace winners, so they are brief."""
+    """An area is a population, so its fibres replace the wiring. Stimuli displace winners."""
     area = {"name": "cells", "primitives": drawn.primitives, "cells_per_primitive": drawn.cells}
     fibre = {"from": "cells", "to": "cells", "rule": "pairwise", "probability": drawn.real(0.02, 0.2)}
     fibre |= {"weight": 1, "learning": {"rule": "multiplicative", "beta": drawn.real(0.01, 0.2)}}

@@ -24,8 +24,8 @@ def area(name, cells, k, *held):
     return {"name": name, "cells": cells, "cell": {"model": "k-winners", "k": k, "held": list(held)}}
 
 
-# A is held and halved. B loses its input, is silenced and is given winners. Few of C's cells get any input, and
-# some are inhibited. The weights from s reach their ceiling, and their sums need more than 32 bits.
+# A is held and halved. B loses its input, is silenced and is given winners. Few of C's cells get any input,
+# and some are inhibited. The weights from s reach their ceiling, and their sums need more than 32 bits.
 POPULATIONS = [
     area("s", 70, 70),
     area("A", 1500, 80, {"start": 8, "steps": 2, "share": 1}, {"start": 17, "steps": 1, "share": 0.5}),
