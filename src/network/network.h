@@ -2,6 +2,7 @@
  * one. With a wiring seed it fixes every sign, connection and initial weight. */
 #pragma once
 
+#include "base/fixed.h"
 #include "base/memory.h"
 #include "network/layout.h"
 #include "network/pairwise.h"
@@ -39,6 +40,18 @@ typedef struct {
     float real;
     uint16_t delay; /* in steps; 0 stands for 1 */
 } HebbSynapse;
+
+/* Sets the weight in both its forms, and the sign. */
+static inline void hebb_synapse_set_weight(HebbSynapse *synapse, double weight) {
+    synapse->weight = (int32_t)(weight * HEBB_ONE + copysign(0.5, weight));
+    synapse->real = (float)weight;
+    synapse->is_real = true;
+    synapse->inhibitory = signbit(weight);
+}
+
+static inline double hebb_synapse_weight(const HebbSynapse *synapse) {
+    return synapse->is_real ? synapse->real : hebb_from_fixed(synapse->weight);
+}
 
 typedef struct {
     void (*add)(void *context, const HebbSynapse *synapse);

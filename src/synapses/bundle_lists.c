@@ -48,10 +48,8 @@ static void add_columns(const HebbBundle *bundle) {
         hebb_row_table_add_columns(&bundle->tables[t]);
 }
 
-typedef void (*Visit)(void *context, const HebbSynapse *synapse, const HebbRowState *state);
-
-static void visit_columns(const HebbNetwork *network, const HebbBundle *bundle, Cells cells, Visit visit,
-                          void *context) {
+static void visit_columns(const HebbNetwork *network, const HebbBundle *bundle, Cells cells,
+                          HebbSynapseVisitor visit, void *context) {
     for (int cell = 0; cell < cells.cells; cell++) {
         const HebbRowTable *table = hebb_bundle_table(bundle, cells.local + cell);
         const int64_t *starts = table->column_starts + cells.local + cell - table->first;
@@ -82,7 +80,8 @@ static void give(void *sink, const HebbSynapse *synapse, const HebbRowState *sta
 typedef struct {
     const HebbBundle *bundle;
     const HebbDomain *domain;
-    HebbSink sink;
+    HebbSynapseVisitor visit;
+    void *context;
 } Lister;
 
 static void give_generated(void *context, const HebbSynapse *synapse) {
@@ -90,10 +89,11 @@ static void give_generated(void *context, const HebbSynapse *synapse) {
     HebbSynapse given = *synapse;
     given.is_real = lister->bundle->cells.is_real;
     hebb_corrections_apply(lister->bundle, lister->domain, &given);
-    lister->sink.add(lister->sink.context, &given);
+    lister->visit(lister->context, &given, NULL);
 }
 
-static void list_windows(const HebbSynapses *synapses, const HebbBundle *bundle, Cells cells, HebbSink sink) {
+static void list_windows(const HebbDomain *domain, const HebbBundle *bundle, Cells cells,
+                         HebbSynapseVisitor visit, void *context) {
     const HebbRanges *from = &bundle->set->projection->from, *to = &bundle->set->projection->to;
     const int64_t end = cells.first + cells.cells;
     for (int64_t i = hebb_ranges_find(to, cells.first); i < to->count && to->ranges[i].first < end; i++)
@@ -102,18 +102,22 @@ static void list_windows(const HebbSynapses *synapses, const HebbBundle *bundle,
                 hebb_windows_list(&bundle->windows, sender,
                                   (HebbRange){.first = hebb_max(cells.first, to->ranges[i].first),
                                               .end = hebb_min(end, to->ranges[i].end)},
-                                  (HebbSink){give_generated, &(Lister){bundle, synapses->domain, sink}});
+                                  (HebbSink){give_generated, &(Lister){bundle, domain, visit, context}});
+}
+
+void hebb_bundle_visit(const HebbSynapses *synapses, const HebbBundle *bundle, int64_t local_tile,
+                       HebbSynapseVisitor visit, void *context) {
+    const Cells cells = cells_of(synapses, bundle->set->to, local_tile);
+    if (cells.cells > 0 && bundle->form == HEBB_IN_WINDOWS) {
+        list_windows(synapses->domain, bundle, cells, visit, context);
+    } else if (cells.cells > 0) {
+        add_columns(bundle);
+        visit_columns(synapses->network, bundle, cells, visit, context);
+    }
 }
 
 void hebb_bundle_list(const HebbSynapses *synapses, int set, int64_t local_tile, HebbSink sink) {
-    const HebbBundle *bundle = &synapses->bundles[set];
-    const Cells cells = cells_of(synapses, bundle->set->to, local_tile);
-    if (cells.cells > 0 && bundle->form == HEBB_IN_WINDOWS) {
-        list_windows(synapses, bundle, cells, sink);
-    } else if (cells.cells > 0) {
-        add_columns(bundle);
-        visit_columns(synapses->network, bundle, cells, give, &sink);
-    }
+    hebb_bundle_visit(synapses, &synapses->bundles[set], local_tile, give, &sink);
 }
 
 void hebb_bundles_list(const HebbSynapses *synapses, int64_t local_tile, HebbSink sink) {
@@ -175,8 +179,7 @@ int64_t hebb_bundles_pack(const HebbSynapses *synapses, int64_t local_tile, uint
     size_t bytes = 0;
     for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
         const HebbBundle *bundle = *each;
-        const Cells cells = bundle->is_kept ? cells_of(synapses, bundle->set->to, local_tile)
-                                : (Cells){0};
+        const Cells cells = bundle->is_kept ? cells_of(synapses, bundle->set->to, local_tile) : (Cells){0};
         if (cells.cells == 0)
             continue;
         if (bundle->form == HEBB_IN_WINDOWS) {
