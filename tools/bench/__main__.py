@@ -12,6 +12,7 @@ from pathlib import Path
 
 import bench as package
 from bench import (
+    agreement,
     calculus,
     checkpoint,
     cluster,
@@ -23,6 +24,7 @@ from bench import (
     reading,
     scaling,
     sparse,
+    spiking,
 )
 from bench.figures import Figures
 from bench.harness import ROOT, Bench
@@ -33,6 +35,12 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "peers/stored": peers.stored,
     "peers/learning": peers.learning,
     "peers/trials": peers.trials,
+    "spiking/coba": spiking.coba,
+    "spiking/brunel": spiking.brunel,
+    "spiking/vogels": spiking.vogels,
+    "spiking/clustered": spiking.clustered,
+    "agreement/spikes": agreement.spikes,
+    "agreement/weights": agreement.weights,
     "kernel": peers.kernel,
     "random/stored": sparse.stored,
     "random/generated": sparse.generated,
