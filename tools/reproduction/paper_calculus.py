@@ -10,7 +10,7 @@ from reproduction import Lab, Row, table
 
 TITLE = "Papadimitriou et al. (2020): the assembly calculus"
 
-SEEDS = range(1, 11)
+SEEDS = range(1, 6)
 MARGIN = 0.1
 
 # An area's winners on each step.

@@ -145,7 +145,7 @@ class Brain:
         self._run(chosen, rounds)
 
     def give(self, area: str, cells: ArrayLike) -> None:
-        """Makes these cells its winners; with none, it falls silent. That takes a step, with all fibres shut."""
+        """Makes these cells its winners; with none, it is silent. It takes a step, with all fibres shut."""
         own, ids = self._area(area), np.unique(numbers(cells, "cells", np.int64))
         if ids.size > 0 and not 0 <= ids[0] <= ids[-1] < own.n:
             raise BadInputError(f"the cells of {area!r} are 0 to {own.n - 1}; give just some of those")

@@ -7,8 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from ..errors import ResultsError
 from ..results import Primitives
 from ..table import Array
-from .runs import _time_axis
-from .style import View, colour, legend
+from .style import View, colour, legend, time_axis
 
 MOST_STEPS = 500  # of an overlap, which has a pixel for each pair
 CELLS_AT_ONCE = 10_000
@@ -36,7 +35,7 @@ def support(axes: Axes, view: View) -> None:
         for i, item in enumerate(items)
     ]
     legend(axes, list(zip(lines, map(str, items), strict=True)))
-    _time_axis(axes, view, "Support")
+    time_axis(axes, view, "Support")
     axes.set_ylabel("Cells that have fired so far")
     axes.set_ylim(bottom=0)
 
@@ -58,7 +57,7 @@ def overlap(axes: Axes, view: View) -> None:
         shared += fired @ fired.T
     limits = (steps.start - 0.5, steps.stop - 0.5)
     image = axes.imshow(shared, vmin=0, origin="lower", aspect="auto", extent=(*limits, *limits))
-    _time_axis(axes, view, "Overlap")
+    time_axis(axes, view, "Overlap")
     axes.set_ylabel("The other step")
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     if axes.figure:
