@@ -109,6 +109,7 @@ char *hebb_key_describe(const HebbKey *key) {
         [HEBB_KEY_SPAN] = "whole numbers [first, last], counted from 0",
         [HEBB_KEY_BOOL] = "true or false",
         [HEBB_KEY_STRING] = "text in quotes",
+        [HEBB_KEY_STRINGS] = "a list of texts in quotes",
         [HEBB_KEY_PATH] = "a path in quotes",
         [HEBB_KEY_PRIMITIVES] = "primitives, such as [0, 1], \"2-9\" or \"all\"",
         [HEBB_KEY_ANY] = "as described",

@@ -113,12 +113,23 @@ static void put_labels(const Trials *trials, const HebbH5 *file, int64_t done) {
     free(values);
 }
 
+static void put_derived(const Trials *trials, const HebbH5 *file, const double *rows, int64_t done) {
+    const HebbStudy *study = trials->conditions[0].study;
+    double *values = hebb_allocate(done, sizeof *values);
+    for (int64_t row = 0; row < done; row++)
+        values[row] = study->derive(&trials->conditions[row / trials->each], rows + row * trials->width);
+    hebb_results_put_column(file, "/trials", study->derived_column, values, done, 1);
+    free(values);
+}
+
 static HebbStatus publish(void *context, const HebbH5 *file, const double *rows, int64_t done,
                           HebbNode *report) {
     const Trials *trials = context;
     const HebbStudy *study = trials->conditions[0].study;
     double spikes = 0;
     put_labels(trials, file, done);
+    if (study->derive)
+        put_derived(trials, file, rows, done);
     for (int64_t column = 0; column < trials->width; column++) {
         hebb_results_put_column(file, "/trials", study->columns[column], rows + column, done, trials->width);
         if (strcmp(study->columns[column], "spikes") == 0)

@@ -7,12 +7,8 @@
 /* The sums of a cell's input hold this much, in whole weights, whatever their unit. */
 #define HEBB_MOST_INPUT 2e9
 
-/* The `learning` group of a set's own projection; NULL if it goes by the job's. */
-static inline const HebbNode *hebb_set_own_learning(const HebbSet *set) {
-    return set->projection && hebb_find(set->projection->given, "learning.rule")
-               ? hebb_get(set->projection->given, "learning")
-               : NULL;
-}
+/* The least size, but for 0, of a weight that a set's receivers can hold. */
+double hebb_set_least_weight(const HebbSynapsePlan *plan, int set);
 
 /* For a set that is a projection's own. */
 bool hebb_set_can_be_in_windows(const HebbSynapsePlan *plan, int set);
