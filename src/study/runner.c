@@ -144,8 +144,9 @@ HebbStatus hebb_condition_try_files(const HebbCondition *condition) {
     return status;
 }
 
-HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study) {
-    if (condition->study == study)
+HebbStatus hebb_condition_require_study(const HebbCondition *condition, const HebbStudy *study,
+                                        int64_t width) {
+    if (condition->study == study && hebb_condition_width(condition) == width)
         return HEBB_OK;
     return hebb_fail_at(condition->job->root->place,
                         "the cases and points of one study must all be of one kind; split the job");

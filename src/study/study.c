@@ -62,11 +62,11 @@ void hebb_add_outcomes(HebbNode *entry, HebbRows rows, int column) {
     hebb_add_share(entry, "success_share", hebb_count_value(rows, column, HEBB_SUCCESS), rows.count);
 }
 
-int64_t hebb_study_width(const HebbStudy *study) {
+int64_t hebb_condition_width(const HebbCondition *condition) {
     int64_t width = 0;
-    while (study->columns[width])
+    while (condition->study->columns[width])
         width++;
-    return width;
+    return width + condition->extra_width;
 }
 
 void hebb_replay_as_run(const HebbTrial *trial, HebbNode *root) {
@@ -85,4 +85,6 @@ void hebb_replay_stimulus(HebbNode *root, const HebbRanges *primitives, const He
     hebb_add_int(group, "steps", stimulus->steps.end - stimulus->steps.first);
     hebb_add_real(group, "probability", stimulus->probability);
     hebb_add_bool(group, "redraw", stimulus->redraw);
+    if (stimulus->strength == HEBB_FORCING)
+        hebb_add_bool(group, "force", true);
 }

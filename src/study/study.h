@@ -14,8 +14,9 @@ typedef struct {
     const char *name;      /* of that case */
     HebbSetup setup;
     int64_t trials;
-    double spare_bytes; /* for its stored synapses */
-    void *data;         /* the study's own; read-only once trials run */
+    double spare_bytes;  /* for its stored synapses */
+    int64_t extra_width; /* `prepare` may ask for values after a row's named columns, for `summarise` alone */
+    void *data;          /* the study's own; read-only once trials run */
 } HebbCondition;
 
 /* The outcomes of `count` trials, one after another. */
@@ -69,6 +70,9 @@ struct HebbStudy {
     const char *derived_column;
     double (*derive)(const HebbCondition *condition, const double *row);
 
+    /* Optional: a word or two for the report on what is wrong with the network, or NULL if nothing is. */
+    const char *(*diagnose)(const HebbCondition *condition, HebbRows rows);
+
     /* Optional: a candidate's fitness, higher for better, from the rows of its cases one after another. */
     double (*fitness)(const HebbCondition *cases, HebbRows rows);
 
@@ -77,7 +81,7 @@ struct HebbStudy {
     void (*replay)(const HebbTrial *trial, HebbNode *root);
 };
 
-int64_t hebb_study_width(const HebbStudy *study);
+int64_t hebb_condition_width(const HebbCondition *condition);
 
 /* For `replay`. The first is one for a trial that is just the job's own run with other seeds. The second puts
  * one stimulus of some primitives in place of the job's. */

@@ -25,7 +25,8 @@ static HebbStatus create_condition(Trials *trials, const HebbJob *job, int64_t i
     HebbNode *values = hebb_sweep_point(&trials->sweep, index / trials->cases);
     HebbStatus status = hebb_condition_create(condition, job, values, index % trials->cases, &trials->runner);
     if (status == HEBB_OK)
-        status = hebb_condition_require_study(condition, trials->conditions[0].study);
+        status = hebb_condition_require_study(condition, trials->conditions[0].study,
+                                              hebb_condition_width(trials->conditions));
     if (status == HEBB_OK)
         status = hebb_team_agree(&trials->runner.team, hebb_condition_try_files(condition));
     if (status != HEBB_OK && values->count > 0) {
@@ -57,7 +58,7 @@ static HebbStatus open_trials(Trials *trials, const HebbJob *job, const HebbTeam
     status = create_condition(trials, job, 0);
     if (status != HEBB_OK)
         return status;
-    trials->width = hebb_study_width(trials->conditions->study);
+    trials->width = hebb_condition_width(trials->conditions);
     trials->bytes = (double)trials->condition_count *
                     (hebb_job_bytes(trials->conditions->job) + sizeof(HebbCondition) + ENTRY_BYTES +
                      hebb_campaign_row_bytes((double)trials->each, trials->width));
@@ -122,6 +123,17 @@ static void put_derived(const Trials *trials, const HebbH5 *file, const double *
     free(values);
 }
 
+static void add_diagnosis(HebbNode *report, const HebbNode *entry, const char *diagnosis) {
+    if (!diagnosis)
+        return;
+    HebbNode *list = hebb_find(report, "diagnoses"),
+             *item = hebb_add_group(list ? list : hebb_add_list(report, "diagnoses"), NULL);
+    hebb_add_string(item, "name", hebb_get_string(entry, "name"));
+    hebb_add_string(item, "diagnosis", diagnosis);
+    if (hebb_find(entry, "point"))
+        hebb_node_add(item, "point", hebb_node_copy(hebb_get(entry, "point")));
+}
+
 static HebbStatus publish(void *context, const HebbH5 *file, const double *rows, int64_t done,
                           HebbNode *report) {
     const Trials *trials = context;
@@ -130,7 +142,7 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
     put_labels(trials, file, done);
     if (study->derive)
         put_derived(trials, file, rows, done);
-    for (int64_t column = 0; column < trials->width; column++) {
+    for (int64_t column = 0; study->columns[column]; column++) {
         hebb_results_put_column(file, "/trials", study->columns[column], rows + column, done, trials->width);
         if (strcmp(study->columns[column], "spikes") == 0)
             spikes = hebb_column_sum((HebbRows){rows, done, trials->width}, (int)column);
@@ -149,6 +161,8 @@ static HebbStatus publish(void *context, const HebbH5 *file, const double *rows,
             hebb_node_add(entry, "point", hebb_sweep_point(&trials->sweep, i / trials->cases));
         for (int64_t j = 0; trials->condition_count == 1 && j < entry->count; j++)
             hebb_node_add(report, entry->children[j]->name, hebb_node_copy(entry->children[j]));
+        if (study->diagnose)
+            add_diagnosis(report, entry, study->diagnose(&trials->conditions[i], own));
     }
     return HEBB_OK;
 }

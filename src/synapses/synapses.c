@@ -82,6 +82,7 @@ void hebb_synapses_free(HebbSynapses *synapses) {
     free((void *)synapses->due);
     free(synapses->inputs);
     free(synapses->is_broadcast);
+    hebb_sender_totals_free(&synapses->senders);
     free(synapses->tables);
     free(synapses->kept_tables);
     free(synapses->signs);
