@@ -38,7 +38,8 @@ static void number_own(HebbDomain *domain) {
     }
 }
 
-HebbStatus hebb_domain_create(HebbDomain *domain, const HebbNetwork *network, const HebbTeam *team, int ranks) {
+HebbStatus hebb_domain_create(HebbDomain *domain, const HebbNetwork *network, const HebbTeam *team,
+                              int ranks) {
     *domain = (HebbDomain){.network = network, .team = *team};
     const HebbStatus status = cut(domain, ranks);
     domain->populations = hebb_allocate(network->population_count + 1, sizeof *domain->populations);

@@ -2,11 +2,11 @@
  * one. With a wiring seed it fixes every sign, connection and initial weight. */
 #pragma once
 
+#include "base/fixed.h"
 #include "base/memory.h"
 #include "network/layout.h"
 #include "network/pairwise.h"
 #include "partition/partition.h"
-#include "base/fixed.h"
 
 /* Each weight is drawn uniformly from low..high, in millionths. */
 typedef struct {
@@ -53,7 +53,8 @@ static inline double hebb_synapse_weight(const HebbSynapse *synapse) {
     return synapse->is_real ? synapse->real : hebb_from_fixed(synapse->weight);
 }
 
-typedef struct { void (*add)(void *context, const HebbSynapse *synapse);
+typedef struct {
+    void (*add)(void *context, const HebbSynapse *synapse);
     void *context;
 } HebbSink;
 

@@ -9,7 +9,6 @@
 
 #include "network/projection.h"
 
-
 typedef struct {
     const HebbNetwork *network;
     const HebbProjection *projection;

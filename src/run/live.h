@@ -2,7 +2,7 @@
  * each call. Here they are all collective, and trust the ranks to give the same arguments. */
 #pragma once
 
-#include "run/live_state.h"
+#include "run/live_data.h"
 
 /* These three fill one that is zeroed but for its team. Call hebb_live_free even after a failure. The first
  * takes over the job. */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "config/parse.h"
+#include "run/live.h"
 #include "run/live_log.h"
 
 typedef struct {

@@ -34,7 +34,7 @@ void hebb_builder_keep(HebbBuilder *builder, const HebbSynapse *synapse, const H
 HebbStatus hebb_builder_finish(HebbBuilder *builder);
 void hebb_builder_abandon(HebbBuilder *builder);
 
-/* The first and last steps of all that. One drops all stored wiring and learned weights, and sets the seed of all the wiring.
- * The other makes the synapses ready for use, and is collective. */
+/* The first and last steps of all that. One drops all stored wiring and learned weights, and sets the seed of
+ * all the wiring. The other makes the synapses ready for use, and is collective. */
 void hebb_synapses_clear(HebbSynapses *synapses, uint64_t seed);
 HebbStatus hebb_synapses_connect(HebbSynapses *synapses);

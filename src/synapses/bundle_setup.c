@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "config/limits.h"
+#include "synapses/corrections.h"
 #include "synapses/set_plan.h"
 #include "synapses/state.h"
 
@@ -66,7 +67,7 @@ static void find_pieces(HebbBundle *bundle, const HebbDomain *domain) {
 }
 
 static bool has_rule(const HebbBundle *bundle) {
-    return bundle->plan->changes && bundle->learning->rule;
+    return bundle->form == HEBB_IN_ROWS && bundle->plan->changes && bundle->learning->rule;
 }
 
 static void open_traces(HebbBundle *bundle, double step_ms) {
@@ -127,6 +128,8 @@ void hebb_bundle_close(HebbBundle *bundle) {
         hebb_row_table_empty(&bundle->tables[t]);
     close_traces(bundle);
     hebb_windows_free(&bundle->windows);
+    hebb_corrections_free(bundle->corrections);
+    hebb_corrections_free(bundle->kept_corrections);
     free(bundle->tables);
     free(bundle->kept_weights);
     free(bundle->pieces);
@@ -159,6 +162,8 @@ HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle) {
         least = most = (int64_t)bundle->set->projection->delay.low;
     } else {
         hebb_windows_free(&bundle->windows);
+        hebb_corrections_free(bundle->corrections); /* the rows have taken them in */
+        bundle->corrections = NULL;
 #pragma omp parallel for num_threads(team->threads) reduction(min                                            \
                                                               : least)                                       \
     reduction(max                                                                                            \

@@ -10,6 +10,9 @@
 /* The least size, but for 0, of a weight that a set's receivers can hold. */
 double hebb_set_least_weight(const HebbSynapsePlan *plan, int set);
 
+/* For a set that is a projection's own. */
+bool hebb_set_can_be_in_windows(const HebbSynapsePlan *plan, int set);
+
 /* For a plan that has its learning rules.  */
 HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan);
 

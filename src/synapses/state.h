@@ -2,13 +2,13 @@
 #pragma once
 
 #include "network/awake.h"
+#include "parallel/alltoall.h"
 #include "synapses/bundle.h"
 #include "synapses/history.h"
 #include "synapses/input_sums.h"
 #include "synapses/plan.h"
 #include "synapses/relatives.h"
 #include "synapses/staging.h"
-#include "synapses/totals.h"
 
 enum { HEBB_CACHED_CELLS = 1 << 16 }; /* whose generated input is worked on together */
 
@@ -73,6 +73,14 @@ typedef struct {
 } HebbPusher;
 
 HEBB_DECLARE_PER_ISA(HebbPusher, hebb_pusher);
+
+/* The senders' totals for one step's spikes, by record, set and cell. Starts zeroed. */
+typedef struct {
+    HebbTotal *totals; /* one such array for each thread */
+    HebbGain *gains;
+    int64_t length, total_capacity, gain_capacity;
+    HebbAlltoall alltoall;
+} HebbSenderTotals;
 
 struct HebbSynapses {
     const HebbSynapsePlan *plan;

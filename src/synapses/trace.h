@@ -19,7 +19,8 @@ typedef struct {
 /* e^(-steps / time constant), for any number of steps. */
 typedef struct {
     double rate;
-    float *table; /* for the first HEBB_DECAY_STEPS steps, and then as many multiples of that; given to free() */
+    float *
+        table; /* for the first HEBB_DECAY_STEPS steps, and then as many multiples of that; given to free() */
 } HebbDecay;
 
 /* The time constant is in steps, and may be 0. */
@@ -34,5 +35,6 @@ static inline float hebb_trace_on(const HebbDecay *decay, float value, int64_t s
     const uint64_t age = (uint64_t)(step + 1 - steps);
     if (age >> HEBB_DECAY_BITS >= HEBB_DECAY_STEPS)
         return value > 0 ? value * hebb_floored(hebb_exp(-decay->rate * (double)age)) : 0;
-    return value * (decay->table[age % HEBB_DECAY_STEPS] * decay->table[HEBB_DECAY_STEPS + (age >> HEBB_DECAY_BITS)]);
+    return value *
+           (decay->table[age % HEBB_DECAY_STEPS] * decay->table[HEBB_DECAY_STEPS + (age >> HEBB_DECAY_BITS)]);
 }
