@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "io/ragged_array.h"
+#include "io/sonata.h"
 #include "io/sonata_table.h"
 #include "network/projection.h"
 #include "parallel/sort.h"

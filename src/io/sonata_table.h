@@ -2,7 +2,8 @@
  * that take a table are collective. */
 #pragma once
 
-#include "io/sonata.h"
+#include "engine/engine.h"
+#include "io/h5.h"
 
 enum { HEBB_NODE_BYTES = 1 + 1 + 8 + 8 + 8 + 1, HEBB_EDGE_BYTES = 1 + 1 + 8 + 8 + 8 + 8 + 8 };
 

@@ -2,14 +2,7 @@
 
 #include <math.h>
 
-enum {
-    FEWEST_HITS = 1 << 15,
-    MOST_RING_BITS = 30,
-    STRETCHES_BITS = 5,
-    DIRECTORY_BITS = 14,
-    PADDING = 64,
-    DENSE_FROM = 24
-};
+enum { FEWEST_HITS = 1 << 15, MOST_RING_BITS = 30, STRETCHES_BITS = 5, DIRECTORY_BITS = 14, PADDING = 64 };
 
 static void index_hits(HebbWindows *windows, int64_t count, int64_t end) {
     const int64_t entries = (end >> windows->directory_shift) + 1;
@@ -17,7 +10,7 @@ static void index_hits(HebbWindows *windows, int64_t count, int64_t end) {
     for (int64_t entry = 0, hit = 0; entry < entries; windows->directory[entry++] = (uint32_t)hit)
         while (windows->hits[hit] < entry << windows->directory_shift)
             hit++;
-    if (windows->projection->probability * DENSE_FROM < 1)
+    if (windows->projection->probability < HEBB_DENSE_WINDOWS)
         return;
     windows->places = hebb_allocate(end + INT64_C(8) * PADDING, 1);
     for (int64_t hit = 0; hit < count; hit++)

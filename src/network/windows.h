@@ -9,6 +9,8 @@
 
 #include "network/projection.h"
 
+#define HEBB_DENSE_WINDOWS (1.0 / 24) /* the probability from which they are summed as bytes */
+
 typedef struct {
     const HebbNetwork *network;
     const HebbProjection *projection;

@@ -1,9 +1,11 @@
 #include "synapses/set_plan.h"
+#include "network/windows.h"
 
 #include <string.h>
 
-#define LEAST_REAL_WEIGHT 1e-8  /* which the sums hold to 2% */
-#define MOST_DRAWN_SYNAPSES 1e8 /* that are stored just to save drawing their weights on each spike */
+#define LEAST_REAL_WEIGHT 1e-8   /* which the sums hold to 2% */
+#define MOST_CACHED_SYNAPSES 5e5 /* of a sparse projection whose rows are faster than its windows */
+#define MOST_DRAWN_SYNAPSES 1e8  /* that are stored just to save drawing their weights on each spike */
 
 /* Blocks pay when a sender has this many synapses in each tile, or when there are few tiles. */
 enum { DENSE_ROW = 32, FEWEST_SPARSE_CELLS = 4096 };
@@ -138,7 +140,9 @@ HebbForm hebb_set_form(const HebbSynapsePlan *plan, int index) {
     const HebbSet *set = &plan->network->sets[index];
     const HebbLearningRule *rule = plan->learning.sets[index].rule;
     if (set->projection) {
-        const bool is_faster = set->projection->weight.low == set->projection->weight.high;
+        const bool is_cached = !set->rule && set->synapses <= MOST_CACHED_SYNAPSES &&
+                               set->projection->probability < HEBB_DENSE_WINDOWS,
+                   is_faster = set->projection->weight.low == set->projection->weight.high && !is_cached;
         return hebb_set_can_be_in_windows(plan, index) && !is_asked("rows") &&
                        (is_faster || set->synapses > MOST_DRAWN_SYNAPSES || is_asked("generated"))
                    ? HEBB_IN_WINDOWS
