@@ -3,7 +3,7 @@
 
 #include "config/csv.h"
 #include "config/job.h"
-#include "config/names.h"
+#include "config/name_set.h"
 
 /* Turns network.compounds, a list or a CSV file, into a table of primitives. The resolved job then holds the
  * compounds themselves, and no longer needs the file. */

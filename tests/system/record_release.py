@@ -35,7 +35,7 @@ def pack(folder, archive):
 
 
 def record_job(job, entry, scratch):
-    entry["expected"] = observe_job(job, entry["set"], scratch / "straight")
+    entry["expected"] = observe_job(job, entry["set"], scratch / "straight", entry.get("after"))
 
 
 def record_stopped(archive, entry, scratch):

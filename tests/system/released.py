@@ -27,8 +27,8 @@ def set_options(overrides):
     return [part for override in overrides for part in ("--set", override)]
 
 
-def command_of(job):
-    return hebbsim("kind", JOBS / job).stdout.strip()
+def command_of(job, overrides=()):
+    return hebbsim("kind", JOBS / job, *set_options(overrides)).stdout.strip()
 
 
 def without_additions(fields):
@@ -61,15 +61,23 @@ def observe_results(folder):
     }
 
 
-def observe_job(job, overrides, folder):
-    """Checks an example job and runs it to its end."""
-    command, options = command_of(job), set_options(overrides)
+def observe_job(job, overrides, folder, after=None):
+    """Checks an example job and runs it to its end. `after` is a job, and its overrides, to start from."""
+    trained = folder.with_name("trained")
+    if after:
+        hebbsim("run", JOBS / after[0], "-o", trained, *set_options(after[1:]))
+        overrides = [*overrides, f"start_from={trained}"]
+    command, options = command_of(job, overrides), set_options(overrides)
     hebbsim(command, JOBS / job, "-o", folder, *options)
     return {
         "command": command,
         "check": pin_fields(check(JOBS / job, *options)),
         **observe_results(folder),
-        "resolved": (folder / "resolved.cfg").read_text().replace(str(JOBS), "jobs").splitlines(),
+        "resolved": (folder / "resolved.cfg")
+        .read_text()
+        .replace(str(JOBS), "jobs")
+        .replace(str(trained), "trained")
+        .splitlines(),
     }
 
 

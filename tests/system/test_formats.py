@@ -33,3 +33,10 @@ def test_an_old_study_opens_and_resumes(tmp_path, version):
     assert report(folder)["digest"] == TRIAL_DIGESTS[version]
     assert "resuming from trial 2" in hebbsim("resume", folder).stderr
     assert report(folder)["digest"] == TRIAL_DIGESTS[version]
+
+
+def test_spikes_in_flight_and_plastic_rows_of_version_2_resume(tmp_path):
+    folder = unpack("version-2-populations", tmp_path / "old")
+    assert report(folder)["digest"] == "5515eb82c58fd485"
+    hebbsim("resume", folder, "--steps", 40, ranks=2)
+    assert report(folder)["digest"] == "11a35bb7f37d74c2"

@@ -57,7 +57,7 @@ def test_every_archive_is_recorded():
 @pytest.mark.parametrize("job", EXAMPLES)
 def test_an_example_job_gives_what_it_gave(tmp_path, job):
     expected = EXAMPLES[job]["expected"]
-    found = observe_job(job, EXAMPLES[job]["set"], tmp_path / "out")
+    found = observe_job(job, EXAMPLES[job]["set"], tmp_path / "out", EXAMPLES[job].get("after"))
     assert settings(found.pop("resolved")) == settings(expected["resolved"])
     rest = {part: pins for part, pins in expected.items() if part != "resolved"}
     assert released_part(found, rest) == rest
