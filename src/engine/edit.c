@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/lesions.h"
 #include "engine/snapshot.h"
 #include "engine/state.h"
 #include "network/projection.h"

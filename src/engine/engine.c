@@ -6,6 +6,7 @@
 
 #include "base/machine.h"
 #include "engine/exchange.h"
+#include "engine/lesions.h"
 #include "engine/state.h"
 #include "synapses/inland.h"
 #include "synapses/learning.h"
@@ -281,7 +282,10 @@ bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
 }
 
 void hebb_engine_step_apart(HebbEngine *engine) {
-    hebb_lesions_make(engine, engine->progress.step);
+    if (hebb_lesions_are_due(engine)) {
+        hebb_engine_settle(engine);
+        hebb_lesions_make(engine);
+    }
     const bool clears = engine->stimuli.follows_schedule &&
                         hebb_schedule_clears(&engine->plan->schedule, engine->progress.step);
     if (clears || engine->plan->sums_before_firing)

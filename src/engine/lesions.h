@@ -1,29 +1,18 @@
-/* The job's `lesions`. What each one hits is drawn from the wiring's seed and its place in the list, so
+/* Makes the job's lesions. What each one hits is drawn from the wiring's seed and its place in the list, so
  * making it twice does no more than making it once. */
 #pragma once
 
-#include "network/network.h"
+#include "engine/state.h"
 
-typedef struct HebbEngine HebbEngine;
+/* Whether any that the engine has not made starts by its next step. */
+static inline bool hebb_lesions_are_due(const HebbEngine *engine) {
+    const HebbLesions *all = &engine->plan->lesions;
+    return engine->lesions_made < all->count &&
+           all->lesions[engine->lesions_made].start <= engine->progress.step;
+}
 
-typedef struct {
-    int64_t start, number;
-    HebbRanges cells;
-    double share;
-    int set; /* whose synapses into those cells go; -1 if the cells themselves fall silent */
-} HebbLesion;
-
-typedef struct {
-    HebbLesion *lesions; /* by start */
-    int64_t count;
-} HebbLesions;
-
-/* Call hebb_lesions_free even after a failure. */
-HebbStatus hebb_lesions_read(const HebbNetwork *network, HebbLesions *lesions);
-void hebb_lesions_free(HebbLesions *lesions);
-
-/* Makes those that start by this step, unless the engine has. Collective. */
-void hebb_lesions_make(HebbEngine *engine, int64_t step);
+/* Makes those, in a settled engine. Collective. */
+void hebb_lesions_make(HebbEngine *engine);
 
 /* Has them all made again when they are due. Cells can fire until then, but synapses stay lost. */
 void hebb_lesions_forget(HebbEngine *engine);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "engine/cell_model.h"
-#include "engine/lesions.h"
+#include "engine/lesion_plan.h"
 #include "engine/schedule.h"
 #include "synapses/plan.h"
 

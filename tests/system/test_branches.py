@@ -9,7 +9,8 @@ from as_user import THREE, package
 from launch import assert_same_results, datasets, hebbsim, report, run, settings
 from steer import DRIVES, POPULATIONS
 
-LESIONS = '({start=30; primitives="E"; share=0.5;}, {start=35; projection="I_E"; share=0.25;}, {start=35; projection="far";})'
+LESIONS = """({start=30; primitives="E"; share=0.5;}, {start=35; projection="I_E"; share=0.25;},
+              {start=35; projection="far";})"""
 
 
 @pytest.fixture(scope="module")
