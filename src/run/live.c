@@ -9,7 +9,6 @@
 #include "io/import.h"
 #include "network/projection.h"
 #include "parallel/resources.h"
-#include "run/live_log.h"
 #include "run/sizing.h"
 #include "synapses/synapses.h"
 

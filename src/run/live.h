@@ -40,7 +40,7 @@ typedef struct {
     double spare_bytes;
     HebbAdded *added;   /* the latest first. That one stays when it has ended, so that its number is known. */
     HebbOutput *output; /* NULL unless it records */
-    HebbText log;       /* on rank 0: see live_log.h */
+    HebbText log;       /* on rank 0 */
     HebbSpike *fired;
     int64_t fired_count, fired_capacity;
 } HebbLive;
@@ -120,3 +120,17 @@ HebbStatus hebb_live_find_fields(const HebbLive *live, const char *field, const 
 /* Fills a row with this rank's values, and elsewhere with 0. The second gives every rank the rest. */
 void hebb_live_read_fields(const HebbCellFields *fields, int64_t count, double *values);
 void hebb_live_share_values(const HebbLive *live, double *values, int64_t count);
+
+/* ---- The log: a line of text for each change, which rank 0 keeps. docs/formats.md gives the layout. ---- */
+
+#define HEBB_LOG_PATH "/run/log"
+
+/* Each adds a line, after one for the job if it is the first. The first returns a mark for taking it back. */
+int64_t hebb_log_texts(HebbLive *live, const char *action, HebbSettings texts);
+HebbStatus hebb_log_keep_if_ok(HebbLive *live, int64_t mark, HebbStatus status);
+void hebb_log_state(HebbLive *live, const char *field, const int64_t *ids, int64_t count,
+                    const double *values);
+void hebb_log_weights(HebbLive *live, const HebbConnection *connections, int64_t count);
+
+/* Gives rank 0 the log in a folder's results, if they have one. */
+void hebb_log_read(const HebbFolder *folder, HebbText *log);

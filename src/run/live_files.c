@@ -4,7 +4,7 @@
 #include "base/files.h"
 #include "base/machine.h"
 #include "config/print.h"
-#include "run/live_log.h"
+#include "run/live.h"
 #include "run/sizing.h"
 #include "run/supervisor.h"
 

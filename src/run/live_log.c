@@ -1,4 +1,5 @@
-#include "run/live_log.h"
+/* The log of all that was done to a live simulation. */
+#include "run/live.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -8,7 +8,7 @@
 #include "engine/edit.h"
 #include "network/group.h"
 #include "network/projection.h"
-#include "run/live_log.h"
+#include "run/live.h"
 
 #define MOST_REAL_STATE 1e30
 

@@ -5,7 +5,7 @@
 #include "config/limits.h"
 #include "network/group.h"
 #include "network/projection.h"
-#include "run/live_log.h"
+#include "run/live.h"
 #include "synapses/builder.h"
 #include "synapses/edit.h"
 #include "synapses/set_plan.h"

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "config/parse.h"
-#include "run/live_log.h"
+#include "run/live.h"
 
 typedef struct {
     int64_t step;
