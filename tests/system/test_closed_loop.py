@@ -46,8 +46,8 @@ def install(folder, env):
     }
 
 
-def follow_page(folder, env, *launcher):
-    printed = call(*launcher, "python", "agent.py", cwd=folder, env=env)
+def follow_page(folder, env):
+    printed = call("python", "agent.py", cwd=folder, env=env)
     assert printed == blocks("text")
     rewarded, unrewarded = map(int, re.findall(r"(\d+)%", printed))
     assert rewarded >= 95
@@ -68,4 +68,4 @@ def test_with_no_compiler_it_is_a_reader_that_finds_an_engine_on_the_path(tmp_pa
         "import hebbsim\ntry: hebbsim.Simulation({})\nexcept hebbsim.SimulationError as error: print(error)"
     )
     assert "libhdf5-openmpi-dev" in call(tmp_path / "venv/bin/python", "-c", script, env=env | {"PATH": ""})
-    follow_page(tmp_path, env | {"PATH": f"{env['PATH']}:{BUILD}"}, "mpirun", "--bind-to", "none", "-np", 2)
+    follow_page(tmp_path, env | {"PATH": f"{env['PATH']}:{BUILD}"})
