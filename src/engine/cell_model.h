@@ -8,6 +8,7 @@
 
 #include "base/isa.h"
 #include "config/node.h"
+#include "parallel/team.h"
 
 enum { HEBB_MAX_FIELDS = 8, HEBB_MODEL_SUMS = 4, HEBB_CELL_PADDING = 16 };
 
@@ -44,6 +45,18 @@ typedef struct {
     const float *current; /* from stimuli; NULL if there is none */
 } HebbRealInput;
 
+/* A rank's part of one population, which may be none. */
+typedef struct {
+    const HebbTeam *team;
+    const void *parameters; /* the population's own */
+    int64_t step;
+    const HebbTile *tiles; /* in rising order, without `added`, `wiring_seed` and `pathway` */
+    int64_t tile_count;
+    /* The weights that arrive on this step, in millionths: a tile's sums start at its `local_cell`. The model
+     * must leave them 0. NULL if no projection ends here. */
+    int64_t *input;
+} HebbCellChoice;
+
 /* The values that a field can have. If both are 0, any will do. */
 typedef struct {
     int32_t least, most;
@@ -76,9 +89,17 @@ the last */
      * lists in `cell`, so it must outlive the parameters. */
     HebbStatus (*configure)(const HebbNode *cell, const HebbNode *root, void *parameters);
 
+    /* Optional: refuses parameters that do not suit a population of this size. */
+    HebbStatus (*check_size)(const HebbNode *cell, const char *population, int64_t cells);
+
     void (*start)(
         const HebbTile *tile); /* optional, for a model that does not rest: the state before step 0 */
     void (*stimulate)(const HebbTile *tile, const uint64_t *cells, int32_t strength);
+
+    /* In place of `integrate`, for a model that decides across its whole population, as which cells win. It
+     * comes after `stimulate`, and leaves its outcome in the fields for `fire`. It is called outside the
+     * threads, and may start its own. Such cells never rest. Collective. */
+    void (*choose)(const HebbCellChoice *choice);
 
     /* Sets bits in the zeroed mask `fired`, and a graded model fills tile->values[2 * i] and [2 * i + 1] for
      * each cell i that fires. Returns whether any state is now other than 0. */

@@ -2,11 +2,11 @@
 
 #include <string.h>
 
-#include "engine/lesions.h"
 #include "engine/snapshot.h"
 #include "engine/state.h"
 #include "network/projection.h"
 #include "synapses/edit.h"
+#include "engine/lesioning.h"
 
 void hebb_engine_add_stimulus(HebbEngine *engine, const HebbStimulus *stimulus) {
     hebb_stimuli_add(&engine->stimuli, stimulus);

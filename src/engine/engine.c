@@ -5,9 +5,11 @@
 #include <string.h>
 
 #include "base/machine.h"
+#include "engine/choice.h"
 #include "engine/exchange.h"
-#include "engine/lesions.h"
+#include "engine/lesioning.h"
 #include "engine/state.h"
+#include "synapses/corrections.h"
 #include "synapses/inland.h"
 #include "synapses/learning.h"
 #include "synapses/push.h"
@@ -149,14 +151,18 @@ static void update_tiles(HebbEngine *engine, int phases) {
         hebb_synapses_receive(engine->synapses, &engine->spikes, &engine->awake);
         hebb_push(engine->synapses, engine->progress.step, false, &engine->awake);
     }
-    if (phases & HEBB_FIRE)
+    if (phases & HEBB_FIRE) {
         hebb_push(engine->synapses, engine->progress.step, true, &engine->awake);
+        hebb_engine_choose(engine);
+    }
     if (engine->plan->synapses.never_skips)
         hebb_awake_add_all(&engine->awake);
     const int64_t count = hebb_awake_take(&engine->awake, engine->work);
     if ((phases & HEBB_INTEGRATE) && !engine->plan->job->has_populations &&
         hebb_learning_begin(engine->synapses, engine->progress.step - 1))
         phases |= HEBB_LEARN;
+    if (phases & HEBB_LEARN)
+        hebb_learning_sum_senders(engine->synapses, engine->work, count);
     if (phases & HEBB_FIRE)
         hebb_spikes_reserve(&engine->next, count);
     const int threads = engine->domain->team.threads;
@@ -258,7 +264,10 @@ static void meet(HebbEngine *engine, int64_t *votes) {
 }
 
 static void check_storage(HebbEngine *engine) {
-    if (isinf(hebb_synapses_storage(engine->synapses)->limit) || !engine->progress.pending ||
+    if (isinf(hebb_synapses_storage(engine->synapses)->limit))
+        return;
+    hebb_corrections_check(engine->synapses);
+    if (engine->plan->job->has_populations || !engine->progress.pending ||
         !hebb_learning_begin(engine->synapses, engine->progress.step - 1))
         return;
     hebb_synapses_receive(engine->synapses, &engine->spikes, &engine->awake);
@@ -282,10 +291,9 @@ bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
 }
 
 void hebb_engine_step_apart(HebbEngine *engine) {
-    if (hebb_lesions_are_due(engine)) {
+    if (hebb_lesions_cut_synapses(engine, engine->progress.step))
         hebb_engine_settle(engine);
-        hebb_lesions_make(engine);
-    }
+    hebb_lesions_make(engine, engine->progress.step);
     const bool clears = engine->stimuli.follows_schedule &&
                         hebb_schedule_clears(&engine->plan->schedule, engine->progress.step);
     if (clears || engine->plan->sums_before_firing)
@@ -302,6 +310,7 @@ void hebb_engine_step_apart(HebbEngine *engine) {
         totals->spikes = 0;
     }
     engine->unmet_spikes += engine->spikes.own_total;
+    hebb_corrections_learn(engine->synapses, &engine->spikes);
     if (engine->is_inland)
         hebb_spikes_index(&engine->spikes, 0);
     hebb_history_add(hebb_synapses_history(engine->synapses), &engine->spikes, 0);

@@ -221,7 +221,7 @@ static void update(HebbEngine *engine, int thread, int64_t first, int64_t end, i
         tile.pathway = pathway;
         if (!cells->model->advance)
             prefetch_state(&tile, cells->fields);
-        if (phases & HEBB_INTEGRATE && !cells->model->advance)
+        if (phases & HEBB_INTEGRATE && !cells->model->advance && !cells->model->choose)
             integrate(engine, thread, cells->model, &tile, engine->work[hebb_min(i + 1, end - 1)]);
         if (phases & HEBB_LEARN)
             hebb_learn(engine->synapses, thread, tile.local, tile.id);

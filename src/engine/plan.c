@@ -61,8 +61,8 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
         cells->fields++;
     cells->named_fields = cells->fields;
     plan->ignores_sums &= model->ignores_sums || model->advance;
-    plan->synapses.inputs[cells - plan->cells] =
-        (HebbInputForm){model->advance, model->rests, model->advance ? model->receptors : 1};
+    plan->synapses.inputs[cells - plan->cells] = (HebbInputForm){
+        model->advance, model->rests, model->advance ? model->receptors : 1, model->advance || model->choose};
     cells->stride = hebb_divide_up(population->cells, HEBB_CELL_PADDING) * HEBB_CELL_PADDING;
     cells->variant_count = hebb_length(cell, "variants");
     cells->merged = hebb_node_new(HEBB_NODE_LIST, cell->place);
@@ -71,7 +71,7 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
     plan->sums_before_firing |= model->sums_before_firing;
     plan->synapses.graded |= model->graded;
     plan->synapses.floored &= model->floored;
-    if (model->advance && !plan->job->has_populations)
+    if ((model->advance || model->choose) && !plan->job->has_populations)
         return hebb_fail_at(
             cell->place,
             "the %s model is for populations; describe the network with network.populations and projections",
@@ -86,6 +86,8 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
                             "the %s model needs stored wiring; choose another rule than \"pairwise\"",
                             model->name);
     HebbStatus status = configure(plan->job, population, cell, cells, 0);
+    if (status == HEBB_OK && model->check_size)
+        status = model->check_size(cell, population->name, population->total_cells);
     for (int64_t i = 0; i < cells->variant_count && status == HEBB_OK; i++)
         status = read_variant(plan->job, population, i, cells);
     for (int64_t i = 0; i <= cells->variant_count && status == HEBB_OK && model->hidden_fields; i++)

@@ -10,6 +10,9 @@ typedef enum {
     HEBB_CURRENT
 } HebbStimulusKind;
 
+/* The strength of a stimulus that forces a spike, in a model that offers the key `force`. */
+enum { HEBB_FORCING = INT32_MAX };
+
 typedef struct {
     HebbRange steps;
     const HebbRanges *cells;

@@ -9,6 +9,7 @@
 #include "io/import.h"
 #include "network/projection.h"
 #include "parallel/resources.h"
+#include "run/live_log.h"
 #include "run/sizing.h"
 #include "synapses/synapses.h"
 

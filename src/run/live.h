@@ -2,48 +2,7 @@
  * each call. Here they are all collective, and trust the ranks to give the same arguments. */
 #pragma once
 
-#include "hebbsim/live.h"
-#include "io/recorder.h"
-#include "run/start.h"
-
-/* A stimulus that is not in the job's list. */
-typedef struct HebbAdded {
-    struct HebbAdded *next;
-    HebbNode *given;
-    HebbRanges cells;
-    HebbStimulus stimulus;
-} HebbAdded;
-
-typedef struct {
-    HebbFolder folder;
-    HebbRecordSettings record;
-    HebbResults results;
-    HebbRecorder recorder;
-    double next_publication, next_checkpoint;
-} HebbOutput;
-
-/* The results that lead up to a step, and how to put a copy of them back as they were then. */
-typedef struct {
-    char *results; /* NULL if there are none */
-    HebbNode *record;
-    int64_t step;
-    HebbUndo undo;
-} HebbOrigin;
-
-typedef struct {
-    HebbTeam team;
-    HebbOrigin origin;
-    HebbJob *job;
-    HebbJob *built_job; /* the setup's network points into it; NULL if that is `job` */
-    HebbSetup *setup;
-    HebbEngine *engine;
-    double spare_bytes;
-    HebbAdded *added;   /* the latest first. That one stays when it has ended, so that its number is known. */
-    HebbOutput *output; /* NULL unless it records */
-    HebbText log;       /* on rank 0 */
-    HebbSpike *fired;
-    int64_t fired_count, fired_capacity;
-} HebbLive;
+#include "run/live_data.h"
 
 /* These three fill one that is zeroed but for its team. Call hebb_live_free even after a failure. The first
  * takes over the job. */
@@ -120,17 +79,3 @@ HebbStatus hebb_live_find_fields(const HebbLive *live, const char *field, const 
 /* Fills a row with this rank's values, and elsewhere with 0. The second gives every rank the rest. */
 void hebb_live_read_fields(const HebbCellFields *fields, int64_t count, double *values);
 void hebb_live_share_values(const HebbLive *live, double *values, int64_t count);
-
-/* ---- The log: a line of text for each change, which rank 0 keeps. docs/formats.md gives the layout. ---- */
-
-#define HEBB_LOG_PATH "/run/log"
-
-/* Each adds a line, after one for the job if it is the first. The first returns a mark for taking it back. */
-int64_t hebb_log_texts(HebbLive *live, const char *action, HebbSettings texts);
-HebbStatus hebb_log_keep_if_ok(HebbLive *live, int64_t mark, HebbStatus status);
-void hebb_log_state(HebbLive *live, const char *field, const int64_t *ids, int64_t count,
-                    const double *values);
-void hebb_log_weights(HebbLive *live, const HebbConnection *connections, int64_t count);
-
-/* Gives rank 0 the log in a folder's results, if they have one. */
-void hebb_log_read(const HebbFolder *folder, HebbText *log);

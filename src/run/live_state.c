@@ -9,6 +9,7 @@
 #include "network/group.h"
 #include "network/projection.h"
 #include "run/live.h"
+#include "run/live_log.h"
 
 #define MOST_REAL_STATE 1e30
 

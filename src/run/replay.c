@@ -5,6 +5,7 @@
 
 #include "config/parse.h"
 #include "run/live.h"
+#include "run/live_log.h"
 
 typedef struct {
     int64_t step;

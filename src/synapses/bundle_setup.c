@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "config/limits.h"
+#include "synapses/corrections.h"
 #include "synapses/set_plan.h"
 #include "synapses/state.h"
 
@@ -66,7 +67,7 @@ static void find_pieces(HebbBundle *bundle, const HebbDomain *domain) {
 }
 
 static bool has_rule(const HebbBundle *bundle) {
-    return bundle->plan->changes && bundle->learning->rule;
+    return bundle->form == HEBB_IN_ROWS && bundle->plan->changes && bundle->learning->rule;
 }
 
 static void open_traces(HebbBundle *bundle, double step_ms) {
@@ -127,6 +128,8 @@ void hebb_bundle_close(HebbBundle *bundle) {
         hebb_row_table_empty(&bundle->tables[t]);
     close_traces(bundle);
     hebb_windows_free(&bundle->windows);
+    hebb_corrections_free(bundle->corrections);
+    hebb_corrections_free(bundle->kept_corrections);
     free(bundle->tables);
     free(bundle->kept_weights);
     free(bundle->pieces);
@@ -137,7 +140,8 @@ void hebb_bundle_close(HebbBundle *bundle) {
 /* The greatest sum of the sizes of the weights into one cell. */
 static double largest_sum(const HebbBundle *bundle, const HebbRowTable *table) {
     double *sums = hebb_allocate(table->cells, sizeof *sums), largest = 0;
-    for (const HebbRowGroup *group = table->groups; group < table->groups + table->group_count; group++) {
+    for (const HebbRowGroup *group = table->groups; group < HEBB_END(table->groups, table->group_count);
+         group++) {
         const void *targets = hebb_group_targets(table, group);
         for (uint32_t i = 0; i < group->starts[group->rows]; i++) {
             double *sum = &sums[hebb_row_target(targets, table->is_wide, i)];
@@ -158,6 +162,8 @@ HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle) {
         least = most = (int64_t)bundle->set->projection->delay.low;
     } else {
         hebb_windows_free(&bundle->windows);
+        hebb_corrections_free(bundle->corrections); /* the rows have taken them in */
+        bundle->corrections = NULL;
 #pragma omp parallel for num_threads(team->threads) reduction(min                                            \
                                                               : least)                                       \
     reduction(max                                                                                            \

@@ -6,6 +6,19 @@
 #include "base/isa.h"
 #include "synapses/table.h"
 
+/* Whose total weight a rule limits, if anyone's. See totals.h. */
+typedef enum { HEBB_NO_TOTAL, HEBB_SENDER_TOTAL, HEBB_RECEIVER_TOTAL } HebbLimit;
+
+/* The sum of the sizes of a cell's weights that learn, in millionths, and what the rule makes of it. Each is
+ * for its excitatory synapses, and then for its inhibitory ones. */
+typedef struct {
+    int64_t by_sign[2];
+} HebbTotal;
+
+typedef struct {
+    float by_sign[2];
+} HebbGain;
+
 /* What happened on one step, at the two ends of a block. */
 typedef struct {
     const void *parameters;
@@ -14,6 +27,7 @@ typedef struct {
     bool is_within_one;                                   /* see HebbBlock */
     uint8_t *codes; /* scratch space: a byte for each of the block's synapses, and 64 more */
     HebbAhead *ahead;
+    const HebbGain *gains; /* under a limit: of each sender that fired, or else of each receiver */
 } HebbLearningStep;
 
 /* Part of a slice of a panel (panels.h): `count` vectors of synapses, whose weights must stay within -1..1.
@@ -59,6 +73,14 @@ typedef struct HebbLearningRule {
     void (*learn)(HebbBlockView block, const HebbLearningStep *step);
     void (*learn_slice)(const HebbLearningSlice *slice); /* optional: the same, and faster for a busy tile */
 
+    /* For a rule of blocks that limits a total; it cannot be `by_receiver`. Before any weight of the step
+     * changes, the first adds a block's weights to the totals of its senders that `fired`, or else of all its
+     * receivers.
+     */
+    HebbLimit limits;
+    void (*add_sizes)(HebbBlockView block, const uint64_t *fired, HebbTotal *totals);
+    HebbGain (*weigh)(const void *parameters, HebbTotal total);
+
     /* For rows. `on_sender` acts when a spike has been delivered, and `on_receiver` when a cell has fired,
      * after that step's deliveries. Either may be NULL. If the rule is `simultaneous`, a receiver's spike
      * counts a step late, as a sender's does. */
@@ -66,4 +88,8 @@ typedef struct HebbLearningRule {
     void (*on_sender)(const HebbLearningRow *row);
     void (*on_receiver)(const HebbLearningRow *row);
     bool simultaneous;
+
+    /* It has only `on_receiver`, with time constants of 0, and changes no weight whose trace is 0. Generated
+     * wiring can then stay so as it learns: see corrections.h. */
+    bool coincident;
 } HebbLearningRule;

@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     bool is_real, rests;
     int receptors;
+    bool on_arrival; /* they take it just as they fire, and not at the end of the step before */
 } HebbInputForm;
 
 #define HEBB_REAL_UNIT                                                                                       \
@@ -34,7 +35,7 @@ typedef struct {
 typedef enum {
     HEBB_IN_BLOCKS, /* table.h */
     HEBB_IN_ROWS,   /* rows.h */
-    HEBB_IN_WINDOWS /* network/windows.h, which store nothing */
+    HEBB_IN_WINDOWS /* network/windows.h, which store only what has changed: corrections.h */
 } HebbForm;
 
 /* Times are in steps. */
@@ -73,6 +74,7 @@ typedef struct {
 /* What a rank's stored synapses take, in bytes. */
 typedef struct {
     double stored, limit;
+    double growth;               /* of the corrections, on the last step */
     double wanted, largest_tile; /* on any rank, once the last step has been learned from */
     bool crowded;                /* on every rank: that would take some rank past its limit */
 } HebbStorage;
@@ -111,6 +113,10 @@ static inline bool hebb_pathway_hears_all(const HebbSynapsePlan *plan) {
 
 static inline bool hebb_learns(const HebbSynapsePlan *plan) {
     return plan->learning.steps.count > 0 || plan->any_set_changes;
+}
+
+static inline bool hebb_set_limits(const HebbLearning *learning, int set, HebbLimit limit) {
+    return learning->sets[set].rule && learning->sets[set].rule->limits == limit;
 }
 
 static inline bool hebb_wiring_learns_by_receiver(const HebbSynapsePlan *plan) {

@@ -11,9 +11,9 @@ HebbHistory *hebb_synapses_history(HebbSynapses *synapses);
 /* The fewest steps that a spike takes to have any effect. */
 int64_t hebb_synapses_least_delay(const HebbSynapses *synapses);
 
-/* Adds the spikes that arrive on `step` to the sums of the real cells, or to those of the others, and wakes
- * the tiles that they reach. */
-void hebb_push(HebbSynapses *synapses, int64_t step, bool to_real_cells, HebbAwake *awake);
+/* Adds the spikes that arrive on `step` to the sums of the cells that take them `on_arrival`, or to those of
+ * the others, and wakes the tiles that they reach. */
+void hebb_push(HebbSynapses *synapses, int64_t step, bool on_arrival, HebbAwake *awake);
 
 /* Learns from this rank's spikes of a step, once they are in the history. */
 void hebb_push_learn(HebbSynapses *synapses, int64_t step);

@@ -70,8 +70,8 @@ static bool do_all_listen(const HebbSynapses *synapses, int64_t sources) {
     for (int p = 0; p < network->population_count; p++)
         heard += synapses->is_broadcast[p] *
                  (double)(network->populations[p].primitives * network->populations[p].tiles);
-    return plan->acts[HEBB_UNRELATED] || hebb_pathway_hears_all(plan) || plan->never_skips ||
-           heard >= 0.8 * (double)network->total_tiles;
+    return (plan->acts[HEBB_UNRELATED] && network->layout.reach == 0) || hebb_pathway_hears_all(plan) ||
+           plan->never_skips || heard >= 0.8 * (double)network->total_tiles;
 }
 
 void hebb_routes_index(HebbSynapses *synapses) {
@@ -88,8 +88,8 @@ void hebb_routes_index(HebbSynapses *synapses) {
     for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
         synapses->is_broadcast[(*each)->set->from - synapses->network->populations] |=
             (*each)->form == HEBB_IN_WINDOWS;
-        for (const HebbRowTable *table = (*each)->tables; table < (*each)->tables + (*each)->table_count;
-             table++)
+        for (const HebbRowTable *table = (*each)->tables;
+             table < HEBB_END((*each)->tables, (*each)->table_count); table++)
             for (int64_t g = 0; g < table->group_count; g++)
                 add_source(synapses, &sources, table->groups[g].key >> HEBB_DELAY_BITS);
     }
@@ -125,6 +125,15 @@ static void add_relatives(HebbSynapses *synapses, int64_t primitive, int *count)
     synapses->reach[local] = *count > 0 ? REACH_REMOTE : REACH_LOCAL;
 }
 
+static void add_within_reach(HebbSynapses *synapses, int64_t primitive, int *count) {
+    const HebbLayout *layout = &synapses->network->layout;
+    for (int64_t next = primitive - layout->reach; next <= primitive + layout->reach; next++)
+        add_listener(synapses,
+                     hebb_partition_owner(&synapses->domain->partition,
+                                          (next + layout->primitives) % layout->primitives),
+                     count);
+}
+
 const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *count) {
     const HebbSynapsePlan *plan = synapses->plan;
     const HebbLinks *routes = &synapses->routes;
@@ -135,7 +144,9 @@ const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *co
     for (int rank = 0; to_all && rank < synapses->domain->team.ranks; rank++)
         if (hebb_partition_count(&synapses->domain->partition, rank) > 0)
             add_listener(synapses, rank, count);
-    if (!to_all && plan->acts[HEBB_RELATED])
+    if (plan->network->layout.reach > 0)
+        add_within_reach(synapses, hebb_tile_primitive(synapses->network, tile), count);
+    else if (!to_all && plan->acts[HEBB_RELATED])
         add_relatives(synapses, hebb_tile_primitive(synapses->network, tile), count);
     for (int64_t i = first_link(routes, tile); i < routes->count && routes->links[i].from == tile; i++)
         add_listener(synapses, (int)routes->links[i].to, count);
@@ -160,6 +171,12 @@ static void wake_relatives(HebbSynapses *synapses, HebbAwake *awake, int64_t pri
         hebb_awake_add_run(awake, run->first * tiles, run->end * tiles);
 }
 
+static void wake_within_reach(HebbSynapses *synapses, HebbAwake *awake, int64_t primitive, HebbClass c) {
+    const int64_t count = hebb_scratch_partners(synapses->scratch, &synapses->network->layout, primitive, c);
+    for (int64_t i = 0; i < count; i++)
+        wake_primitive(synapses, awake, synapses->scratch->relatives[i]);
+}
+
 static void wake_over_generated(HebbSynapses *synapses, HebbAwake *awake, const HebbFiring *firing,
                                 int64_t woken_by[HEBB_RELATIONS]) {
     const int words = synapses->network->words;
@@ -176,9 +193,11 @@ static void wake_over_generated(HebbSynapses *synapses, HebbAwake *awake, const 
         woken_by[c] = primitive; /* its other tiles follow, and need not do this again */
         if (c == HEBB_WITHIN)
             wake_primitive(synapses, awake, primitive);
-        if (c == HEBB_UNRELATED)
+        else if (synapses->network->layout.reach > 0)
+            wake_within_reach(synapses, awake, primitive, c);
+        else if (c == HEBB_UNRELATED)
             hebb_awake_add_all(awake);
-        if (c == HEBB_RELATED)
+        else
             wake_relatives(synapses, awake, primitive);
     }
 }

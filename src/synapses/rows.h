@@ -14,8 +14,6 @@ typedef union {
     float real;
 } HebbStoredWeight;
 
-
-
 /* What a row remembers of the spikes that have come over it. */
 typedef struct {
     int64_t steps; /* as in a HebbTrace */

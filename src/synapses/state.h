@@ -2,6 +2,7 @@
 #pragma once
 
 #include "network/awake.h"
+#include "parallel/alltoall.h"
 #include "synapses/bundle.h"
 #include "synapses/history.h"
 #include "synapses/input_sums.h"
@@ -73,6 +74,14 @@ typedef struct {
 
 HEBB_DECLARE_PER_ISA(HebbPusher, hebb_pusher);
 
+/* The senders' totals for one step's spikes, by record, set and cell. Starts zeroed. */
+typedef struct {
+    HebbTotal *totals; /* one such array for each thread */
+    HebbGain *gains;
+    int64_t length, total_capacity, gain_capacity;
+    HebbAlltoall alltoall;
+} HebbSenderTotals;
+
 struct HebbSynapses {
     const HebbSynapsePlan *plan;
     const HebbDomain *domain;
@@ -85,6 +94,8 @@ struct HebbSynapses {
     void *pathway;
     uint64_t *signs; /* see hebb_synapses_signs */
     HebbStorage storage;
+    HebbSenderTotals senders;
+    bool is_paused; /* see hebb_learning_pause */
 
     const HebbPusher *pusher;
     HebbBundle *bundles;    /* by set; zeroed for one that is in blocks */
@@ -116,10 +127,11 @@ static inline bool hebb_pathway_is_due(const HebbSynapses *synapses) {
     return synapses->pathway && (synapses->spikes->count > 0 || synapses->spikes->total > 0);
 }
 
-/* Lists a primitive's relatives in the thread's own array. */
-static inline int64_t hebb_scratch_relatives(HebbScratch *scratch, const HebbLayout *layout,
-                                             int64_t primitive) {
+/* Lists, in the thread's own array, what hebb_layout_partners does. */
+static inline int64_t hebb_scratch_partners(HebbScratch *scratch, const HebbLayout *layout, int64_t primitive,
+                                            HebbClass relation) {
     if (!scratch->relatives)
-        scratch->relatives = hebb_reallocate(NULL, layout->max_degree, sizeof *scratch->relatives);
-    return layout->rule->related(layout, primitive, scratch->relatives);
+        scratch->relatives = hebb_reallocate(NULL, hebb_max(layout->max_degree, 2 * layout->reach),
+                                             sizeof *scratch->relatives);
+    return hebb_layout_partners(layout, primitive, relation, scratch->relatives);
 }

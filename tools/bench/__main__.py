@@ -13,6 +13,7 @@ from pathlib import Path
 import bench as package
 from bench import (
     agreement,
+    calculus,
     checkpoint,
     cluster,
     limits,
@@ -53,6 +54,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "memory": memory.memory,
     "checkpoint": checkpoint.checkpoint,
     "reading": reading.reading,
+    "calculus": calculus.calculus,
     "model": projection.model,
 }
 

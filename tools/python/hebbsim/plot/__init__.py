@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from ..errors import ResultsError
 from ..results import Primitives, Results, Steps
-from . import fonts, runs, studies, traces
+from . import assemblies, fonts, runs, studies, traces
 from .style import COLOURS, STYLE, View, plain
 
 __all__ = ["FORMATS", "KINDS", "figure", "save"]
@@ -28,6 +28,8 @@ _OVER_TIME = {
     "state": traces.state,
     "weights": traces.weights,
     "synapses": traces.synapses,
+    "support": assemblies.support,
+    "overlap": assemblies.overlap,
 }
 _PICTURES: dict[str, Callable[[Axes, View], None]] = {
     **_OVER_TIME,
