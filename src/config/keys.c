@@ -91,6 +91,7 @@ static const HebbKey network[] = {
     {"network.weights.unrelated.inhibitory", HEBB_KEY_WEIGHT, "From an inhibitory cell.", "-1", INHIBITING},
     {"network.projections", HEBB_KEY_LIST, .help = "Explicit links, on top of the wiring. Their sign is that of their weight, whatever the sender's."},
     {"network.projections[].name", HEBB_KEY_STRING, .help = "Its name in results; FROM_TO if left out."},
+    {"network.projections[].number", HEBB_KEY_INT, "With the seed, decides its draws; its place in the list, from 0, if left out.", HEBB_RANGE(0, 1e15)},
     {"network.projections[].from", HEBB_KEY_PRIMITIVES, "The sending primitives.", .required = true},
     {"network.projections[].from_cells", HEBB_KEY_SPAN, .help = "Just these cells of each."},
     {"network.projections[].to", HEBB_KEY_PRIMITIVES, "The receiving primitives.", .required = true},

@@ -160,6 +160,7 @@ static HebbStatus read_projection(const HebbNetwork *network, const HebbNode *gi
     const HebbNode *learning = hebb_get(given, "learning");
     *projection = (HebbProjection){
         .given = given,
+        .number = hebb_int_or(given, "number", projection - network->projections),
         .rule = (HebbProjectionRule)hebb_choice(given, "rule",
                                                 "all pairwise fixed equal-in-degree one-to-one file"),
         .pairs = hebb_find(given, "pairs") ? (HebbPairs)hebb_choice(given, "pairs", "all within between")

@@ -22,6 +22,7 @@ typedef struct {
 typedef struct HebbProjection {
     const HebbNode *given;
     char *name;
+    int64_t number;      /* with the seed, decides its draws */
     HebbRanges from, to; /* cells, each in one population */
     HebbProjectionRule rule;
     HebbPairs pairs;
@@ -56,9 +57,8 @@ HebbPartners hebb_projection_partners(const HebbProjection *projection, const He
                                       int64_t cell, const HebbPopulation *other);
 
 /* A projection's key to the two calls below. */
-static inline uint64_t hebb_projection_key(const HebbNetwork *network, const HebbProjection *projection,
-                                           uint64_t weight_key) {
-    return hebb_mix(weight_key + (uint64_t)(projection - network->projections) + 1);
+static inline uint64_t hebb_projection_key(const HebbProjection *projection, uint64_t weight_key) {
+    return hebb_mix(weight_key + (uint64_t)projection->number + 1);
 }
 
 static inline double hebb_spread_draw(HebbSpread spread, uint64_t key, int64_t source, int64_t target) {

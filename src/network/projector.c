@@ -12,7 +12,7 @@ HebbProjector hebb_projector_open(const HebbNetwork *network, const HebbProjecti
                            hebb_ranges_number(own),
                            hebb_ranges_number(others),
                            seed,
-                           hebb_projection_key(network, projection, hebb_weight_key(seed))};
+                           hebb_projection_key(projection, hebb_weight_key(seed))};
 }
 
 void hebb_projector_close(HebbProjector *projector) {
@@ -42,7 +42,7 @@ static void draw_cell(const HebbProjector *projector, int64_t cell, int64_t *cho
                                  hebb_projection_population(network, projector->others));
     const HebbRange within = number(projector, partners.within), hole = number(projector, partners.hole);
     HebbRandom random = hebb_random(projector->seed, HEBB_PURPOSE('p', 'r', 'o', 'j'),
-                                    projection - network->projections, cell);
+                                    projection->number, cell);
     if (projection->rule == HEBB_PROJECT_ONE_TO_ONE) {
         const int64_t i = hebb_ranges_below(projector->own, projector->own_ends, cell);
         if (i < hole.first || i >= hole.end)

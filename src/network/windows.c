@@ -26,7 +26,7 @@ static void index_hits(HebbWindows *windows, int64_t count, int64_t end) {
 
 HebbWindows hebb_windows_create(const HebbNetwork *network, const HebbProjection *projection, uint64_t seed) {
     HebbRandom random =
-        hebb_random(seed, HEBB_PURPOSE('p', 'o', 'o', 'l'), 0, projection - network->projections);
+        hebb_random(seed, HEBB_PURPOSE('p', 'o', 'o', 'l'), 0, projection->number);
     int bits = DIRECTORY_BITS;
     while (bits < MOST_RING_BITS && ldexp(projection->probability, bits) < FEWEST_HITS)
         bits++;
@@ -38,7 +38,7 @@ HebbWindows hebb_windows_create(const HebbNetwork *network, const HebbProjection
         .from = hebb_projection_population(network, &projection->from),
         .to = hebb_projection_population(network, &projection->to),
         .key = hebb_random_bits(&random),
-        .synapse_key = hebb_projection_key(network, projection, hebb_weight_key(seed)),
+        .synapse_key = hebb_projection_key(projection, hebb_weight_key(seed)),
         .ring_bits = bits,
         .stretch_bits = bits - STRETCHES_BITS,
         .directory_shift = bits - DIRECTORY_BITS,

@@ -59,6 +59,11 @@ void hebb_bundle_close(HebbBundle *bundle);
 /* Once it has them all. Collective. */
 HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle);
 
+/* The steps for which it needs a spike to be kept. */
+static inline int64_t hebb_bundle_memory(const HebbBundle *bundle) {
+    return hebb_max(bundle->delays.end - 1, bundle->plan->receiver_delay + 1);
+}
+
 static inline HebbRowTable *hebb_bundle_table(const HebbBundle *bundle, int64_t local_cell) {
     if (bundle->table_count == 1)
         return bundle->tables;

@@ -47,6 +47,7 @@ typedef struct {
     HebbRanges steps; /* on which they do, in rows */
     int32_t rate;
     HebbLearningNeeds needs;
+    int64_t receiver_delay; /* the steps after which a receiver's spike counts */
     bool has_short_term;
     HebbShortTerm short_term;
     int64_t normalising_interval; /* 0 for none */

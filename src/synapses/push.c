@@ -135,11 +135,11 @@ static void learn_in_share(const HebbSynapses *synapses, const HebbBundle *bundl
     const HebbLearningRule *rule =
         bundle->traces && !bundle->learning->rule->simultaneous ? bundle->learning->rule : NULL;
     const bool learns = hebb_ranges_contain(&bundle->plan->steps, step);
-    const int64_t interval = bundle->plan->normalising_interval;
+    const int64_t interval = bundle->plan->normalising_interval, fired = step - bundle->plan->receiver_delay;
     if (rule && rule->on_sender)
-        visit_receivers(synapses, bundle, share, step, step, hebb_plasticity_note_receiver);
+        visit_receivers(synapses, bundle, share, fired, step, hebb_plasticity_note_receiver);
     if (rule && rule->on_receiver && learns)
-        visit_receivers(synapses, bundle, share, step, step, hebb_plasticity_on_receiver);
+        visit_receivers(synapses, bundle, share, fired, step, hebb_plasticity_on_receiver);
     for (int64_t t = 0; learns && interval > 0 && (step + 1) % interval == 0 && t < bundle->tables_per_share;
          t++)
         hebb_plasticity_normalise(bundle, &bundle->tables[share * bundle->tables_per_share + t]);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "config/limits.h"
+
 #define LEAST_REAL_WEIGHT 1e-8  /* which the sums hold to 2% */
 #define MOST_DRAWN_SYNAPSES 1e8 /* that are stored just to save drawing their weights on each spike */
 
@@ -52,6 +54,11 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
         keep_common(&own->steps, &set->projection->open);
     own->rate = learning && !way->rule->configure ? hebb_to_fixed(hebb_real_or(learning, "rate", 0))
                                                   : plan->learning.rate;
+    const double receiver_delay = floor(hebb_real_or(learning, "receiver_delay_ms", 0) / job->step_ms + 0.5);
+    if (receiver_delay >= HEBB_MAX_DELAY)
+        return hebb_fail_at(learning->place, "receiver_delay_ms is %.0f steps, and must be below %d; shorten it",
+                            receiver_delay, HEBB_MAX_DELAY);
+    own->receiver_delay = (int64_t)receiver_delay;
     own->changes = own->steps.count > 0;
     if (way->rule && way->rule->needs && (way->parameters || !way->rule->configure))
         own->needs = way->rule->needs(way->parameters);

@@ -135,7 +135,7 @@ static HebbStatus connect_bundles(HebbSynapses *synapses) {
             continue;
         synapses->open[synapses->open_count++] = bundle;
         synapses->least_delay = hebb_min(synapses->least_delay, bundle->delays.first);
-        hebb_history_lengthen(&synapses->history, bundle->delays.end - 1, network->words,
+        hebb_history_lengthen(&synapses->history, hebb_bundle_memory(bundle), network->words,
                               hebb_firing_bytes(network->words));
         for (int64_t t = 0; t < bundle->table_count; t++)
             synapses->storage.stored += hebb_row_table_bytes(&bundle->tables[t]);

@@ -66,6 +66,7 @@ static const HebbKey keys[] = {
     {LEARNING ".weight_dependence", HEBB_KEY_CHOICE, "The multiplicative form has, in place of `w_max`, the distance to the bound that the weight moves towards.", "\"additive\"", .choices = "additive multiplicative", STDP},
     {LEARNING ".mu_plus", HEBB_KEY_REAL, "For rises alone: 0 is additive, 1 is multiplicative, and others are Gütig's power law.", HEBB_RANGE(0, 10), STDP},
     {LEARNING ".mu_minus", HEBB_KEY_REAL, "The same for falls.", HEBB_RANGE(0, 10), STDP},
+    {LEARNING ".receiver_delay_ms", HEBB_KEY_REAL, "How late a receiver's spike counts; at once if left out. A sender's counts when it arrives, so twice `delay_ms` makes the whole delay dendritic.", HEBB_RANGE(0, 1e6), STDP},
     {LEARNING ".tau_ms", HEBB_KEY_REAL, "The time constant of both traces.", "20", TIME_CONSTANT, INHIBITORY},
     {LEARNING ".alpha", HEBB_KEY_REAL, "Twice `tau_ms` times the wanted spikes in a ms.", "0.12", HEBB_RANGE(0, 1e6), INHIBITORY},
     {LEARNING ".rate", HEBB_KEY_REAL, "The change of a weight for a trace of 1.", "0.00001", HEBB_RANGE(0, HEBB_MAX_WEIGHT), INHIBITORY},
