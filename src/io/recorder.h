@@ -15,7 +15,7 @@ typedef struct {
     int64_t latest_frame; /* the steps that had been done when it was taken */
 } HebbRecorder;
 
-/* For a run at step 0, also makes the datasets. Collective. */
+/* In new results, also makes the datasets. Collective. */
 HebbRecorder hebb_recorder_open(HebbEngine *engine, const HebbRecordSettings *record,
                                 const HebbResults *results);
 void hebb_recorder_close(HebbRecorder *recorder);

@@ -50,6 +50,7 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
         hebb_periods_read(periods, &own->steps);
     if (!periods && (hebb_find(job->root, "learning") || (way->rule && !learning)))
         keep_common(&own->steps, &plan->learning.steps);
+    own->changes = own->steps.count > 0; /* even if it is shut, since a script may open it */
     if (set->projection)
         keep_common(&own->steps, &set->projection->open);
     own->rate = learning && !way->rule->configure ? hebb_to_fixed(hebb_real_or(learning, "rate", 0))
