@@ -197,6 +197,15 @@ HebbStatus hebb_simulation_copy(HebbSimulation *simulation, HebbSimulation **cop
     return hebb_api_hand_over(twin, hebb_live_copy(&simulation->live, &twin->live), copy);
 }
 
+HebbStatus hebb_simulation_take_over(HebbSimulation *simulation, HebbSimulation *old) {
+    Call call = CALL(simulation);
+    needs(&call, old);
+    HebbStatus status = begin(&call);
+    if (status == HEBB_OK && (status = hebb_live_take_over(&simulation->live, &old->live)) == HEBB_OK)
+        hebb_simulation_free(old);
+    return status;
+}
+
 static HebbStatus begin_with_folder(Call *call, const char *folder, bool replaces) {
     needs_text(call, folder);
     takes_number(call, replaces);

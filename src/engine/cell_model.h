@@ -99,6 +99,9 @@ the last */
      * population gets the most that any of its variants asks for. */
     int (*hidden_fields)(const void *parameters);
 
+    /* Optional: the number of fields, from the first, that outlast new parameters; else the named ones do. */
+    int (*state_fields)(const void *parameters);
+
     /* Optional: the field in which each cell holds a key of `cell` as a float, or -1 if the cells share it.
      * Call `refresh` after writing to such a field. */
     int (*parameter_field)(const void *parameters, const char *name);

@@ -35,9 +35,10 @@ static bool are_same_cells(const HebbCellPlan *a, const HebbCellPlan *b) {
 }
 
 static bool are_same_sets(const HebbSetPlan *a, const HebbSetPlan *b) {
-    return a->changes == b->changes && a->has_short_term == b->has_short_term &&
-           a->normalising_interval == b->normalising_interval && a->needs.sender_ms == b->needs.sender_ms &&
-           a->needs.receiver_ms == b->needs.receiver_ms && a->needs.inhibits == b->needs.inhibits;
+    return a->changes == b->changes && a->receiver_delay == b->receiver_delay &&
+           a->has_short_term == b->has_short_term && a->normalising_interval == b->normalising_interval &&
+           a->needs.sender_ms == b->needs.sender_ms && a->needs.receiver_ms == b->needs.receiver_ms &&
+           a->needs.inhibits == b->needs.inhibits;
 }
 
 static bool are_same_synapses(const HebbSynapsePlan *a, const HebbSynapsePlan *b) {
@@ -119,11 +120,11 @@ static bool copy_section(int section, const HebbSnapshot *from, HebbSnapshot *to
     return hebb_team_total(&from->engine->domain->team, !is_sound) == 0;
 }
 
-/* Hidden fields hold parameters, so where those differ the new engine keeps its own. */
-static void copy_state(const HebbEngine *from, HebbEngine *to, int population) {
+void hebb_engine_copy_cells(const HebbEngine *from, HebbEngine *to, int population) {
     const HebbCellPlan *cells = &from->plan->cells[population];
-    const int fields =
-        is_same_cell_group(from->plan, to->plan, population) ? cells->fields : cells->named_fields;
+    const int states = cells->model->state_fields ? cells->model->state_fields(cells->parameters)
+                                                  : cells->named_fields,
+              fields = is_same_cell_group(from->plan, to->plan, population) ? cells->fields : states;
     const HebbLocalPopulation *own = &from->domain->populations[population];
     for (int64_t local = own[0].first_tile; local < own[1].first_tile; local++) {
         if (!hebb_bit(from->awake.bits, local))
@@ -170,7 +171,7 @@ HebbStatus hebb_engine_copy(HebbEngine *from, HebbEngine *to) {
     if (status != HEBB_OK)
         return status;
     for (int p = 0; p < from->plan->network.population_count; p++)
-        copy_state(from, to, p);
+        hebb_engine_copy_cells(from, to, p);
     hebb_snapshot_resume(to, &from->progress);
     to->times = from->times;
     to->counters = from->counters;

@@ -20,3 +20,11 @@ bool hebb_engine_adopt(HebbEngine *engine, HebbPlan *plan, HebbPlan *changed);
 /* Fills a new engine, of the same network and partition, with the state, weights and spikes in flight of a
  * settled one. After a failure the new one is of no use. Collective. */
 HebbStatus hebb_engine_copy(HebbEngine *from, HebbEngine *to);
+
+/* The part of that for one population's cells. Where its parameters differ, the new engine keeps its own. */
+void hebb_engine_copy_cells(const HebbEngine *from, HebbEngine *to, int population);
+
+/* As hebb_simulation_take_over, for a settled engine that the first of these has passed. The old one is then
+ * only to be freed. Collective. */
+HebbStatus hebb_engine_check_take_over(const HebbEngine *engine, const HebbEngine *old);
+void hebb_engine_take_over(HebbEngine *engine, HebbEngine *old);

@@ -342,3 +342,15 @@ HebbStatus hebb_live_reset(HebbLive *live) {
     hebb_engine_drop_input(live->engine);
     return hebb_import_spikes(live->engine);
 }
+
+HebbStatus hebb_live_take_over(HebbLive *live, HebbLive *old) {
+    if (live->output || old->output)
+        return hebb_fail(HEBB_BAD_INPUT,
+                         "results cannot span a take-over; give neither simulation an output");
+    HebbStatus status = hebb_engine_check_take_over(live->engine, old->engine);
+    if (status == HEBB_OK && (status = hebb_live_settle(old)) == HEBB_OK) {
+        hebb_log_texts(live, "take_over", (HebbSettings){0});
+        hebb_engine_take_over(live->engine, old->engine);
+    }
+    return status;
+}

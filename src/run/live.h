@@ -45,6 +45,7 @@ void hebb_live_free(HebbLive *live);
 
 HebbStatus hebb_live_run(HebbLive *live, int64_t steps, const HebbRunOptions *options);
 HebbStatus hebb_live_reset(HebbLive *live);
+HebbStatus hebb_live_take_over(HebbLive *live, HebbLive *old);
 HebbStatus hebb_live_stimulate(HebbLive *live, const char *keys);
 HebbStatus hebb_live_set(HebbLive *live, HebbSettings settings);
 

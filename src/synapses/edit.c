@@ -105,6 +105,17 @@ HebbStatus hebb_synapses_check_rules(const HebbSynapses *synapses) {
 int64_t hebb_synapses_longest_delay(const HebbSynapses *synapses) {
     int64_t longest = 0;
     for (int i = 0; i < synapses->open_count; i++)
-        longest = hebb_max(longest, synapses->open[i]->delays.end - 1);
+        longest = hebb_max(longest, hebb_bundle_memory(synapses->open[i]));
     return longest;
+}
+
+void hebb_synapses_trade(HebbSynapses *synapses, int set, HebbSynapses *others, int other_set) {
+    HebbBundle *own = &synapses->bundles[set], *other = &others->bundles[other_set];
+    if (!own->is_kept || !other->is_kept || !own->traces != !other->traces)
+        return;
+    const HebbBundle before = *own;
+    own->tables = other->tables;
+    own->traces = other->traces;
+    other->tables = before.tables;
+    other->traces = before.traces;
 }

@@ -26,3 +26,7 @@ void hebb_synapses_edit_blocks(HebbSynapses *synapses, int64_t local_tile, HebbE
 HebbStatus hebb_synapses_check_rules(const HebbSynapses *synapses);
 
 int64_t hebb_synapses_longest_delay(const HebbSynapses *synapses); /* 0 if all are in blocks */
+
+/* Exchanges the weights and traces of one projection in two engines that share out its receivers alike, if
+ * both keep its weights. */
+void hebb_synapses_trade(HebbSynapses *synapses, int set, HebbSynapses *others, int other_set);

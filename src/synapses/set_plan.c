@@ -60,7 +60,6 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
         return hebb_fail_at(learning->place, "receiver_delay_ms is %.0f steps, and must be below %d; shorten it",
                             receiver_delay, HEBB_MAX_DELAY);
     own->receiver_delay = (int64_t)receiver_delay;
-    own->changes = own->steps.count > 0;
     if (way->rule && way->rule->needs && (way->parameters || !way->rule->configure))
         own->needs = way->rule->needs(way->parameters);
     plan->any_set_changes |= own->changes;

@@ -156,6 +156,10 @@ int hebb_lif_hidden_fields(const void *parameters) {
            own->kind->named_states;
 }
 
+int hebb_lif_state_fields(const void *parameters) {
+    return ((const HebbLifParameters *)parameters)->kind->states + 1;
+}
+
 int hebb_lif_parameter_field(const void *parameters, const char *name) {
     const int row = find_row(name);
     const int field =

@@ -49,6 +49,7 @@ CALLS: dict[str, tuple[Any, ...]] = {
     "simulation_from_file": (c_int, POINTED, TEXT, POINTED, POINTED),
     "simulation_load": (c_int, POINTED, TEXT, POINTED, POINTED),
     "simulation_copy": (c_int, POINTED, POINTED),
+    "simulation_take_over": (c_int, POINTED, POINTED),
     "simulation_free": (None, POINTED),
     "simulation_run": (c_int, POINTED, c_int64, POINTED),
     "simulation_fired": (POINTED, POINTED, POINTED),
