@@ -78,10 +78,11 @@ typedef struct {
     int64_t projection_count;
     struct HebbSet *sets;
     int set_count;
+    struct HebbPrimitiveLinks *links;           /* NULL but on the rank that cuts a graph */
     double generated_synapses, stored_synapses; /* expected */
 } HebbNetwork;
 
-/* The graph of related primitives, for the partition. */
+/* The graph of related or linked primitives, for the partition. */
 HebbGraph hebb_network_graph(const HebbNetwork *network);
 
 /* Which of a tile's cells are inhibitory, as a mask of network->words words. */
