@@ -33,10 +33,14 @@ HebbStatus hebb_job_index_names(HebbJob *job) {
     job->names = hebb_allocate(names->count, sizeof *job->names);
     for (int64_t i = 0, first, last; i < names->count; i++) {
         const char *name = names->children[i]->text;
-        if (!name || !*name || strcasecmp(name, "all") == 0 || parse_run(name, &first, &last))
-            return hebb_fail_at(
-                names->children[i]->place,
-                "name %" PRId64 " must be text in quotes, and not a number, a range or \"all\"", i);
+        const HebbPlace place = names->children[i]->place;
+        if (!name || !*name)
+            return hebb_fail_at(place, "name %" PRId64 " must be text in quotes, and not empty", i);
+        if (strcasecmp(name, "all") == 0 || parse_run(name, &first, &last))
+            return hebb_fail_at(place, "the name \"%.60s\" would be read as %s; add a letter to it", name,
+                                strchr(name, '-') ? "a range of numbers"
+                                : *name > '9'     ? "all the primitives"
+                                                  : "a number");
         job->names[job->name_count++] = (HebbName){name, i};
     }
     qsort(job->names, (size_t)job->name_count, sizeof *job->names, compare_names);
@@ -45,12 +49,6 @@ HebbStatus hebb_job_index_names(HebbJob *job) {
             return hebb_fail_at(names->place, "two primitives are named \"%s\"; rename one",
                                 job->names[i].name);
     return HEBB_OK;
-}
-
-HebbInputFile hebb_input_file_read(const HebbNode *group, const char *key) {
-    const HebbNode *path = hebb_find(group, key), *population = hebb_find(group, "population");
-    return path ? (HebbInputFile){path->text, population ? population->text : NULL, path->place}
-                : (HebbInputFile){0};
 }
 
 void hebb_job_free(HebbJob *job) {
@@ -87,6 +85,20 @@ char *hebb_job_label(const HebbJob *job, int64_t primitive) {
     return hebb_copy_string(job->labels->children[primitive]->text);
 }
 
+char *hebb_job_suggest_name(const HebbJob *job, const char *name) {
+    enum { MOST_COMPARED = 5000 }; /* a job may have as many faults as names */
+    const char *nearest = NULL;
+    int least = name && strlen(name) > 3 ? 2 : 1;
+    for (int64_t i = 0; name && i < hebb_min(job->name_count, MOST_COMPARED); i++) {
+        const int distance = hebb_edit_distance(job->names[i].name, name);
+        if (distance < least) {
+            least = distance;
+            nearest = job->names[i].name;
+        }
+    }
+    return nearest ? hebb_format("; did you mean \"%.60s\"?", nearest) : hebb_copy_string("");
+}
+
 /* Why a name may look right and yet not be found. */
 static const char *spelling_hint(const char *name) {
     const char *hint = "";
@@ -106,10 +118,12 @@ static HebbStatus fail_primitive(const HebbJob *job, const HebbNode *node) {
                             "no population or primitive is named \"%.60s\"%s; use a name from "
                             "network.populations, such as \"%s\"",
                             node->text, spelling_hint(node->text), job->populations->name);
-    char *written = hebb_print_value(node);
-    const HebbStatus status = hebb_fail_at(
-        node->place, "primitive %.60s does not exist%s; use a number from 0 to %" PRId64 "%s", written,
-        spelling_hint(node->text), job->primitives - 1, node->text ? ", or a name from network.names" : "");
+    char *written = hebb_print_value(node), *suggestion = hebb_job_suggest_name(job, node->text);
+    const HebbStatus status =
+        hebb_fail_at(node->place, "primitive %.60s does not exist%s; use a number from 0 to %" PRId64 "%s%s",
+                     written, spelling_hint(node->text), job->primitives - 1,
+                     node->text ? ", or a name from network.names" : "", suggestion);
+    free(suggestion);
     free(written);
     return status;
 }

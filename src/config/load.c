@@ -5,8 +5,10 @@
 #include "base/fixed.h"
 #include "base/memory.h"
 #include "config/compounds.h"
+#include "config/idle_keys.h"
 #include "config/keys.h"
 #include "config/limits.h"
+#include "config/names.h"
 #include "config/parse.h"
 #include "config/populations.h"
 #include "config/print.h"
@@ -92,22 +94,28 @@ static void read_settings(HebbJob *job) {
     job->trials.networks = hebb_int_or(root, "trials.networks", 0);
 }
 
+/* Where a tree comes from. Only what a user has written gets warnings of idle keys. */
+typedef enum { WRITTEN, RESOLVED, EDITED } Origin;
+
 /* Frees `given`. */
-static HebbStatus build(HebbNode *given, HebbSettings settings, bool was_resolved, HebbJob **result) {
+static HebbStatus build(HebbNode *given, HebbSettings settings, Origin origin, HebbJob **result) {
     HebbFaults faults = {0};
     for (int i = 0; i < settings.count; i++)
         hebb_faults_add(&faults, hebb_apply_setting(given, settings.items[i]));
     HebbStatus status = hebb_faults_finish(&faults);
+    const bool has_own_weights = hebb_find(given, "network.weights");
     if (status == HEBB_OK)
         status = inherit_network(given);
     if (status == HEBB_OK)
         status = hebb_times_to_steps(given);
     if (status == HEBB_OK)
         status = hebb_keys_complete(given);
+    if (status == HEBB_OK && hebb_names_are_wanted(given))
+        status = hebb_names_complete(given, origin == EDITED);
 
     HebbJob *job = hebb_allocate(1, sizeof *job);
     if (status == HEBB_OK)
-        status = hebb_resolve(given, was_resolved, &job->root);
+        status = hebb_resolve(given, origin == EDITED, &job->root);
     if (status == HEBB_OK)
         status = hebb_populations_read(job);
     if (status == HEBB_OK)
@@ -121,6 +129,8 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, bool was_resolve
         read_settings(job);
     else
         hebb_job_free(job);
+    if (status == HEBB_OK && origin == WRITTEN)
+        hebb_warn_of_idle_keys(job, has_own_weights);
     *result = status == HEBB_OK ? job : NULL;
     return status;
 }
@@ -129,7 +139,7 @@ HebbStatus hebb_job_parse(const char *text, const char *name, HebbSettings setti
     HebbNode *given;
     *job = NULL;
     const HebbStatus status = hebb_parse_text(text, strlen(text), name, &given);
-    return status == HEBB_OK ? build(given, settings, false, job) : status;
+    return status == HEBB_OK ? build(given, settings, RESOLVED, job) : status;
 }
 
 HebbNode *hebb_job_edit_without(const HebbJob *job, const HebbNode *left_out) {
@@ -145,7 +155,7 @@ HebbNode *hebb_job_edit_without(const HebbJob *job, const HebbNode *left_out) {
 }
 
 HebbStatus hebb_job_derive(HebbNode *edited, HebbJob **job) {
-    return build(edited, (HebbSettings){0}, true, job);
+    return build(edited, (HebbSettings){0}, EDITED, job);
 }
 
 HebbStatus hebb_job_load(const HebbTeam *team, const char *path, HebbSettings settings, HebbJob **job) {
@@ -155,7 +165,8 @@ HebbStatus hebb_job_load(const HebbTeam *team, const char *path, HebbSettings se
         HebbNode *given;
         status = hebb_parse_file(path, &given);
         if (status == HEBB_OK)
-            status = build(given, settings, false, job);
+            status =
+                build(given, settings, strcmp(basename(path), HEBB_JOB_FILE) == 0 ? RESOLVED : WRITTEN, job);
     }
     status = hebb_team_agree(team, status);
     if (status != HEBB_OK || team->ranks == 1)

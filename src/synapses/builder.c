@@ -21,7 +21,9 @@ HebbBuilder hebb_builder_begin(HebbSynapses *synapses, uint64_t wiring_seed) {
 }
 
 void hebb_builder_expect(HebbBuilder *builder, int set) {
-    if (!builder->given[set] && builder->synapses->bundles[set].form != HEBB_IN_BLOCKS)
+    /* Only a look at its file shows that imported wiring has delays, and a resume takes none. */
+    if (!builder->given[set] && (builder->synapses->bundles[set].form != HEBB_IN_BLOCKS ||
+                                 builder->synapses->network->sets[set].is_imported))
         hebb_bundle_open(builder->synapses, set, HEBB_IN_ROWS, true);
     builder->given[set] = true;
 }
@@ -267,10 +269,12 @@ static void agree_on_given(HebbBuilder *builder) {
     memcpy(found, builder->given, (size_t)count * sizeof *found);
     hebb_team_sum(&synapses->domain->team, found, INT64_C(2) * count);
     for (int set = 0; set < count; set++) {
-        if (in_blocks[set])
+        if (in_blocks[set]) {
             hebb_bundle_open(synapses, set, HEBB_IN_BLOCKS, true);
-        if (in_blocks[set] || found[set])
+            builder->given[set] = true;
+        } else if (found[set]) {
             hebb_builder_expect(builder, set);
+        }
     }
     free(found);
 }

@@ -14,5 +14,8 @@ static inline const HebbNode *hebb_set_own_learning(const HebbSet *set) {
                : NULL;
 }
 
+/* The least size, but for 0, of a weight that a set's receivers can hold. */
+double hebb_set_least_weight(const HebbSynapsePlan *plan, int set);
+
 /* For a plan that has its learning rules.  */
 HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan);
