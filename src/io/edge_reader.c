@@ -54,7 +54,7 @@ HebbStatus hebb_edges_open(HebbEdgeReader *reader, const HebbTeam *team, const H
         request.projection = projection->name;
         request.ends[0] = (ends[0] = hebb_projection_population(network, &projection->from))->name;
         request.ends[1] = (ends[1] = hebb_projection_population(network, &projection->to))->name;
-        reader->key = hebb_projection_key(network, projection, hebb_weight_key(wiring_seed));
+        reader->key = hebb_projection_key(projection, hebb_weight_key(wiring_seed));
     }
     reader->ends[0] = hebb_id_space(network, ends[0], "source", request.file->first_ids[0]);
     reader->ends[1] = hebb_id_space(network, ends[1], "target", request.file->first_ids[1]);

@@ -17,21 +17,21 @@ LEFT = {
 }
 
 
+def run_with_simulators(*names: str) -> Any:
+    """Stands in for the decorator by which a scenario lists its simulators."""
+    name = "hebbsim" if set(names) >= PEERS else "other"
+    return pytest.mark.parametrize("sim", [pytest.param(importlib.import_module("hebbsim.pynn"), id=name)])
+
+
 class Scenarios:
-    """A plugin of pytest, which gives those scenarios hebbsim in place of their simulators."""
+    """A plugin of pytest, which keeps just those scenarios, and counts them."""
 
     def __init__(self) -> None:
         self.chosen = self.passed = self.left = 0
 
     def pytest_collection_modifyitems(self, items: list[Any]) -> None:
-        simulators: dict[object, set[str]] = {}
+        items[:] = [item for item in items if item.name.endswith("[hebbsim]")]
         for item in items:
-            if hasattr(item, "callspec"):
-                simulators.setdefault(item.function, set()).add(item.callspec.id)
-        items[:] = [i for i in items if simulators.get(i.function, set()) >= PEERS and i.callspec.id == "nest"]
-        for item in items:
-            item.callspec.params["sim"] = importlib.import_module("hebbsim.pynn")
-            item._nodeid = item.nodeid.replace("[nest]", "[hebbsim]")
             if reason := LEFT.get(item.originalname):
                 item.add_marker(pytest.mark.xfail(reason=reason, raises=NotImplementedError, strict=True))
 
@@ -45,6 +45,8 @@ class Scenarios:
 
 def main() -> None:
     folder, scenarios = fetch() / "test" / "system" / "scenarios", Scenarios()
+    sys.path.insert(0, str(folder.parents[1]))
+    vars(importlib.import_module("system.scenarios.fixtures"))["run_with_simulators"] = run_with_simulators
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         options = ["--quiet", "-rfEsx", "--disable-warnings", "-p", "no:cacheprovider"]
