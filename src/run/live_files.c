@@ -85,7 +85,7 @@ static HebbStatus write_output(HebbLive *live, HebbOutput *output, int64_t steps
         (status = hebb_results_secure(results, live->engine)) == HEBB_OK)
         status = hebb_checkpoint_write(
             &output->folder,
-            &(HebbCheckpointHeader){job, *hebb_engine_progress(live->engine), HEBB_RUN, results->undo},
+            &(HebbCheckpointHeader){job, *hebb_engine_progress(live->engine), HEBB_RUN, results->undo, NULL},
             live->engine);
     if (status == HEBB_OK)
         status = hebb_begin_in_folder(&output->folder, job, false);
