@@ -6,8 +6,8 @@
 #include "network/projector.h"
 #include "network/wiring.h"
 #include "synapses/lesion.h"
+#include "synapses/set_plan.h"
 #include "synapses/state.h"
-#include "synapses/synapses.h"
 
 enum { BATCH = 1 << 16 }; /* synapses that a thread draws, or that a rank sends, in one round */
 
@@ -20,11 +20,12 @@ HebbBuilder hebb_builder_begin(HebbSynapses *synapses, uint64_t wiring_seed) {
                          .alltoall = hebb_alltoall_open(&synapses->domain->team, sizeof(HebbSynapse))};
 }
 
+/* What was in rows stays so if it can: a file's delays are known only from the synapses themselves. */
 void hebb_builder_expect(HebbBuilder *builder, int set) {
-    /* Only a look at its file shows that imported wiring has delays, and a resume takes none. */
-    if (!builder->given[set] && (builder->synapses->bundles[set].form != HEBB_IN_BLOCKS ||
-                                 builder->synapses->network->sets[set].is_imported))
-        hebb_bundle_open(builder->synapses, set, HEBB_IN_ROWS, true);
+    HebbSynapses *synapses = builder->synapses;
+    if (!builder->given[set] &&
+        (synapses->bundles[set].form != HEBB_IN_BLOCKS || hebb_set_can_be_in_rows(synapses->plan, set)))
+        hebb_bundle_open(synapses, set, HEBB_IN_ROWS, true);
     builder->given[set] = true;
 }
 
@@ -269,18 +270,47 @@ static void agree_on_given(HebbBuilder *builder) {
     memcpy(found, builder->given, (size_t)count * sizeof *found);
     hebb_team_sum(&synapses->domain->team, found, INT64_C(2) * count);
     for (int set = 0; set < count; set++) {
-        if (in_blocks[set]) {
+        if (in_blocks[set])
             hebb_bundle_open(synapses, set, HEBB_IN_BLOCKS, true);
-            builder->given[set] = true;
-        } else if (found[set]) {
+        else if (found[set])
             hebb_builder_expect(builder, set);
-        }
+        builder->given[set] |= in_blocks[set];
     }
     free(found);
 }
 
+static void move_to_block(void *context, const HebbSynapse *local) {
+    HebbBuilder *builder = context;
+    const HebbDomain *domain = builder->synapses->domain;
+    HebbSynapse synapse = *local;
+    synapse.target =
+        hebb_domain_primitive(domain, local->target / domain->network->cells) * domain->network->cells +
+        local->target % domain->network->cells;
+    keep_for_block(builder, &synapse);
+}
+
+/* How a file's synapses are spread shows only once they are read. If they crowd into few pairs of tiles,
+ * blocks are faster after all. */
+static void reconsider_imported(HebbBuilder *builder) {
+    enum { SYNAPSES, PAIRS, DELAYED, COUNTS, DENSE_BLOCK = 256 };
+    HebbSynapses *synapses = builder->synapses;
+    const HebbBundle *bundle = &synapses->bundles[HEBB_SET_WIRING];
+    if (bundle->form != HEBB_IN_ROWS || !bundle->set->is_imported ||
+        !hebb_set_prefers_dense_blocks(synapses->plan, HEBB_SET_WIRING))
+        return;
+    int64_t counts[COUNTS] = {0};
+    hebb_staging_count_pairs(&synapses->scratch->staging, bundle, counts);
+    hebb_team_sum(&synapses->domain->team, counts, COUNTS);
+    if (counts[DELAYED] > 0 || counts[SYNAPSES] <= DENSE_BLOCK * counts[PAIRS])
+        return;
+    hebb_staging_take(&synapses->scratch->staging, synapses->network, bundle,
+                      (HebbSink){move_to_block, builder});
+    hebb_bundle_open(synapses, HEBB_SET_WIRING, HEBB_IN_BLOCKS, true);
+}
+
 HebbStatus hebb_builder_finish(HebbBuilder *builder) {
     HebbSynapses *synapses = builder->synapses;
+    reconsider_imported(builder);
     seal(synapses, true);
     agree_on_given(builder);
     draw_all(builder);

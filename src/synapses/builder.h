@@ -3,8 +3,7 @@
 #pragma once
 
 #include "parallel/alltoall.h"
-#include "synapses/plan.h"
-#include "synapses/rows.h"
+#include "synapses/bundle_setup.h"
 
 typedef struct {
     HebbSynapses *synapses;
@@ -34,3 +33,8 @@ void hebb_builder_keep(HebbBuilder *builder, const HebbSynapse *synapse, const H
  * if the input of a cell could overflow. Collective. */
 HebbStatus hebb_builder_finish(HebbBuilder *builder);
 void hebb_builder_abandon(HebbBuilder *builder);
+
+/* The first and last steps of all that. One drops all stored wiring and learned weights, and sets the seed of all the wiring.
+ * The other makes the synapses ready for use, and is collective. */
+void hebb_synapses_clear(HebbSynapses *synapses, uint64_t seed);
+HebbStatus hebb_synapses_connect(HebbSynapses *synapses);

@@ -10,6 +10,7 @@
 #include "synapses/generated.h"
 #include "synapses/inland.h"
 #include "synapses/routes.h"
+#include "synapses/bundle_setup.h"
 
 enum { BLOCK_HEAD_WORDS = 3, WIDE_SHIFT = 16, SET_SHIFT = 17, VERSION_1_KINDS = 4 };
 
@@ -67,6 +68,7 @@ void hebb_synapses_free(HebbSynapses *synapses) {
         free(synapses->scratch[i].list.synapses);
         free(synapses->scratch[i].codes);
         free(synapses->scratch[i].senders);
+        hebb_unmap(synapses->scratch[i].counts, HEBB_CACHED_CELLS, sizeof(uint16_t));
     }
     hebb_unmap(synapses->scratch, synapses->domain->team.threads, sizeof(HebbScratch));
     for (const HebbPushedInput *input = synapses->inputs;

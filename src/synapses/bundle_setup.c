@@ -1,9 +1,8 @@
-#include "synapses/bundle.h"
+#include "synapses/bundle_setup.h"
 
 #include <inttypes.h>
 
 #include "config/limits.h"
-#include "synapses/plasticity.h"
 #include "synapses/set_plan.h"
 #include "synapses/state.h"
 
@@ -66,6 +65,30 @@ static void find_pieces(HebbBundle *bundle, const HebbDomain *domain) {
     }
 }
 
+static bool has_rule(const HebbBundle *bundle) {
+    return bundle->plan->changes && bundle->learning->rule;
+}
+
+static void open_traces(HebbBundle *bundle, double step_ms) {
+    bundle->has_states =
+        bundle->plan->has_short_term || (has_rule(bundle) && bundle->learning->rule->on_receiver);
+    if (!has_rule(bundle))
+        return;
+    bundle->traces = hebb_allocate(bundle->input->cells, sizeof *bundle->traces);
+    bundle->sender_decay = hebb_decay_create(bundle->plan->needs.sender_ms / step_ms);
+    bundle->receiver_decay = hebb_decay_create(bundle->plan->needs.receiver_ms / step_ms);
+}
+
+static void close_traces(HebbBundle *bundle) {
+    free(bundle->traces);
+    free(bundle->sender_decay.table);
+    free(bundle->receiver_decay.table);
+}
+
+static bool needs_columns(const HebbBundle *bundle) {
+    return has_rule(bundle) && bundle->learning->rule->on_receiver;
+}
+
 void hebb_bundle_open(HebbSynapses *synapses, int set, HebbForm form, bool is_kept) {
     const HebbSynapsePlan *plan = synapses->plan;
     const HebbProjection *projection = synapses->network->sets[set].projection;
@@ -82,7 +105,7 @@ void hebb_bundle_open(HebbSynapses *synapses, int set, HebbForm form, bool is_ke
                            .cells = hebb_set_input(plan, set)};
     bundle->is_kept =
         is_kept || bundle->set->is_imported || bundle->plan->changes || bundle->plan->has_short_term;
-    hebb_plasticity_open(bundle, synapses->network->job->step_ms);
+    open_traces(bundle, synapses->network->job->step_ms);
     if (projection && !bundle->set->is_imported) {
         const HebbSynapse any = hebb_projection_synapse(synapses->network, projection, 0, 0, 0);
         bundle->same_value = hebb_bundle_value(bundle, hebb_bundle_store(bundle, &any));
@@ -102,7 +125,7 @@ void hebb_bundle_open(HebbSynapses *synapses, int set, HebbForm form, bool is_ke
 void hebb_bundle_close(HebbBundle *bundle) {
     for (int64_t t = 0; t < bundle->table_count; t++)
         hebb_row_table_empty(&bundle->tables[t]);
-    hebb_plasticity_close(bundle);
+    close_traces(bundle);
     hebb_windows_free(&bundle->windows);
     free(bundle->tables);
     free(bundle->kept_weights);
@@ -142,7 +165,7 @@ HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle) {
         for (int64_t t = 0; t < bundle->table_count; t++) {
             HebbRowTable *table = &bundle->tables[t];
             hebb_row_table_index(table);
-            if (hebb_plasticity_needs_columns(bundle))
+            if (needs_columns(bundle))
                 hebb_row_table_add_columns(table);
             for (int64_t g = 0; g < table->group_count; g++) {
                 least = hebb_min(least, (uint16_t)table->groups[g].key);
