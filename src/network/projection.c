@@ -240,7 +240,6 @@ void hebb_projections_free(HebbNetwork *network) {
         free(projection->name);
     }
     free(network->projections);
-    
 }
 
 const HebbProjection *hebb_projection_find(const HebbNetwork *network, const char *name) {

@@ -41,8 +41,8 @@ static void draw_cell(const HebbProjector *projector, int64_t cell, int64_t *cho
         hebb_projection_partners(projection, hebb_cell_population(network, cell), cell,
                                  hebb_projection_population(network, projector->others));
     const HebbRange within = number(projector, partners.within), hole = number(projector, partners.hole);
-    HebbRandom random = hebb_random(projector->seed, HEBB_PURPOSE('p', 'r', 'o', 'j'),
-                                    projection->number, cell);
+    HebbRandom random =
+        hebb_random(projector->seed, HEBB_PURPOSE('p', 'r', 'o', 'j'), projection->number, cell);
     if (projection->rule == HEBB_PROJECT_ONE_TO_ONE) {
         const int64_t i = hebb_ranges_below(projector->own, projector->own_ends, cell);
         if (i < hole.first || i >= hole.end)

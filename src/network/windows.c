@@ -25,8 +25,7 @@ static void index_hits(HebbWindows *windows, int64_t count, int64_t end) {
 }
 
 HebbWindows hebb_windows_create(const HebbNetwork *network, const HebbProjection *projection, uint64_t seed) {
-    HebbRandom random =
-        hebb_random(seed, HEBB_PURPOSE('p', 'o', 'o', 'l'), 0, projection->number);
+    HebbRandom random = hebb_random(seed, HEBB_PURPOSE('p', 'o', 'o', 'l'), 0, projection->number);
     int bits = DIRECTORY_BITS;
     while (bits < MOST_RING_BITS && ldexp(projection->probability, bits) < FEWEST_HITS)
         bits++;

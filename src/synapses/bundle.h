@@ -20,8 +20,6 @@ typedef struct {
     int64_t local;
 } HebbPiece;
 
-
-
 typedef struct {
     int index; /* of its set */
     const HebbSet *set;

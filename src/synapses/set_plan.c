@@ -58,7 +58,8 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
                     : plan->learning.rate;
     const double receiver_delay = floor(hebb_real_or(learning, "receiver_delay_ms", 0) / job->step_ms + 0.5);
     if (receiver_delay >= HEBB_MAX_DELAY)
-        return hebb_fail_at(learning->place, "receiver_delay_ms is %.0f steps, and must be below %d; shorten it",
+        return hebb_fail_at(learning->place,
+                            "receiver_delay_ms is %.0f steps, and must be below %d; shorten it",
                             receiver_delay, HEBB_MAX_DELAY);
     own->receiver_delay = (int64_t)receiver_delay;
     if (way->rule && way->rule->needs && (way->parameters || !way->rule->configure))

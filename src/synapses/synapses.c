@@ -7,10 +7,10 @@
 #include "base/fixed.h"
 #include "config/limits.h"
 #include "synapses/bundle_lists.h"
+#include "synapses/bundle_setup.h"
 #include "synapses/generated.h"
 #include "synapses/inland.h"
 #include "synapses/routes.h"
-#include "synapses/bundle_setup.h"
 
 enum { BLOCK_HEAD_WORDS = 3, WIDE_SHIFT = 16, SET_SHIFT = 17, VERSION_1_KINDS = 4 };
 

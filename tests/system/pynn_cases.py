@@ -2,14 +2,13 @@
 
 import shutil
 
+import hebbsim.pynn as sim
+import launch
 import numpy as np
 import pytest
-import launch
+from hebbsim.pynn.simulator import state
 from numpy.testing import assert_allclose, assert_array_equal
 from pyNN import errors, mock
-
-import hebbsim.pynn as sim
-from hebbsim.pynn.simulator import state
 
 
 @pytest.fixture(autouse=True)
@@ -46,9 +45,13 @@ def busy_network():
     cells.initialize(v=sim.RandomDistribution("uniform", (-65, -50), rng=rng))
     some = sim.FixedProbabilityConnector(0.05, rng=rng)
     plastic = sim.Projection(cells, cells, some, stdp(weight=0.002, delay=2.0))
-    sim.Projection(cells, cells, some, sim.TsodyksMarkramSynapse(weight=0.02, delay=1.0), receptor_type="inhibitory")
+    sim.Projection(
+        cells, cells, some, sim.TsodyksMarkramSynapse(weight=0.02, delay=1.0), receptor_type="inhibitory"
+    )
     native = sim.FixedProbabilityConnector(0.1, rng=sim.NativeRNG())
-    sim.Projection(sim.Population(50, sim.SpikeSourcePoisson(rate=50)), cells, native, sim.StaticSynapse(weight=0.002))
+    sim.Projection(
+        sim.Population(50, sim.SpikeSourcePoisson(rate=50)), cells, native, sim.StaticSynapse(weight=0.002)
+    )
     cells.record(["spikes", "v"])
     return cells, plastic
 
@@ -84,7 +87,9 @@ def test_all_state_survives_a_change(change):
 
 def test_changes_take_effect_when_they_are_made():
     cells = sim.Population(3, sim.IF_curr_delta())
-    link = sim.Projection(source(1, 11), cells[:1], sim.AllToAllConnector(), sim.StaticSynapse(weight=1, delay=1))
+    link = sim.Projection(
+        source(1, 11), cells[:1], sim.AllToAllConnector(), sim.StaticSynapse(weight=1, delay=1)
+    )
     cells.record("v")
     sim.run(10)
     link.set(weight=5, delay=2)
@@ -135,7 +140,9 @@ def test_stdp_pairs_spikes_at_the_synapse(fraction, dependence, exponents):
 def test_each_depressing_synapse_has_its_own_parameters():
     cells = sim.Population(2, sim.IF_cond_exp())
     listed = sim.FromListConnector([(0, 0, 0.2), (0, 1, 0.7)], column_names=["U"])
-    sim.Projection(source(1), cells, listed, sim.TsodyksMarkramSynapse(weight=0.01), receptor_type="inhibitory")
+    sim.Projection(
+        source(1), cells, listed, sim.TsodyksMarkramSynapse(weight=0.01), receptor_type="inhibitory"
+    )
     cells.record("gsyn_inh")
     sim.run(2)
     assert_allclose(signal(cells, "gsyn_inh").max(axis=0), [0.002, 0.007], rtol=1e-5)
@@ -145,7 +152,10 @@ CONNECTORS = {
     "AllToAllConnector": lambda rng: {"allow_self_connections": False},
     "ArrayConnector": lambda rng: {"array": np.tri(12, dtype=bool)},
     "DistanceDependentProbabilityConnector": lambda rng: {"d_expression": "exp(-d / 4)", "rng": rng},
-    "DisplacementDependentProbabilityConnector": lambda rng: {"disp_function": lambda d: d[0] > 2, "rng": rng},
+    "DisplacementDependentProbabilityConnector": lambda rng: {
+        "disp_function": lambda d: d[0] > 2,
+        "rng": rng,
+    },
     "FixedNumberPostConnector": lambda rng: {"n": 15, "with_replacement": True, "rng": rng},
     "FixedNumberPreConnector": lambda rng: {"n": 3, "rng": rng},
     "FixedProbabilityConnector": lambda rng: {"p_connect": 0.3, "rng": rng},
@@ -161,9 +171,13 @@ def test_the_engine_has_the_connections_that_pynn_draws(name):
         backend.setup(timestep=0.1, min_delay=0.1)
         rng = backend.NumpyRNG(seed=7)
         first, second = (backend.Population(size, backend.IF_curr_exp()) for size in (9, 12))
-        synapse = backend.StaticSynapse(weight=backend.RandomDistribution("uniform", (0.1, 1), rng=rng), delay=0.5)
+        synapse = backend.StaticSynapse(
+            weight=backend.RandomDistribution("uniform", (0.1, 1), rng=rng), delay=0.5
+        )
         connector = getattr(backend, name)(**CONNECTORS[name](rng))
-        projection = backend.Projection(first[1::2] + second[4:], second, connector, synapse, receptor_type="excitatory")
+        # PyNN cannot take distances from an Assembly.
+        senders = second[::-1] if "Distance" in name else first[1::2] + second[4:]
+        projection = backend.Projection(senders, second, connector, synapse, receptor_type="excitatory")
         return projection, projection.get(["weight", "delay"], "list")
 
     projection, ours = connect(sim)
@@ -178,7 +192,9 @@ def test_native_connections_are_generated_and_stay_the_same():
     cells = sim.Population(600, sim.IF_cond_exp())
     synapse, rng = sim.StaticSynapse(weight=0.01, delay=1.0), sim.NativeRNG(seed=4)
     pre = sim.Projection(cells, cells, sim.FixedNumberPreConnector(7, rng=rng), synapse)
-    post = sim.Projection(cells, cells, sim.FixedNumberPostConnector(9, rng=rng), synapse, receptor_type="inhibitory")
+    post = sim.Projection(
+        cells, cells, sim.FixedNumberPostConnector(9, rng=rng), synapse, receptor_type="inhibitory"
+    )
     pairs = sim.Projection(cells, cells, sim.FixedProbabilityConnector(0.1, False, rng=rng), synapse)
     assert (np.isfinite(pre.get("weight", "array")).sum(axis=0) == 7).all()
     assert_allclose(np.nansum(post.get("weight", "array"), axis=1), 0.09, rtol=1e-6)

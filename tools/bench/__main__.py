@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import bench as package
-from bench import checkpoint, cluster, limits, memory, page, peers, projection, reading, scaling, sparse
+from bench import checkpoint, cluster, limits, memory, page, peers, projection, pynn, reading, scaling, sparse
 from bench.figures import Figures
 from bench.harness import ROOT, Bench
 from bench.model import Fabric
@@ -34,6 +34,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "memory": memory.memory,
     "checkpoint": checkpoint.checkpoint,
     "reading": reading.reading,
+    "pynn": pynn.examples,
     "model": projection.model,
 }
 

@@ -19,8 +19,13 @@ def fetch() -> Path:
     FOLDER.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=FOLDER.parent) as scratch:
         pip = [sys.executable, "-m", "pip", "download", "--quiet", "--disable-pip-version-check", "--no-deps"]
-        if subprocess.run([*pip, "--no-binary", "PyNN", "--dest", scratch, f"PyNN=={VERSION}"]).returncode != 0:
-            raise SystemExit(f"cannot fetch the source of PyNN {VERSION}; run this once where pip has a network")
+        if (
+            subprocess.run([*pip, "--no-binary", "PyNN", "--dest", scratch, f"PyNN=={VERSION}"]).returncode
+            != 0
+        ):
+            raise SystemExit(
+                f"cannot fetch the source of PyNN {VERSION}; run this once where pip has a network"
+            )
         (archive,) = Path(scratch).glob("*.tar.gz")
         if hashlib.sha256(archive.read_bytes()).hexdigest() != SHA256:
             raise SystemExit(f"{archive.name} is not the pinned file; check which index pip uses")

@@ -5,6 +5,7 @@ Both simulators finish building on the first step, so that step is timed apart f
 """
 
 import contextlib
+import functools
 import importlib
 import itertools
 import json
@@ -31,11 +32,16 @@ def main() -> None:
             run(ms)
         moments.append(time.process_time())
 
+    # brunel.py takes its rates from 50 cells that it picks with no seed. Both simulators must pick the same.
+    sim.Population.sample = functools.partialmethod(sim.Population.sample, rng=sim.NumpyRNG(seed=1))
     sim.setup, sim.run = timed_setup, timed_run
     sys.argv = [script, name, *arguments]
     with contextlib.redirect_stdout(sys.stderr):
         found = runpy.run_path(script, run_name="__main__")
-    rates = [found[f"{kind}_rate"] if "E_rate" in found else found[f"{kind}_count"] * 1000 / found["tstop"] for kind in "EI"]
+    rates = [
+        found[f"{kind}_rate"] if "E_rate" in found else found[f"{kind}_count"] * 1000 / found["tstop"]
+        for kind in "EI"
+    ]
     script_seconds, first_step, others = (end - start for start, end in itertools.pairwise(moments))
     print(json.dumps({"rates": rates, "script": script_seconds, "first_step": first_step, "steps": others}))
 

@@ -6,7 +6,18 @@ from typing import Any
 
 from pyNN.standardmodels import build_translations, cells
 
-__all__ = ['EIF_cond_alpha_isfa_ista', 'EIF_cond_exp_isfa_ista', 'IF_cond_alpha', 'IF_cond_exp', 'IF_curr_alpha', 'IF_curr_delta', 'IF_curr_exp', 'Izhikevich', 'SpikeSourceArray', 'SpikeSourcePoisson']
+__all__ = [
+    "EIF_cond_alpha_isfa_ista",
+    "EIF_cond_exp_isfa_ista",
+    "IF_cond_alpha",
+    "IF_cond_exp",
+    "IF_curr_alpha",
+    "IF_curr_delta",
+    "IF_curr_exp",
+    "Izhikevich",
+    "SpikeSourceArray",
+    "SpikeSourcePoisson",
+]
 
 
 def same_names(model: Any) -> Any:

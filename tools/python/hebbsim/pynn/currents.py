@@ -90,7 +90,9 @@ class Current:
         if not self.is_recorded or last < state.step:
             return
         earlier = self.samples[: state.step]
-        self.samples = np.concatenate([earlier, np.full(state.step - len(earlier), np.nan), np.zeros(last + 1 - state.step)])
+        self.samples = np.concatenate(
+            [earlier, np.full(state.step - len(earlier), np.nan), np.zeros(last + 1 - state.step)]
+        )
         for keys in self.periods(last):
             steps = np.arange(max(keys["start"], state.step), min(keys["start"] + keys["steps"], last + 1))
             self.samples[steps] = keys["current"]
@@ -100,7 +102,9 @@ class Current:
 
     def _get_data(self) -> tuple[Array, Array]:
         if not self.is_recorded:
-            raise errors.NothingToWriteError("this current was not recorded; call its record() before the run")
+            raise errors.NothingToWriteError(
+                "this current was not recorded; call its record() before the run"
+            )
         return state.times_of(np.arange(len(self.samples))), self.samples
 
 
@@ -142,7 +146,9 @@ class StepCurrentSource(Current, electrodes.StepCurrentSource):
         starts = state.nearest_steps(self.times)
         return [
             {"start": start, "steps": steps, "current": amplitude}
-            for start, steps, amplitude in zip(starts, np.diff(starts, append=LAST_STEP), self.amplitudes, strict=True)
+            for start, steps, amplitude in zip(
+                starts, np.diff(starts, append=LAST_STEP), self.amplitudes, strict=True
+            )
         ]
 
 
@@ -157,7 +163,9 @@ class NoisyCurrentSource(Current, electrodes.NoisyCurrentSource):
     def checked(self, values: dict[str, Any]) -> dict[str, Any]:
         steps = values["dt"] / state.dt
         if steps < 1 - SLACK or abs(steps - round(steps)) > SLACK:
-            raise errors.InvalidParameterValueError(f"a NoisyCurrentSource's dt must be a multiple of {state.dt}")
+            raise errors.InvalidParameterValueError(
+                f"a NoisyCurrentSource's dt must be a multiple of {state.dt}"
+            )
         return values
 
     def record(self) -> None:
@@ -170,7 +178,10 @@ class NoisyCurrentSource(Current, electrodes.NoisyCurrentSource):
             return [{**window, "current": self.mean, "noise": {"stdev": self.stdev, "every_steps": every}}]
         first, end = window["start"], window["start"] + window["steps"]
         starts = range(first + max(0, state.step - first) // every * every, min(end, until + 1), every)
-        return [{"start": start, "steps": min(every, end - start), "current": self.draw(start)} for start in starts]
+        return [
+            {"start": start, "steps": min(every, end - start), "current": self.draw(start)}
+            for start in starts
+        ]
 
     def draw(self, step: int) -> float:
         generator = np.random.default_rng([state.seed, state.segment_counter, self.number, step])

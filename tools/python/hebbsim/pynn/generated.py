@@ -36,7 +36,10 @@ def rule_keys(connector: Any) -> Keys:
         raise NotGeneratedError('"NoMutual"')
     if type(connector) is connectors.FixedProbabilityConnector:
         return {"rule": "pairwise", "probability": min(1.0, connector.p_connect)}
-    rules = {connectors.FixedNumberPreConnector: "equal-in-degree", connectors.FixedNumberPostConnector: "fixed"}
+    rules = {
+        connectors.FixedNumberPreConnector: "equal-in-degree",
+        connectors.FixedNumberPostConnector: "fixed",
+    }
     if type(connector) not in rules:
         raise NotGeneratedError(f"a {type(connector).__name__}")
     if connector.with_replacement or not isinstance(connector.n, int):
@@ -70,11 +73,17 @@ class Generated:
         self.projection, self._rule = projection, rule_keys(connector)
         self._rule["self_connections"] = connector.allow_self_connections
         self._senders, self._receivers = whole_populations(projection.pre), whole_populations(projection.post)
-        self._bounds = {name: bounds(name, lazy) for name, lazy in projection.synapse_type.native_parameters.items()}
+        self._bounds = {
+            name: bounds(name, lazy) for name, lazy in projection.synapse_type.native_parameters.items()
+        }
         check_values(projection, self._bounds)
         if "connections" in self._rule:
             pool = self._senders if self._rule["rule"] == "equal-in-degree" else self._receivers
-            excludes_self = not connector.allow_self_connections and pool[0] in self._senders and pool[0] in self._receivers
+            excludes_self = (
+                not connector.allow_self_connections
+                and pool[0] in self._senders
+                and pool[0] in self._receivers
+            )
             if len(pool) > 1 or connector.n > pool[0].size - excludes_self:
                 raise NotGeneratedError("a fixed number out of an Assembly, or out of too few cells")
         if "tau_psc" in projection.synapse_type.shared_names:
@@ -106,7 +115,10 @@ class Generated:
         ):
             order = np.argsort(own := ids_of(cells))
             columns[name] = order[np.searchsorted(own, ids, sorter=order)]
-        return columns | {"weight": found["weight"] * weight_sign(self.projection), "delay": state.times_of(found["delay"])}
+        return columns | {
+            "weight": found["weight"] * weight_sign(self.projection),
+            "delay": state.times_of(found["delay"]),
+        }
 
     def note_new_receivers(self, population: Any) -> None:
         """Nothing here depends on their parameters."""
@@ -116,7 +128,9 @@ class Generated:
 
     def keys_list(self) -> list[Keys]:
         synapse_type = self.projection.synapse_type
-        weights = np.sort(np.copysign(self._bounds["weight"], -1 if self.projection.receptor_type == "inhibitory" else 1))
+        weights = np.sort(
+            np.copysign(self._bounds["weight"], -1 if self.projection.receptor_type == "inhibitory" else 1)
+        )
         shared = {
             **self._rule,
             "weight": weights,
@@ -142,4 +156,6 @@ class Generated:
             each = self._rule.get("probability", 0) * sender.size + self._rule.get("connections", 0)
             cells = max(256, int(MOST_LISTED_AT_ONCE / max(1, each)) // 256 * 256)
             for first in range(0, receiver.size, cells):
-                yield state.engine().weights(name, ids=receiver.first_cell + receiver.indices[first : first + cells])
+                yield state.engine().weights(
+                    name, ids=receiver.first_cell + receiver.indices[first : first + cells]
+                )

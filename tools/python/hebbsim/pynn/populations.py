@@ -42,7 +42,15 @@ class Cells:
         rng = rng or NumpyRNG(ranks.agreed(int(np.random.default_rng().integers(2**32))))
         return super().sample(n, rng)  # type: ignore[misc]
 
-    def write_data(self: Any, io: Any, variables: Any = "all", gather: bool = True, clear: bool = False, *more: Any, **named: Any) -> None:
+    def write_data(
+        self: Any,
+        io: Any,
+        variables: Any = "all",
+        gather: bool = True,
+        clear: bool = False,
+        *more: Any,
+        **named: Any,
+    ) -> None:
         if ranks.rank() == 0:
             super().write_data(io, variables, gather, clear, *more, **named)  # type: ignore[misc]
         elif clear:
@@ -139,7 +147,11 @@ class Population(CellsOfOneType, common.Population):
             state.recorders.discard(self.recorder)
             raise
         self.whole, self.indices = self, np.arange(self.size)
-        self.number, self.name, self.first_cell = len(state.populations), unused_name(self.label), state.cell_count
+        self.number, self.name, self.first_cell = (
+            len(state.populations),
+            unused_name(self.label),
+            state.cell_count,
+        )
         self.first_values: dict[str, Array] = {}
         self.spike_file: str | None = None
         self.all_cells = np.empty(self.size, object)
@@ -153,11 +165,15 @@ class Population(CellsOfOneType, common.Population):
 
     def _check(self) -> None:
         if not hasattr(self.celltype, "engine_model"):
-            raise errors.InvalidModelError(f"{type(self.celltype).__name__} is not a cell type of hebbsim.pynn")
+            raise errors.InvalidModelError(
+                f"{type(self.celltype).__name__} is not a cell type of hebbsim.pynn"
+            )
         if self.size < 1:
             raise errors.InvalidDimensionsError(f"a population cannot have {self.size} cells; give 1 or more")
         if state.step > 0 and not state.has_engine:
-            raise NotImplementedError("the first Population cannot be made after a run; make it before, or reset")
+            raise NotImplementedError(
+                "the first Population cannot be made after a run; make it before, or reset"
+            )
 
     def _set_cell_initial_value(self, id: ID, variable: str, value: float) -> None:
         id.as_view().initialize(**{variable: value})

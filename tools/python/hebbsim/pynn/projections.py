@@ -15,7 +15,7 @@ from pyNN.space import Space
 from ..table import Array
 from . import ranks, simulator
 from .generated import Generated, NativeRNG, NotGeneratedError
-from .simulator import state
+from .simulator import state, warn_of_rounding
 from .stored import Columns, Stored, constant
 from .synapses import StaticSynapse, Synapse
 
@@ -74,9 +74,13 @@ class Projection(common.Projection):
         arguments = (connector, synapse_type, source, receptor_type, space or Space(), label)
         super().__init__(presynaptic_neurons, postsynaptic_neurons, *arguments)
         if not isinstance(self.synapse_type, Synapse):
-            raise errors.InvalidModelError(f"{type(synapse_type).__name__} is not a synapse type of hebbsim.pynn")
+            raise errors.InvalidModelError(
+                f"{type(synapse_type).__name__} is not a synapse type of hebbsim.pynn"
+            )
         if source not in (None, "spikes") or connector.location_selector is not None:
-            raise NotImplementedError("source and location_selector are not available, since a cell is one point")
+            raise NotImplementedError(
+                "source and location_selector are not available, since a cell is one point"
+            )
         self.name = f"projection{len(state.projections)}"
         self.wiring = self._connect(connector)
         state.projections.append(self)
@@ -86,7 +90,9 @@ class Projection(common.Projection):
             try:
                 return Generated(self, connector)
             except NotGeneratedError as cause:
-                warnings.warn(f"{self.label} is stored, since the engine cannot generate {cause}", stacklevel=3)
+                warnings.warn(
+                    f"{self.label} is stored, since the engine cannot generate {cause}", stacklevel=3
+                )
             if not isinstance(connector.rng, NativeRNG):
                 connector = copy.copy(connector)
                 connector.rng = NativeRNG(connector.rng.seed)
@@ -95,7 +101,9 @@ class Projection(common.Projection):
     def _draw(self, connector: Any) -> Columns:
         self._drawn: list[tuple[Any, Any, dict[str, Any]]] = []
         parameters = self.synapse_type.native_parameters
-        if type(connector) is connectors.OneToOneConnector and all(lazy.is_homogeneous for _, lazy in parameters.items()):
+        if type(connector) is connectors.OneToOneConnector and all(
+            lazy.is_homogeneous for _, lazy in parameters.items()
+        ):
             parameters.shape = (1,)  # PyNN's own way would test every pair of cells
             parameters.evaluate(simplify=True)
             self._drawn.append((cells := np.arange(min(self.shape)), cells, parameters.as_dict()))
@@ -105,7 +113,8 @@ class Projection(common.Projection):
         counts = [len(sources) for sources, _, _ in drawn]
         fixed = getattr(getattr(self.synapse_type, "weight_dependence", None), "extra_parameters", {})
         columns = {
-            name: join([(fixed | values)[name] for _, _, values in drawn], counts) for name in list(parameters.keys())
+            name: join([(fixed | values)[name] for _, _, values in drawn], counts)
+            for name in list(parameters.keys())
         }
         for end, name in enumerate(ADDRESS):
             columns[name] = join([row[end] for row in drawn], counts).astype(np.int32)
@@ -113,12 +122,16 @@ class Projection(common.Projection):
                 raise errors.ConnectionError(f"{self.label}: a {name} is not from 0 to {self.shape[end] - 1}")
         return columns
 
-    def _convergent_connect(self, sources: Any, target: int, location_selector: Any = None, **values: Any) -> None:
+    def _convergent_connect(
+        self, sources: Any, target: int, location_selector: Any = None, **values: Any
+    ) -> None:
         self._drawn.append((sources, target, values))
 
     def stored(self) -> Stored:
         """Its wiring, which is stored from now on."""
         if isinstance(self.wiring, Generated):
+            if self.synapse_type.learns and state.step > 0:
+                warn_of_rounding(f"{self.label}: as it is stored, its synapses forget earlier spikes")
             self.wiring = Stored(self, self.wiring.columns())
         return self.wiring
 
@@ -127,7 +140,9 @@ class Projection(common.Projection):
 
     def __getitem__(self, index: Any) -> Any:
         chosen = range(len(self))[index]
-        return [Connection(self, i) for i in chosen] if isinstance(chosen, range) else Connection(self, chosen)
+        return (
+            [Connection(self, i) for i in chosen] if isinstance(chosen, range) else Connection(self, chosen)
+        )
 
     @property
     def connections(self) -> Iterator[Connection]:
@@ -146,7 +161,9 @@ class Projection(common.Projection):
         arrays = [np.full(self.shape, np.nan) for _ in names]
         for name, array in zip(names, arrays, strict=True):
             values = columns[name][order]
-            array.flat[places[order][starts]] = combine.reduceat(values, starts) if combine else values[starts]
+            array.flat[places[order][starts]] = (
+                combine.reduceat(values, starts) if combine else values[starts]
+            )
         return arrays
 
     def _value_list_to_array(self, attributes: dict[str, Any]) -> Any:
@@ -160,11 +177,15 @@ class Projection(common.Projection):
         changes = {}
         for name, lazy in parameter_space.items():
             values = lazy.evaluate(simplify=True)
-            changes[name] = np.reshape(values, self.shape)[address] if np.ndim(values) else constant(values, len(self))
+            changes[name] = (
+                np.reshape(values, self.shape)[address] if np.ndim(values) else constant(values, len(self))
+            )
         wiring.set(ranks.agreed(changes))
 
     def initialize(self, **initial_values: Any) -> None:
-        raise NotImplementedError(f"a synapse's {', '.join(initial_values)} cannot be initialized; it starts at rest")
+        raise NotImplementedError(
+            f"a synapse's {', '.join(initial_values)} cannot be initialized; it starts at rest"
+        )
 
     def save(self, attribute_names: Any, file: Any, *more: Any, **named: Any) -> None:
         """Every rank takes part in reading the weights, and rank 0 writes them."""

@@ -26,7 +26,9 @@ class Recorder(recording.Recorder):
     def restart(self) -> None:
         self.first_step = state.step
         self.spikes: list[tuple[Array, Array]] = []  # ids and steps
-        self.samples: list[tuple[str, Array, int, Array]] = []  # a field, ids, the first row's number, and rows
+        self.samples: list[
+            tuple[str, Array, int, Array]
+        ] = []  # a field, ids, the first row's number, and rows
         self.lacks_present = True
 
     def begin_run(self, engine: Simulation) -> None:
@@ -51,7 +53,9 @@ class Recorder(recording.Recorder):
         """There is a row for each step from `step` on."""
         skipped = (self.first_step - step) % self.every
         number = (step + skipped - self.first_step) // self.every
-        self.samples.append((field, self.probes[field], number, rows[skipped :: self.every].astype(np.float32)))
+        self.samples.append(
+            (field, self.probes[field], number, rows[skipped :: self.every].astype(np.float32))
+        )
 
     # ---- For PyNN ----
 
@@ -62,7 +66,10 @@ class Recorder(recording.Recorder):
             state.stimuli_changed |= self.population.is_source
             return
         if sampling_interval is not None:
-            self.sampling_interval, self.every = sampling_interval, int(state.nearest_steps(sampling_interval))
+            self.sampling_interval, self.every = (
+                sampling_interval,
+                int(state.nearest_steps(sampling_interval)),
+            )
         self.probes[variable.name] = ids
         self.lacks_present = True
 

@@ -160,7 +160,9 @@ class State:
                 {"name": population.name, "cells": population.size, "cell": population.cell_keys()}
                 for population in self.populations
             ],
-            "projections": [keys for projection in self.projections for keys in projection.wiring.keys_list()],
+            "projections": [
+                keys for projection in self.projections for keys in projection.wiring.keys_list()
+            ],
         }
         engine = Simulation(
             {

@@ -17,7 +17,9 @@ MOST_CHANCE = 0.1 + 1e-9
 def checked_times(given: Any) -> Any:
     times = np.array(getattr(given, "value", given), float).ravel()
     if not (np.isfinite(times) & (times >= 0)).all() or (np.diff(times) < 0).any():
-        raise errors.InvalidParameterValueError("spike_times must rise, from 0 or later; sort or correct them")
+        raise errors.InvalidParameterValueError(
+            "spike_times must rise, from 0 or later; sort or correct them"
+        )
     return Sequence(times)
 
 
@@ -58,7 +60,11 @@ def poisson_stimuli(population: Any) -> list[Keys]:
     ids = population.first_cell + population.indices
     trains = {"ids": ids, "rate_hz": rates, "start": first, "steps": end - first}
     is_fast = rates * state.dt / 1000 > MOST_CHANCE
-    synapses = lone_synapses(ids[is_fast]) if is_fast.any() and not population.recorder.hears[is_fast].any() else None
+    synapses = (
+        lone_synapses(ids[is_fast])
+        if is_fast.any() and not population.recorder.hears[is_fast].any()
+        else None
+    )
     if synapses is None:
         check_chance(population.label, rates.max())
         stimuli = stimuli_of(trains)
@@ -89,7 +95,8 @@ def lone_synapses(ids: Array) -> dict[str, Array] | None:
         return None
     names = ("source", "target", "weight", "delay")
     synapses = {
-        name: np.concatenate([np.empty(0, int), *(table[name] for table in tables if table)]) for name in names
+        name: np.concatenate([np.empty(0, int), *(table[name] for table in tables if table)])
+        for name in names
     }
     return synapses if len(np.unique(synapses["source"])) == len(synapses["source"]) else None
 

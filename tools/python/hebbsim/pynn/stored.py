@@ -96,7 +96,11 @@ class Stored:
         columns = self.columns() | changes
         check_values(self.projection, columns)
         self._columns = columns
-        if not self._is_in_engine or not self.projection.synapse_type.shared_names or changes.keys() != {"weight"}:
+        if (
+            not self._is_in_engine
+            or not self.projection.synapse_type.shared_names
+            or changes.keys() != {"weight"}
+        ):
             self._forget_parts()
             return
         engine = state.engine()
@@ -109,7 +113,9 @@ class Stored:
         """Short-term plasticity follows a time constant of theirs."""
         if "tau_psc" in self.projection.synapse_type.shared_names and self._parts:
             time_constants = self._shared_column("tau_psc")
-            if any((time_constants[rows] != keys["short_term"]["tau_psc"]).any() for keys, rows in self._parts):
+            if any(
+                (time_constants[rows] != keys["short_term"]["tau_psc"]).any() for keys, rows in self._parts
+            ):
                 self._forget_parts()
 
     def static_synapses_from(self, ids: Array) -> Columns | None:
@@ -182,16 +188,23 @@ class Stored:
         name = f"{projection.name}_{next(self._versions)}"
         parts = []
         for i, rows in enumerate(groups):
-            own = projection.synapse_type.engine_keys({key: column[rows][0] for key, column in shared.items()})
+            own = projection.synapse_type.engine_keys(
+                {key: column[rows][0] for key, column in shared.items()}
+            )
             parts.append(({"name": f"{name}_{i}", **self._write(rows), **own}, rows))
         return parts
 
     def _write(self, rows: Array | slice) -> Keys:
         """A value that all the rows share goes in the keys, and not in the file."""
         sources, targets = self._ids(rows)
-        sender, receiver = (state.populations[n] for n in population_numbers(np.array([sources[0], targets[0]])))
+        sender, receiver = (
+            state.populations[n] for n in population_numbers(np.array([sources[0], targets[0]]))
+        )
         keys = {"from": sender.name, "to": receiver.name, "rule": "file"}
-        datasets = {"source_node_id": sources - sender.first_cell, "target_node_id": targets - receiver.first_cell}
+        datasets = {
+            "source_node_id": sources - sender.first_cell,
+            "target_node_id": targets - receiver.first_cell,
+        }
         weights, delays = self._columns["weight"][rows], self._columns["delay"][rows]
         if is_constant(weights) and weights[0] != 0:
             keys["weight"] = self._signed(weights[:1])[0]

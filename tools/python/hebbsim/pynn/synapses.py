@@ -59,7 +59,9 @@ class STDPMechanism(Synapse, synapses.STDPMechanism):
 
     def _build_translations(self) -> None:
         if self.voltage_dependence or not isinstance(self.timing_dependence, SpikePairRule):
-            raise errors.NoModelAvailableError("STDPMechanism takes a SpikePairRule, and no voltage_dependence")
+            raise errors.NoModelAvailableError(
+                "STDPMechanism takes a SpikePairRule, and no voltage_dependence"
+            )
         if not self.weight_dependence:
             raise errors.NoModelAvailableError("STDPMechanism needs a weight_dependence; give one")
         parts = self.timing_dependence.translations | self.weight_dependence.translations
@@ -91,7 +93,9 @@ class MultiplicativeWeightDependence(Part, synapses.MultiplicativeWeightDependen
     extra_parameters: ClassVar[dict[str, Any]] = {"mu_plus": 1.0, "mu_minus": 1.0}
 
 
-class AdditivePotentiationMultiplicativeDepression(Part, synapses.AdditivePotentiationMultiplicativeDepression):
+class AdditivePotentiationMultiplicativeDepression(
+    Part, synapses.AdditivePotentiationMultiplicativeDepression
+):
     __doc__ = synapses.AdditivePotentiationMultiplicativeDepression.__doc__
     translations = same_names(synapses.AdditivePotentiationMultiplicativeDepression)
     extra_parameters: ClassVar[dict[str, Any]] = {"mu_plus": 0.0, "mu_minus": 1.0}
