@@ -1,4 +1,4 @@
-"""A PyNN script with every kind of part, which changes its network between runs. Each rank writes a digest."""
+"""A PyNN script with every kind of part, which changes its network between runs. Each rank writes a hash."""
 
 import hashlib
 import sys
@@ -39,7 +39,7 @@ sim.run(50)
 
 late = sim.Population(700, sim.Izhikevich())
 sim.Projection(
-    cells, late, sim.FixedNumberPostConnector(20, rng=sim.NativeRNG()), sim.StaticSynapse(weight=4.0)
+    cells, late, sim.FixedNumberPostConnector(20, rng=sim.NativeRNG()), sim.StaticSynapse(weight=20.0)
 )
 late.record("spikes")
 cells[100:400].set(v_thresh=-52)

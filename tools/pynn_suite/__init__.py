@@ -1,1 +1,1 @@
-"""Runs the tests and examples of PyNN's source package, which is fetched and never copied into the project."""
+"""Runs the tests and examples of PyNN's source package, which is fetched and not kept in the project."""

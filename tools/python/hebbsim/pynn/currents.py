@@ -169,7 +169,7 @@ class NoisyCurrentSource(Current, electrodes.NoisyCurrentSource):
         return values
 
     def record(self) -> None:
-        """The engine keeps no currents, so a recorded one is drawn here, and is the same for all its cells."""
+        """The engine keeps no currents, so a recorded one is drawn here, the same for all its cells."""
         self.is_recorded = self.is_drawn_here = True
 
     def periods(self, until: int) -> list[Keys]:

@@ -10,7 +10,7 @@ from pyNN.parameters import Sequence
 from ..table import Array
 from .simulator import Keys, group_rows, state, warn_of_rounding
 
-# A source fires at most once in a step. Up to this chance, the variance of its count is within 10% of Poisson's.
+# A source fires at most once in a step. Up to this chance, its variance is within 10% of Poisson's.
 MOST_CHANCE = 0.1 + 1e-9
 
 
@@ -39,8 +39,8 @@ def write_spikes(population: Any) -> str:
     is_first = np.append(True, (np.diff(cells) != 0) | (np.diff(steps) != 0))
     if not is_first.all():
         warn_of_rounding(
-            f"{population.label}: {np.sum(~is_first)} spike_times are lost, since a SpikeSourceArray fires at "
-            "most once in a step; use a shorter timestep"
+            f"{population.label}: {np.sum(~is_first)} spike_times are lost, since a SpikeSourceArray fires "
+            "at most once in a step; use a shorter timestep"
         )
 
     def write(path: str) -> None:
@@ -79,8 +79,8 @@ def poisson_stimuli(population: Any) -> list[Keys]:
 def check_chance(label: str, rate: float) -> None:
     chance = rate * state.dt / 1000
     message = (
-        f"{label}: a SpikeSourcePoisson of {rate:g} Hz needs {chance:g} spikes in a step, and fires at most one, "
-        "so %s; use a shorter timestep, or leave it unrecorded with one StaticSynapse from each cell"
+        f"{label}: a SpikeSourcePoisson of {rate:g} Hz needs {chance:g} spikes in a step, and fires at most "
+        "one, so %s; use a shorter timestep, or leave it unrecorded with one StaticSynapse from each cell"
     )
     if chance > 1:
         raise errors.InvalidParameterValueError(message % "it cannot reach that rate")

@@ -56,7 +56,7 @@ def check_values(projection: Any, values: Columns) -> None:
 
 
 def receiver_delays(values: Columns) -> Array:
-    """The engine times a synapse from a spike's arrival. Seen from there, the dendrite's delay counts twice."""
+    """The engine times a synapse from a spike's arrival. Seen so, the dendrite's delay counts twice."""
     steps = 2 * values["dendritic_delay_fraction"] * state.nearest_steps(values["delay"])
     if (abs(steps - np.round(steps)) > 1e-6).any():
         raise NotImplementedError(
@@ -182,8 +182,8 @@ class Stored:
         if len(groups) > MOST_PARTS:
             names = ", ".join(name for name, column in shared.items() if not is_constant(column))
             raise NotImplementedError(
-                f"{projection.label}: {names} take {len(groups)} different values, and the limit is {MOST_PARTS}; "
-                "round them"
+                f"{projection.label}: {names} take {len(groups)} different values, and the limit is "
+                f"{MOST_PARTS}; round them"
             )
         name = f"{projection.name}_{next(self._versions)}"
         parts = []
