@@ -68,7 +68,10 @@ static HebbStatus read_axis(const HebbNode *given, HebbNode *varied, HebbAxis *a
 }
 
 HebbStatus hebb_sweep_read(const HebbJob *job, HebbSweep *sweep) {
-    const HebbNode *list = hebb_find(job->root, "trials.sweep");
+    return hebb_sweep_read_list(job, hebb_find(job->root, "trials.sweep"), sweep);
+}
+
+HebbStatus hebb_sweep_read_list(const HebbJob *job, const HebbNode *list, HebbSweep *sweep) {
     HebbFaults faults = {0};
     const int64_t count = hebb_item_count(list);
     *sweep = (HebbSweep){hebb_allocate(count, sizeof(HebbAxis)), count, 1, job->root->place};
@@ -168,7 +171,8 @@ static HebbStatus read_gene(const HebbNode *given, HebbNode *varied, HebbGene *g
         return hebb_fail_at(name->place, "seed cannot be a gene, since each generation has its own; "
                                          "to search over networks, use network.seed");
     const HebbKeyType type = hebb_key_find(name->text)->type;
-    if (type != HEBB_KEY_INT && type != HEBB_KEY_REAL && type != HEBB_KEY_FIXED && type != HEBB_KEY_WEIGHT)
+    if (type != HEBB_KEY_INT && type != HEBB_KEY_REAL && type != HEBB_KEY_FIXED && type != HEBB_KEY_WEIGHT &&
+        type != HEBB_KEY_DRAWN)
         return hebb_fail_at(name->place, "%s is not a number, so it cannot be a gene; sweep it instead",
                             name->text);
     *gene = (HebbGene){name, also, hebb_get_real(given, "from"),

@@ -11,7 +11,7 @@ import threading
 
 import numpy as np
 import pytest
-from as_user import THREE
+from as_user import SWEEP, THREE
 from as_user import package as hebbsim
 from numpy.testing import assert_array_equal
 
@@ -36,7 +36,7 @@ CHAIN = {
                 "to": 6,
                 "rule": "pairwise",
                 "probability": 0.1,
-                "weight": 0.05,
+                "weight": 0.2,
                 "delay_ms": 30,
             },
         ],
@@ -156,12 +156,12 @@ def meddle(folder, name):
     def set_state(sim):
         sim.set_state(field, [0.25, 0.5], ids=[9, 2])
         assert sim.state(field, ids=[2, 9]).tolist() == [0.5, 0.25]
-        sim.set_state(field, 3, primitives=[1, 2])
+        sim.set_state(field, 1, primitives=[1, 2])
 
     changes = [
         set_state,
         lambda sim: scale_weights(sim, 0.5, primitives=1),
-        lambda sim: scale_weights(sim, 3, projection="far"),
+        lambda sim: scale_weights(sim, 0.7, projection="far"),
         lambda sim: sim.set(*threshold),
         lambda sim: sim.set("seed", 5),
         lambda sim: sim.set("lesions", [{"projection": "far", "share": 0.5, "start": sim.steps + 1}]),
@@ -175,9 +175,10 @@ def meddle(folder, name):
             sim.save(f"{folder}/saved", force=True)
             others = [sim.copy(), hebbsim.Simulation.load(f"{folder}/saved")]
             for each in (sim, untouched, *others):
-                each.stimulate(primitives=0, steps=3)
+                each.stimulate(primitives=0, steps=3, start=each.steps + 2)
                 each.run(15)
-            assert sim.digest == others[0].digest == others[1].digest != untouched.digest, number
+            assert sim.digest == others[0].digest == others[1].digest, number
+            assert sim.digest != untouched.digest, number
         return sim.digest
 
 
@@ -277,8 +278,22 @@ def own_parameters(folder):
     by_key.set("network.populations[0].cell.per_cell", True)  # which must not touch the refractory timers
     for sim in (straight, by_key, by_cell):
         sim.run(30)
-    assert straight.digest == by_key.digest == by_cell.digest
+    assert straight.digest == by_key.digest
+    assert straight.digest == by_cell.digest
     return straight.digest
+
+
+def whole_jobs(folder):
+    with (
+        hebbsim.run(THREE, f"{folder}/run") as run,
+        hebbsim.trials(SWEEP, f"{folder}/trials", {"trials.count": 1}) as study,
+    ):
+        with pytest.raises(hebbsim.BadInputError, match="already exists"):
+            hebbsim.run(THREE, f"{folder}/run")
+        points = hebbsim.sweep(run.job | {"sweep": {"key": "seed", "values": [2, 1]}}, f"{folder}/sweep")
+        with hebbsim.open(points[1]) as last:
+            assert last.digest == run.digest
+        return [run.digest, study.digest]
 
 
 def interrupted(folder):

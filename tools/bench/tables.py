@@ -89,6 +89,29 @@ def peers(figures: Figures) -> str:
     return table(["Workload", "Simulator", *header], rows)
 
 
+def spiking(figures: Figures) -> str:
+    columns = ("Hz", "seconds for a second", OVER, "seconds to the first step", "peak MB")
+    rows = [
+        [
+            network,
+            name,
+            *(figures.cell(f"spiking/{network}", f"{name}: {column}", missing="") for column in columns),
+        ]
+        for network in ("coba", "brunel", "vogels", "clustered")
+        for name in SIMULATORS
+        if figures.series(f"spiking/{network}", f"{name}: Hz")
+    ]
+    header = ["Hz", "Seconds for a second", "Our speed over it", "Seconds to the first step", "Peak MB"]
+    return table(["Network", "Simulator", *header], rows)
+
+
+def agreement(figures: Figures) -> str:
+    parts = ("agreement/spikes", "agreement/weights")
+    return listing(
+        figures, *((label, part, label) for part in parts for label in figures.parts.get(part, ()))
+    )
+
+
 def limits(figures: Figures) -> str:
     rows = [
         [
@@ -151,13 +174,18 @@ def fabric(figures: Figures) -> str:
     assumed = Fabric()
     here = (
         figures.cell("model", label)
-        for label in ("latency here, microseconds", "bandwidth here, GB a second")
+        for label in (
+            "latency here, microseconds",
+            "bandwidth here, GB a second",
+            "overhead here, microseconds",
+            "unevenness here, %",
+        )
     )
     rows = [
         ["Between two ranks here, measured", *here],
-        ["On a cluster, assumed", show(1e6 * assumed.latency), show(assumed.bandwidth / 1e9)],
+        ["On a cluster, assumed", show(1e6 * assumed.latency), show(assumed.bandwidth / 1e9), "0", "0"],
     ]
-    return table(["Where", "L, µs", "B, GB a second for a rank"], rows)
+    return table(["Where", "L, µs", "B, GB a second for a rank", "O, µs", "U, %"], rows)
 
 
 def check(figures: Figures) -> str:
@@ -238,6 +266,8 @@ TABLES: dict[str, Callable[[Figures], str]] = {
         targets,
         random,
         peers,
+        spiking,
+        agreement,
         limits,
         others,
         memory,
