@@ -7,6 +7,7 @@ import launch
 import numpy as np
 import pytest
 from hebbsim.pynn.simulator import state
+from hebbsim.simulation import Simulation
 from numpy.testing import assert_allclose, assert_array_equal
 from pyNN import errors, mock
 
@@ -288,3 +289,19 @@ def test_what_is_not_supported_is_refused_by_name():
     connect(sim.TsodyksMarkramSynapse(U=sim.RandomDistribution("uniform", (0, 1))))
     with pytest.raises(NotImplementedError, match="U take 2500 different values"):
         sim.run(1)
+
+
+def test_a_take_over_that_would_lose_cells_is_refused():
+    def simulation(cells):
+        population = {"name": "a", "cells": cells, "cell": {"model": "IF_curr_exp"}}
+        return Simulation({"step_ms": 0.1, "network": {"populations": [population]}})
+
+    old = simulation(5)
+    old.run(3)
+    with pytest.raises(ValueError, match='"a" must keep its place, name, size and model'):
+        simulation(4).take_over(old)
+    new = simulation(5)
+    with pytest.raises(ValueError, match="at step 0"):
+        old.take_over(new)
+    new.take_over(old)
+    assert new.steps == 3
