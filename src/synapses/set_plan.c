@@ -57,7 +57,7 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
                     ? hebb_to_fixed(hebb_real_or(set->projection->given, "learning.rate", 0))
                     : plan->learning.rate;
     const double receiver_delay = floor(hebb_real_or(learning, "receiver_delay_ms", 0) / job->step_ms + 0.5);
-    if (receiver_delay >= HEBB_MAX_DELAY)
+    if (learning && receiver_delay >= HEBB_MAX_DELAY)
         return hebb_fail_at(learning->place,
                             "receiver_delay_ms is %.0f steps, and must be below %d; shorten it",
                             receiver_delay, HEBB_MAX_DELAY);

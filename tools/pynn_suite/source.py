@@ -33,3 +33,7 @@ def fetch() -> Path:
             opened.extractall(scratch)
         (Path(scratch) / FOLDER.name).rename(FOLDER)
     return FOLDER
+
+
+if __name__ == "__main__":
+    fetch()
