@@ -5,7 +5,6 @@ Both simulators finish building on the first step, so that step is timed apart f
 """
 
 import contextlib
-import functools
 import importlib
 import itertools
 import json
@@ -32,8 +31,8 @@ def main() -> None:
             run(ms)
         moments.append(time.process_time())
 
-    # brunel.py takes its rates from 50 cells that it picks with no seed. Both simulators must pick the same.
-    sim.Population.sample = functools.partialmethod(sim.Population.sample, rng=sim.NumpyRNG(seed=1))
+    # brunel.py takes its rates from 50 cells, too few to compare two runs by. So it is given them all.
+    sim.Population.sample = lambda population, size: population
     sim.setup, sim.run = timed_setup, timed_run
     sys.argv = [script, name, *arguments]
     with contextlib.redirect_stdout(sys.stderr):
