@@ -6,6 +6,7 @@
 
 #include "base/machine.h"
 #include "engine/exchange.h"
+#include "engine/lesioning.h"
 #include "engine/state.h"
 #include "synapses/inland.h"
 #include "synapses/learning.h"
@@ -156,6 +157,8 @@ static void update_tiles(HebbEngine *engine, int phases) {
     if ((phases & HEBB_INTEGRATE) && !engine->plan->job->has_populations &&
         hebb_learning_begin(engine->synapses, engine->progress.step - 1))
         phases |= HEBB_LEARN;
+    if (phases & HEBB_LEARN)
+        hebb_learning_sum_senders(engine->synapses, engine->work, count);
     if (phases & HEBB_FIRE)
         hebb_spikes_reserve(&engine->next, count);
     const int threads = engine->domain->team.threads;
@@ -281,7 +284,9 @@ bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
 }
 
 void hebb_engine_step_apart(HebbEngine *engine) {
-    hebb_lesions_make(engine, engine->progress.step);
+    if (hebb_lesions_cut_synapses(engine, engine->progress.step))
+hebb_engine_settle(engine);
+hebb_lesions_make(engine, engine->progress.step);
     const bool clears = engine->stimuli.follows_schedule &&
                         hebb_schedule_clears(&engine->plan->schedule, engine->progress.step);
     if (clears || engine->plan->sums_before_firing)

@@ -8,6 +8,7 @@
 #include "synapses/plan.h"
 #include "synapses/relatives.h"
 #include "synapses/staging.h"
+#include "synapses/totals.h"
 
 enum { HEBB_CACHED_CELLS = 1 << 16 }; /* whose generated input is worked on together */
 
@@ -85,6 +86,8 @@ struct HebbSynapses {
     void *pathway;
     uint64_t *signs; /* see hebb_synapses_signs */
     HebbStorage storage;
+    HebbSenderTotals senders;
+    bool is_paused; /* see hebb_learning_pause */
 
     const HebbPusher *pusher;
     HebbBundle *bundles;    /* by set; zeroed for one that is in blocks */
@@ -116,10 +119,11 @@ static inline bool hebb_pathway_is_due(const HebbSynapses *synapses) {
     return synapses->pathway && (synapses->spikes->count > 0 || synapses->spikes->total > 0);
 }
 
-/* Lists a primitive's relatives in the thread's own array. */
-static inline int64_t hebb_scratch_relatives(HebbScratch *scratch, const HebbLayout *layout,
-                                             int64_t primitive) {
+/* Lists, in the thread's own array, what hebb_layout_partners does. */
+static inline int64_t hebb_scratch_partners(HebbScratch *scratch, const HebbLayout *layout, int64_t primitive,
+                                            HebbClass relation) {
     if (!scratch->relatives)
-        scratch->relatives = hebb_reallocate(NULL, layout->max_degree, sizeof *scratch->relatives);
-    return layout->rule->related(layout, primitive, scratch->relatives);
+        scratch->relatives = hebb_reallocate(NULL, hebb_max(layout->max_degree, 2 * layout->reach),
+                                             sizeof *scratch->relatives);
+    return hebb_layout_partners(layout, primitive, relation, scratch->relatives);
 }

@@ -2,7 +2,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/fixed.h"
 #include "models/flif/cases.h"
 #include "network/group.h"
 
@@ -61,12 +60,7 @@ static HebbStatus prepare(HebbCondition *condition) {
     /* Two kinds of fitness count the spikes that follow a false ignition. */
     rules->ends_early =
         hebb_get_bool(trials, "end_early") && rules->fitness != BY_FIRING && rules->fitness != BY_CURVE;
-    /* The job's first stimulus gives the timing and the probability; failing that, the thesis does. */
-    rules->stimulus = (HebbStimulus){
-        .steps = {.first = 0, .end = 10}, .probability = 0.4, .strength = HEBB_ONE, .redraw = true};
-    for (int64_t i = 0; i < plan->schedule.stimulus_count; i++)
-        if (plan->schedule.stimuli[i].id == 0)
-            rules->stimulus = plan->schedule.stimuli[i];
+    rules->stimulus = hebb_case_stimulus(&plan->schedule);
     HebbCase drawn = {0};
     HebbStatus status = hebb_case_read(condition, &rules->drawing);
     if (status == HEBB_OK)
@@ -247,6 +241,15 @@ static void summarise(const HebbCondition *condition, HebbRows rows, HebbNode *e
         hebb_add_int(survivors, NULL, hebb_count_value(rows, ALTERNATIVE, (double)a));
 }
 
+static const char *diagnose(const HebbCondition *condition, HebbRows rows) {
+    const Rules *rules = condition->data;
+    int64_t silent = 0;
+    for (int64_t i = 0; i < rows.count; i++)
+        silent += hebb_row(rows, i)[OUTCOME] == HEBB_MISSING &&
+                  hebb_row(rows, i)[FINAL_SPIKES] < (double)rules->ignition;
+    return hebb_diagnose_cues(rows.count, silent, hebb_count_value(rows, OUTCOME, HEBB_EXTRANEOUS));
+}
+
 /* Firing breaks the ties between equal shares of successes, and leads the way while there are none. Even one
  * stray spike weighs heavily: it shows a candidate that is close to a false ignition. */
 static double success_fitness(const HebbCondition *condition, const double *row) {
@@ -301,6 +304,7 @@ const HebbStudy hebb_study_assemblies = {
     .summarise = summarise,
     .derived_column = "cut_short",
     .derive = is_cut_short,
+    .diagnose = diagnose,
     .fitness = fitness,
     .replay = replay,
 };
