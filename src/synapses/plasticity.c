@@ -118,6 +118,14 @@ void hebb_plasticity_on_receiver(const HebbBundle *bundle, int64_t local_cell, i
     }
 }
 
+void hebb_plasticity_on_coincidence(const HebbBundle *bundle, HebbStoredWeight *weight) {
+    Batch batch;
+    batch.places[0] = weight;
+    batch.traces[0] = 1;
+    batch.inhibitory[0] = bundle->set->projection->weight.low < 0;
+    change(bundle, bundle->learning->rule->on_receiver, &batch, 1);
+}
+
 /* Rows are swept twice, which is faster than walking the columns. The sums are of whole numbers, so their
  * order does not matter. */
 void hebb_plasticity_normalise(const HebbBundle *bundle, const HebbRowTable *table) {

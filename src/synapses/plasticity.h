@@ -4,8 +4,6 @@
 
 #include "synapses/bundle.h"
 
-
-
 /* Forgets all spikes. Weights stay. */
 void hebb_plasticity_restart(HebbBundle *bundle);
 
@@ -18,5 +16,8 @@ void hebb_plasticity_on_sender(const HebbBundle *bundle, const HebbRowTable *tab
 /* For a receiver's spike that counts on `step`: adds to its trace, and changes the weights into it. */
 void hebb_plasticity_note_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step);
 void hebb_plasticity_on_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step);
+
+/* For a bundle in windows: changes one weight, whose receiver has fired just as a spike came over it. */
+void hebb_plasticity_on_coincidence(const HebbBundle *bundle, HebbStoredWeight *weight);
 
 void hebb_plasticity_normalise(const HebbBundle *bundle, const HebbRowTable *table);

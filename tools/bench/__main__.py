@@ -13,6 +13,7 @@ from pathlib import Path
 import bench as package
 from bench import (
     agreement,
+    calculus,
     checkpoint,
     cluster,
     limits,
@@ -55,6 +56,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "checkpoint": checkpoint.checkpoint,
     "reading": reading.reading,
     "pynn": pynn.examples,
+    "calculus": calculus.calculus,
     "model": projection.model,
 }
 
