@@ -292,8 +292,8 @@ bool hebb_engine_may_stay_apart(const HebbEngine *engine) {
 
 void hebb_engine_step_apart(HebbEngine *engine) {
     if (hebb_lesions_cut_synapses(engine, engine->progress.step))
-hebb_engine_settle(engine);
-hebb_lesions_make(engine, engine->progress.step);
+        hebb_engine_settle(engine);
+    hebb_lesions_make(engine, engine->progress.step);
     const bool clears = engine->stimuli.follows_schedule &&
                         hebb_schedule_clears(&engine->plan->schedule, engine->progress.step);
     if (clears || engine->plan->sums_before_firing)

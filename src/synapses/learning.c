@@ -6,6 +6,7 @@
 
 #include "synapses/corrections.h"
 #include "synapses/generated.h"
+#include "synapses/totals.h"
 
 typedef struct {
     const HebbSynapses *synapses;

@@ -3,16 +3,7 @@
  * are found afresh on each step, so a checkpoint holds none. */
 #pragma once
 
-#include "parallel/alltoall.h"
-#include "synapses/plan.h"
-
-/* The senders' totals for one step's spikes, by record, set and cell. Starts zeroed. */
-typedef struct {
-    HebbTotal *totals; /* one such array for each thread */
-    HebbGain *gains;
-    int64_t length, total_capacity, gain_capacity;
-    HebbAlltoall alltoall;
-} HebbSenderTotals;
+#include "synapses/state.h"
 
 void hebb_sender_totals_free(HebbSenderTotals *senders);
 
