@@ -98,8 +98,8 @@ HebbStatus hebb_simulation_copy(HebbSimulation *simulation, HebbSimulation **cop
 /* Has a new simulation go on from where `old` is, and on success frees that one. So a network can grow: the
  * new job has the old one's populations first, and may have others, and other projections, stimuli and
  * parameters. The cells keep their state, and spikes in flight arrive over the new projections. One that is
- * written alike in both jobs keeps its weights and traces, if it is plastic or from a file. On several ranks,
- * both jobs need the cyclic partition. `hebbsim replay` cannot repeat it. */
+ * written alike in both jobs keeps its weights and traces, if it is plastic or from a file, and stored. On
+ * several ranks, both jobs need the cyclic partition. `hebbsim replay` cannot repeat it. */
 HebbStatus hebb_simulation_take_over(HebbSimulation *simulation, HebbSimulation *old);
 
 /* Writes results in a folder from now on, as the job's `record` asks, with a log of every change. A run that

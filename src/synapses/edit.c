@@ -111,7 +111,8 @@ int64_t hebb_synapses_longest_delay(const HebbSynapses *synapses) {
 
 void hebb_synapses_trade(HebbSynapses *synapses, int set, HebbSynapses *others, int other_set) {
     HebbBundle *own = &synapses->bundles[set], *other = &others->bundles[other_set];
-    if (!own->is_kept || !other->is_kept || !own->traces != !other->traces)
+    if (own->form != HEBB_IN_ROWS || other->form != HEBB_IN_ROWS || !own->is_kept || !other->is_kept ||
+        !own->traces != !other->traces)
         return;
     const HebbBundle before = *own;
     own->tables = other->tables;
