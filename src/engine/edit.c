@@ -42,9 +42,10 @@ static bool are_same_cells(const HebbCellPlan *a, const HebbCellPlan *b) {
 }
 
 static bool are_same_sets(const HebbSetPlan *a, const HebbSetPlan *b) {
-    return a->changes == b->changes && a->has_short_term == b->has_short_term &&
-           a->normalising_interval == b->normalising_interval && a->needs.sender_ms == b->needs.sender_ms &&
-           a->needs.receiver_ms == b->needs.receiver_ms && a->needs.inhibits == b->needs.inhibits;
+    return a->changes == b->changes && a->receiver_delay == b->receiver_delay &&
+           a->has_short_term == b->has_short_term && a->normalising_interval == b->normalising_interval &&
+           a->needs.sender_ms == b->needs.sender_ms && a->needs.receiver_ms == b->needs.receiver_ms &&
+           a->needs.inhibits == b->needs.inhibits;
 }
 
 static bool are_same_synapses(const HebbSynapsePlan *a, const HebbSynapsePlan *b) {
@@ -173,7 +174,7 @@ static void copy_parameters(const HebbEngine *from, const HebbTile *old, const H
     model->refresh(tile);
 }
 
-static void copy_state(const HebbEngine *from, HebbEngine *to, int p) {
+void hebb_engine_copy_cells(const HebbEngine *from, HebbEngine *to, int p) {
     const bool is_same = is_same_cell_group(from->plan, to->plan, p);
     for (int64_t local = from->domain->populations[p].first_tile;
          local < from->domain->populations[p + 1].first_tile; local++) {
@@ -226,7 +227,7 @@ HebbStatus hebb_engine_copy(HebbEngine *from, HebbEngine *to) {
     if (status != HEBB_OK)
         return status;
     for (int p = 0; p < from->plan->network.population_count; p++)
-        copy_state(from, to, p);
+        hebb_engine_copy_cells(from, to, p);
     hebb_snapshot_resume(to, &from->progress);
     to->times = from->times;
     to->counters = from->counters;

@@ -49,6 +49,11 @@ typedef struct {
     HebbCorrections *corrections, *kept_corrections; /* corrections.h */
 } HebbBundle;
 
+/* The steps for which it needs a spike to be kept. */
+static inline int64_t hebb_bundle_memory(const HebbBundle *bundle) {
+    return hebb_max(bundle->delays.end - 1, bundle->plan->receiver_delay + 1);
+}
+
 static inline HebbRowTable *hebb_bundle_table(const HebbBundle *bundle, int64_t local_cell) {
     if (bundle->table_count == 1)
         return bundle->tables;

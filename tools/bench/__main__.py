@@ -21,6 +21,7 @@ from bench import (
     page,
     peers,
     projection,
+    pynn,
     reading,
     scaling,
     sparse,
@@ -54,6 +55,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "memory": memory.memory,
     "checkpoint": checkpoint.checkpoint,
     "reading": reading.reading,
+    "pynn": pynn.examples,
     "calculus": calculus.calculus,
     "model": projection.model,
 }
