@@ -50,7 +50,7 @@ void hebb_lesions_make(HebbEngine *engine, int64_t step) {
             silence(engine, &draw);
             continue;
         }
-        
+
         hebb_synapses_edit_set(engine->synapses, lesion->set, (HebbEditor){survives, &draw});
         hebb_synapses_connect(engine->synapses); /* which cannot fail on fewer synapses */
     }

@@ -4,7 +4,8 @@
 #include "network/links.h"
 #include "network/sets.h"
 
-#define FIRING_SHARE 0.01 /* of the cells on a step, for want of knowing: so a hundred synapses cost a cell */
+#define FIRING_SHARE 0.01 /* of the cells on a step, for want of knowing: so a hundred synapses cost a cell  \
+                           */
 #define BLOCK_SYNAPSES 4096.0 /* stored ones that cost as much as a generated block */
 
 static int64_t count_links(const HebbNetwork *network, int64_t primitive) {
@@ -21,7 +22,8 @@ static int64_t neighbours(const void *context, int64_t primitive, int64_t *found
     const int64_t related = network->layout.rule->related(&network->layout, primitive, found),
                   linked = count_links(network, primitive);
     for (int64_t i = 0; synapses && i < related; i++)
-        synapses[i] = fmax(BLOCK_SYNAPSES, 2 * network->chances[HEBB_RELATED].probability * pow((double)network->cells, 2));
+        synapses[i] = fmax(BLOCK_SYNAPSES,
+                           2 * network->chances[HEBB_RELATED].probability * pow((double)network->cells, 2));
     for (int64_t i = 0; i < linked; i++) {
         const HebbPrimitiveLink *link = &network->links->links[network->links->starts[primitive] + i];
         found[related + i] = link->to;
@@ -59,7 +61,8 @@ HebbGraph hebb_network_graph(const HebbNetwork *network) {
         .primitives = network->primitives,
         .context = network,
         .work = network->job->has_populations ? work_in_cells : work_in_blocks,
-        .is_even = (layout->is_computed || layout->compounds == 0) && network->population_count == 1 && !network->links,
+        .is_even = (layout->is_computed || layout->compounds == 0) && network->population_count == 1 &&
+                   !network->links,
         .has_strengths = network->links && network->links->count > 0,
         .max_degree = layout->max_degree + (network->links ? network->links->max_degree : 0),
         .degree = degree,

@@ -1,5 +1,6 @@
-/* Which primitives are joined by synapses that the layout does not tell of, and by about how many: for the graph
- * partition. Where there are too many such pairs it keeps a fair sample, in which the strong are likeliest. */
+/* Which primitives are joined by synapses that the layout does not tell of, and by about how many: for the
+ * graph partition. Where there are too many such pairs it keeps a fair sample, in which the strong are
+ * likeliest. */
 #pragma once
 
 #include "network/network.h"

@@ -13,7 +13,8 @@ typedef struct {
 static void reach(Search *search, int64_t tile) {
     const HebbNetwork *network = search->domain->network;
     int64_t first;
-    if (hebb_domain_locate(search->domain, tile - tile % network->tiles, &first) != search->domain->team.rank ||
+    if (hebb_domain_locate(search->domain, tile - tile % network->tiles, &first) !=
+            search->domain->team.rank ||
         hebb_bit(search->is_near, first))
         return;
     search->queue = hebb_grow(search->queue, &search->capacity, search->count + network->tiles, sizeof first);

@@ -3,9 +3,11 @@
 
 #include <string.h>
 
-#define LEAST_REAL_WEIGHT 1e-8   /* which the sums hold to 2% */
 #define MOST_CACHED_SYNAPSES 5e5 /* of a sparse projection whose rows are faster than its windows */
-#define MOST_DRAWN_SYNAPSES 1e8  /* that are stored just to save drawing their weights on each spike */
+#include "config/limits.h"
+
+#define LEAST_REAL_WEIGHT 1e-8  /* which the sums hold to 2% */
+#define MOST_DRAWN_SYNAPSES 1e8 /* that are stored just to save drawing their weights on each spike */
 
 /* Blocks pay when a sender has this many synapses in each tile, or when there are few tiles. */
 enum { DENSE_ROW = 32, FEWEST_SPARSE_CELLS = 4096 };
@@ -56,6 +58,12 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
     own->rate = learning && !way->rule->configure
                     ? hebb_to_fixed(hebb_real_or(set->projection->given, "learning.rate", 0))
                     : plan->learning.rate;
+    const double receiver_delay = floor(hebb_real_or(learning, "receiver_delay_ms", 0) / job->step_ms + 0.5);
+    if (learning && receiver_delay >= HEBB_MAX_DELAY)
+        return hebb_fail_at(learning->place,
+                            "receiver_delay_ms is %.0f steps, and must be below %d; shorten it",
+                            receiver_delay, HEBB_MAX_DELAY);
+    own->receiver_delay = (int64_t)receiver_delay;
     if (way->rule && way->rule->needs && (way->parameters || !way->rule->configure))
         own->needs = way->rule->needs(way->parameters);
     plan->any_set_changes |= own->changes;
