@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(hebbsim VERSION 1.0.0 LANGUAGES C
+project(hebbsim VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "An MPI cluster simulator for Hebbian cell assemblies")
 
 option(HEBBSIM_WERROR "Treat warnings as errors" OFF)

@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Callable, Iterable, Sequence
 
-from bench import projection, sparse
+from bench import calculus, projection, sparse
 from bench.figures import Figures, show
 from bench.limits import INNER_LOOP, READING, UPDATING
 from bench.model import Fabric, efficiency, step_seconds
@@ -25,7 +25,7 @@ OVER = "hebbsim's speed over its"
 AT_LEAST, AT_MOST = "at least", "at most"
 TARGETS = (
     ("Benchmark network: speed over the row loop's", "kernel", f"Row loop: {OVER}", AT_LEAST, 8),
-    ("Benchmark network: speed over Brian2's", "peers/generated", f"Brian2: {OVER}", AT_LEAST, 20),
+    ("Benchmark network: speed over Brian2's", "peers/generated", f"Brian2: {OVER}", AT_LEAST, 35),
     (
         "Brian2's memory over ours, less MPI's own",
         "peers/generated",
@@ -35,7 +35,15 @@ TARGETS = (
     ),
     ("Stored wiring: speed over Brian2's", "peers/stored", f"Brian2: {OVER}", AT_LEAST, 4),
     ("Learning: speed over Brian2's plain rule", "peers/learning", f"Brian2: {OVER}", AT_LEAST, 4),
-    ("Learning: speed over Brian2's best", "peers/learning", f"Brian2, rescaled: {OVER}", AT_LEAST, 4),
+    ("Learning: speed over Brian2's best", "peers/learning", f"Brian2, rescaled: {OVER}", AT_LEAST, 5),
+    *(
+        (f"{name}: speed over {peer}'s", f"spiking/{name.lower()}", f"{peer}: {OVER}", AT_LEAST, bound)
+        for name, over_brian2 in (("COBA", 4), ("Brunel", 10), ("Vogels", 4), ("Clustered", 5))
+        for peer, bound in (("Brian2", over_brian2), ("NEST", 20))
+    ),
+    ("Calculus: speed over SciPy's, wiring included", "calculus", calculus.SPEED, AT_LEAST, 5),
+    ("Calculus: seconds for ten million cells, two cores", "calculus", calculus.FULL_SECONDS, AT_MOST, 60),
+    ("Calculus: their peak MB", "calculus", calculus.FULL_MEMORY, AT_MOST, 2000),
     ("Two threads over one", "scaling", "two threads over one", AT_LEAST, 1.8),
     ("Two ranks over one", "scaling", "two ranks over one", AT_LEAST, 1.8),
     (

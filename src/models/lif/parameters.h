@@ -6,15 +6,7 @@
 #pragma once
 
 #include "engine/cell_model.h"
-
-/* One cell's. Those that its model lacks are 0. */
-typedef struct {
-    double cm, tau_m, tau_refrac, v_rest, v_reset, v_thresh, i_offset;
-    double tau_syn[2], e_rev[2]; /* by receptor */
-    double v_spike, delta_t, tau_w, a, b, c, d;
-    double v_init, adaptation_init;
-    double step_ms;
-} HebbLifValues;
+#include "models/lif/values.h"
 
 enum { HEBB_LIF_PARAMETERS = 21, HEBB_LIF_MOST_COEFFICIENTS = 24 };
 

@@ -1,7 +1,8 @@
 /* Checks of the values in a job, above all of those that look to be in another unit than PyNN's. */
 #pragma once
 
-#include "models/lif/parameters.h"
+#include "config/node.h"
+#include "models/lif/values.h"
 
 /* `least` has the least value of each of the cell's parameters. */
 void hebb_lif_warn_of_units(const HebbNode *cell, const HebbLifValues *least);

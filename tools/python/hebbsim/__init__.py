@@ -26,7 +26,7 @@ __all__ = [
     "sweep",
     "trials",
 ]
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 
 def open(path: str | os.PathLike[str]) -> Results:

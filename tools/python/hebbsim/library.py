@@ -102,7 +102,7 @@ def candidates() -> Iterator[Path]:
 
 
 def find() -> str:
-    found = os.environ.get("HEBBSIM_LIBRARY") or next((path for path in candidates() if path.exists()), None)
+    found = os.environ.get("HEBBSIM_LIBRARY") or next((str(p) for p in candidates() if p.exists()), None)
     if not found:
         raise SimulationError(
             f"simulating needs the engine, and {NAME} was not found; put an installed hebbsim on the PATH, "

@@ -149,7 +149,7 @@ class Simulation:
         return twin
 
     def take_over(self, old: "Simulation") -> None:
-        """Goes on from where `old` is, and closes it. This job may add populations, and change projections."""
+        """Goes on from where `old` is, and closes it. This job may add populations and change projections."""
         check(self._engine.hebb_simulation_take_over(self._open(), old._open()))
         old._handle = None
 

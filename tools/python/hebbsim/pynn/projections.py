@@ -34,7 +34,7 @@ class Connection(common.Connection):
     """One synapse, whose parameters are attributes."""
 
     def __init__(self, projection: "Projection", index: int) -> None:
-        vars(self).update(projection=projection, index=index)
+        self.__dict__.update(projection=projection, index=index)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") or name not in (columns := self.projection.stored().columns()):

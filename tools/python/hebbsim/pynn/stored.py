@@ -178,7 +178,8 @@ class Stored:
         for cells, name in (projection.pre, "presynaptic_index"), (projection.post, "postsynaptic_index"):
             if not is_constant(numbers := population_numbers(ids_of(cells))):
                 varied.append(numbers[self._columns[name]])
-        groups: list[Any] = group_rows(*varied) if varied else [slice(None)] * (len(self) > 0)
+        everything: list[Any] = [slice(None)] * (len(self) > 0)
+        groups: list[Any] = group_rows(*varied) if varied else everything
         if len(groups) > MOST_PARTS:
             names = ", ".join(name for name, column in shared.items() if not is_constant(column))
             raise NotImplementedError(
