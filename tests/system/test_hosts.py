@@ -149,7 +149,12 @@ def test_cached_names_do_not_mix_one_export_with_the_last(on_both, cached, write
         on_both("export", job, "-o", cached / "network.h5", *options)
         hebbsim("export", job, "-o", tmp_path / "straight.h5", *options)
         assert_same_datasets(tmp_path / "straight.h5", cached / "network.h5")
-    assert [path.name for path in cached.iterdir()] == ["network.h5"]
+    assert {path.name for path in cached.iterdir()} == {
+        "network.h5",
+        "network_circuit_config.json",
+        "network_edge_types.csv",
+        "network_node_types.csv",
+    }
 
 
 @pytest.mark.parametrize("made", ["by the run", "beforehand"])

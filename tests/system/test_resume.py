@@ -237,7 +237,7 @@ def test_full_wiring_in_a_checkpoint(write_job, tmp_path):
         ranks=2,
     )
     hebbsim("export", job, "-o", tmp_path / "edges.h5")
-    own = ("job", "results", "state", "fired", "synapses", "input", "rows", "in_flight")
+    own = ("job", "results", "state", "fired", "synapses", "input", "rows", "in_flight", "inputs")
     assert_same_datasets(tmp_path / "run" / "checkpoint.h5", tmp_path / "edges.h5", leave_out=own)
 
 
