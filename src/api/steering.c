@@ -70,21 +70,21 @@ HebbStatus hebb_simulation_refuse(HebbSimulation *simulation, const char *messag
     return simulation ? hebb_team_agree(&simulation->live.team, status) : status;
 }
 
-HebbStatus hebb_simulation_run(HebbSimulation *simulation, int64_t steps, const HebbRunOptions *given) {
-    const HebbRunOptions options = given ? *given : (HebbRunOptions){0};
+HebbStatus hebb_simulation_run(HebbSimulation *simulation, int64_t steps, const HebbRunOptions *options) {
+    const HebbRunOptions chosen = options ? *options : (HebbRunOptions){0};
     Call call = CALL(simulation);
     takes_number(&call, steps);
-    takes_number(&call, options.keeps_spikes);
-    call.lacks_any |= options.probe_count < 0 || (options.probe_count > 0 && !options.probes);
-    for (int64_t i = 0; i < options.probe_count && !call.lacks_any; i++) {
-        const HebbProbe *probe = &options.probes[i];
+    takes_number(&call, chosen.keeps_spikes);
+    call.lacks_any |= chosen.probe_count < 0 || (chosen.probe_count > 0 && !chosen.probes);
+    for (int64_t i = 0; i < chosen.probe_count && !call.lacks_any; i++) {
+        const HebbProbe *probe = &chosen.probes[i];
         needs_text(&call, probe->field);
         needs(&call, probe->values);
         takes_array(&call, probe->ids, probe->count, sizeof *probe->ids);
         takes_number(&call, probe->every);
     }
     const HebbStatus status = begin(&call);
-    return status == HEBB_OK ? hebb_live_run(&simulation->live, steps, &options) : status;
+    return status == HEBB_OK ? hebb_live_run(&simulation->live, steps, &chosen) : status;
 }
 
 const HebbSpike *hebb_simulation_fired(const HebbSimulation *simulation, int64_t *count) {
@@ -104,13 +104,13 @@ HebbStatus hebb_simulation_stimulate(HebbSimulation *simulation, const char *key
     return status == HEBB_OK ? hebb_live_stimulate(&simulation->live, keys) : status;
 }
 
-HebbStatus hebb_simulation_set(HebbSimulation *simulation, const char *const *items) {
-    const HebbSettings settings = hebb_api_settings(items);
+HebbStatus hebb_simulation_set(HebbSimulation *simulation, const char *const *settings) {
+    const HebbSettings listed = hebb_api_settings(settings);
     Call call = CALL(simulation);
-    for (int i = 0; i < settings.count; i++)
-        takes_text(&call, items[i]);
+    for (int i = 0; i < listed.count; i++)
+        takes_text(&call, settings[i]);
     const HebbStatus status = begin(&call);
-    return status == HEBB_OK ? hebb_live_set(&simulation->live, settings) : status;
+    return status == HEBB_OK ? hebb_live_set(&simulation->live, listed) : status;
 }
 
 static void *keep_answer(HebbSimulation *simulation, void *answer) {

@@ -65,7 +65,7 @@ const char *hebb_job_kind_name(HebbJobKind kind) {
 }
 
 int64_t hebb_job_find_name(const HebbJob *job, const char *name) {
-    if (job->name_count == 0)
+    if (!name || job->name_count == 0)
         return -1;
     const HebbName *found = bsearch(&(HebbName){.name = name}, job->names, (size_t)job->name_count,
                                     sizeof *job->names, compare_names);

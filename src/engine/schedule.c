@@ -69,7 +69,7 @@ static HebbStatus read_drive(const HebbSynapsePlan *plan, const HebbNode *given,
         return HEBB_OK;
     const double mean = rate ? rate->number.real * plan->network->job->step_ms / 1000 : 0,
                  most = weight ? HEBB_MOST_POISSON_MEAN : 1;
-    if (mean > most)
+    if (rate && mean > most)
         return hebb_fail_at(
             rate->place, "rate_hz gives %s spikes on a step, and the limit is %g; lower it, or lower step_ms",
             hebb_show_real(mean).text, most);

@@ -122,7 +122,7 @@ HebbNode *hebb_live_whole_job(const HebbLive *live) {
     for (const HebbAdded *added = live->added; added; added = added->next)
         if (added == live->added || is_to_come(live, added))
             hebb_node_add(list, NULL, hebb_node_copy(added->given));
-    for (int64_t low = first, high = hebb_item_count(list) - 1; low < high; low++, high--) {
+    for (int64_t low = first, high = hebb_item_count(list) - 1; list && low < high; low++, high--) {
         HebbNode *later = list->children[low];
         list->children[low] = list->children[high];
         list->children[high] = later;

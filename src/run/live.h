@@ -28,8 +28,8 @@ HebbStatus hebb_live_set_state(HebbLive *live, const char *field, const int64_t 
                                const double *values);
 
 /* Gives a new array. */
-HebbStatus hebb_live_weights(HebbLive *live, const char *keys, const char *projection,
-                             HebbConnection **connections, int64_t *count);
+HebbStatus hebb_live_weights(HebbLive *live, const char *keys, const char *name, HebbConnection **connections,
+                             int64_t *count);
 HebbStatus hebb_live_set_weights(HebbLive *live, const HebbConnection *connections, int64_t count);
 
 HebbStatus hebb_live_record(HebbLive *live, const char *path, bool replaces);

@@ -67,7 +67,7 @@ HebbStatus hebb_live_find_fields(const HebbLive *live, const char *field, const 
         if (id < 0 || id >= domain->network->total_cells)
             return hebb_fail(HEBB_BAD_INPUT, "there is no cell %" PRId64 "; use 0 to %" PRId64, id,
                              domain->network->total_cells - 1);
-        if (plan != plan_of_cell(live, id) &&
+        if ((!plan || plan != plan_of_cell(live, id)) &&
             (found.field = field_named(plan = plan_of_cell(live, id), field)) < 0)
             return fail_field(plan, field);
         fields->are_real &= found.is_real = plan->model->advance;

@@ -154,7 +154,7 @@ static size_t record_bytes(Head head, int cells) {
 }
 
 /* Returns the bytes, and only counts if `at` is NULL. */
-static size_t pack_corrections(const HebbBundle *bundle, Cells cells, char *at) {
+static size_t pack_corrections(const HebbBundle *bundle, Cells cells, void *at) {
     const HebbProjection *projection = bundle->set->projection;
     if (!bundle->corrections)
         return 0;

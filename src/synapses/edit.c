@@ -38,7 +38,7 @@ void hebb_synapses_edit_set(HebbSynapses *synapses, int set, HebbEditor editor) 
         hebb_bundle_visit(synapses, &old, tile, stage_edited,
                           &(Editing){.synapses = synapses, .editor = editor});
     hebb_staging_seal(&synapses->scratch->staging, true);
-    if (old.traces)
+    if (old.traces && bundle->traces)
         memcpy(bundle->traces, old.traces, (size_t)old.input->cells * sizeof *old.traces);
     hebb_bundle_close(&old);
 }

@@ -70,7 +70,8 @@ static void sweep_panel(const HebbPanel *panel, int cells, const uint32_t *mask,
 /* Returns the events, reckoned from the share of each block's senders that fired. */
 static double list_fired(const HebbSynapses *synapses, const HebbSynapseTable *table, const HebbPanel *panel,
                          uint32_t *mask) {
-    double fired = 0, senders = 0, words = 0;
+    double fired = 0, senders = 0;
+    int64_t words = 0;
     for (uint32_t b = 0; b < panel->block_count; b++) {
         const HebbBlock *block = &table->blocks[panel->first_block + b];
         const HebbFiring *firing = hebb_spikes_find(synapses->spikes, hebb_block_source(block));
@@ -82,9 +83,8 @@ static double list_fired(const HebbSynapses *synapses, const HebbSynapseTable *t
         fired += hebb_count_bits(firing->masks, synapses->spikes->words);
     }
     for (int first = 0; first < table->panels->cells; first += HEBB_LANES)
-        words +=
-            (double)hebb_min(HEBB_LANES, table->panels->cells - first) * panel->heights[first / HEBB_LANES];
-    return words * fmin(1, fired / senders);
+        words += hebb_min(HEBB_LANES, table->panels->cells - first) * panel->heights[first / HEBB_LANES];
+    return (double)words * fmin(1, fired / senders);
 }
 
 /* All its blocks must learn in one way, and no more may be to come. */

@@ -106,7 +106,7 @@ void hebb_synapse_plan_free(HebbSynapsePlan *plan);
 
 /* It goes by the synapses that a set is expected to have. $HEBBSIM_SYNAPSES, if it is blocks, rows or
  * generated, is the form of every set that can have it. */
-HebbForm hebb_set_form(const HebbSynapsePlan *plan, int set);
+HebbForm hebb_set_form(const HebbSynapsePlan *plan, int index);
 
 static inline bool hebb_pathway_hears_all(const HebbSynapsePlan *plan) {
     return plan->pathway && !plan->pathway->sums_over_ranks;

@@ -75,7 +75,7 @@ static bool do_all_listen(const HebbSynapses *synapses, int64_t sources) {
 }
 
 void hebb_routes_index(HebbSynapses *synapses) {
-    Sources sources = {0};
+    Sources sources = {.tiles = hebb_allocate(0, sizeof(int64_t))};
     synapses->wakes.count = synapses->routes.count = 0;
     for (int64_t tile = 0; synapses->has_stored && tile < synapses->domain->tiles; tile++) {
         const HebbSynapseTable *table = &synapses->tables[tile];

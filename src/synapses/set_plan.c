@@ -42,7 +42,7 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
     HebbSetPlan *own = &plan->sets[index];
     if (set->projection)
         read_dynamics(set->projection->given, job->step_ms, own);
-    if (learning && way->rule->configure) {
+    if (learning && way->rule && way->rule->configure) {
         const HebbStatus status =
             way->rule->configure(learning, way->parameters = hebb_allocate(1, way->rule->parameter_bytes));
         if (status != HEBB_OK)
@@ -55,7 +55,7 @@ static HebbStatus read_changes(HebbSynapsePlan *plan, int index) {
     own->changes = own->steps.count > 0; /* even if it is shut, since a script may open it */
     if (set->projection)
         keep_common(&own->steps, &set->projection->open);
-    own->rate = learning && !way->rule->configure
+    own->rate = learning && way->rule && !way->rule->configure
                     ? hebb_to_fixed(hebb_real_or(set->projection->given, "learning.rate", 0))
                     : plan->learning.rate;
     const double receiver_delay = floor(hebb_real_or(learning, "receiver_delay_ms", 0) / job->step_ms + 0.5);

@@ -16,7 +16,7 @@ bool hebb_set_can_be_in_windows(const HebbSynapsePlan *plan, int set);
 /* For a plan that has its learning rules.  */
 HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan);
 
-bool hebb_set_can_be_in_rows(const HebbSynapsePlan *plan, int set);
+bool hebb_set_can_be_in_rows(const HebbSynapsePlan *plan, int index);
 
 /* Whether a set that is in rows should go to blocks if it turns out to be dense. */
 bool hebb_set_prefers_dense_blocks(const HebbSynapsePlan *plan, int set);

@@ -91,7 +91,7 @@ typedef struct {
 } HebbBlockView;
 
 /* Lays a table out in rows again, if it is in panels. No weight changes, so the table counts as constant. */
-void hebb_synapse_table_fold(const HebbSynapseTable *table);
+void hebb_synapse_table_fold(const HebbSynapseTable *constant);
 
 static inline HebbBlockView hebb_block_view(const HebbSynapseTable *table, const HebbBlock *block) {
     if (table->panels)
