@@ -4,8 +4,8 @@
 #include "network/links.h"
 #include "network/sets.h"
 
-#define FIRING_SHARE 0.01 /* of the cells on a step, for want of knowing: so a hundred synapses cost a cell  \
-                           */
+/* The share of the cells on a step, for want of knowing: so a hundred synapses cost a cell. */
+#define FIRING_SHARE 0.01
 #define BLOCK_SYNAPSES 4096.0 /* stored ones that cost as much as a generated block */
 
 static int64_t count_links(const HebbNetwork *network, int64_t primitive) {
