@@ -4,9 +4,10 @@
 #include "synapses/state.h"
 
 enum {
-    PATIENCE = 8,   /* steps after which the other layout is taken to be worth the change */
-    BUSY_SHARE = 5, /* panels are faster if more than one synapse in this many carries a spike */
-    PART = 16,      /* vectors that are delivered, and then learn, while the next are fetched */
+    PATIENCE = 8,         /* steps after which the other layout is taken to be worth the change */
+    FIXED_PATIENCE = 120, /* the same for panels that do not learn, which gain less */
+    BUSY_SHARE = 5,       /* panels are faster if more than one synapse in this many carries a spike */
+    PART = 16,            /* vectors that are delivered, and then learn, while the next are fetched */
     FETCH_AHEAD = 2048
 };
 
@@ -105,7 +106,7 @@ void hebb_gather_table(const HebbSynapses *synapses, int thread, HebbSynapseTabl
     const HebbLearning *learning = &synapses->plan->learning;
     if (table->streak >= PATIENCE && table->panels)
         hebb_synapse_table_fold(table);
-    else if (table->streak >= PATIENCE)
+    else if (table->streak >= (synapses->is_learning ? PATIENCE : FIXED_PATIENCE))
         table->streak =
             can_unfold(synapses, table) && hebb_synapse_table_unfold(table, tile->cells, HEBB_LANES)
                 ? 0
