@@ -30,7 +30,7 @@ target_compile_options(hebbsim_settings INTERFACE
   -ffp-contract=off $<$<BOOL:${HEBBSIM_WERROR}>:-Werror>)
 target_link_libraries(hebbsim_settings INTERFACE
   MPI::MPI_C OpenMP::OpenMP_C Threads::Threads HDF5::HDF5 PkgConfig::LIBCONFIG PkgConfig::JSONC PkgConfig::XXHASH
-  ${METIS_LIBRARY} m)
+  Iconv::Iconv ${METIS_LIBRARY} m)
 if(HEBBSIM_SANITIZE OR HEBBSIM_FUZZ)
   set(sanitize -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer
       $<$<BOOL:${HEBBSIM_FUZZ}>:-fsanitize=fuzzer-no-link>)

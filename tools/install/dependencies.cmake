@@ -2,6 +2,7 @@
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
+find_package(Iconv REQUIRED) # part of the C library, unless another comes first, as in conda
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBCONFIG REQUIRED IMPORTED_TARGET libconfig)
 pkg_check_modules(JSONC REQUIRED IMPORTED_TARGET json-c)
