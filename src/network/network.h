@@ -140,6 +140,10 @@ HEBB_POPULATION_OF(primitive, first_primitive)
 HEBB_POPULATION_OF(cell, first_cell)
 HEBB_POPULATION_OF(tile, first_tile)
 
+static inline bool hebb_population_has_tile(const HebbPopulation *population, int64_t tile) {
+    return (uint64_t)(tile - population->first_tile) < (uint64_t)(population->primitives * population->tiles);
+}
+
 /* The primitive of a population, counted from its first, that has the population's tile number `tile`. */
 static inline int64_t hebb_population_primitive(const HebbPopulation *population, int64_t tile) {
     return population->tiles > 1 ? tile / population->tiles : tile; /* with == 1, GCC always divides */

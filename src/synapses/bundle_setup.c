@@ -71,8 +71,7 @@ static bool has_rule(const HebbBundle *bundle) {
 }
 
 static void open_traces(HebbBundle *bundle, double step_ms) {
-    bundle->has_states =
-        bundle->plan->has_short_term || (has_rule(bundle) && bundle->learning->rule->on_receiver);
+
     if (!has_rule(bundle))
         return;
     bundle->traces = hebb_allocate(bundle->input->cells, sizeof *bundle->traces);
@@ -104,8 +103,8 @@ void hebb_bundle_open(HebbSynapses *synapses, int set, HebbForm form, bool is_ke
                            .input = open_input(synapses, set),
                            .form = form,
                            .cells = hebb_set_input(plan, set)};
-    bundle->is_kept =
-        is_kept || bundle->set->is_imported || bundle->plan->changes || bundle->plan->has_short_term;
+    bundle->is_kept = is_kept || hebb_set_is_kept(plan, set);
+    bundle->has_states = form == HEBB_IN_ROWS && hebb_set_has_states(plan, set);
     open_traces(bundle, synapses->network->job->step_ms);
     if (projection && !bundle->set->is_imported) {
         const HebbSynapse any = hebb_projection_synapse(synapses->network, projection, 0, 0, 0);

@@ -100,7 +100,7 @@ static void push_rows(const HebbBundle *bundle, const HebbRowTable *table, const
         const HebbSpikes *spikes = hebb_history_at(&delivery->synapses->history, delivery->step - delay);
         for (int64_t i = 0; spikes && i < spikes->count; i++) {
             const HebbFiring *firing = hebb_spikes_at(spikes, i);
-            if ((uint64_t)(firing->tile - from->first_tile) >= (uint64_t)(from->primitives * from->tiles))
+            if (!hebb_population_has_tile(from, firing->tile))
                 continue;
             const int64_t key = firing->tile << HEBB_DELAY_BITS | delay;
             const HebbRowGroup *group;

@@ -220,7 +220,7 @@ static int64_t list_senders(const HebbBundle *bundle, const HebbSpikes *spikes, 
     int64_t count = 0;
     for (int64_t i = 0; i < spikes->count; i++) {
         const HebbFiring *firing = hebb_spikes_at(spikes, i);
-        if ((uint64_t)(firing->tile - from->first_tile) >= (uint64_t)(from->primitives * from->tiles))
+        if (!hebb_population_has_tile(from, firing->tile))
             continue;
         const int64_t first = hebb_tile_first_cell(bundle->windows.network, firing->tile);
         if (count + HEBB_TILE_CELLS > scratch->sender_capacity)

@@ -127,3 +127,14 @@ static inline bool hebb_wiring_learns_by_receiver(const HebbSynapsePlan *plan) {
 static inline HebbInputForm hebb_set_input(const HebbSynapsePlan *plan, int set) {
     return plan->inputs[plan->network->sets[set].to - plan->network->populations];
 }
+
+/* Whether a set's rows each have a HebbRowState. */
+static inline bool hebb_set_has_states(const HebbSynapsePlan *plan, int set) {
+    const HebbLearningRule *rule = plan->sets[set].changes ? plan->learning.sets[set].rule : NULL;
+    return plan->sets[set].has_short_term || (rule && rule->on_receiver);
+}
+
+/* Whether a checkpoint must hold a set's rows, even if no script has changed them. */
+static inline bool hebb_set_is_kept(const HebbSynapsePlan *plan, int set) {
+    return plan->network->sets[set].is_imported || plan->sets[set].changes || plan->sets[set].has_short_term;
+}

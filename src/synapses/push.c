@@ -31,10 +31,6 @@ static bool is_open(const HebbBundle *bundle, int64_t step) {
     return !bundle->set->projection || hebb_ranges_contain(&bundle->set->projection->open, step);
 }
 
-static bool is_in(const HebbPopulation *population, int64_t tile) {
-    return (uint64_t)(tile - population->first_tile) < (uint64_t)(population->primitives * population->tiles);
-}
-
 /* Calls `visit` for each cell of a share that fired on a step, to count on `counted_step`. */
 static void visit_receivers(const HebbSynapses *synapses, const HebbBundle *bundle, int share, int64_t step,
                             int64_t counted_step, void (*visit)(const HebbBundle *, int64_t, int64_t)) {
@@ -42,7 +38,7 @@ static void visit_receivers(const HebbSynapses *synapses, const HebbBundle *bund
     const uint64_t share_cells = (uint64_t)bundle->input->share_cells;
     for (int64_t i = 0, first; spikes && i < spikes->own; i++) {
         const HebbFiring *firing = hebb_spikes_at(spikes, i);
-        if (!is_in(bundle->set->to, firing->tile))
+        if (!hebb_population_has_tile(bundle->set->to, firing->tile))
             continue;
         hebb_domain_locate_cell(synapses->domain, bundle->set->to,
                                 hebb_tile_first_cell(synapses->network, firing->tile), &first);
@@ -80,7 +76,7 @@ static double expect_events(const HebbSynapses *synapses, const HebbBundle *bund
     int64_t senders = 0;
     const HebbSpikes *spikes = hebb_history_at(&synapses->history, step - bundle->delays.first);
     for (int64_t i = 0; spikes && i < spikes->count; i++)
-        if (is_in(set->from, hebb_spikes_at(spikes, i)->tile))
+        if (hebb_population_has_tile(set->from, hebb_spikes_at(spikes, i)->tile))
             senders += hebb_count_bits(hebb_spikes_at(spikes, i)->masks, spikes->words);
     return (double)senders * set->synapses / fmax(set->senders, 1) * (double)bundle->input->cells /
            (double)set->to->total_cells;

@@ -23,15 +23,6 @@ static double block_bytes(const HebbSynapsePlan *plan) {
            occupied(tiles * tiles, count) * (sizeof(HebbBlock) + sizeof(HebbLink));
 }
 
-static bool has_states(const HebbSynapsePlan *plan, int set) {
-    const HebbLearningRule *rule = plan->sets[set].changes ? plan->learning.sets[set].rule : NULL;
-    return plan->sets[set].has_short_term || (rule && rule->on_receiver);
-}
-
-static bool is_kept(const HebbSynapsePlan *plan, int set) {
-    return plan->network->sets[set].is_imported || plan->sets[set].changes || plan->sets[set].has_short_term;
-}
-
 static double row_bytes(const HebbSynapsePlan *plan, int index, double share, int threads) {
     const HebbSet *set = &plan->network->sets[index];
     const HebbProjection *projection = set->projection;
@@ -39,8 +30,8 @@ static double row_bytes(const HebbSynapsePlan *plan, int index, double share, in
                  delays = projection ? projection->delay.high - projection->delay.low + 1 : 1;
     const bool is_narrow = cells <= HEBB_NARROW_TABLE_CELLS ||
                            set->synapses * HEBB_NARROW_TABLE_CELLS >= 48 * set->senders * set->receivers,
-               has_weights =
-                   !projection || projection->weight.low != projection->weight.high || is_kept(plan, index),
+               has_weights = !projection || projection->weight.low != projection->weight.high ||
+                             hebb_set_is_kept(plan, index),
                is_staged = set->is_imported || (projection ? projection->rule == HEBB_PROJECT_EQUAL_IN_DEGREE
                                                            : plan->network->draws_by_receiver);
     const double tables = threads * (is_narrow ? ceil(cells / HEBB_NARROW_TABLE_CELLS) : 1),
@@ -48,9 +39,9 @@ static double row_bytes(const HebbSynapsePlan *plan, int index, double share, in
                  groups = occupied(2 * (double)(set->from->primitives * set->from->tiles) * delays * tables,
                                    count);
     return count * ((is_staged ? 9.5 : (is_narrow ? 2 : 4) + 4 * has_weights) +
-                    (is_kept(plan, index) ? sizeof(HebbColumnEntry) : 0)) +
-           rows * (double)(4 + has_states(plan, index) * sizeof(HebbRowState)) +
-           groups * 2 * sizeof(HebbRowGroup) + (is_kept(plan, index) ? 24 * cells * threads : 0);
+                    (hebb_set_is_kept(plan, index) ? sizeof(HebbColumnEntry) : 0)) +
+           rows * (double)(4 + hebb_set_has_states(plan, index) * sizeof(HebbRowState)) +
+           groups * 2 * sizeof(HebbRowGroup) + (hebb_set_is_kept(plan, index) ? 24 * cells * threads : 0);
 }
 
 double hebb_bundle_bytes(const HebbSynapsePlan *plan, double share, int threads, bool with_kept) {
@@ -59,7 +50,7 @@ double hebb_bundle_bytes(const HebbSynapsePlan *plan, double share, int threads,
     bool *is_pushed_to = hebb_allocate(network->population_count, sizeof *is_pushed_to);
     for (int set = 0; set < network->set_count; set++) {
         const HebbForm form = hebb_set_form(plan, set);
-        bytes += form == HEBB_IN_ROWS && (with_kept || !is_kept(plan, set))
+        bytes += form == HEBB_IN_ROWS && (with_kept || !hebb_set_is_kept(plan, set))
                      ? row_bytes(plan, set, share, threads)
                  : form == HEBB_IN_WINDOWS ? POOL_BYTES
                                            : 0;
@@ -84,9 +75,9 @@ double hebb_saved_synapse_bytes(const HebbSynapsePlan *plan) {
     double bytes = block_bytes(plan);
     for (int index = 0; index < plan->network->set_count; index++) {
         const HebbSet *set = &plan->network->sets[index];
-        if (hebb_set_form(plan, index) == HEBB_IN_ROWS && is_kept(plan, index))
-            bytes += set->synapses *
-                         (double)(SAVED_SYNAPSE_BYTES + has_states(plan, index) * sizeof(HebbRowState)) +
+        if (hebb_set_form(plan, index) == HEBB_IN_ROWS && hebb_set_is_kept(plan, index))
+            bytes += set->synapses * (double)(SAVED_SYNAPSE_BYTES +
+                                              hebb_set_has_states(plan, index) * sizeof(HebbRowState)) +
                      (SAVED_TRACE_BYTES + 1) * (double)set->to->total_cells;
     }
     return bytes;
