@@ -28,20 +28,5 @@ HEBB_INLINE HebbFloats move(const HebbLanes *cells, HebbFloats v) {
     return v + (slope * hebb_lif_coefficient(cells, STEP) + cells->drive + hebb_lif_weights(cells, 0));
 }
 
-static HebbStatus configure(const HebbNode *cell, const HebbNode *root, void *parameters) {
-    return hebb_lif_configure(&kind, cell, root, parameters);
-}
-
-static void advance(const HebbTile *tile, const HebbRealInput *input, uint64_t *fired) {
-    hebb_lif_advance(&kind, move, tile, input, fired);
-}
-
-const HebbCellModel HEBB_PER_ISA(hebb_cell_izhikevich) = {
-    .name = "Izhikevich",
-    .fields = {"v", "u"},
-    .units = {"mV", "mV/ms"},
-    .receptors = 1,
-    .configure = configure,
-    .advance = advance,
-    HEBB_LIF_MODEL,
-};
+HEBB_LIF_MODEL(hebb_cell_izhikevich, kind, move, .name = "Izhikevich", .fields = {"v", "u"},
+               .units = {"mV", "mV/ms"}, .receptors = 1);

@@ -27,7 +27,10 @@ HEBB_INLINE HebbFloats hebb_lif_exp(HebbFloats x) {
 /* (1 - e^-x) / x: how much less v moves in a step than its first slope says, where x is the step over the
  * membrane's time constant. The polynomial is a least-squares fit from 0 to 1/2, and within 5e-6 there. */
 HEBB_INLINE HebbFloats hebb_lif_slowing(HebbFloats x) {
-    const HebbFloats near = (1 - 0.49983505F * x) + x * x * (0.16464880F - 0.03447779F * x);
+    const HebbFloats near =
+        hebb_lif_fma(hebb_lif_fma(hebb_lif_fma(hebb_lif_all(-0.03447779F), x, hebb_lif_all(0.16464880F)), x,
+                                  hebb_lif_all(-0.49983505F)),
+                     x, hebb_lif_all(1));
     if (__builtin_expect(hebb_lif_bits_at_least(x, hebb_lif_all(0.5F)) == 0, 1))
         return near;
     return hebb_lif_select(x >= 0.5F, (1 - hebb_lif_exp(-x)) / x, near);
@@ -39,13 +42,15 @@ typedef struct {
 } HebbLifConductances;
 
 HEBB_INLINE HebbLifConductances hebb_lif_exp_conductances(const HebbLanes *cells) {
-    return (HebbLifConductances){hebb_lif_exp_receptor(cells, 0, hebb_lif_weights(cells, 0)),
-                                 hebb_lif_exp_receptor(cells, 1, -hebb_lif_weights(cells, 1))};
+    return (HebbLifConductances){
+        hebb_lif_exp_receptor(cells, 0, hebb_lif_weights(cells, 0), (HebbFloats){0}),
+        hebb_lif_exp_receptor(cells, 1, -hebb_lif_weights(cells, 1), (HebbFloats){0})};
 }
 
 HEBB_INLINE HebbLifConductances hebb_lif_alpha_conductances(const HebbLanes *cells, int rises) {
-    return (HebbLifConductances){hebb_lif_alpha_receptor(cells, 0, rises, hebb_lif_weights(cells, 0)),
-                                 hebb_lif_alpha_receptor(cells, 1, rises, -hebb_lif_weights(cells, 1))};
+    return (HebbLifConductances){
+        hebb_lif_alpha_receptor(cells, 0, rises, hebb_lif_weights(cells, 0), (HebbFloats){0}),
+        hebb_lif_alpha_receptor(cells, 1, rises, -hebb_lif_weights(cells, 1), (HebbFloats){0})};
 }
 
 /* The step over the membrane's time constant. */
@@ -57,11 +62,12 @@ HEBB_INLINE HebbFloats hebb_lif_openness(const HebbLanes *cells, HebbLifConducta
 HEBB_INLINE HebbFloats hebb_lif_slope(const HebbLanes *cells, HebbLifConductances open, HebbFloats v) {
     const HebbFloats leak =
         hebb_lif_coefficient(cells, HEBB_LIF_LEAK) * hebb_lif_coefficient(cells, HEBB_LIF_REST);
-    return (leak + cells->drive) + open.excitatory * hebb_lif_coefficient(cells, HEBB_LIF_REVERSAL) +
-           open.inhibitory * hebb_lif_coefficient(cells, HEBB_LIF_REVERSAL + 1) -
-           hebb_lif_openness(cells, open) * v;
+    const HebbFloats pull = hebb_lif_fma(
+        open.inhibitory, hebb_lif_coefficient(cells, HEBB_LIF_REVERSAL + 1),
+        hebb_lif_fma(open.excitatory, hebb_lif_coefficient(cells, HEBB_LIF_REVERSAL), leak + cells->drive));
+    return hebb_lif_fma(-hebb_lif_openness(cells, open), v, pull);
 }
 
 HEBB_INLINE HebbFloats hebb_lif_conduct(const HebbLanes *cells, HebbLifConductances open, HebbFloats v) {
-    return v + hebb_lif_slope(cells, open, v) * hebb_lif_slowing(hebb_lif_openness(cells, open));
+    return hebb_lif_fma(hebb_lif_slope(cells, open, v), hebb_lif_slowing(hebb_lif_openness(cells, open)), v);
 }

@@ -59,12 +59,6 @@ void hebb_lif_start(const HebbTile *tile);
  * fires. */
 void hebb_lif_stimulate(const HebbTile *tile, const uint64_t *cells, int32_t strength);
 
-/* The members that all these models share. */
-#define HEBB_LIF_MODEL                                                                                       \
-    .schema = "pynn", .parameter_bytes = sizeof(HebbLifParameters), .default_strength = 1,                   \
-    .start = hebb_lif_start, .stimulate = hebb_lif_stimulate, .hidden_fields = hebb_lif_hidden_fields,       \
-    .parameter_field = hebb_lif_parameter_field, .refresh = hebb_lif_refresh
-
 /* The mean of u^power e^(-a (1 - u) - b u) for u from 0 to 1, where `power` is 0 or 1. It is what a membrane
  * that decays by e^-a in a step keeps of an input that decays by e^-b, and is accurate even if a = b. */
 double hebb_lif_overlap(double a, double b, int power);

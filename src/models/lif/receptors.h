@@ -36,17 +36,21 @@ static inline void hebb_lif_derive_receptors(const HebbLifValues *cell, double l
     }
 }
 
-/* These two move a receptor on by a step, add `weights`, and return its effect during the step. */
-HEBB_INLINE HebbFloats hebb_lif_exp_receptor(const HebbLanes *cells, int r, HebbFloats weights) {
+/* These two move a receptor on by a step, add `weights`, and return `sum` plus its effect during the step. */
+HEBB_INLINE HebbFloats hebb_lif_exp_receptor(const HebbLanes *cells, int r, HebbFloats weights,
+                                             HebbFloats sum) {
     const HebbFloats value = hebb_lif_load(cells, HEBB_LIF_SYNAPSE + r);
     hebb_lif_store(cells, HEBB_LIF_SYNAPSE + r,
-                   value * hebb_lif_coefficient(cells, HEBB_LIF_DECAY + r) + weights);
-    return value * hebb_lif_coefficient(cells, HEBB_LIF_EFFECT + r);
+                   hebb_lif_fma(value, hebb_lif_coefficient(cells, HEBB_LIF_DECAY + r), weights));
+    return hebb_lif_fma(value, hebb_lif_coefficient(cells, HEBB_LIF_EFFECT + r), sum);
 }
 
-HEBB_INLINE HebbFloats hebb_lif_alpha_receptor(const HebbLanes *cells, int r, int rises, HebbFloats weights) {
+HEBB_INLINE HebbFloats hebb_lif_alpha_receptor(const HebbLanes *cells, int r, int rises, HebbFloats weights,
+                                               HebbFloats sum) {
     const HebbFloats rise = hebb_lif_load(cells, rises + r);
-    hebb_lif_store(cells, rises + r, rise * hebb_lif_coefficient(cells, HEBB_LIF_DECAY + r) + weights);
-    return hebb_lif_exp_receptor(cells, r, rise * hebb_lif_coefficient(cells, HEBB_LIF_FEED + r)) +
-           rise * hebb_lif_coefficient(cells, HEBB_LIF_RISE_EFFECT + r);
+    hebb_lif_store(cells, rises + r,
+                   hebb_lif_fma(rise, hebb_lif_coefficient(cells, HEBB_LIF_DECAY + r), weights));
+    return hebb_lif_exp_receptor(
+        cells, r, rise * hebb_lif_coefficient(cells, HEBB_LIF_FEED + r),
+        hebb_lif_fma(rise, hebb_lif_coefficient(cells, HEBB_LIF_RISE_EFFECT + r), sum));
 }
