@@ -30,16 +30,16 @@ typedef struct {
     const HebbGain *gains; /* under a limit: of each sender that fired, or else of each receiver */
 } HebbLearningStep;
 
-/* Part of a slice of a panel (panels.h): `count` vectors of synapses, whose weights must stay within -1..1.
- */
+/* One step of a panel (panels.h), whose weights must stay within -1..1. */
 typedef struct {
     const void *parameters;
     int32_t rate;
-    int count;
-    uint32_t *words;
-    const int32_t *senders; /* all ones for each synapse whose sender fired */
-    uint32_t receivers;     /* a bit for each lane whose receiver did */
-} HebbLearningSlice;
+    const struct HebbPanel *panel;
+    int cells;
+    const uint32_t *senders;             /* that fired, as the panel numbers them */
+    uint64_t receivers[HEBB_TILE_WORDS]; /* that did */
+    int64_t *input;                      /* the tile's, to add to */
+} HebbPanelSweep;
 
 /* Some of the synapses of a cell that has fired, in a set that is held in rows. */
 typedef struct {
@@ -71,7 +71,9 @@ typedef struct HebbLearningRule {
 
     /* A rule has a form for blocks, for rows, or both; the two must then agree to the bit. */
     void (*learn)(HebbBlockView block, const HebbLearningStep *step);
-    void (*learn_slice)(const HebbLearningSlice *slice); /* optional: the same, and faster for a busy tile */
+
+    /* Optional, and faster for a busy tile: delivers, and learns the same. See panel_sweep.h. */
+    void (*sweep_panel)(const HebbPanelSweep *sweep);
 
     /* For a rule of blocks that limits a total; it cannot be `by_receiver`. Before any weight of the step
      * changes, the first adds a block's weights to the totals of its senders that `fired`, or else of all its

@@ -19,7 +19,7 @@ static int64_t plan_panel(const HebbSynapseTable *table, HebbPanel *panel, int c
         for (uint32_t r = 0; r < view.row_count; r++)
             last |= 1U << ((view.rows[r] & 255) / 32);
         const int end = panel->mask_words[panel->block_count] + 32 - __builtin_clz(last);
-        if (end >= HEBB_PANEL_WORDS)
+        if (end >= (lanes == 8 ? HEBB_PANEL_WORDS / 2 : HEBB_PANEL_WORDS)) /* AVX2 looks up half as many */
             break;
         panel->mask_words[panel->block_count + 1] = (uint8_t)end;
         is_beyond |= view.wide_weights != NULL;
@@ -90,7 +90,7 @@ static HebbPanels *lay_out(const HebbSynapseTable *table, const HebbPanels *plan
 }
 
 bool hebb_synapse_table_unfold(HebbSynapseTable *table, int cells, int lanes) {
-    const int64_t most = table->block_count / 3 + 1; /* any three blocks fit a panel */
+    const int64_t most = table->block_count;
     HebbPanels planned = {.lanes = lanes, .cells = cells};
     HebbPanel *each = hebb_allocate(most, sizeof *each);
     int64_t *starts = hebb_allocate(most + 1, sizeof *starts), words = 0;

@@ -18,7 +18,7 @@ enum {
     HEBB_MOST_SLICES = HEBB_TILE_CELLS / 4
 };
 
-typedef struct {
+typedef struct HebbPanel {
     uint32_t first_block, block_count;
     uint8_t mask_words[HEBB_PANEL_WORDS]; /* where each block's senders start in the mask, and the end */
     uint8_t targets[HEBB_TILE_CELLS];     /* of each lane of each slice */

@@ -7,8 +7,7 @@
 #include "base/bits.h"
 #include "base/fixed.h"
 #include "base/simd.h"
-#include "synapses/learning_rule.h"
-#include "synapses/panels.h"
+#include "synapses/panel_sweep.h"
 
 enum { CODE_FIRED = 1, CODE_INHIBITORY = 2, LINE_WORDS = 16 };
 
@@ -67,25 +66,38 @@ typedef struct {
     uint64_t post[HEBB_TILE_WORDS];
 } Sweep;
 
+/* In doubles: a gap is below 2^24, and a true move that is not a half is at least 2^-20 from one. In
+ * singles: with the product's own rounding, the excess lies between 0 and 2^-22. */
+HEBB_INLINE Sweep start_sweep(int32_t fixed_rate, bool by_receiver, bool is_single) {
+    const double rate = hebb_from_fixed(fixed_rate);
+    return (Sweep){by_receiver, is_single, (float)(rate * (1 + 0x1p-23)), rate * (1 + 0x1p-48), {0}};
+}
+
+/* Singles are faster, and exact in the usual case: a rate of 1/d, and weights within -1..1. A true move
+ * that is not a half is then at least 1/2d from one, and is at most 2^21/d. */
+static bool suits_singles(int32_t rate) {
+    return rate > 0 && HEBB_ONE % rate == 0;
+}
+
+HEBB_INLINE HebbInts moves_for(const Sweep *sweep, HebbInts gaps) {
+    return sweep->is_single ? hebb_round_singles(gaps, sweep->single_rate)
+                            : hebb_round_doubles(gaps, sweep->rate);
+}
+
 HEBB_INLINE HebbInts learned(const Sweep *sweep, HebbInts synapses, HebbInts codes) {
     static const int32_t goals_if_post[4] = {0, HEBB_ONE, -HEBB_ONE, 0},
                          goals_if_only_pre[4] = {0, 0, -HEBB_ONE, -HEBB_ONE};
     const HebbInts post = hebb_look_up_signs(sweep->post, synapses),
                    goals = sweep->by_receiver ? hebb_pick(goals_if_post, codes)
                                               : hebb_pick(goals_if_only_pre, codes) + (post >> 31 & HEBB_ONE),
-                   gaps = goals - (synapses >> 8);
-    const HebbInts moves = sweep->is_single ? hebb_round_singles(gaps, sweep->single_rate)
-                                            : hebb_round_doubles(gaps, sweep->rate);
+                   moves = moves_for(sweep, goals - (synapses >> 8));
     return hebb_select_by_sign(sweep->by_receiver ? post : (HebbInts)((HebbWords)codes << 31),
                                (HebbInts)((HebbWords)synapses + ((HebbWords)moves << 8)), synapses);
 }
 
 HEBB_INLINE void sweep_block(HebbBlockView block, const HebbLearningStep *step, bool by_receiver,
                              bool is_single) {
-    const double rate = hebb_from_fixed(step->rate);
-    /* In doubles: a gap is below 2^24, and a true move that is not a half is at least 2^-20 from one. In
-     * singles: with the product's own rounding, the excess lies between 0 and 2^-22. See `learn`. */
-    Sweep sweep = {by_receiver, is_single, (float)(rate * (1 + 0x1p-23)), rate * (1 + 0x1p-48), {0}};
+    Sweep sweep = start_sweep(step->rate, by_receiver, is_single);
     memcpy(sweep.post, step->post, sizeof sweep.post);
     const uint8_t *codes = step->codes;
     HebbAhead ahead = *step->ahead;
@@ -110,48 +122,36 @@ HEBB_INLINE void learn(HebbBlockView block, const HebbLearningStep *step, bool b
         learn_plainly(block, step, by_receiver);
         return;
     }
-    /* Singles are faster, and exact in the usual case: a rate of 1/d, and weights within -1..1. A true move
-     * that is not a half is then at least 1/2d from one, and is at most 2^21/d. */
-    const bool is_single = step->is_within_one && step->rate > 0 && HEBB_ONE % step->rate == 0;
     spread_codes(block, step);
-    if (is_single)
+    if (step->is_within_one && suits_singles(step->rate))
         sweep_block(block, step, by_receiver, true);
     else
         sweep_block(block, step, by_receiver, false);
 }
 
-HEBB_INLINE void sweep_slice(const HebbLearningSlice *slice, bool by_receiver, bool is_single) {
-    const double rate = hebb_from_fixed(slice->rate), double_rate = rate * (1 + 0x1p-48);
-    const float single_rate = (float)(rate * (1 + 0x1p-23));
-    const HebbInts post = hebb_bit_lanes(slice->receivers), reward = post & HEBB_ONE;
-    const int32_t *senders = slice->senders;
-    uint32_t *const end = slice->words + (ptrdiff_t)slice->count * HEBB_LANES;
-    for (uint32_t *words = slice->words; words < end; words += HEBB_LANES, senders += HEBB_LANES) {
-        const HebbInts synapses = hebb_load_ints(words), pre = hebb_load_ints(senders),
-                       gaps = (pre & reward) - (((synapses & HEBB_PANEL_INHIBITORY) != 0) & HEBB_ONE) -
-                              (synapses >> HEBB_PANEL_WEIGHT_SHIFT),
-                       moves = is_single ? hebb_round_singles(gaps, single_rate)
-                                         : hebb_round_doubles(gaps, double_rate);
-        hebb_store_ints(words,
-                        (HebbInts)((HebbWords)synapses + ((HebbWords)(moves & (by_receiver ? post : pre))
-                                                          << HEBB_PANEL_WEIGHT_SHIFT)));
-    }
+HEBB_INLINE HebbInts change_words(const void *constants, HebbInts words, HebbInts pre, HebbInts post) {
+    const Sweep *sweep = constants;
+    const HebbInts inhibitory =
+                       (HebbInts)((HebbWords)words * (UINT32_C(0x80000000) / HEBB_PANEL_INHIBITORY)) >> 31,
+                   goals = (pre & post & HEBB_ONE) - (inhibitory & HEBB_ONE),
+                   moves = moves_for(sweep, goals - (words >> HEBB_PANEL_WEIGHT_SHIFT)) &
+                           (sweep->by_receiver ? post : pre);
+    return (HebbInts)((HebbWords)words + ((HebbWords)moves << HEBB_PANEL_WEIGHT_SHIFT));
 }
 
-HEBB_INLINE void learn_slice(const HebbLearningSlice *slice, bool by_receiver) {
-    if (slice->rate > 0 && HEBB_ONE % slice->rate == 0)
-        sweep_slice(slice, by_receiver, true);
+HEBB_INLINE void sweep_panel(const HebbPanelSweep *panel, bool by_receiver) {
+    if (suits_singles(panel->rate))
+        hebb_sweep_panel(panel, change_words, (Sweep[]){start_sweep(panel->rate, by_receiver, true)});
     else
-        sweep_slice(slice, by_receiver, false);
+        hebb_sweep_panel(panel, change_words, (Sweep[]){start_sweep(panel->rate, by_receiver, false)});
 }
 
-static void post_not_pre_slice(const HebbLearningSlice *slice) {
-    if (slice->receivers)
-        learn_slice(slice, true);
+static void post_not_pre_panel(const HebbPanelSweep *panel) {
+    sweep_panel(panel, true);
 }
 
-static void pre_not_post_slice(const HebbLearningSlice *slice) {
-    learn_slice(slice, false);
+static void pre_not_post_panel(const HebbPanelSweep *panel) {
+    sweep_panel(panel, false);
 }
 
 static void post_not_pre(HebbBlockView block, const HebbLearningStep *step) {
@@ -166,14 +166,14 @@ const HebbLearningRule HEBB_PER_ISA(hebb_post_not_pre) = {.name = "post-not-pre"
                                                           .by_receiver = true,
                                                           .version_1_kind = 2,
                                                           .learn = post_not_pre,
-                                                          .learn_slice = post_not_pre_slice,
+                                                          .sweep_panel = post_not_pre_panel,
                                                           .needs = needs,
                                                           .on_receiver = learn_row,
                                                           .simultaneous = true};
 const HebbLearningRule HEBB_PER_ISA(hebb_pre_not_post) = {.name = "pre-not-post",
                                                           .version_1_kind = 3,
                                                           .learn = pre_not_post,
-                                                          .learn_slice = pre_not_post_slice,
+                                                          .sweep_panel = pre_not_post_panel,
                                                           .needs = needs,
                                                           .on_sender = learn_row,
                                                           .simultaneous = true};
