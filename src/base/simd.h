@@ -2,6 +2,7 @@
  * compiler's vector operators; the few operations that those lack are here. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -115,6 +116,15 @@ HEBB_INLINE HebbInts hebb_bit_lanes(uint64_t bits) {
     return (hebb_load_ints(powers) & (int32_t)(bits & 0xffff)) != 0;
 }
 
+/* Whether any bit is set. */
+HEBB_INLINE bool hebb_any_lane(HebbInts values) {
+#if HEBB_VECTOR_BYTES == 64
+    return _mm512_test_epi32_mask((__m512i)values, (__m512i)values);
+#else
+    return hebb_lane_bits(values != 0);
+#endif
+}
+
 /* 0, 1, 2, ... */
 HEBB_INLINE HebbInts hebb_lane_numbers(void) {
     static const int32_t numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
@@ -217,6 +227,17 @@ HEBB_INLINE HebbInts hebb_widen_bytes(const uint8_t *from) {
 #endif
 }
 
+/* The same for 16 bits. */
+HEBB_INLINE HebbInts hebb_widen_shorts(const uint16_t *from) {
+#if HEBB_VECTOR_BYTES == 64
+    return (HebbInts)_mm512_cvtepu16_epi32(_mm256_loadu_si256((const __m256i *)from));
+#elif HEBB_VECTOR_BYTES == 32
+    return (HebbInts)_mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)from));
+#else
+    return (HebbInts){from[0], from[1], from[2], from[3]};
+#endif
+}
+
 /* Adds each lane to one of HEBB_LANES 64-bit sums. */
 HEBB_INLINE void hebb_add_widened(int64_t *sums, HebbInts values) {
 #if HEBB_VECTOR_BYTES == 64
@@ -233,6 +254,16 @@ HEBB_INLINE void hebb_add_widened(int64_t *sums, HebbInts values) {
 #else
     for (int lane = 0; lane < HEBB_LANES; lane++)
         sums[lane] += values[lane];
+#endif
+}
+
+/* A count times a weight, in two halves, since not every processor multiplies in 64 bits. */
+HEBB_INLINE int64_t hebb_count_times(uint32_t count, int64_t weight) {
+#if HEBB_VECTOR_BYTES == 64
+    return count * weight;
+#else
+    return (int64_t)((uint64_t)count * (uint32_t)weight +
+                     ((uint64_t)count * (uint32_t)((uint64_t)weight >> 32) << 32));
 #endif
 }
 

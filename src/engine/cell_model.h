@@ -52,9 +52,10 @@ typedef struct {
     int64_t step;
     const HebbTile *tiles; /* in rising order, without `added`, `wiring_seed` and `pathway` */
     int64_t tile_count;
-    /* The weights that arrive on this step, in millionths: a tile's sums start at its `local_cell`. The model
-     * must leave them 0. NULL if no projection ends here. */
-    int64_t *input;
+    /* Gives the sums of the weights that arrive on this step, in millionths, for tile->padded cells. The
+     * model must call it once for each tile, from any thread, with `pushed`. */
+    void (*take_input)(const void *pushed, const HebbTile *tile, int64_t *input);
+    const void *pushed;
 } HebbCellChoice;
 
 /* The values that a field can have. If both are 0, any will do. */
@@ -112,7 +113,8 @@ the last */
 
     /* Or else a model is real: its fields are floats, and its weights are in any unit. This takes the cells
      * from the step before to tile->step, adds the input that arrives on it, and sets bits in the zeroed mask
-     * `fired`. Step 0 has no step before. Such cells never rest. */
+     * `fired`. Step 0 has no step before. Such cells never rest, and their tiles have no `wiring_seed` or
+     * `pathway` here. */
     void (*advance)(const HebbTile *tile, const HebbRealInput *input, uint64_t *fired);
     int receptors; /* of a real model: 1, 2, or 0 if it takes no input */
 

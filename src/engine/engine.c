@@ -38,6 +38,16 @@ static HebbCells create_cells(const HebbCellPlan *plan, const HebbDomain *domain
     return cells;
 }
 
+static void describe_tiles(HebbEngine *engine, int p) {
+    const int64_t first = engine->domain->populations[p].first_tile,
+                  count = engine->domain->populations[p + 1].first_tile - first;
+    if (!engine->plan->synapses.inputs[p].on_arrival)
+        return;
+    HebbTile *tiles = engine->cells[p].tiles = hebb_reallocate(engine->cells[p].tiles, count, sizeof *tiles);
+    for (int64_t i = 0; i < count; i++)
+        tiles[i] = hebb_engine_describe(engine, first + i, &(const HebbCellPlan *){NULL});
+}
+
 HebbEngine *hebb_engine_create(const HebbPlan *plan, const HebbDomain *domain, uint64_t wiring_seed) {
     static const HebbKernel *const kernels[HEBB_ISA_COUNT] = HEBB_EACH_ISA(hebb_kernel);
     if (domain->tiles > INT32_MAX)
@@ -55,14 +65,17 @@ HebbEngine *hebb_engine_create(const HebbPlan *plan, const HebbDomain *domain, u
         .next = hebb_spikes_create(plan->network.words, record_bytes),
 
         .awake = hebb_awake_create(domain->tiles),
-        .work = hebb_allocate(domain->tiles, sizeof(int32_t)),
+
         .queue = hebb_work_queue_create(domain->team.threads),
         .totals = hebb_map(domain->team.threads, sizeof(HebbThreadTotals)),
     };
+    engine->pushed = hebb_pushed_inputs(engine->synapses);
     engine->exchange =
         hebb_exchange_open(domain, engine->synapses, record_bytes, &engine->counters, &engine->times);
-    for (int p = 0; p < plan->network.population_count; p++)
+    for (int p = 0; p < plan->network.population_count; p++) {
         engine->cells[p] = create_cells(&plan->cells[p], domain, p);
+        describe_tiles(engine, p);
+    }
     hebb_engine_restart(engine, plan->job->seed);
     return engine;
 }
@@ -73,6 +86,7 @@ void hebb_engine_free(HebbEngine *engine) {
     for (int p = 0; p < engine->plan->network.population_count; p++) {
         hebb_unmap(engine->cells[p].state, engine->cells[p].values, sizeof(int32_t));
         free(engine->cells[p].variants);
+        free(engine->cells[p].tiles);
     }
     free(engine->cells);
     hebb_synapses_free(engine->synapses);
@@ -81,7 +95,7 @@ void hebb_engine_free(HebbEngine *engine) {
     hebb_spikes_free(&engine->next);
     hebb_exchange_close(&engine->exchange);
     hebb_awake_free(&engine->awake);
-    free(engine->work);
+
     free(engine->silenced);
     hebb_work_queue_free(&engine->queue);
     hebb_unmap(engine->totals, engine->domain->team.threads, sizeof(HebbThreadTotals));
@@ -98,17 +112,19 @@ static void wake_restless(HebbEngine *engine) {
 static void put_to_rest(HebbEngine *engine) {
     const int threads = engine->domain->team.threads;
     wake_restless(engine);
-    const int64_t count = hebb_awake_take(&engine->awake, engine->work);
+    const int64_t count = hebb_awake_list(&engine->awake);
 #pragma omp parallel for num_threads(threads) if (threads > 1 && count > 64)
     for (int64_t i = 0; i < count; i++) {
         const HebbCellPlan *cells;
-        HebbTile tile = hebb_engine_describe(engine, engine->work[i], &cells);
+        HebbTile tile = hebb_engine_describe(engine, engine->awake.list[i], &cells);
         tile.wiring_seed = hebb_synapses_seed(engine->synapses);
         for (int field = 0; field < cells->fields; field++)
             memset(tile.state + field * tile.stride, 0, (size_t)tile.padded * sizeof(int32_t));
         if (cells->model->start)
             cells->model->start(&tile);
     }
+    for (int64_t i = 0; i < count; i++)
+        hebb_awake_remove(&engine->awake, engine->awake.list[i]);
     wake_restless(engine);
     hebb_push_restart(engine->synapses);
     engine->progress.sums = (HebbSums){0};
@@ -123,14 +139,14 @@ void hebb_engine_restart(HebbEngine *engine, uint64_t seed) {
     put_to_rest(engine);
 }
 
-/* Keeps the records of the tiles that fired, and wakes all that are not at rest for the next step. */
+/* Keeps the records of the tiles that fired, and lets those rest that can. */
 static void collect_spikes(HebbEngine *engine, int64_t count) {
     HebbSpikes fired = engine->next;
     fired.own = 0;
     for (int64_t i = 0; i < count; i++) {
         const HebbFiring *firing = hebb_spikes_at(&fired, i);
-        if (firing->tile != HEBB_RESTING)
-            hebb_awake_add(&engine->awake, engine->work[i]);
+        if (firing->tile == HEBB_RESTING)
+            hebb_awake_remove(&engine->awake, engine->awake.list[i]);
         if (firing->tile >= 0 && fired.own++ != i)
             memcpy(hebb_spikes_at(&fired, fired.own - 1), firing, fired.record_bytes);
     }
@@ -138,11 +154,6 @@ static void collect_spikes(HebbEngine *engine, int64_t count) {
     fired.step = engine->progress.step;
     engine->next = engine->spikes;
     engine->spikes = fired;
-}
-
-static void wake_again(HebbEngine *engine, int64_t count) {
-    for (int64_t i = 0; i < count; i++)
-        hebb_awake_add(&engine->awake, engine->work[i]);
 }
 
 /* One pass over the awake tiles. Each is worked on by one thread, which only reads what is shared. */
@@ -157,12 +168,12 @@ static void update_tiles(HebbEngine *engine, int phases) {
     }
     if (engine->plan->synapses.never_skips)
         hebb_awake_add_all(&engine->awake);
-    const int64_t count = hebb_awake_take(&engine->awake, engine->work);
+    const int64_t count = hebb_awake_list(&engine->awake);
     if ((phases & HEBB_INTEGRATE) && !engine->plan->job->has_populations &&
         hebb_learning_begin(engine->synapses, engine->progress.step - 1))
         phases |= HEBB_LEARN;
     if (phases & HEBB_LEARN)
-        hebb_learning_sum_senders(engine->synapses, engine->work, count);
+        hebb_learning_sum_senders(engine->synapses, engine->awake.list, count);
     if (phases & HEBB_FIRE)
         hebb_spikes_reserve(&engine->next, count);
     const int threads = engine->domain->team.threads;
@@ -180,8 +191,6 @@ static void update_tiles(HebbEngine *engine, int phases) {
         hebb_learning_end(engine->synapses);
     if (phases & HEBB_FIRE)
         collect_spikes(engine, count);
-    else
-        wake_again(engine, count);
 }
 
 /* Adds the time since `*since` to a total, and moves `*since` on. */
@@ -217,7 +226,7 @@ void hebb_engine_settle(HebbEngine *engine) {
 
 static bool is_inland(const HebbEngine *engine) {
     return engine->work_count <= FEW_TILES && engine->stimuli.spike_count == 0 &&
-           hebb_are_inland(engine->synapses, engine->work, engine->work_count);
+           hebb_are_inland(engine->synapses, engine->awake.list, engine->work_count);
 }
 
 /* Exchanges the spikes since the ranks last met, and adds up what they have counted. */
@@ -250,7 +259,7 @@ static void meet(HebbEngine *engine, int64_t *votes) {
     hebb_exchange(&engine->exchange, steps, count, all, COUNT);
     if (spikes->count > spikes->own)
         hebb_history_add(history, spikes, spikes->own);
-    if (!engine->plan->job->has_populations)
+    if (hebb_synapses_gather(engine->synapses))
         hebb_spikes_index(spikes, 0);
     engine->apart = engine->unmet_spikes = 0;
     engine->is_inland = all[AT_BORDER] == 0;
@@ -271,9 +280,8 @@ static void check_storage(HebbEngine *engine) {
         !hebb_learning_begin(engine->synapses, engine->progress.step - 1))
         return;
     hebb_synapses_receive(engine->synapses, &engine->spikes, &engine->awake);
-    const int64_t count = hebb_awake_take(&engine->awake, engine->work);
-    hebb_learning_check(engine->synapses, engine->work, count);
-    wake_again(engine, count);
+    const int64_t count = hebb_awake_list(&engine->awake);
+    hebb_learning_check(engine->synapses, engine->awake.list, count);
 }
 
 void hebb_engine_limit_storage(HebbEngine *engine, double bytes) {
@@ -311,7 +319,7 @@ void hebb_engine_step_apart(HebbEngine *engine) {
     }
     engine->unmet_spikes += engine->spikes.own_total;
     hebb_corrections_learn(engine->synapses, &engine->spikes);
-    if (engine->is_inland)
+    if (engine->is_inland && hebb_synapses_gather(engine->synapses))
         hebb_spikes_index(&engine->spikes, 0);
     hebb_history_add(hebb_synapses_history(engine->synapses), &engine->spikes, 0);
     hebb_push_learn(engine->synapses, engine->progress.step);
@@ -346,6 +354,7 @@ void hebb_engine_add_input(HebbEngine *engine, const HebbInputSpike *spikes, int
 void hebb_engine_use_parameters(HebbEngine *engine, int population, const void *parameters) {
     engine->cells[population].parameters =
         parameters ? parameters : engine->plan->cells[population].parameters;
+    describe_tiles(engine, population);
 }
 
 const HebbPlan *hebb_engine_plan(const HebbEngine *engine) {
@@ -408,7 +417,8 @@ double hebb_engine_bytes(const HebbPlan *plan, const HebbDomain *domain, int ran
     for (int p = 0; p < network->population_count; p++)
         bytes += (double)hebb_domain_count(domain, rank, &network->populations[p]) *
                  ((double)(plan->cells[p].fields * plan->cells[p].stride) * sizeof(int32_t) +
-                  (double)network->populations[p].tiles * (2 * record + bookkeeping));
+                  (double)network->populations[p].tiles *
+                      (2 * record + bookkeeping + synapses->inputs[p].on_arrival * (double)sizeof(HebbTile)));
     return bytes + (synapses->pathway
                         ? synapses->pathway->bytes(synapses, hebb_partition_count(&domain->partition, rank))
                         : 0);

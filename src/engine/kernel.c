@@ -17,44 +17,6 @@ HEBB_INLINE uint64_t hash_spikes(const HebbTile *tile, const HebbFiring *firing,
     return hash;
 }
 
-/* These three move the sums that the bundles pushed, and leave them 0. */
-HEBB_INLINE void take_wide(int64_t *restrict pushed, int cells, int64_t *restrict input) {
-#pragma omp simd
-    for (int i = 0; i < cells; i++) {
-        input[i] += pushed[i];
-        pushed[i] = 0;
-    }
-}
-
-HEBB_INLINE void take_narrow(int64_t *restrict pushed, int cells, HebbInputSums *restrict sums) {
-#pragma omp simd
-    for (int i = 0; i < cells; i++) {
-        sums->narrow[i] = (int32_t)hebb_max(hebb_min(pushed[i], INT32_MAX), INT32_MIN);
-        pushed[i] = 0;
-    }
-    sums->has_narrow = true;
-}
-
-/* Only AVX-512 turns 64-bit numbers into doubles. The others put each half in the digits of one, which rounds
- * the same. */
-HEBB_INLINE void take_real(int64_t *restrict pushed, int cells, float *restrict input) {
-#pragma omp simd
-    for (int i = 0; i < cells; i++) {
-#if HEBB_VECTOR_BYTES == 64
-        const double sum = (double)pushed[i];
-#else
-        const uint64_t halves[2] = {((uint64_t)pushed[i] >> 32) ^ UINT64_C(0x4530000080000000),
-                                    ((uint64_t)pushed[i] & UINT32_MAX) | UINT64_C(0x4330000000000000)};
-        double high, low;
-        memcpy(&high, &halves[0], sizeof high);
-        memcpy(&low, &halves[1], sizeof low);
-        const double sum = high - (0x1p84 + 0x1p63 + 0x1p52) + low;
-#endif
-        input[i] = (float)sum * (float)(1 / HEBB_REAL_UNIT);
-        pushed[i] = 0;
-    }
-}
-
 /* Adds a Poisson train to the cells that it touches. */
 static void drive(const HebbStimuli *stimuli, const HebbTouch *touch, const HebbTile *tile, float *input) {
     const HebbStimulus *stimulus = touch->stimulus;
@@ -131,14 +93,10 @@ HEBB_INLINE void advance(HebbEngine *engine, const HebbCellModel *model, const H
     RealInput input;
     input.has_current = false;
     for (int receptor = 0; receptor < 1 + (model->receptors > 1); receptor++) {
-        int64_t *pushed = hebb_pushed_sums(engine->synapses, tile->population, receptor);
-        if (!pushed) {
-            memset(input.weights[receptor], 0, sizeof input.weights[receptor]);
-            continue;
-        }
         memset(input.weights[receptor] + tile->padded - HEBB_CELL_PADDING, 0,
                HEBB_CELL_PADDING * sizeof(float));
-        take_real(pushed + tile->local_cell, tile->cells, input.weights[receptor]);
+        hebb_take_real(&engine->pushed[tile->population].receptors[receptor], tile->local_cell, tile->cells,
+                       input.weights[receptor]);
     }
     if (engine->stimuli.touch_count > 0)
         stimulate(&engine->stimuli, model, tile, &input);
@@ -154,11 +112,13 @@ HEBB_INLINE void integrate(HebbEngine *engine, int thread, const HebbCellModel *
     tile->added = engine->totals[thread].integrated_sums;
     HebbInputSums *sums = hebb_gather(
         engine->synapses, thread, &(HebbTarget){tile->id, tile->local, tile->cells, tile->padded}, next_tile);
-    int64_t *pushed = hebb_pushed_sums(engine->synapses, tile->population, 0);
-    if (pushed && model->integrate_narrow && !sums->has_narrow && !sums->has_wide)
-        take_narrow(pushed + tile->local_cell, tile->cells, sums);
-    else if (pushed)
-        take_wide(pushed + tile->local_cell, tile->cells, hebb_input_sums_wide(sums));
+    const HebbReceptorInput *pushed = engine->pushed[tile->population].receptors;
+    if (hebb_receptor_is_fed(pushed) && model->integrate_narrow && !sums->has_narrow && !sums->has_wide) {
+        hebb_take_narrow(pushed, tile->local_cell, tile->cells, sums->narrow);
+        sums->has_narrow = true;
+    } else if (hebb_receptor_is_fed(pushed)) {
+        hebb_take_wide(pushed, tile->local_cell, tile->cells, hebb_input_sums_wide(sums));
+    }
     const size_t extra = (size_t)(tile->padded - tile->cells);
     if (model->integrate_narrow) {
         int32_t *input = hebb_input_sums_narrow(sums), *last = input + tile->padded - HEBB_CELL_PADDING;
@@ -173,35 +133,39 @@ HEBB_INLINE void integrate(HebbEngine *engine, int thread, const HebbCellModel *
     }
 }
 
-HEBB_INLINE void fire(HebbEngine *engine, HebbThreadTotals *totals, const HebbCellModel *model,
-                      HebbTile *tile, HebbFiring *firing) {
+/* Fills in the tile's record, and says whether any cell fired. */
+HEBB_INLINE bool note_spikes(const HebbEngine *engine, HebbThreadTotals *totals, const HebbCellModel *model,
+                             const HebbTile *tile, uint64_t *fired, HebbFiring *firing) {
     const int words = engine->next.words;
-    uint64_t fired[HEBB_TILE_WORDS] = {0};
-    tile->step = engine->progress.step;
-    tile->added = totals->fired_sums;
-    tile->values = hebb_firing_values(firing, words);
-    if (model->advance)
-        advance(engine, model, tile, fired);
-    else if (engine->stimuli.touch_count > 0)
-        stimulate(&engine->stimuli, model, tile, NULL);
-    if (model->graded)
-        memset(firing, 0, engine->next.record_bytes);
-    const bool is_stirring = model->advance || model->fire(tile, fired);
     for (int w = 0; engine->silenced && w < HEBB_TILE_WORDS; w++)
         fired[w] &= ~engine->silenced[tile->local][w];
-    const int spikes = hebb_count_bits(fired, HEBB_TILE_WORDS);
-    if (spikes == 0) {
-        firing->tile = is_stirring || !model->rests ? HEBB_SILENT : HEBB_RESTING;
-        return;
-    }
+    firing->tile = HEBB_SILENT;
+    if (!hebb_any_bit(fired, HEBB_TILE_WORDS))
+        return false;
     const uint64_t *signs = hebb_synapses_signs(engine->synapses, tile->local, tile->id);
     for (int w = 0; w < HEBB_TILE_WORDS && w < words; w++) {
         firing->masks[w] = fired[w];
         firing->masks[words + w] = fired[w] & signs[w];
     }
     firing->tile = tile->id;
-    totals->spikes += spikes;
+    totals->spikes += hebb_count_bits(fired, HEBB_TILE_WORDS);
     totals->digest += hash_spikes(tile, firing, words, model->graded);
+    return true;
+}
+
+HEBB_INLINE void fire(HebbEngine *engine, HebbThreadTotals *totals, const HebbCellModel *model,
+                      HebbTile *tile, HebbFiring *firing) {
+    uint64_t fired[HEBB_TILE_WORDS] = {0};
+    tile->step = engine->progress.step;
+    tile->added = totals->fired_sums;
+    tile->values = hebb_firing_values(firing, engine->next.words);
+    if (engine->stimuli.touch_count > 0)
+        stimulate(&engine->stimuli, model, tile, NULL);
+    if (model->graded)
+        memset(firing, 0, engine->next.record_bytes);
+    const bool is_stirring = model->fire(tile, fired);
+    if (!note_spikes(engine, totals, model, tile, fired, firing) && !is_stirring && model->rests)
+        firing->tile = HEBB_RESTING;
 }
 
 /* The cells arrive from memory while their input is gathered. */
@@ -211,23 +175,55 @@ HEBB_INLINE void prefetch_state(const HebbTile *tile, int fields) {
             __builtin_prefetch(tile->state + field * tile->stride + i, 1, 2);
 }
 
-static void update(HebbEngine *engine, int thread, int64_t first, int64_t end, int phases) {
-    const uint64_t wiring_seed = hebb_synapses_seed(engine->synapses);
-    const void *pathway = hebb_synapses_pathway(engine->synapses);
-    for (int64_t i = first; i < end; i++) {
-        const HebbCellPlan *cells;
-        HebbTile tile = hebb_engine_describe(engine, engine->work[i], &cells);
-        tile.wiring_seed = wiring_seed;
-        tile.pathway = pathway;
-        if (!cells->model->advance)
-            prefetch_state(&tile, cells->fields);
-        if (phases & HEBB_INTEGRATE && !cells->model->advance && !cells->model->choose)
-            integrate(engine, thread, cells->model, &tile, engine->work[hebb_min(i + 1, end - 1)]);
-        if (phases & HEBB_LEARN)
-            hebb_learn(engine->synapses, thread, tile.local, tile.id);
-        if (phases & HEBB_FIRE)
-            fire(engine, &engine->totals[thread], cells->model, &tile, hebb_spikes_at(&engine->next, i));
+HEBB_INLINE void update_tile(HebbEngine *engine, int thread, int64_t entry, int64_t next_tile, int phases) {
+    const HebbCellPlan *cells;
+    HebbTile tile = hebb_engine_describe(engine, engine->awake.list[entry], &cells);
+    tile.wiring_seed = hebb_synapses_seed(engine->synapses);
+    tile.pathway = hebb_synapses_pathway(engine->synapses);
+    prefetch_state(&tile, cells->fields);
+    if (phases & HEBB_INTEGRATE && !cells->model->choose)
+        integrate(engine, thread, cells->model, &tile, next_tile);
+    if (phases & HEBB_LEARN)
+        hebb_learn(engine->synapses, thread, tile.local, tile.id);
+    if (phases & HEBB_FIRE)
+        fire(engine, &engine->totals[thread], cells->model, &tile, hebb_spikes_at(&engine->next, entry));
+}
+
+/* Entries first..end-1 are consecutive tiles of one population of real cells. */
+static void advance_tiles(HebbEngine *engine, int thread, int population, int64_t first, int64_t end) {
+    const HebbCellModel *model = engine->plan->cells[population].model;
+    HebbThreadTotals *totals = &engine->totals[thread];
+    HebbTile *tile = engine->cells[population].tiles +
+                     (engine->awake.list[first] - engine->domain->populations[population].first_tile);
+    for (int64_t entry = first; entry < end; entry++, tile++) {
+        uint64_t fired[HEBB_TILE_WORDS] = {0};
+        tile->step = engine->progress.step;
+        tile->seed = engine->stimuli.seed;
+        tile->added = totals->fired_sums;
+        advance(engine, model, tile, fired);
+        note_spikes(engine, totals, model, tile, fired, hebb_spikes_at(&engine->next, entry));
     }
 }
 
-const HebbKernel HEBB_PER_ISA(hebb_kernel) = {update};
+static void update(HebbEngine *engine, int thread, int64_t first, int64_t end, int phases) {
+    const int32_t *list = engine->awake.list;
+    for (int64_t entry = first, next; entry < end; entry = next) {
+        const int p = hebb_domain_population(engine->domain, list[entry]);
+        if (!engine->plan->cells[p].model->advance) {
+            next = entry + 1;
+            update_tile(engine, thread, entry, list[hebb_min(next, end - 1)], phases);
+            continue;
+        }
+        next = hebb_min(end,
+                        entry + engine->domain->populations[p + 1].first_tile - list[entry]); /* none rests */
+        if (phases & HEBB_FIRE)
+            advance_tiles(engine, thread, p, entry, next);
+    }
+}
+
+static void take_input(const void *pushed, const HebbTile *tile, int64_t *input) {
+    memset(input, 0, (size_t)tile->padded * sizeof *input);
+    hebb_take_wide(pushed, tile->local_cell, tile->cells, input);
+}
+
+const HebbKernel HEBB_PER_ISA(hebb_kernel) = {update, take_input};

@@ -6,6 +6,7 @@
 #include "engine/progress.h"
 #include "engine/stimuli.h"
 #include "parallel/work_queue.h"
+#include "synapses/pushed_input.h"
 #include "synapses/synapses.h"
 
 typedef struct HebbEngine HebbEngine;
@@ -16,10 +17,11 @@ enum { HEBB_INTEGRATE = 1, HEBB_LEARN = 2, HEBB_FIRE = 4 };
 /* Marks that a pass leaves in place of the tile's id, in the record of a tile that did not fire. */
 enum { HEBB_SILENT = -1, HEBB_RESTING = -2 };
 
-/* Takes entries first..end-1 of engine->work through the phases. Their spikes go to the same places in
+/* Takes entries first..end-1 of engine->awake.list through the phases. Their spikes go to the same places in
  * engine->next. */
 typedef struct {
     void (*update)(HebbEngine *engine, int thread, int64_t first, int64_t end, int phases);
+    void (*take_input)(const void *pushed, const HebbTile *tile, int64_t *input); /* see HebbCellChoice */
 } HebbKernel;
 
 HEBB_DECLARE_PER_ISA(HebbKernel, hebb_kernel);
@@ -36,8 +38,9 @@ typedef struct {
     int32_t *state; /* [primitive][field][padded cell] */
     int64_t values;
     const char *parameters;
+    HebbTile *tiles; /* of cells that never rest and take input as they fire, since these need little else */
     int32_t *variants; /* of each primitive, counting the population's own parameters as 0; NULL if there are
-                          none */
+                              none */
 } HebbCells;
 
 struct HebbEngine {
@@ -49,6 +52,7 @@ struct HebbEngine {
 
     HebbCells *cells; /* by population */
     HebbSynapses *synapses;
+    const HebbPushedInput *pushed; /* theirs, by population */
     HebbStimuli stimuli;
     int64_t lesions_made;
     uint64_t (*silenced)[HEBB_TILE_WORDS]; /* the cells of each local tile; NULL until a lesion hits any */
@@ -59,8 +63,7 @@ struct HebbEngine {
     HebbCounters counters;
 
     HebbAwake awake;
-    int32_t *work; /* the local tiles of this pass */
-    int64_t work_count;
+    int64_t work_count; /* the tiles of the latest pass */
     HebbWorkQueue queue;
     HebbThreadTotals *totals;
 };

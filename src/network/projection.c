@@ -7,23 +7,6 @@
 #include "config/times.h"
 #include "network/group.h"
 
-HebbPartners hebb_projection_partners(const HebbProjection *projection, const HebbPopulation *own,
-                                      int64_t cell, const HebbPopulation *other) {
-    const HebbRange all = {.first = other->first_cell, .end = other->first_cell + other->total_cells};
-    HebbPartners partners = {all, {.first = all.first, .end = all.first}};
-    if (projection->pairs != HEBB_PAIRS_ALL) {
-        const int64_t first =
-            hebb_min(all.first + (cell - own->first_cell) / own->cells * other->cells, all.end);
-        const HebbRange same = {.first = first, .end = hebb_min(first + other->cells, all.end)};
-        if (projection->pairs == HEBB_PAIRS_BETWEEN)
-            return (HebbPartners){all, same};
-        partners = (HebbPartners){same, {.first = first, .end = first}};
-    }
-    if (own == other && !projection->self_connections)
-        partners.hole = (HebbRange){.first = cell, .end = cell + 1};
-    return partners;
-}
-
 HebbSynapse hebb_projection_synapse(const HebbNetwork *network, const HebbProjection *projection,
                                     uint64_t key, int64_t source, int64_t target) {
     HebbSynapse synapse = {.source = source,

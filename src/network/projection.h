@@ -56,8 +56,23 @@ typedef struct {
     HebbRange within, hole;
 } HebbPartners;
 
-HebbPartners hebb_projection_partners(const HebbProjection *projection, const HebbPopulation *own,
-                                      int64_t cell, const HebbPopulation *other);
+static inline HebbPartners hebb_projection_partners(const HebbProjection *projection,
+                                                    const HebbPopulation *own, int64_t cell,
+                                                    const HebbPopulation *other) {
+    const HebbRange all = {.first = other->first_cell, .end = other->first_cell + other->total_cells};
+    HebbPartners partners = {all, {.first = all.first, .end = all.first}};
+    if (projection->pairs != HEBB_PAIRS_ALL) {
+        const int64_t first =
+            hebb_min(all.first + (cell - own->first_cell) / own->cells * other->cells, all.end);
+        const HebbRange same = {.first = first, .end = hebb_min(first + other->cells, all.end)};
+        if (projection->pairs == HEBB_PAIRS_BETWEEN)
+            return (HebbPartners){all, same};
+        partners = (HebbPartners){same, {.first = first, .end = first}};
+    }
+    if (own == other && !projection->self_connections)
+        partners.hole = (HebbRange){.first = cell, .end = cell + 1};
+    return partners;
+}
 
 /* A projection's key to the two calls below. */
 static inline uint64_t hebb_projection_key(const HebbProjection *projection, uint64_t weight_key) {

@@ -3,7 +3,7 @@
  * is one with a name, a delay or the like, or in a job with populations, has a set of its own. */
 #pragma once
 
-#include "network/network.h"
+#include "network/projection.h"
 
 typedef struct HebbSet {
     const struct HebbProjection *projection; /* if it is that one's own */
@@ -23,4 +23,10 @@ HebbStatus hebb_sets_make(HebbNetwork *network);
 static inline void hebb_set_expect(HebbNetwork *network, int set, double synapses) {
     network->sets[set].synapses += synapses;
     network->stored_synapses += synapses;
+}
+
+/* As the job gives it: learning or a script may change that. */
+static inline bool hebb_set_has_one_weight(const HebbSet *set) {
+    return set->projection && !set->is_imported &&
+           set->projection->weight.low == set->projection->weight.high;
 }

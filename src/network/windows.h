@@ -54,5 +54,9 @@ static inline const uint32_t *hebb_windows_seek(const HebbWindows *windows, uint
     return hit;
 }
 
+static inline bool hebb_windows_is_hit(const HebbWindows *windows, uint32_t place) {
+    return windows->places ? windows->places[place] : *hebb_windows_seek(windows, place) == place;
+}
+
 /* Gives the synapses from one cell to some of the projection's receivers, in rising order. */
 void hebb_windows_list(const HebbWindows *windows, int64_t sender, HebbRange targets, HebbSink sink);

@@ -5,14 +5,9 @@
 
 #include "network/windows.h"
 #include "synapses/plan.h"
+#include "synapses/pushed_input.h"
 #include "synapses/rows.h"
 #include "synapses/trace.h"
-
-/* The sums of a population's local cells, for each receptor. They are 0 between steps. */
-typedef struct {
-    int64_t *sums[2]; /* NULL until a bundle ends here */
-    int64_t cells, share_cells;
-} HebbPushedInput;
 
 /* Receivers with consecutive ids, and the local number of the first. */
 typedef struct {
@@ -27,7 +22,7 @@ typedef struct {
     const HebbSet *set;
     const HebbSetPlan *plan;
     const HebbSetLearning *learning;
-    const HebbPushedInput *input;
+    HebbPushedInput *input;
     HebbForm form;
     HebbInputForm cells;
     bool is_kept; /* a checkpoint holds it, since drawing it again would not give it back */
@@ -35,6 +30,8 @@ typedef struct {
     HebbRange delays;  /* on any rank */
     int64_t weight;    /* what each synapse adds to a sum, if they are all the same */
     double same_value; /* that, before it is cut to a whole number */
+
+    uint16_t *tally; /* if not NULL, its hits are counted there, and only corrections go to the sums */
 
     HebbRowTable *tables; /* for each share, `tables_per_share` of them */
     int64_t table_count, tables_per_share, table_cells;
@@ -62,9 +59,13 @@ static inline HebbRowTable *hebb_bundle_table(const HebbBundle *bundle, int64_t 
                            (local_cell - share * bundle->input->share_cells) / bundle->table_cells];
 }
 
+static inline int hebb_bundle_receptor(const HebbBundle *bundle, bool inhibitory) {
+    return inhibitory && bundle->cells.receptors > 1;
+}
+
 /* The sums that a synapse adds to. */
 static inline int64_t *hebb_bundle_sums(const HebbBundle *bundle, bool inhibitory) {
-    return bundle->input->sums[inhibitory && bundle->cells.receptors > 1];
+    return bundle->input->receptors[hebb_bundle_receptor(bundle, inhibitory)].sums;
 }
 
 static inline HebbStoredWeight hebb_bundle_store(const HebbBundle *bundle, const HebbSynapse *synapse) {

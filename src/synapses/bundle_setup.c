@@ -7,28 +7,19 @@
 #include "synapses/set_plan.h"
 #include "synapses/state.h"
 
-enum { LONG_ROW = 24 }; /* a row that is split among narrow tables must keep this many synapses in each */
-
-static const HebbPushedInput *open_input(HebbSynapses *synapses, int set) {
+static HebbPushedInput *open_input(HebbSynapses *synapses, int set) {
     const HebbPopulation *population = synapses->network->sets[set].to;
     HebbPushedInput *input = &synapses->inputs[population - synapses->network->populations];
-    if (input->sums[0])
-        return input;
     input->cells = hebb_domain_cells(synapses->domain, population);
     input->share_cells =
         hebb_max(1, hebb_divide_up(input->cells, INT64_C(64) * synapses->domain->team.threads)) * 64;
-    for (int receptor = 0; receptor < hebb_max(1, hebb_set_input(synapses->plan, set).receptors); receptor++)
-        input->sums[receptor] = hebb_map(input->cells + HEBB_TILE_CELLS, sizeof(int64_t));
     return input;
 }
 
 static void open_tables(HebbBundle *bundle, int shares, bool has_weights) {
-    const HebbSet *set = bundle->set;
     const int64_t share_cells = bundle->input->share_cells, cells = bundle->input->cells;
-    const bool has_long_rows =
-        set->synapses * HEBB_NARROW_TABLE_CELLS >= 2 * LONG_ROW * set->senders * set->receivers;
-    bundle->tables_per_share =
-        hebb_divide_up(share_cells, has_long_rows ? HEBB_NARROW_TABLE_CELLS : HEBB_MOST_TABLE_CELLS);
+
+    bundle->tables_per_share = hebb_divide_up(share_cells, hebb_most_table_cells(bundle->set));
     bundle->table_cells = hebb_divide_up(share_cells, bundle->tables_per_share);
     bundle->tables =
         hebb_allocate(bundle->table_count = shares * bundle->tables_per_share, sizeof *bundle->tables);
@@ -119,7 +110,7 @@ void hebb_bundle_open(HebbSynapses *synapses, int set, HebbForm form, bool is_ke
     }
     if (form == HEBB_IN_ROWS)
         open_tables(bundle, synapses->domain->team.threads,
-                    bundle->is_kept || !projection || projection->weight.low != projection->weight.high);
+                    bundle->is_kept || !hebb_set_has_one_weight(bundle->set));
 }
 
 void hebb_bundle_close(HebbBundle *bundle) {
@@ -153,6 +144,38 @@ static double largest_sum(const HebbBundle *bundle, const HebbRowTable *table) {
     return largest;
 }
 
+/* The most synapses that end on one cell. For windows it is a bound that chance does not pass. */
+static int64_t most_hits(const HebbBundle *bundle, int threads) {
+    const double senders = bundle->set->projection->pairs == HEBB_PAIRS_WITHIN
+                               ? (double)bundle->set->from->cells
+                               : bundle->set->senders;
+    int64_t most = 0;
+    if (bundle->form == HEBB_IN_WINDOWS)
+        return (int64_t)fmin(senders, 2 * senders * bundle->set->projection->probability + 1000);
+#pragma omp parallel for num_threads(threads) reduction(max : most) if (threads > 1)
+    for (int64_t t = 0; t < bundle->table_count; t++)
+        most = hebb_max(most, hebb_row_table_most_hits(&bundle->tables[t]));
+    return most;
+}
+
+/* Gives it a tally if it can have one, and the sums that it adds to. */
+static void find_outlets(HebbBundle *bundle, int threads) {
+    const bool has_one_weight =
+        hebb_set_has_one_weight(bundle->set) && (bundle->form == HEBB_IN_WINDOWS || !bundle->is_kept);
+    bundle->tally = has_one_weight ? hebb_pushed_input_tally(bundle->input,
+                                                             hebb_bundle_receptor(bundle, bundle->weight < 0),
+                                                             bundle->weight, most_hits(bundle, threads))
+                                   : NULL;
+    if (bundle->form == HEBB_IN_WINDOWS && (!bundle->tally || hebb_bundle_corrects(bundle)))
+        hebb_pushed_input_need_sums(bundle->input,
+                                    hebb_bundle_receptor(bundle, bundle->set->projection->weight.low < 0));
+    for (const HebbRowTable *table = bundle->tables;
+         !bundle->tally && table < HEBB_END(bundle->tables, bundle->table_count); table++)
+        for (int64_t g = 0; g < table->group_count; g++)
+            hebb_pushed_input_need_sums(bundle->input,
+                                        hebb_bundle_receptor(bundle, table->groups[g].inhibitory));
+}
+
 HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle) {
     const HebbTeam *team = &synapses->domain->team;
     int64_t least = HEBB_MAX_DELAY, most = 0;
@@ -179,6 +202,7 @@ HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle) {
             sum = bundle->is_kept && bundle->cells.is_real ? fmax(sum, largest_sum(bundle, table)) : sum;
         }
     }
+    find_outlets(bundle, team->threads);
     bundle->delays = (HebbRange){.first = -hebb_team_max(team, -least), .end = hebb_team_max(team, most) + 1};
     const double largest = (double)hebb_team_max(team, (int64_t)sum),
                  limit = HEBB_MOST_INPUT / 16 / synapses->network->set_count;

@@ -144,6 +144,20 @@ static bool draw(const HebbBundle *bundle, int64_t sender, int64_t target, HebbS
 
 /* ---- Delivery ---- */
 
+void hebb_corrections_push(const HebbBundle *bundle, int share, const HebbDelivery *delivery) {
+    const Table *table = &bundle->corrections->tables[share];
+
+    int64_t *sums = hebb_bundle_sums(bundle, bundle->set->projection->weight.low < 0);
+    for (int64_t i = 0; i < delivery->sender_count; i++) {
+        const Row *row = find_row(table, delivery->scratch->senders[i]);
+        for (int64_t j = 0; j < row->count; j++)
+            sums[row->items[j].local_target] += (int64_t)hebb_bundle_value(bundle, row->items[j].weight) -
+                                                (int64_t)hebb_bundle_value(bundle, row->items[j].drawn);
+    }
+}
+
+/* ---- Learning ---- */
+
 /* The projection's senders whose spikes arrive on a step, in the thread's own list. */
 static int64_t list_senders(const HebbSynapses *synapses, const HebbBundle *bundle, int64_t step,
                             HebbScratch *scratch) {
@@ -157,20 +171,6 @@ static int64_t list_senders(const HebbSynapses *synapses, const HebbBundle *bund
             scratch->senders[count++] = scratch->senders[i];
     return count;
 }
-
-void hebb_corrections_push(const HebbBundle *bundle, int share, const HebbDelivery *delivery) {
-    const Table *table = &bundle->corrections->tables[share];
-    const int64_t count = list_senders(delivery->synapses, bundle, delivery->step, delivery->scratch);
-    int64_t *sums = hebb_bundle_sums(bundle, bundle->set->projection->weight.low < 0);
-    for (int64_t i = 0; i < count; i++) {
-        const Row *row = find_row(table, delivery->scratch->senders[i]);
-        for (int64_t j = 0; j < row->count; j++)
-            sums[row->items[j].local_target] += (int64_t)hebb_bundle_value(bundle, row->items[j].weight) -
-                                                (int64_t)hebb_bundle_value(bundle, row->items[j].drawn);
-    }
-}
-
-/* ---- Learning ---- */
 
 typedef struct {
     const int64_t *ids;

@@ -14,7 +14,7 @@ void hebb_corrections_free(HebbCorrections *corrections);
 HebbCorrections *hebb_corrections_copy(const HebbCorrections *corrections);
 double hebb_corrections_bytes(const HebbCorrections *corrections);
 
-/* Adds to a share's sums what the windows leave out. */
+/* Adds to a share's sums what the windows leave out, for the senders that those have just listed. */
 void hebb_corrections_push(const HebbBundle *bundle, int share, const HebbDelivery *delivery);
 
 /* Learns from this rank's spikes of a step, before they displace any from the history. */

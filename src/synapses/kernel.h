@@ -5,11 +5,15 @@
 #include "base/simd.h"
 #include "synapses/input_sums.h"
 #include "synapses/plan.h"
+#include "synapses/pushed_input.h"
 
 #define hebb_gather HEBB_PER_ISA(hebb_gather)
 #define hebb_flush HEBB_PER_ISA(hebb_flush)
 #define hebb_gather_table HEBB_PER_ISA(hebb_gather_table)
 #define hebb_gather_stored HEBB_PER_ISA(hebb_gather_stored)
+#define hebb_take_real HEBB_PER_ISA(hebb_take_real)
+#define hebb_take_narrow HEBB_PER_ISA(hebb_take_narrow)
+#define hebb_take_wide HEBB_PER_ISA(hebb_take_wide)
 
 typedef struct {
     int64_t id, local;
@@ -27,6 +31,12 @@ void hebb_gather_table(const HebbSynapses *synapses, int thread, HebbSynapseTabl
                        const HebbTarget *tile);
 void hebb_gather_stored(const HebbSynapses *synapses, int thread, const HebbSynapseTable *table);
 void hebb_flush(HebbInputSums *sums);
+
+/* These move what the bundles pushed to a tile, whose first local cell is `first`: into floats; into sums
+ * that are saturated to 32 bits; or onto sums that are already there. */
+void hebb_take_real(const HebbReceptorInput *input, int64_t first, int cells, float *restrict weights);
+void hebb_take_narrow(const HebbReceptorInput *input, int64_t first, int cells, int32_t *restrict narrow);
+void hebb_take_wide(const HebbReceptorInput *input, int64_t first, int cells, int64_t *restrict wide);
 
 /* The whole input in 64 bits, to read or to add to. */
 static inline int64_t *hebb_input_sums_wide(HebbInputSums *sums) {

@@ -6,4 +6,4 @@
 
 #define hebb_push_windows HEBB_PER_ISA(hebb_push_windows)
 
-void hebb_push_windows(const HebbBundle *bundle, int share, const HebbDelivery *delivery);
+void hebb_push_windows(const HebbBundle *bundle, int share, HebbDelivery *delivery);

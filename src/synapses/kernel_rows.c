@@ -5,7 +5,7 @@
 #include "synapses/kernel_push.h"
 #include "synapses/plasticity.h"
 
-enum { BATCH_ROWS = 64, ROWS_AHEAD = 4, LINE_BYTES = 64, MOST_FETCHED_LINES = 8 };
+enum { BATCH_ROWS = 64, ROWS_AHEAD = 4, LINE_BYTES = 64, MOST_FETCHED_LINES = 8, LINE_TARGETS = 1024 };
 
 typedef enum { SAME, FIXED, REAL } Weights;
 
@@ -26,6 +26,10 @@ HEBB_INLINE void fetch(const void *start, size_t bytes) {
     __builtin_prefetch(end - 1);
 }
 
+HEBB_INLINE int64_t *sums_of(const HebbBundle *bundle, const HebbRowTable *table, const Row *row) {
+    return hebb_bundle_sums(bundle, row->group->inhibitory) + table->first;
+}
+
 HEBB_INLINE void add_row(int64_t *restrict sums, const Row *row, bool is_wide, Weights kind, int64_t same) {
     const void *targets = row->targets;
     const HebbStoredWeight *weights = row->weights;
@@ -37,35 +41,71 @@ HEBB_INLINE void add_row(int64_t *restrict sums, const Row *row, bool is_wide, W
                                                                       : (int64_t)weights[i].real;
 }
 
-HEBB_INLINE void add_any_row(const HebbBundle *bundle, const HebbRowTable *table, int64_t *sums,
-                             const Row *row, bool is_wide) {
-    if (!table->has_weights)
-        add_row(sums, row, is_wide, SAME, bundle->weight);
+HEBB_INLINE void count_row(uint16_t *restrict counts, const Row *row, bool is_wide) {
+    __asm__("" : "+r"(counts)); /* or the compiler works out each address anew from its parts */
+
+    const void *targets = row->targets;
+    const size_t count = row->count;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < count; i++)
+        counts[hebb_row_target(targets, is_wide, i)]++;
+}
+
+HEBB_INLINE void add_any_row(const HebbBundle *bundle, const HebbRowTable *table, const Row *row,
+                             bool is_wide) {
+    if (bundle->tally)
+        count_row(bundle->tally + table->first, row, is_wide);
+    else if (!table->has_weights)
+        add_row(sums_of(bundle, table, row), row, is_wide, SAME, bundle->weight);
     else if (bundle->cells.is_real)
-        add_row(sums, row, is_wide, REAL, 0);
+        add_row(sums_of(bundle, table, row), row, is_wide, REAL, 0);
     else
-        add_row(sums, row, is_wide, FIXED, 0);
+        add_row(sums_of(bundle, table, row), row, is_wide, FIXED, 0);
 }
 
 static void deliver_row(const HebbBundle *bundle, const HebbRowTable *table, const HebbDelivery *delivery,
                         const Row *row) {
-    int64_t *sums = hebb_bundle_sums(bundle, row->group->inhibitory) + table->first;
     const double share =
         bundle->has_states ? hebb_plasticity_arrive(bundle, &row->group->states[row->number], delivery->step)
                            : 1;
     if (share != 1)
         for (size_t i = 0; i < row->count; i++)
-            sums[hebb_row_target(row->targets, table->is_wide, i)] +=
+            sums_of(bundle, table, row)[hebb_row_target(row->targets, table->is_wide, i)] +=
                 (int64_t)(share * hebb_bundle_value(bundle, row->weights[i]));
     else if (table->is_wide)
-        add_any_row(bundle, table, sums, row, true);
+        add_any_row(bundle, table, row, true);
     else
-        add_any_row(bundle, table, sums, row, false);
+        add_any_row(bundle, table, row, false);
     for (size_t i = 0; delivery->awake && i < row->count; i++)
         hebb_delivery_wake(delivery, bundle->set->to,
                            table->first + hebb_row_target(row->targets, table->is_wide, i));
     if (delivery->learns)
         hebb_plasticity_on_sender(bundle, table, row->group, row->number, delivery->step);
+}
+
+/* A loop over each short row would end on a mispredicted branch, so they are laid end to end. Each is copied
+ * as `stride` targets, whatever its length, and the next overwrites what is too much. */
+static void count_short_rows(const HebbBundle *bundle, const HebbRowTable *table, const Row *rows,
+                             int count) {
+    const size_t stride = (size_t)table->stride;
+    uint16_t targets[LINE_TARGETS + HEBB_MOST_ROW_STRIDE], *counts = bundle->tally + table->first;
+    Row line = {.targets = (const char *)targets};
+    for (const Row *row = rows; row < rows + count; row++) {
+        const uint32_t *starts = row->group->starts;
+        if (row->count > stride || starts[row->number] + stride > starts[row->group->rows]) {
+            count_row(counts, row, false);
+            continue;
+        }
+        for (size_t at = 0; at < stride; at += HEBB_VECTOR_BYTES / 2) {
+            hebb_store_bytes(targets + line.count + at, hebb_load_bytes(row->targets + 2 * at));
+            __asm__(""); /* or this becomes a call to memcpy */
+        }
+        if ((line.count += row->count) >= LINE_TARGETS) {
+            count_row(counts, &line, false);
+            line.count = 0;
+        }
+    }
+    count_row(counts, &line, false);
 }
 
 static void deliver_batch(const HebbBundle *bundle, const HebbRowTable *table, const HebbDelivery *delivery,
@@ -78,6 +118,11 @@ static void deliver_batch(const HebbBundle *bundle, const HebbRowTable *table, c
         row->targets = (const char *)hebb_group_targets(table, row->group) + starts[0] * target_bytes;
         row->weights = table->has_weights ? hebb_group_weights(row->group) + starts[0] : NULL;
     }
+    delivery->scratch->sums.events += (double)events;
+    if (bundle->tally && table->stride > 0 && !delivery->awake) {
+        count_short_rows(bundle, table, rows, count);
+        return;
+    }
     for (int r = -ROWS_AHEAD; r < count; r++) {
         if (r + ROWS_AHEAD < count) {
             const Row *next = &rows[r + ROWS_AHEAD];
@@ -88,7 +133,6 @@ static void deliver_batch(const HebbBundle *bundle, const HebbRowTable *table, c
         if (r >= 0)
             deliver_row(bundle, table, delivery, &rows[r]);
     }
-    delivery->scratch->sums.events += (double)events;
 }
 
 static void push_rows(const HebbBundle *bundle, const HebbRowTable *table, const HebbDelivery *delivery) {
@@ -102,10 +146,9 @@ static void push_rows(const HebbBundle *bundle, const HebbRowTable *table, const
             const HebbFiring *firing = hebb_spikes_at(spikes, i);
             if (!hebb_population_has_tile(from, firing->tile))
                 continue;
-            const int64_t key = firing->tile << HEBB_DELAY_BITS | delay;
-            const HebbRowGroup *group;
-            for (uint64_t slot = hebb_row_table_slot(table, key);
-                 (group = hebb_row_table_next(table, key, &slot));) {
+            for (const HebbRowGroup *group =
+                     hebb_row_table_find(table, firing->tile << HEBB_DELAY_BITS | delay);
+                 group; group = hebb_row_table_next(table, group)) {
                 uint64_t hit[HEBB_TILE_WORDS];
                 unsigned words = 0; /* that have any, so that one loop goes over all the senders */
                 for (int w = 0; w < HEBB_TILE_WORDS; w++)

@@ -6,7 +6,6 @@
 #include "synapses/kernel_push.h"
 
 enum {
-
     SENDERS = 128,
     STRIDE = 16, /* hits that are taken at once */
     LINE = 1024,
@@ -17,31 +16,36 @@ enum {
 typedef struct {
     const HebbWindows *windows;
     const int64_t *senders;
-    int64_t count, weight;
-    uint16_t *counts; /* HEBB_CACHED_CELLS of them, all 0 */
+    int64_t count;
 } Volley;
 
-/* A count times a weight in two halves, since not every processor multiplies in 64 bits. */
-HEBB_INLINE int64_t times(uint32_t count, uint32_t low, uint32_t high) {
-#if HEBB_VECTOR_BYTES == 64
-    return (int64_t)(count * ((uint64_t)high << 32 | low));
-#else
-    return (int64_t)((uint64_t)count * low + ((uint64_t)count * high << 32));
-#endif
+/* Where hits go, from some cell on: each adds `amount` to a count if there are counts, and to a sum if not.
+ */
+typedef struct {
+    uint16_t *counts;
+    int64_t *sums;
+    int64_t amount;
+} Outlet;
+
+/* From a local cell on. `sign` is -1 to take hits back. */
+HEBB_INLINE Outlet outlet_at(const HebbBundle *bundle, int64_t local_cell, int sign) {
+    return bundle->tally ? (Outlet){.counts = bundle->tally + local_cell, .amount = sign}
+                         : (Outlet){.sums = hebb_bundle_sums(bundle, bundle->weight < 0) + local_cell,
+                                    .amount = sign * bundle->weight};
 }
 
-/* A line of targets goes to one of these. */
-HEBB_INLINE void add_line(int64_t *restrict sums, uint16_t *restrict counts, const uint32_t *line,
-                          size_t length, int64_t weight) {
+HEBB_INLINE void add_line(Outlet outlet, const uint32_t *line, size_t length) {
+    if (outlet.counts)
 #pragma GCC unroll 8
-    for (size_t i = 0; i < length; i++)
-        if (counts)
-            counts[line[i]]++;
-        else
-            sums[line[i]] += weight;
+        for (size_t i = 0; i < length; i++)
+            outlet.counts[line[i]] += (uint16_t)outlet.amount;
+    else
+#pragma GCC unroll 8
+        for (size_t i = 0; i < length; i++)
+            outlet.sums[line[i]] += outlet.amount;
 }
 
-HEBB_INLINE void add_hits(Volley volley, HebbPane pane, int64_t *sums, uint16_t *counts) {
+static void add_sparse(Volley volley, HebbPane pane, Outlet outlet) {
     const HebbWindows windows = *volley.windows;
     const uint32_t cells = (uint32_t)pane.cells;
     uint32_t line[LINE + 2 * STRIDE], places[SENDERS], starts[SENDERS];
@@ -66,46 +70,27 @@ HEBB_INLINE void add_hits(Volley volley, HebbPane pane, int64_t *sums, uint16_t 
                     filled += (size_t)__builtin_popcount(inside);
                 }
                 if (filled >= LINE) {
-                    add_line(sums, counts, line, filled, volley.weight);
+                    add_line(outlet, line, filled);
                     filled = 0;
                 }
             } while (hits[0] < place + cells);
         }
     }
-    add_line(sums, counts, line, filled, volley.weight);
+    add_line(outlet, line, filled);
 }
 
-static void add_sparse(Volley volley, HebbPane pane, int64_t *sums) {
-    add_hits(volley, pane, sums, NULL);
-}
-
-/* With many events for each cell, it pays to count them first, in an array that stays in the cache. */
-static void add_busy(Volley volley, HebbPane pane, int64_t *restrict sums) {
-    uint16_t *counts = __builtin_assume_aligned(volley.counts, 64);
-    const uint32_t low = (uint32_t)volley.weight, high = (uint32_t)((uint64_t)volley.weight >> 32);
-    if (!counts)
-        __builtin_unreachable();
-    for (int64_t done = 0; done < volley.count; done += UINT16_MAX) {
-        add_hits((Volley){volley.windows, volley.senders + done, hebb_min(UINT16_MAX, volley.count - done), 0,
-                          counts},
-                 pane, NULL, counts);
+HEBB_INLINE void add_counts(Outlet outlet, int64_t first, const uint8_t *restrict counts, int64_t cells) {
+    if (outlet.counts)
 #pragma omp simd
-        for (int64_t i = 0; i < pane.cells; i++) {
-            sums[i] += times(counts[i], low, high);
-            counts[i] = 0;
-        }
-    }
-}
-
-HEBB_INLINE void add_counts(int64_t *restrict sums, const uint8_t *restrict counts, int64_t cells,
-                            int64_t weight) {
-    const uint32_t low = (uint32_t)weight, high = (uint32_t)((uint64_t)weight >> 32);
+        for (int64_t i = 0; i < cells; i++)
+            outlet.counts[first + i] += (uint16_t)(counts[i] * outlet.amount);
+    else
 #pragma omp simd
-    for (int64_t i = 0; i < cells; i++)
-        sums[i] += times(counts[i], low, high);
+        for (int64_t i = 0; i < cells; i++)
+            outlet.sums[first + i] += hebb_count_times(counts[i], outlet.amount);
 }
 
-static void add_dense(Volley volley, HebbPane pane, int64_t *sums) {
+HEBB_INLINE void add_dense(Volley volley, HebbPane pane, Outlet outlet) {
     const uint8_t *windows[UINT8_MAX];
     for (int64_t done = 0; done < volley.count; done += UINT8_MAX) {
         const int count = (int)hebb_min(UINT8_MAX, volley.count - done);
@@ -120,22 +105,25 @@ static void add_dense(Volley volley, HebbPane pane, int64_t *sums) {
                     counts[v] += hebb_load_bytes(windows[i] + first + v * HEBB_VECTOR_BYTES);
             uint8_t bytes[DENSE_CELLS];
             memcpy(bytes, counts, sizeof bytes);
-            add_counts(sums + first, bytes, hebb_min(DENSE_CELLS, pane.cells - first), volley.weight);
+            add_counts(outlet, first, bytes, hebb_min(DENSE_CELLS, pane.cells - first));
         }
     }
 }
 
-/* `sums` are those of `piece`, and only its cells that are in `cells` get any. */
-static void add_volley(Volley volley, HebbPiece piece, HebbRange cells, int64_t *sums) {
+/* Only the cells of `piece` that are in `cells` get any. */
+HEBB_INLINE void add_volley(const HebbBundle *bundle, Volley volley, HebbPiece piece, HebbRange cells,
+                            int sign) {
     const double each = (double)volley.count * volley.windows->projection->probability;
-    void (*const add)(Volley, HebbPane, int64_t *) = volley.windows->places && each >= 0.3 ? add_dense
-                                                     : each >= 0.7 && volley.counts        ? add_busy
-                                                                                           : add_sparse;
+    const bool is_dense = volley.windows->places && (bundle->tally || each >= 0.3);
     const int64_t end = hebb_min(cells.end, piece.cells.end);
     for (int64_t first = hebb_max(cells.first, piece.cells.first); first < end;) {
         const HebbPane pane = hebb_windows_pane(
             volley.windows, (HebbRange){.first = first, .end = hebb_min(end, first + HEBB_CACHED_CELLS)});
-        add(volley, pane, sums + piece.local + first - piece.cells.first);
+        const Outlet outlet = outlet_at(bundle, piece.local + first - piece.cells.first, sign);
+        if (is_dense)
+            add_dense(volley, pane, outlet);
+        else
+            add_sparse(volley, pane, outlet);
         first += pane.cells;
     }
 }
@@ -144,9 +132,9 @@ static void add_volley(Volley volley, HebbPiece piece, HebbRange cells, int64_t 
 static void add_same_weights(const HebbBundle *bundle, Volley volley, HebbPiece piece) {
     const HebbWindows *windows = volley.windows;
     const HebbProjection *projection = windows->projection;
-    int64_t *sums = hebb_bundle_sums(bundle, volley.weight < 0);
+
     if (projection->pairs != HEBB_PAIRS_WITHIN)
-        add_volley(volley, piece, piece.cells, sums);
+        add_volley(bundle, volley, piece, piece.cells, 1);
     if (projection->pairs == HEBB_PAIRS_ALL && (windows->from != windows->to || projection->self_connections))
         return;
     for (int64_t i = 0, together = 0; i < volley.count; i++) {
@@ -157,8 +145,8 @@ static void add_same_weights(const HebbBundle *bundle, Volley volley, HebbPiece 
             *sender >= piece.cells.first && *sender < piece.cells.end) {
             const uint32_t place =
                 hebb_windows_place(windows, hebb_windows_pane(windows, partners.hole), *sender);
-            sums[piece.local + *sender - piece.cells.first] -=
-                *hebb_windows_seek(windows, place) == place ? volley.weight : 0;
+            add_line(outlet_at(bundle, piece.local + *sender - piece.cells.first, -1), (uint32_t[]){0},
+                     hebb_windows_is_hit(windows, place));
         }
         together++;
         if (projection->pairs == HEBB_PAIRS_ALL ||
@@ -166,9 +154,8 @@ static void add_same_weights(const HebbBundle *bundle, Volley volley, HebbPiece 
                                          (*sender - windows->from->first_cell) / windows->from->cells))
             continue;
         const bool is_within = projection->pairs == HEBB_PAIRS_WITHIN;
-        add_volley((Volley){windows, sender + 1 - together, together,
-                            is_within ? volley.weight : -volley.weight, NULL},
-                   piece, is_within ? partners.within : partners.hole, sums);
+        add_volley(bundle, (Volley){windows, sender + 1 - together, together}, piece,
+                   is_within ? partners.within : partners.hole, is_within ? 1 : -1);
         together = 0;
     }
 }
@@ -182,8 +169,11 @@ typedef struct {
 static void add_synapse(void *context, const HebbSynapse *synapse) {
     const Adder *adder = context;
     const HebbBundle *bundle = adder->bundle;
-    hebb_bundle_sums(bundle, synapse->inhibitory)[synapse->target + adder->to_local] +=
-        (int64_t)hebb_bundle_value(bundle, hebb_bundle_store(bundle, synapse));
+    if (bundle->tally)
+        bundle->tally[synapse->target + adder->to_local]++;
+    else
+        hebb_bundle_sums(bundle, synapse->inhibitory)[synapse->target + adder->to_local] +=
+            (int64_t)hebb_bundle_value(bundle, hebb_bundle_store(bundle, synapse));
     hebb_delivery_wake(adder->delivery, bundle->set->to, synapse->target + adder->to_local);
 }
 
@@ -213,10 +203,19 @@ static void add_drawn(const HebbBundle *bundle, int64_t sender, HebbPiece piece)
     }
 }
 
+static bool has_all_senders(const HebbBundle *bundle) {
+    return bundle->set->senders == (double)bundle->set->from->total_cells;
+}
+
+static bool have_same_senders(const HebbBundle *a, const HebbBundle *b) {
+    return a->set->from == b->set->from && a->delays.first == b->delays.first && has_all_senders(a) &&
+           has_all_senders(b);
+}
+
 static int64_t list_senders(const HebbBundle *bundle, const HebbSpikes *spikes, HebbScratch *scratch) {
     const HebbPopulation *from = bundle->set->from;
     const HebbRanges *senders = &bundle->set->projection->from;
-    const bool are_all = bundle->set->senders == (double)from->total_cells;
+    const bool are_all = has_all_senders(bundle);
     int64_t count = 0;
     for (int64_t i = 0; i < spikes->count; i++) {
         const HebbFiring *firing = hebb_spikes_at(spikes, i);
@@ -236,22 +235,22 @@ static int64_t list_senders(const HebbBundle *bundle, const HebbSpikes *spikes, 
     return count;
 }
 
-void hebb_push_windows(const HebbBundle *bundle, int share, const HebbDelivery *delivery) {
-    const HebbSpikes *spikes =
-        hebb_history_at(&delivery->synapses->history, delivery->step - bundle->delays.first);
-    HebbScratch *scratch = delivery->scratch;
-    if (!scratch->counts)
-        scratch->counts = hebb_map(HEBB_CACHED_CELLS, sizeof *scratch->counts);
+void hebb_push_windows(const HebbBundle *bundle, int share, HebbDelivery *delivery) {
+    if (!delivery->listed || !have_same_senders(delivery->listed, bundle)) {
+        const HebbSpikes *spikes =
+            hebb_history_at(&delivery->synapses->history, delivery->step - bundle->delays.first);
+        delivery->sender_count = spikes ? list_senders(bundle, spikes, delivery->scratch) : 0;
+        delivery->listed = bundle;
+    }
+
     const HebbProjection *projection = bundle->set->projection;
-    const int64_t count = spikes ? list_senders(bundle, spikes, delivery->scratch) : 0,
-                  *senders = delivery->scratch->senders;
+    const int64_t count = delivery->sender_count, *senders = delivery->scratch->senders;
     for (int64_t p = bundle->share_pieces[share]; count > 0 && p < bundle->share_pieces[share + 1]; p++) {
         const HebbPiece piece = bundle->pieces[p];
         delivery->scratch->sums.events +=
             (double)count * (double)(piece.cells.end - piece.cells.first) * bundle->density;
         if (projection->weight.low == projection->weight.high && !delivery->awake) {
-            add_same_weights(
-                bundle, (Volley){&bundle->windows, senders, count, bundle->weight, scratch->counts}, piece);
+            add_same_weights(bundle, (Volley){&bundle->windows, senders, count}, piece);
             continue;
         }
         for (int64_t i = 0; i < count; i++)

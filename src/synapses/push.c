@@ -17,8 +17,8 @@ int64_t hebb_synapses_least_delay(const HebbSynapses *synapses) {
     return synapses->least_delay;
 }
 
-int64_t *hebb_pushed_sums(const HebbSynapses *synapses, int population, int receptor) {
-    return synapses->inputs[population].sums[receptor];
+const HebbPushedInput *hebb_pushed_inputs(const HebbSynapses *synapses) {
+    return synapses->inputs;
 }
 
 void hebb_push_restart(HebbSynapses *synapses) {
@@ -70,16 +70,18 @@ static void push_bundle(HebbSynapses *synapses, const HebbBundle *bundle, int sh
         visit_receivers(synapses, bundle, share, step - 1, step, hebb_plasticity_on_receiver);
 }
 
-/* The events that a bundle is expected to have on this rank. */
-static double expect_events(const HebbSynapses *synapses, const HebbBundle *bundle, int64_t step) {
+/* The events that a bundle is expected to have on this rank, counted no further than `enough`. */
+static double expect_events(const HebbSynapses *synapses, const HebbBundle *bundle, int64_t step,
+                            double enough) {
     const HebbSet *set = bundle->set;
-    int64_t senders = 0;
     const HebbSpikes *spikes = hebb_history_at(&synapses->history, step - bundle->delays.first);
-    for (int64_t i = 0; spikes && i < spikes->count; i++)
+    const double each =
+        set->synapses / fmax(set->senders, 1) * (double)bundle->input->cells / (double)set->to->total_cells;
+    double events = 0;
+    for (int64_t i = 0; spikes && i < spikes->count && events < enough; i++)
         if (hebb_population_has_tile(set->from, hebb_spikes_at(spikes, i)->tile))
-            senders += hebb_count_bits(hebb_spikes_at(spikes, i)->masks, spikes->words);
-    return (double)senders * set->synapses / fmax(set->senders, 1) * (double)bundle->input->cells /
-           (double)set->to->total_cells;
+            events += each * hebb_count_bits(hebb_spikes_at(spikes, i)->masks, spikes->words);
+    return events;
 }
 
 static void wake_population(const HebbSynapses *synapses, const HebbPopulation *population,
@@ -87,6 +89,12 @@ static void wake_population(const HebbSynapses *synapses, const HebbPopulation *
     const HebbLocalPopulation *local =
         &synapses->domain->populations[population - synapses->network->populations];
     hebb_awake_add_run(awake, local[0].first_tile, local[1].first_tile);
+}
+
+static void push_share(HebbSynapses *synapses, int share, int thread, int due_count, int64_t step) {
+    HebbDelivery delivery = {synapses, &synapses->scratch[thread], .step = step};
+    for (int i = 0; i < due_count; i++)
+        push_bundle(synapses, synapses->due[i], share, &delivery);
 }
 
 /* With few events for its tiles, a bundle is delivered on one thread, which wakes just the tiles that it
@@ -105,8 +113,10 @@ void hebb_push(HebbSynapses *synapses, int64_t step, bool on_arrival, HebbAwake 
                       tiles =
                           synapses->domain->populations[to - synapses->network->populations + 1].first_tile -
                           first_tile;
-        const double events = threads > 1 || bundle->cells.rests ? expect_events(synapses, bundle, step) : 0;
-        if (bundle->cells.rests && events < (double)(EVENTS_FOR_A_TILE * tiles)) {
+        const double to_wake_all = bundle->cells.rests ? (double)(EVENTS_FOR_A_TILE * tiles) : 0,
+                     enough = fmax(to_wake_all, threads > 1 ? EVENTS_FOR_THREADS - all_events : 0),
+                     events = enough > 0 ? expect_events(synapses, bundle, step, enough) : 0;
+        if (events < to_wake_all) {
             HebbDelivery delivery = {synapses, synapses->scratch, step, .awake = awake,
                                      .first_tile = first_tile};
             for (int share = 0; share < threads; share++)
@@ -119,16 +129,13 @@ void hebb_push(HebbSynapses *synapses, int64_t step, bool on_arrival, HebbAwake 
         all_events += events;
     }
     if (all_events < EVENTS_FOR_THREADS || threads == 1) {
-        for (int i = 0; i < count * threads; i++)
-            push_bundle(synapses, synapses->due[i / threads], i % threads,
-                        &(HebbDelivery){synapses, synapses->scratch, .step = step});
+        for (int share = 0; share < threads; share++)
+            push_share(synapses, share, 0, count, step);
         return;
     }
 #pragma omp parallel for num_threads(threads) schedule(static)
     for (int share = 0; share < threads; share++)
-        for (int i = 0; i < count; i++)
-            push_bundle(synapses, synapses->due[i], share,
-                        &(HebbDelivery){synapses, &synapses->scratch[omp_get_thread_num()], .step = step});
+        push_share(synapses, share, omp_get_thread_num(), count, step);
 }
 
 static void learn_in_share(const HebbSynapses *synapses, const HebbBundle *bundle, int share, int64_t step) {

@@ -4,6 +4,7 @@
 #include "network/awake.h"
 #include "synapses/history.h"
 #include "synapses/plan.h"
+#include "synapses/pushed_input.h"
 
 /* The spikes that the bundles deliver from. Its length is 0 if there are none. */
 HebbHistory *hebb_synapses_history(HebbSynapses *synapses);
@@ -21,6 +22,5 @@ void hebb_push_learn(HebbSynapses *synapses, int64_t step);
 /* Forgets all spikes, those on their way too. */
 void hebb_push_restart(HebbSynapses *synapses);
 
-/* A receptor's sums for a population's local cells, which the caller must clear as it reads; NULL if no
- * bundle ends there. */
-int64_t *hebb_pushed_sums(const HebbSynapses *synapses, int population, int receptor);
+/* By population. */
+const HebbPushedInput *hebb_pushed_inputs(const HebbSynapses *synapses);

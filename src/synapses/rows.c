@@ -1,5 +1,7 @@
 #include "synapses/rows.h"
 
+#include <math.h>
+
 static int compare_groups(const void *a, const void *b) {
     const HebbRowGroup *x = a, *y = b;
     return x->key != y->key ? hebb_compare_int64(a, b) : x->inhibitory - y->inhibitory;
@@ -11,10 +13,15 @@ void hebb_row_table_index(HebbRowTable *table) {
             "one thread would hold synapses from more than 2^24 pairs of a tile and a delay; use more ranks");
     if (table->group_count > 0)
         qsort(table->groups, (size_t)table->group_count, sizeof *table->groups, compare_groups);
+    const double mean = (double)table->synapses / (double)hebb_max(1, table->row_count),
+                 stride = 32 * ceil((mean + 2 * sqrt(mean)) / 32);
+    table->stride = !table->is_wide && stride <= HEBB_MOST_ROW_STRIDE ? (int)stride : 0;
     table->slot_bits = 34 - __builtin_clz((unsigned)table->group_count | 1U);
     free(table->slots);
     table->slots = hebb_allocate(INT64_C(1) << table->slot_bits, sizeof *table->slots);
     for (int64_t g = 0; g < table->group_count; g++) {
+        if (g > 0 && table->groups[g].key == table->groups[g - 1].key)
+            continue;
         uint64_t slot = hebb_row_table_slot(table, table->groups[g].key);
         while (table->slots[slot])
             slot = (slot + 1) & ((UINT64_C(1) << table->slot_bits) - 1);
@@ -77,4 +84,16 @@ int hebb_group_sender(const HebbRowGroup *group, int row) {
     for (row -= group->rows_before[word]; row > 0; row--)
         rest &= rest - 1;
     return 64 * word + __builtin_ctzll(rest);
+}
+
+int64_t hebb_row_table_most_hits(const HebbRowTable *table) {
+    int64_t *hits = hebb_allocate(table->cells, sizeof *hits), most = 0;
+    for (const HebbRowGroup *group = table->groups; group < HEBB_END(table->groups, table->group_count);
+         group++) {
+        const void *targets = hebb_group_targets(table, group);
+        for (uint32_t i = 0; i < group->starts[group->rows]; i++)
+            most = hebb_max(most, ++hits[hebb_row_target(targets, table->is_wide, i)]);
+    }
+    free(hits);
+    return most;
 }

@@ -4,9 +4,14 @@
 #pragma once
 
 #include "base/bits.h"
-#include "network/network.h"
+#include "network/sets.h"
 
-enum { HEBB_DELAY_BITS = 16, HEBB_NARROW_TABLE_CELLS = 1 << 16, HEBB_MOST_TABLE_CELLS = 1 << 24 };
+enum {
+    HEBB_DELAY_BITS = 16,
+    HEBB_NARROW_TABLE_CELLS = 1 << 16,
+    HEBB_MOST_TABLE_CELLS = 1 << 24,
+    HEBB_MOST_ROW_STRIDE = 128
+};
 
 /* In millionths; or for real cells, times HEBB_REAL_UNIT. */
 typedef union {
@@ -41,18 +46,29 @@ typedef struct {
     bool is_wide, has_weights; /* targets take 32 bits, not 16; and the weights are not all the same */
     HebbRowGroup *groups;
     int64_t group_count, capacity, synapses, row_count;
-    uint32_t
-        *slots; /* an open hash table of group numbers, counted from 1. Several groups may have one key. */
+    uint32_t *slots; /* an open hash table of the first group of each key, counted from 1 */
     int slot_bits;
+    int stride; /* whole vectors of narrow targets, which few rows pass; 0 if wide, or if that is too many */
     int64_t *column_starts; /* NULL until the columns are needed */
     HebbColumnEntry *columns;
 } HebbRowTable;
+
+/* Narrow tables halve the bytes of a target, but cut each row into parts, which must stay long. */
+static inline int64_t hebb_most_table_cells(const HebbSet *set) {
+    enum { LONG_ROW = 48 };
+    return set->synapses * HEBB_NARROW_TABLE_CELLS >= LONG_ROW * set->senders * set->receivers
+               ? HEBB_NARROW_TABLE_CELLS
+               : HEBB_MOST_TABLE_CELLS;
+}
 
 /* Call once all groups are there. */
 void hebb_row_table_index(HebbRowTable *table);
 void hebb_row_table_add_columns(HebbRowTable *table);
 void hebb_row_table_empty(HebbRowTable *table);
 double hebb_row_table_bytes(const HebbRowTable *table);
+
+/* The most synapses that end on one cell. */
+int64_t hebb_row_table_most_hits(const HebbRowTable *table);
 
 static inline size_t hebb_group_bytes(const HebbRowTable *table, int64_t rows, int64_t synapses) {
     return (size_t)(4 * (rows + 1) + synapses * (4 * table->has_weights + (table->is_wide ? 4 : 2)));
@@ -80,14 +96,17 @@ static inline uint64_t hebb_row_table_slot(const HebbRowTable *table, int64_t ke
     return ((rest * HEBB_GOLDEN >> 32) + 4 * (tile & 7)) & ((UINT64_C(1) << table->slot_bits) - 1);
 }
 
-/* The next group with a key, or NULL:
- *     for (uint64_t slot = hebb_row_table_slot(table, key); (group = hebb_row_table_next(table, key,
- * &slot));) */
-static inline HebbRowGroup *hebb_row_table_next(const HebbRowTable *table, int64_t key, uint64_t *slot) {
-    for (uint32_t entry; (entry = table->slots[*slot]);) {
-        *slot = (*slot + 1) & ((UINT64_C(1) << table->slot_bits) - 1);
-        if (table->groups[entry - 1].key == key)
-            return &table->groups[entry - 1];
-    }
+/* The first group with a key, or NULL. */
+static inline HebbRowGroup *hebb_row_table_find(const HebbRowTable *table, int64_t key) {
+    const uint64_t last = (UINT64_C(1) << table->slot_bits) - 1;
+    for (uint64_t slot = hebb_row_table_slot(table, key); table->slots[slot]; slot = (slot + 1) & last)
+        if (table->groups[table->slots[slot] - 1].key == key)
+            return &table->groups[table->slots[slot] - 1];
     return NULL;
+}
+
+/* The next with the same key, or NULL. */
+static inline HebbRowGroup *hebb_row_table_next(const HebbRowTable *table, const HebbRowGroup *group) {
+    const int64_t next = group - table->groups + 1;
+    return next < table->group_count && group[1].key == group->key ? &table->groups[next] : NULL;
 }

@@ -28,10 +28,8 @@ static double row_bytes(const HebbSynapsePlan *plan, int index, double share, in
     const HebbProjection *projection = set->projection;
     const double count = share * set->synapses, cells = share * (double)set->to->total_cells / threads,
                  delays = projection ? projection->delay.high - projection->delay.low + 1 : 1;
-    const bool is_narrow = cells <= HEBB_NARROW_TABLE_CELLS ||
-                           set->synapses * HEBB_NARROW_TABLE_CELLS >= 48 * set->senders * set->receivers,
-               has_weights = !projection || projection->weight.low != projection->weight.high ||
-                             hebb_set_is_kept(plan, index),
+    const bool is_narrow = fmin(cells, (double)hebb_most_table_cells(set)) <= HEBB_NARROW_TABLE_CELLS,
+               has_weights = !hebb_set_has_one_weight(set) || hebb_set_is_kept(plan, index),
                is_staged = set->is_imported || (projection ? projection->rule == HEBB_PROJECT_EQUAL_IN_DEGREE
                                                            : plan->network->draws_by_receiver);
     const double tables = threads * (is_narrow ? ceil(cells / HEBB_NARROW_TABLE_CELLS) : 1),
@@ -44,22 +42,37 @@ static double row_bytes(const HebbSynapsePlan *plan, int index, double share, in
            groups * 2 * sizeof(HebbRowGroup) + (hebb_set_is_kept(plan, index) ? 24 * cells * threads : 0);
 }
 
+/* What is pushed to a population takes: see pushed_input.h. Tallies that are shared count twice. */
+static double input_bytes(const HebbSynapsePlan *plan, int population) {
+    const HebbNetwork *network = plan->network;
+    const double receptors = fmax(1, plan->inputs[population].receptors);
+    int tallies = 0;
+    bool has_sums = false;
+    for (int index = 0; index < network->set_count; index++) {
+        const HebbSet *set = &network->sets[index];
+        if (set->to != &network->populations[population] || hebb_set_form(plan, index) == HEBB_IN_BLOCKS)
+            continue;
+        tallies += hebb_set_has_one_weight(set);
+        has_sums |=
+            !hebb_set_has_one_weight(set) || hebb_set_is_kept(plan, index) || tallies > HEBB_MOST_TALLIES;
+    }
+    return (double)network->populations[population].total_cells *
+           (fmin(tallies, HEBB_MOST_TALLIES * receptors) * sizeof(uint16_t) +
+            has_sums * receptors * sizeof(int64_t));
+}
+
 double hebb_bundle_bytes(const HebbSynapsePlan *plan, double share, int threads, bool with_kept) {
     const HebbNetwork *network = plan->network;
     double bytes = 0;
-    bool *is_pushed_to = hebb_allocate(network->population_count, sizeof *is_pushed_to);
     for (int set = 0; set < network->set_count; set++) {
         const HebbForm form = hebb_set_form(plan, set);
         bytes += form == HEBB_IN_ROWS && (with_kept || !hebb_set_is_kept(plan, set))
                      ? row_bytes(plan, set, share, threads)
                  : form == HEBB_IN_WINDOWS ? POOL_BYTES
                                            : 0;
-        is_pushed_to[network->sets[set].to - network->populations] |= form != HEBB_IN_BLOCKS;
     }
     for (int p = 0; p < network->population_count; p++)
-        bytes += is_pushed_to[p] * share * (double)network->populations[p].total_cells * 8 *
-                 fmax(1, plan->inputs[p].receptors);
-    free(is_pushed_to);
+        bytes += share * input_bytes(plan, p);
     return bytes;
 }
 

@@ -22,7 +22,7 @@ typedef struct {
     HebbAhead ahead;
     double learned_bytes; /* in this pass */
     int64_t *senders, sender_capacity;
-    uint16_t *counts;
+
     HebbStaging staging;
 } HebbScratch;
 
@@ -55,8 +55,10 @@ typedef struct {
     HebbScratch *scratch;
     int64_t step;
     bool learns;
-    HebbAwake *awake;   /* if not NULL, it gets the tile of each target */
-    int64_t first_tile; /* for that: the local number of the population's first */
+    HebbAwake *awake;         /* if not NULL, it gets the tile of each target */
+    int64_t first_tile;       /* for that: the local number of the population's first */
+    const HebbBundle *listed; /* the last in windows, whose senders the scratch space lists */
+    int64_t sender_count;
 } HebbDelivery;
 
 static inline void hebb_delivery_wake(const HebbDelivery *delivery, const HebbPopulation *population,
@@ -69,7 +71,7 @@ static inline void hebb_delivery_wake(const HebbDelivery *delivery, const HebbPo
 /* The loops that push spikes, as built for one instruction set. */
 typedef struct {
     void (*rows)(const HebbBundle *bundle, const HebbRowTable *table, const HebbDelivery *delivery);
-    void (*windows)(const HebbBundle *bundle, int share, const HebbDelivery *delivery);
+    void (*windows)(const HebbBundle *bundle, int share, HebbDelivery *delivery);
 } HebbPusher;
 
 HEBB_DECLARE_PER_ISA(HebbPusher, hebb_pusher);

@@ -61,6 +61,11 @@ void hebb_synapses_clear(HebbSynapses *synapses, uint64_t seed) {
     synapses->weight_key = hebb_weight_key(seed);
 }
 
+static void empty_inputs(HebbSynapses *synapses) {
+    for (int p = 0; p < synapses->network->population_count; p++)
+        hebb_pushed_input_empty(&synapses->inputs[p]);
+}
+
 void hebb_synapses_free(HebbSynapses *synapses) {
     hebb_synapses_clear(synapses, 0);
     for (int64_t tile = 0; synapses->kept_tables && tile < synapses->domain->tiles; tile++)
@@ -70,13 +75,9 @@ void hebb_synapses_free(HebbSynapses *synapses) {
         free(synapses->scratch[i].list.synapses);
         free(synapses->scratch[i].codes);
         free(synapses->scratch[i].senders);
-        hebb_unmap(synapses->scratch[i].counts, HEBB_CACHED_CELLS, sizeof(uint16_t));
     }
     hebb_unmap(synapses->scratch, synapses->domain->team.threads, sizeof(HebbScratch));
-    for (const HebbPushedInput *input = synapses->inputs;
-         input < synapses->inputs + synapses->network->population_count; input++)
-        for (int receptor = 0; receptor < 2; receptor++)
-            hebb_unmap(input->sums[receptor], input->cells + HEBB_TILE_CELLS, sizeof(int64_t));
+    empty_inputs(synapses);
     hebb_history_free(&synapses->history);
     free(synapses->bundles);
     free((void *)synapses->open);
@@ -134,6 +135,7 @@ static HebbStatus check_graded_input(const HebbSynapses *synapses) {
 static HebbStatus connect_bundles(HebbSynapses *synapses) {
     const HebbNetwork *network = synapses->network;
     HebbStatus status = HEBB_OK;
+    empty_inputs(synapses);
     synapses->open_count = 0;
     synapses->least_delay = network->job->has_populations && !synapses->plan->pathway ? HEBB_MAX_DELAY : 1;
     for (HebbBundle *bundle = synapses->bundles;
@@ -221,6 +223,12 @@ void hebb_synapses_revert(HebbSynapses *synapses) {
         hebb_synapse_table_free(table);
         *table = hebb_synapse_table_copy(&synapses->kept_tables[tile]);
     }
+}
+
+bool hebb_synapses_gather(const HebbSynapses *synapses) {
+    return !synapses->network->job->has_populations &&
+           (synapses->has_stored || synapses->pathway || hebb_network_is_generated(synapses->network) ||
+            synapses->plan->learning.steps.count > 0);
 }
 
 uint64_t hebb_synapses_seed(const HebbSynapses *synapses) {

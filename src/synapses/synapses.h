@@ -12,6 +12,9 @@ void hebb_synapses_free(HebbSynapses *synapses);
 void hebb_synapses_keep(HebbSynapses *synapses);
 void hebb_synapses_revert(HebbSynapses *synapses);
 
+/* Whether tiles gather any input, and so look spikes up by tile, or may come to as they learn. */
+bool hebb_synapses_gather(const HebbSynapses *synapses);
+
 uint64_t hebb_synapses_seed(const HebbSynapses *synapses);
 const void *hebb_synapses_pathway(const HebbSynapses *synapses); /* its state; NULL if there is none */
 double hebb_synapses_events(const HebbSynapses *synapses);       /* so far: see HebbInputSums */

@@ -109,3 +109,46 @@ def test_a_busy_tile_in_panels_gives_what_rows_give(tmp_path, job, learning, isa
     events = [found["counters"][0]["events"] for found in (blocks, rows)]
     assert 0 < abs(events[0] - events[1]) < 0.1 * events[1]  # panels reckon their events, and rows count them
     assert_same_results(tmp_path / "blocks", tmp_path / "rows")
+
+TALLIED = """
+step_ms = 0.1; steps = 1000;
+cell = { model = "%s"; v_init = [-65, -50]; i_offset = 1; };
+network = {
+  populations = ( { name = "A"; primitives = 5; cells_per_primitive = 77; }, { name = "B"; cells = 270; } );
+  projections = ( %s ); };
+"""
+
+
+@pytest.mark.parametrize("model", ["IF_curr_delta", "IF_curr_exp"])
+@pytest.mark.parametrize("weights", [[0.11, -0.2], [0.11, 0.07, -0.2], [0.01, 0.02, 0.03, 0.04, 0.05, -0.2]])
+def test_tallies_give_what_sums_give(tmp_path, job, model, weights):
+    """A projection that might learn has a weight for each synapse, so it never has a tally."""
+
+    def text(extra):
+        projections = (
+            f'{{ from = "A"; to = "{to}"; rule = "pairwise"; probability = {0.03 + 0.1 * (i % 2)};'
+            f' weight = {weight}; pairs = "{"within" if i == 1 and to == "A" else "all"}"; {extra} }}'
+            for i, weight in enumerate(weights)
+            for to in "AB"
+        )
+        return TALLIED % (model, ", ".join(projections))
+
+    later = 'learning = { rule = "stdp"; periods = ( { start = 999; steps = 1; } ); };'
+    sums = run(job(text(later)), tmp_path / "sums")
+    assert sums["spikes"] > 300
+    for name, options in {
+        "generated": {"env": form("generated"), "ranks": 2, "threads": 2},
+        "rows": {"env": {**form("rows"), "HEBBSIM_ISA": "avx2"}},
+    }.items():
+        assert run(job(text("")), tmp_path / name, **options)["digest"] == sums["digest"]
+
+
+@pytest.mark.parametrize("name", ["generated", "rows"])
+def test_more_hits_than_a_tally_can_count(tmp_path, job, name):
+    """Either projection fits a tally. The cell fires only if it gets the 66,000 hits of both."""
+    projection = '{ from = "A"; to = "B"; rule = "all"; weight = 0.001; }'
+    path = job(f"""steps = 3; stimuli = ( {{ primitives = "A"; probability = 1; steps = 1; }} );
+        network = {{ projections = ( {projection}, {projection} ); populations = (
+          {{ name = "A"; cells = 33000; cell = {{ model = "source"; }}; }},
+          {{ name = "B"; cells = 40; cell = {{ model = "IF_curr_delta"; v_thresh = 0.9; }}; }} ); }};""")
+    assert run(path, tmp_path / "out", env=form(name))["spikes"] == 33_040

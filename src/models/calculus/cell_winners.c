@@ -10,6 +10,7 @@
 #include "config/job.h"
 #include "engine/cell_model.h"
 #include "models/calculus/ranking.h"
+#include "network/pairwise.h"
 
 enum {
     GIVEN = -1, /* in place of a winner's HEBB_ONE, from the stimulus until the choice */
@@ -75,10 +76,11 @@ static void survey_winners(const HebbTile *tile, Survey *survey) {
     }
 }
 
-/* Enters the cells whose input is above `bar`, which in most tiles none is, and clears the input. */
-static void survey_input(const HebbTile *tile, int64_t *input, int64_t bar, Survey *survey) {
+/* Enters the cells whose input is above `bar`, which in most tiles none is. */
+static void survey_input(const HebbCellChoice *area, const HebbTile *tile, int64_t bar, Survey *survey) {
     const int cells = tile->cells;
-    int64_t any = 0, above = 0;
+    int64_t input[HEBB_TILE_CELLS], any = 0, above = 0;
+    area->take_input(area->pushed, tile, input);
 #pragma omp simd reduction(| : any) reduction(+ : above)
     for (int i = 0; i < cells; i++) {
         any |= input[i];
@@ -91,8 +93,6 @@ static void survey_input(const HebbTile *tile, int64_t *input, int64_t bar, Surv
         hebb_entrants_add(&survey->best, (HebbEntrant){input[i], tile->first_cell + i, &tile->state[i]});
         above--;
     }
-    if (any)
-        memset(input, 0, (size_t)cells * sizeof *input);
 }
 
 /* Clears the winners as it goes. Ids rise, so once there are k entrants, a later cell must beat the worst. */
@@ -103,8 +103,7 @@ static Survey survey_tiles(const HebbCellChoice *area, int64_t first, int64_t en
     int64_t bar = INT64_MIN;
     for (const HebbTile *tile = area->tiles + first; tile < area->tiles + end; tile++) {
         survey_winners(tile, &survey);
-        if (area->input)
-            survey_input(tile, area->input + tile->local_cell, bar, &survey);
+        survey_input(area, tile, bar, &survey);
         if (survey.best.count > 2 * k)
             bar = hebb_entrants_keep_best(&survey.best, &alone, k);
     }

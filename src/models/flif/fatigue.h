@@ -36,5 +36,5 @@ static inline bool hebb_fatigue_fire(const HebbTile *tile, uint64_t *fired) {
         }
         fired[first / 64] = bits;
     }
-    return hebb_lane_bits(any != zero) != 0;
+    return hebb_any_lane(any);
 }
