@@ -77,19 +77,16 @@ static HebbShown show(double value) {
     return isnan(value) ? (HebbShown){"NaN"} : hebb_show_real(value);
 }
 
-static HebbStatus read_cells(const HebbEdgeReader *reader, const HebbRow *row, bool is_reversed,
-                             int64_t cells[2]) {
-    HebbStatus status = HEBB_OK;
-    for (int end = 0; end < 2 && status == HEBB_OK; end++) {
-        status = hebb_import_cell(&reader->rows, reader->network, &reader->ends[end],
-                                  &row->cells[end ^ is_reversed], row->number, &cells[end]);
-        if (status == HEBB_OK && reader->projection &&
-            !hebb_ranges_contain(end ? &reader->projection->to : &reader->projection->from, cells[end]))
-            status = hebb_rows_fail(&reader->rows, row->number,
-                                    "the %s is not among the cells of the projection's \"%s\"; ids count "
-                                    "within the whole population",
-                                    reader->ends[end].what, end ? "to" : "from");
-    }
+static HebbStatus read_cell(const HebbEdgeReader *reader, const HebbRow *row, int end, bool is_reversed,
+                            int64_t *cell) {
+    const HebbStatus status = hebb_import_cell(&reader->rows, reader->network, &reader->ends[end],
+                                               &row->cells[end ^ is_reversed], row->number, cell);
+    if (status == HEBB_OK && reader->projection &&
+        !hebb_ranges_contain(end ? &reader->projection->to : &reader->projection->from, *cell))
+        return hebb_rows_fail(&reader->rows, row->number,
+                              "the %s is not among the cells of the projection's \"%s\"; ids count "
+                              "within the whole population",
+                              reader->ends[end].what, end ? "to" : "from");
     return status;
 }
 
@@ -108,6 +105,12 @@ static HebbStatus check_held(const HebbEdgeReader *reader, const HebbRow *row, d
                               "or less, or give weight_scale = -1",
                               show(weight).text, projection->learning_rule);
     return HEBB_OK;
+}
+
+static void set_wiring_weight(HebbEdgeReader *reader, double weight, HebbSynapse *synapse) {
+    synapse->weight = hebb_to_fixed(weight);
+    synapse->inhibitory = signbit(weight);
+    reader->counts[HEBB_EDGES_WEIGHTLESS] += weight != 0 && synapse->weight == 0;
 }
 
 static HebbStatus read_weight(HebbEdgeReader *reader, const HebbRow *row, HebbSynapse *synapse) {
@@ -133,9 +136,7 @@ static HebbStatus read_weight(HebbEdgeReader *reader, const HebbRow *row, HebbSy
         hebb_synapse_set_weight(synapse, weight);
         return check_held(reader, row, weight);
     }
-    synapse->weight = hebb_to_fixed(weight);
-    synapse->inhibitory = signbit(weight);
-    reader->counts[HEBB_EDGES_WEIGHTLESS] += weight != 0 && synapse->weight == 0;
+    set_wiring_weight(reader, weight, synapse);
     return HEBB_OK;
 }
 
@@ -160,24 +161,26 @@ static HebbStatus read_delay(HebbEdgeReader *reader, const HebbRow *row, HebbSyn
 
 static HebbStatus read_synapse(HebbEdgeReader *reader, const HebbRow *row, bool is_reversed,
                                HebbSynapse *synapse) {
-    int64_t cells[2] = {0};
-    HebbStatus status = read_cells(reader, row, is_reversed, cells);
+    *synapse = (HebbSynapse){0};
+    HebbStatus status = read_cell(reader, row, 0, is_reversed, &synapse->source);
+    if (status == HEBB_OK)
+        status = read_cell(reader, row, 1, is_reversed, &synapse->target);
     if (status != HEBB_OK)
         return status;
-    *synapse = (HebbSynapse){.source = cells[0], .target = cells[1]};
     if (reader->projection) {
         synapse->set = reader->projection->set;
-        synapse->delay =
-            (uint16_t)(hebb_spread_draw(reader->projection->delay, ~reader->key, cells[0], cells[1]) + 0.5);
+        synapse->delay = (uint16_t)(hebb_spread_draw(reader->projection->delay, ~reader->key, synapse->source,
+                                                     synapse->target) +
+                                    0.5);
     }
     status = read_weight(reader, row, synapse);
     return status == HEBB_OK && row->has_time ? read_delay(reader, row, synapse) : status;
 }
 
-HebbStatus hebb_edges_next(HebbEdgeReader *reader, HebbSynapse synapses[2], int *count, int64_t *row_number) {
+/* Gives one synapse, or two if the row is undirected. */
+static HebbStatus read_row(HebbEdgeReader *reader, HebbEdge *edges, int *count) {
     HebbRow row;
     HebbStatus status = hebb_rows_next(&reader->rows, &row);
-    *count = 0;
     if (status != HEBB_OK || reader->rows.ended)
         return status;
     const HebbAnswer said = reader->rows.request.file->is_undirected;
@@ -186,15 +189,46 @@ HebbStatus hebb_edges_next(HebbEdgeReader *reader, HebbSynapse synapses[2], int 
         return hebb_rows_fail(&reader->rows, row.number,
                               "an undirected edge cannot join two populations; give undirected = false, and "
                               "a second projection for the way back");
-    *row_number = row.number;
-    status = read_synapse(reader, &row, false, &synapses[(*count)++]);
-    if (status == HEBB_OK && is_undirected && synapses[0].source != synapses[0].target)
-        status = read_synapse(reader, &row, true, &synapses[(*count)++]);
+    edges[0].row = edges[1].row = row.number;
+    status = read_synapse(reader, &row, false, &edges[(*count)++].synapse);
+    if (status == HEBB_OK && is_undirected && edges->synapse.source != edges->synapse.target)
+        status = read_synapse(reader, &row, true, &edges[(*count)++].synapse);
     reader->counts[HEBB_EDGES_ROWS]++;
     reader->counts[HEBB_EDGES_SYNAPSES] += *count;
     reader->counts[HEBB_EDGES_WITH_WEIGHT] += row.has_weight;
     reader->counts[HEBB_EDGES_WITH_DELAY] += row.has_time;
     return status;
+}
+
+/* Does for the wiring's plain rows what read_row would, but several times as fast. It stops short of a faulty
+ * one, for read_row to report. Returns how many it has read. */
+static int read_plain_rows(HebbEdgeReader *reader, HebbEdge *edges) {
+    const HebbRowReader *rows = &reader->rows;
+    const HebbInputFile *file = rows->request.file;
+    if (!rows->peek || reader->projection || file->is_undirected == HEBB_YES)
+        return 0;
+    const HebbPlainRows plain = rows->peek(rows->state);
+    const HebbIdSpace sources = reader->ends[0], targets = reader->ends[1];
+    int count = 0;
+    for (; count < hebb_min(plain.count, HEBB_EDGES_AT_ONCE); count++) {
+        const int64_t source = hebb_id_cell(&sources, plain.ids[0][count]),
+                      target = hebb_id_cell(&targets, plain.ids[1][count]);
+        const double weight = plain.weights[count] * file->weight_scale;
+        if (source < 0 || target < 0 || !(fabs(weight) <= HEBB_MAX_WEIGHT))
+            break;
+        edges[count] = (HebbEdge){{.source = source, .target = target}, plain.first_number + count};
+        set_wiring_weight(reader, weight, &edges[count].synapse);
+    }
+    rows->skip(rows->state, count);
+    reader->counts[HEBB_EDGES_ROWS] += count;
+    reader->counts[HEBB_EDGES_SYNAPSES] += count;
+    reader->counts[HEBB_EDGES_WITH_WEIGHT] += count;
+    return count;
+}
+
+HebbStatus hebb_edges_next(HebbEdgeReader *reader, HebbEdge edges[HEBB_EDGES_AT_ONCE], int *count) {
+    *count = read_plain_rows(reader, edges);
+    return *count > 0 ? HEBB_OK : read_row(reader, edges, count);
 }
 
 static void warn_of_idle_keys(const HebbEdgeReader *reader, const int64_t *counts) {

@@ -32,9 +32,15 @@ HebbStatus hebb_edges_open(HebbEdgeReader *reader, const HebbTeam *team, const H
                            const struct HebbProjection *projection, uint64_t wiring_seed);
 void hebb_edges_close(HebbEdgeReader *reader);
 
-/* Gives the synapses of the next row: one, two if it is undirected, or none at the end of this rank's share.
- */
-HebbStatus hebb_edges_next(HebbEdgeReader *reader, HebbSynapse synapses[2], int *count, int64_t *row_number);
+typedef struct {
+    HebbSynapse synapse;
+    int64_t row; /* its number, for errors */
+} HebbEdge;
+
+enum { HEBB_EDGES_AT_ONCE = 256 };
+
+/* Gives the synapses of the next row or rows, or none at the end of this rank's share. */
+HebbStatus hebb_edges_next(HebbEdgeReader *reader, HebbEdge edges[HEBB_EDGES_AT_ONCE], int *count);
 
 /* Once all ranks are at the end, warns of all that was not taken as it stood. Collective. */
 void hebb_edges_warn(const HebbEdgeReader *reader);

@@ -18,8 +18,7 @@ HebbStatus hebb_import_spikes(HebbEngine *engine);
  * process. */
 HebbStatus hebb_import_check(HebbPlan *plan, double *input_spikes);
 
-/* Gives a sink the synapses in the job's files, as far as they can be read. For one
- * process. */
+/* Gives a sink the synapses in the job's files, as far as they can be read. For one process. */
 void hebb_import_scan(const HebbPlan *plan, HebbSink sink);
 
 /* The halves of hebb_import_size and hebb_import_check, from import_edges.c and import_spikes.c. */

@@ -45,17 +45,15 @@ HebbStatus hebb_import_cell(const HebbRowReader *reader, const HebbNetwork *netw
                             const HebbRowCell *given, int64_t row, int64_t *cell) {
     if (given->name)
         return find_named(reader, network, space, given->name, row, cell);
-    const double index = given->id - (double)space->first_id;
-    if (index >= 0 && index < (double)space->count && index == (double)(int64_t)index) {
-        *cell = space->first + (int64_t)index;
+    *cell = hebb_id_cell(space, given->id);
+    if (*cell >= 0)
         return HEBB_OK;
-    }
     return hebb_rows_fail(
         reader, row,
         "the %s %s is out of range; cell ids%s%s are whole numbers from %" PRId64 " to %" PRId64 "%s",
         space->what, hebb_show_real(given->id).text, space->population ? " in the population " : "",
         space->population ? space->population : "", space->first_id, space->first_id + space->count - 1,
-        index == (double)space->count && space->first_id == 0
+        given->id == (double)space->count && space->first_id == 0
             ? "; if the file counts from 1, give first_id = 1"
             : "");
 }

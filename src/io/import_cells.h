@@ -16,6 +16,14 @@ typedef struct {
 HebbIdSpace hebb_id_space(const HebbNetwork *network, const HebbPopulation *population, const char *what,
                           int64_t first_id);
 
+/* The cell that has an id, or -1. */
+static inline int64_t hebb_id_cell(const HebbIdSpace *space, double id) {
+    const double index = id - (double)space->first_id;
+    return index >= 0 && index < (double)space->count && index == (double)(int64_t)index
+               ? space->first + (int64_t)index
+               : -1;
+}
+
 HebbStatus hebb_import_cell(const HebbRowReader *reader, const HebbNetwork *network, const HebbIdSpace *space,
                             const HebbRowCell *given, int64_t row, int64_t *cell);
 

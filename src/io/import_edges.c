@@ -11,11 +11,6 @@ enum { BATCH_ROWS = 1 << 17 };
 typedef enum { SIGN_UNKNOWN, SIGN_EXCITATORY, SIGN_INHIBITORY } Sign;
 
 typedef struct {
-    HebbSynapse synapse;
-    int64_t row;
-} Edge;
-
-typedef struct {
     const HebbPlan *plan;
     const HebbDomain *domain;
     HebbBuilder *builder; /* NULL to check only */
@@ -53,25 +48,25 @@ static void keep(const Importer *importer, const HebbSynapse *synapse) {
 
 static HebbStatus read_batch(Importer *importer) {
     HebbStatus status = HEBB_OK;
-    for (int64_t i = 0; i < BATCH_ROWS && status == HEBB_OK && !importer->reader.rows.ended; i++) {
-        HebbSynapse synapses[2];
-        int64_t row;
+    HebbEdgeReader *reader = &importer->reader;
+    const int64_t end = reader->counts[HEBB_EDGES_ROWS] + BATCH_ROWS;
+    while (status == HEBB_OK && !reader->rows.ended && reader->counts[HEBB_EDGES_ROWS] < end) {
+        HebbEdge edges[HEBB_EDGES_AT_ONCE];
         int count;
-        status = hebb_edges_next(&importer->reader, synapses, &count, &row);
-        for (const HebbSynapse *synapse = synapses; status == HEBB_OK && synapse < synapses + count;
-             synapse++) {
-            if (learns(importer->plan, synapse))
-                *(Edge *)hebb_alltoall_add(&importer->alltoall,
-                                           hebb_domain_cell_owner(importer->domain, synapse->source), 1) =
-                    (Edge){*synapse, row};
+        status = hebb_edges_next(reader, edges, &count);
+        for (const HebbEdge *edge = edges; status == HEBB_OK && edge < edges + count; edge++) {
+            if (learns(importer->plan, &edge->synapse))
+                *(HebbEdge *)hebb_alltoall_add(&importer->alltoall,
+                                               hebb_domain_cell_owner(importer->domain, edge->synapse.source),
+                                               1) = *edge;
             else
-                keep(importer, synapse);
+                keep(importer, &edge->synapse);
         }
     }
     return status;
 }
 
-static HebbStatus fail_both_signs(const Importer *importer, const Edge *edge) {
+static HebbStatus fail_both_signs(const Importer *importer, const HebbEdge *edge) {
     const HebbNetwork *network = &importer->plan->network;
     char *cell = network->cells == 1
                      ? hebb_job_label(network->job, edge->synapse.source)
@@ -92,7 +87,7 @@ static uint8_t *sign_of(const Importer *importer, int64_t cell) {
 }
 
 static HebbStatus check_signs(Importer *importer) {
-    const Edge *edges = importer->alltoall.received;
+    const HebbEdge *edges = importer->alltoall.received;
     for (int64_t i = 0; i < importer->alltoall.received_count; i++) {
         const HebbSynapse *synapse = &edges[i].synapse;
         if (synapse->weight == 0) {
@@ -123,14 +118,17 @@ static HebbStatus import_file(Importer *importer, const HebbProjection *projecti
     const int64_t local_cells = importer->domain->primitives * network->cells;
     HebbStatus status =
         hebb_edges_open(&importer->reader, team, &importer->plan->synapses, projection, wiring_seed);
-    importer->alltoall = hebb_alltoall_open(team, sizeof(Edge));
+    importer->alltoall = hebb_alltoall_open(team, sizeof(HebbEdge));
     importer->signs =
         hebb_allocate(!projection && hebb_learns(&importer->plan->synapses) ? local_cells : 0, 1);
-    while (status == HEBB_OK && hebb_team_total(team, !importer->reader.rows.ended) > 0) {
+    for (int64_t batch = 0; status == HEBB_OK && hebb_team_total(team, !importer->reader.rows.ended) > 0;
+         batch++) {
         status = end_batch(importer, read_batch(importer));
         hebb_alltoall_deliver(&importer->alltoall);
         if (status == HEBB_OK)
             status = end_batch(importer, check_signs(importer));
+        if (status == HEBB_OK && batch == 0 && !projection && importer->builder)
+            hebb_builder_guess_form(importer->builder);
     }
     for (int64_t i = 0; i < importer->zero_count && status == HEBB_OK; i++) {
         const Sign sign = *sign_of(importer, importer->zeros[i].source);
@@ -169,11 +167,11 @@ void hebb_import_scan(const HebbPlan *plan, HebbSink sink) {
         HebbEdgeReader reader;
         HebbStatus status = hebb_edges_open(&reader, &alone, &plan->synapses, projection, 0);
         while (status == HEBB_OK && !reader.rows.ended) {
-            HebbSynapse synapses[2];
+            HebbEdge edges[HEBB_EDGES_AT_ONCE];
             int count;
-            status = hebb_edges_next(&reader, synapses, &count, &(int64_t){0});
+            status = hebb_edges_next(&reader, edges, &count);
             for (int i = 0; status == HEBB_OK && i < count; i++)
-                sink.add(sink.context, &synapses[i]);
+                sink.add(sink.context, &edges[i].synapse);
         }
         hebb_edges_close(&reader);
     }

@@ -38,6 +38,7 @@ typedef struct {
 
     double piece[COLUMNS][HEBB_SONATA_PIECE], values[PROPERTIES][HEBB_SONATA_PIECE];
     bool is_given[PROPERTIES][HEBB_SONATA_PIECE];
+    bool has_plain_piece;
 } Edges;
 
 /* ---- Groups ---- */
@@ -104,9 +105,51 @@ static HebbStatus fetch(const HebbRowReader *reader, const char *group, int prop
     return status;
 }
 
-/* An edge's properties are usually in the same row of group 0, but SONATA lets them be in any row of any
- * group, and a file whose edges were sorted has nearly all of them elsewhere. So each group is visited once,
- * in order. */
+static char *group_path(const Edges *edges, int64_t number) {
+    return edges->only_group ? hebb_format("%s/%s", edges->population.path, edges->only_group)
+                             : hebb_format("%s/%" PRId64, edges->population.path, number);
+}
+
+static bool is_one_stretch(const Edges *edges) {
+    const double *groups = edges->piece[GROUP], *indices = edges->piece[INDEX];
+    for (int64_t row = 1; row < edges->population.count; row++)
+        if (groups[row] != groups[0] || indices[row] != indices[row - 1] + 1)
+            return false;
+    return as_index(indices[0]) >= 0;
+}
+
+static bool read_stretch(Edges *edges, const char *group, int property) {
+    const HebbH5 *file = &edges->population.file;
+    const hid_t dataset = open_property(file, group, property);
+    if (dataset < 0)
+        return false;
+    const int64_t first = as_index(edges->piece[INDEX][0]), count = edges->population.count;
+    double *values = edges->values[property], unit = 1;
+    const bool is_read = first + count <= hebb_h5_length(dataset) &&
+                         (property != DELAY || hebb_sonata_time_unit(file, dataset, &unit) == HEBB_OK) &&
+                         hebb_h5_read(file, dataset, H5T_NATIVE_DOUBLE, first, count, values);
+    H5Dclose(dataset);
+    if (!is_read)
+        return false;
+    for (int64_t row = 0; unit != 1 && row < count; row++)
+        values[row] *= unit;
+    memset(edges->is_given[property], true, (size_t)count);
+    return true;
+}
+
+/* A piece's properties are usually one stretch of one group, and can be read straight into place. Returns
+ * whether they have been. Whatever else it meets, faults included, it leaves to fetch_from_groups. */
+static bool fetch_in_place(Edges *edges) {
+    char *group = group_path(edges, as_index(edges->piece[GROUP][0]));
+    bool is_read = is_one_stretch(edges);
+    for (int property = 0; property < PROPERTIES && is_read; property++)
+        is_read = !edges->is_in_groups[property] || read_stretch(edges, group, property);
+    free(group);
+    return is_read;
+}
+
+/* SONATA lets an edge's properties be in any row of any group, and a file whose edges were sorted has them
+ * all over. So each group is visited once, in order. */
 static HebbStatus fetch_from_groups(const HebbRowReader *reader) {
     const Edges *edges = reader->state;
     const int64_t count = edges->population.count;
@@ -121,9 +164,7 @@ static HebbStatus fetch_from_groups(const HebbRowReader *reader) {
     HebbStatus status = HEBB_OK;
     for (int64_t first = 0, end; first < count && status == HEBB_OK; first = end) {
         end = hebb_lower_bound(errands, count, sizeof *errands, errands[first].group + 1);
-        char *group = edges->only_group
-                          ? hebb_format("%s/%s", edges->population.path, edges->only_group)
-                          : hebb_format("%s/%" PRId64, edges->population.path, errands[first].group);
+        char *group = group_path(edges, errands[first].group);
         for (int property = 0; property < PROPERTIES && status == HEBB_OK; property++)
             if (edges->is_in_groups[property])
                 status = fetch(reader, group, property, errands + first, end - first);
@@ -134,6 +175,28 @@ static HebbStatus fetch_from_groups(const HebbRowReader *reader) {
 }
 
 /* ---- Rows ---- */
+
+static const Type *find_type(const Edges *edges, int64_t at) {
+    const int64_t found =
+        edges->types ? hebb_types_find(&edges->table, as_index(edges->piece[TYPE][at])) : -1;
+    return found >= 0 ? &edges->types[found] : NULL;
+}
+
+static bool is_plain_piece(const Edges *edges) {
+    const size_t count = (size_t)edges->population.count;
+    if (memchr(edges->is_given[WEIGHT], false, count) || memchr(edges->is_given[DELAY], true, count) ||
+        memchr(edges->is_given[NSYNS], true, count))
+        return false;
+    const double *ids = edges->piece[TYPE];
+    for (int64_t at = 0; edges->types && at < edges->population.count; at++) {
+        if (at > 0 && ids[at] == ids[at - 1])
+            continue;
+        const Type *type = find_type(edges, at);
+        if (!type || type->inhibits || type->properties[DELAY] || type->properties[NSYNS])
+            return false;
+    }
+    return true;
+}
 
 static HebbStatus read_piece(const HebbRowReader *reader) {
     Edges *edges = reader->state;
@@ -152,7 +215,10 @@ static HebbStatus read_piece(const HebbRowReader *reader) {
             status =
                 hebb_sonata_read_piece(reader, population, edges->own[property], edges->values[property]);
     }
-    return status == HEBB_OK ? fetch_from_groups(reader) : status;
+    if (status == HEBB_OK && !fetch_in_place(edges))
+        status = fetch_from_groups(reader);
+    edges->has_plain_piece = status == HEBB_OK && is_plain_piece(edges);
+    return status;
 }
 
 static bool get_property(const Edges *edges, const Type *type, int property, int64_t at, double *value) {
@@ -173,10 +239,8 @@ static HebbStatus next(HebbRowReader *reader, HebbRow *row) {
         !reader->ended && hebb_sonata_next_piece(population) ? read_piece(reader) : HEBB_OK;
     if (reader->ended || status != HEBB_OK)
         return status;
-    const int64_t at = population->next - population->first,
-                  found =
-                      edges->types ? hebb_types_find(&edges->table, as_index(edges->piece[TYPE][at])) : -1;
-    const Type *type = found >= 0 ? &edges->types[found] : NULL;
+    const int64_t at = population->next - population->first;
+    const Type *type = find_type(edges, at);
     row->number = population->next++;
     row->cells[0].id = edges->piece[SOURCE][at];
     row->cells[1].id = edges->piece[TARGET][at];
@@ -190,6 +254,22 @@ static HebbStatus next(HebbRowReader *reader, HebbRow *row) {
             "its type, %.15g, is not in %s; add it, or name the right table with the key \"edge_types\"",
             edges->piece[TYPE][at], edges->types_path);
     return HEBB_OK;
+}
+
+static HebbPlainRows peek(const void *state) {
+    const Edges *edges = state;
+    const HebbSonataPopulation *population = &edges->population;
+    if (!edges->has_plain_piece)
+        return (HebbPlainRows){0};
+    const int64_t at = population->next - population->first;
+    return (HebbPlainRows){.ids = {edges->piece[SOURCE] + at, edges->piece[TARGET] + at},
+                           .weights = edges->values[WEIGHT] + at,
+                           .first_number = population->next,
+                           .count = population->count - at};
+}
+
+static void skip(void *state, int64_t count) {
+    ((Edges *)state)->population.next += count;
 }
 
 /* ---- Opening ---- */
@@ -332,6 +412,8 @@ HebbStatus hebb_open_sonata_edges(HebbRowReader *reader) {
     HebbSonataPopulation *population = &edges->population;
     reader->next = next;
     reader->release = release;
+    reader->peek = peek;
+    reader->skip = skip;
     HebbStatus status = hebb_sonata_population_open(reader, "/edges", population);
     for (int column = 0; column < COLUMNS && status == HEBB_OK; column++)
         if (column != TYPE)

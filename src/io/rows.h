@@ -21,6 +21,12 @@ typedef struct {
     int64_t number; /* the line of a table, from 1; the row of a SONATA file, from 0 */
 } HebbRow;
 
+/* Consecutive edges that are directed, and give two ids, a weight and nothing else. */
+typedef struct {
+    const double *ids[2], *weights;
+    int64_t first_number, count;
+} HebbPlainRows;
+
 typedef struct {
     const HebbTeam *team;
     const HebbJob *job;
@@ -48,6 +54,11 @@ struct HebbRowReader {
     void *state;
     HebbStatus (*next)(HebbRowReader *reader, HebbRow *row);
     void (*release)(void *state);
+
+    /* A short cut that a format may offer: a look at the plain rows that come next, if it has any at hand,
+     * and a way past some of them. */
+    HebbPlainRows (*peek)(const void *state);
+    void (*skip)(void *state, int64_t count);
 };
 
 /* Call hebb_rows_close even after a failure. Collective, but the ranks' outcomes may differ. */

@@ -10,7 +10,10 @@
 #include "synapses/set_plan.h"
 #include "synapses/state.h"
 
-enum { BATCH = 1 << 16 }; /* synapses that a thread draws, or that a rank sends, in one round */
+enum {
+    BATCH = 1 << 16,  /* synapses that a thread draws, or that a rank sends, in one round */
+    DENSE_BLOCK = 256 /* synapses for each pair of tiles, above which imported wiring goes to blocks */
+};
 
 HebbBuilder hebb_builder_begin(HebbSynapses *synapses, uint64_t wiring_seed) {
     hebb_synapses_clear(synapses, wiring_seed);
@@ -70,7 +73,9 @@ static bool stage(const HebbSynapses *synapses, HebbStaging *staging, const Hebb
 }
 
 void hebb_builder_keep(HebbBuilder *builder, const HebbSynapse *synapse, const HebbRowState *state) {
-    if (!stage(builder->synapses, &builder->synapses->scratch->staging, synapse, state))
+    const HebbSynapses *synapses = builder->synapses;
+    if (synapses->bundles[synapse->set].form == HEBB_IN_BLOCKS ||
+        !stage(synapses, &synapses->scratch->staging, synapse, state))
         keep_for_block(builder, synapse);
 }
 
@@ -308,6 +313,16 @@ static void agree_on_corrected(const HebbBuilder *builder) {
     }
 }
 
+/* ---- The form of imported wiring ---- */
+
+/* How a file's synapses are spread shows only as they are read. Blocks are faster than rows if they crowd
+ * into few pairs of tiles. Collective. */
+static bool is_dense(const HebbSynapses *synapses, HebbCrowding own) {
+    int64_t counts[] = {own.synapses, own.pairs, own.delayed};
+    hebb_team_sum(&synapses->domain->team, counts, HEBB_COUNT(counts));
+    return counts[2] == 0 && counts[0] > DENSE_BLOCK * counts[1];
+}
+
 static void move_to_block(void *context, const HebbSynapse *local) {
     HebbBuilder *builder = context;
     const HebbDomain *domain = builder->synapses->domain;
@@ -318,28 +333,83 @@ static void move_to_block(void *context, const HebbSynapse *local) {
     keep_for_block(builder, &synapse);
 }
 
-/* How a file's synapses are spread shows only once they are read. If they crowd into few pairs of tiles,
- * blocks are faster after all. */
-static void reconsider_imported(HebbBuilder *builder) {
-    enum { SYNAPSES, PAIRS, DELAYED, COUNTS, DENSE_BLOCK = 256 };
+/* Returns whether it has moved the wiring. */
+static bool move_to_blocks_if_dense(HebbBuilder *builder) {
     HebbSynapses *synapses = builder->synapses;
+    HebbStaging *staging = &synapses->scratch->staging;
     const HebbBundle *bundle = &synapses->bundles[HEBB_SET_WIRING];
     if (bundle->form != HEBB_IN_ROWS || !bundle->set->is_imported ||
-        !hebb_set_prefers_dense_blocks(synapses->plan, HEBB_SET_WIRING))
-        return;
-    int64_t counts[COUNTS] = {0};
-    hebb_staging_count_pairs(&synapses->scratch->staging, bundle, counts);
-    hebb_team_sum(&synapses->domain->team, counts, COUNTS);
-    if (counts[DELAYED] > 0 || counts[SYNAPSES] <= DENSE_BLOCK * counts[PAIRS])
-        return;
-    hebb_staging_take(&synapses->scratch->staging, synapses->network, bundle,
-                      (HebbSink){move_to_block, builder});
+        !hebb_set_prefers_dense_blocks(synapses->plan, HEBB_SET_WIRING) ||
+        !is_dense(synapses, hebb_staging_crowding(staging, bundle)))
+        return false;
+    hebb_staging_take(staging, synapses->network, bundle, (HebbSink){move_to_block, builder});
     hebb_bundle_open(synapses, HEBB_SET_WIRING, HEBB_IN_BLOCKS, true);
+    return true;
 }
+
+static int64_t source_tile_of(const HebbPackedSynapse *synapse) {
+    return hebb_block_source(&(HebbBlock){.key = synapse->key >> HEBB_PACKED_BLOCK_SHIFT});
+}
+
+/* The lists hold nothing but the wiring until the projections are drawn. */
+static HebbCrowding crowding_in_lists(const HebbBuilder *builder) {
+    const HebbDomain *domain = builder->synapses->domain;
+    int64_t *seen_by = hebb_allocate(domain->network->total_tiles, sizeof *seen_by);
+    HebbCrowding crowding = {0};
+    for (int64_t tile = 0; builder->lists && tile < domain->tiles; tile++) {
+        const HebbSynapseList list = builder->lists[tile];
+        crowding.synapses += list.count;
+        for (int64_t i = 0; i < list.count; i++) {
+            int64_t *seen = &seen_by[source_tile_of(&list.synapses[i])];
+            if (*seen != tile + 1) {
+                *seen = tile + 1;
+                crowding.pairs++;
+            }
+        }
+    }
+    free(seen_by);
+    return crowding;
+}
+
+static void move_back_to_rows(HebbBuilder *builder) {
+    HebbSynapses *synapses = builder->synapses;
+    const HebbNetwork *network = synapses->network;
+    hebb_bundle_open(synapses, HEBB_SET_WIRING, HEBB_IN_ROWS, false);
+    for (int64_t tile = 0; builder->lists && tile < synapses->domain->tiles; tile++) {
+        const HebbSynapseList list = builder->lists[tile];
+        const int64_t first_target = hebb_tile_first_cell(network, hebb_domain_tile(synapses->domain, tile));
+        for (const HebbPackedSynapse *at = list.synapses; at < HEBB_END(list.synapses, list.count); at++) {
+            const HebbSynapse synapse = {.source = hebb_tile_first_cell(network, source_tile_of(at)) +
+                                                   (at->key >> 9 & 255),
+                                         .target = first_target + (at->key & 255),
+                                         .weight = at->weight,
+                                         .set = HEBB_SET_WIRING,
+                                         .inhibitory = at->key >> 8 & 1};
+            hebb_builder_keep(builder, &synapse, NULL);
+        }
+        free(list.synapses);
+    }
+    free(builder->lists);
+    builder->lists = NULL;
+}
+
+void hebb_builder_guess_form(HebbBuilder *builder) {
+    if (!builder->synapses->network->sets[HEBB_SET_WIRING].has_delays)
+        builder->has_guessed_blocks = move_to_blocks_if_dense(builder);
+}
+
+static void settle_form(HebbBuilder *builder) {
+    if (!builder->has_guessed_blocks)
+        move_to_blocks_if_dense(builder);
+    else if (!is_dense(builder->synapses, crowding_in_lists(builder)))
+        move_back_to_rows(builder);
+}
+
+/* ---- Finishing ---- */
 
 HebbStatus hebb_builder_finish(HebbBuilder *builder) {
     HebbSynapses *synapses = builder->synapses;
-    reconsider_imported(builder);
+    settle_form(builder);
     seal(synapses, true);
     agree_on_given(builder);
     agree_on_corrected(builder);

@@ -11,9 +11,10 @@ typedef struct {
     int64_t *given;         /* by set: whether it comes from a checkpoint, and so is not drawn */
     HebbAlltoall alltoall;
     int64_t queued;
+    bool has_guessed_blocks;
 
-    int64_t source_first, source_end,
-        source_tile; /* the tiles of the last synapse, which the next often shares */
+    /* The tiles of the last synapse, which the next often shares. */
+    int64_t source_first, source_end, source_tile;
     int64_t target_first, target_end, target_local;
 } HebbBuilder;
 
@@ -23,6 +24,10 @@ typedef struct {
 HebbBuilder hebb_builder_begin(HebbSynapses *synapses, uint64_t wiring_seed);
 void hebb_builder_add(HebbBuilder *builder, const HebbSynapse *synapse);
 void hebb_builder_pause(HebbBuilder *builder);
+
+/* Chooses the form of imported wiring by the first synapses of its file, so that the rest go straight there.
+ * hebb_builder_finish corrects a wrong guess. Call it at most once, in a pause. Collective. */
+void hebb_builder_guess_form(HebbBuilder *builder);
 
 /* For a checkpoint: says that it holds a set, and adds a synapse that ends on this rank, with its row's state
  * or NULL. */

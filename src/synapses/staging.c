@@ -89,20 +89,22 @@ static uint32_t target_of(uint64_t entry) {
     return (uint32_t)(entry >> TARGET_SHIFT) & (HEBB_MOST_TABLE_CELLS - 1);
 }
 
-void hebb_staging_count_pairs(const HebbStaging *staging, const HebbBundle *bundle, int64_t counts[3]) {
+HebbCrowding hebb_staging_crowding(const HebbStaging *staging, const HebbBundle *bundle) {
+    HebbCrowding crowding = {0};
     const uint32_t cells = (uint32_t)hebb_min(bundle->set->to->cells, HEBB_TILE_CELLS);
     int64_t *seen_by = hebb_allocate(bundle->table_cells / cells + 1, sizeof *seen_by);
     for (int64_t g = 0; g < staging->count; g++) {
         const Staged *group = &staging->groups[g];
         for (int64_t i = 0; belongs(group, bundle) && i < group->count; i++) {
             int64_t *seen = &seen_by[target_of(group->entries[i]) / cells];
-            counts[0]++;
-            counts[1] += *seen != g + 1;
-            counts[2] += (uint16_t)group->key > 1;
+            crowding.synapses++;
+            crowding.pairs += *seen != g + 1;
+            crowding.delayed += (uint16_t)group->key > 1;
             *seen = g + 1;
         }
     }
     free(seen_by);
+    return crowding;
 }
 
 void hebb_staging_take(HebbStaging *staging, const HebbNetwork *network, const HebbBundle *bundle,

@@ -18,9 +18,14 @@ typedef struct {
 void hebb_staging_add(HebbStaging *staging, const HebbNetwork *network, HebbBundle *bundle,
                       const HebbSynapse *synapse, int64_t local_target, const HebbRowState *state);
 
-/* Counts a bundle's synapses here, the pairs of tiles that they join, and those of them that take more than a
- * step. */
-void hebb_staging_count_pairs(const HebbStaging *staging, const HebbBundle *bundle, int64_t counts[3]);
+typedef struct {
+    int64_t synapses;
+    int64_t pairs;   /* of tiles that they join */
+    int64_t delayed; /* synapses that take more than a step */
+} HebbCrowding;
+
+/* Counts a bundle's synapses here. */
+HebbCrowding hebb_staging_crowding(const HebbStaging *staging, const HebbBundle *bundle);
 
 /* Takes those synapses out again. Their targets are local cells. */
 void hebb_staging_take(HebbStaging *staging, const HebbNetwork *network, const HebbBundle *bundle,
