@@ -131,9 +131,13 @@ static bool sum_spikes(const HebbH5 *file, int64_t steps, int64_t populations, u
     return is_read;
 }
 
+/* The run's own count of spikes is from step 0, but those of listed populations begin with the results. */
 static bool add_populations(const HebbH5 *file, const HebbSavedPopulations *saved, HebbNode *report) {
     const int64_t steps = hebb_get_int(report, "steps");
-    const double seconds = (double)steps * saved->step_ms / 1000;
+    int64_t first_step = 0;
+    if (saved->are_listed && hebb_h5_get(file, "first_step", H5T_NATIVE_INT64, 1, &first_step))
+        hebb_add_int(report, "populations_first_step", first_step);
+    const double seconds = ((double)steps - (double)first_step) * saved->step_ms / 1000;
     uint64_t *spikes = hebb_allocate(saved->count, sizeof *spikes);
     spikes[0] = saved->are_listed ? 0 : (uint64_t)hebb_get_int(report, "spikes");
     const bool is_read = !saved->are_listed || sum_spikes(file, steps, saved->count, spikes);
@@ -145,7 +149,7 @@ static bool add_populations(const HebbH5 *file, const HebbSavedPopulations *save
         hebb_add_string(population, "name", saved->populations[p].name);
         hebb_add_int(population, "cells", cells);
         hebb_add_int(population, "spikes", (int64_t)spikes[p]);
-        hebb_add_real(population, "rate_hz", steps > 0 ? (double)spikes[p] / (double)cells / seconds : 0);
+        hebb_add_real(population, "rate_hz", seconds > 0 ? (double)spikes[p] / (double)cells / seconds : 0);
     }
     free(spikes);
     return is_read;

@@ -68,6 +68,9 @@ static char *print_run(const HebbNode *report) {
                          100 * hebb_get_real(report, "spikes") / hebb_get_real(report, "cells") /
                              (double)steps);
     hebb_text_append(&text, "\n", 1);
+    if (hebb_find(report, "populations_first_step"))
+        hebb_text_format(&text, "  from step %s, where these results begin:\n",
+                         count_of(report, "populations_first_step").text);
     if (hebb_find(report, "populations"))
         print_populations(&text, hebb_get(report, "populations"));
     hebb_text_format(&text, "digest     %s\n", hebb_get_string(report, "digest"));

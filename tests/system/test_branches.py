@@ -61,6 +61,22 @@ def test_a_branch_that_records_more_begins_its_results_there(trunk, tmp_path):
                 np.testing.assert_array_equal(column, table(other)[name])
 
 
+def test_the_rates_of_such_a_branch_are_over_its_own_steps(trunk, tmp_path):
+    job, parent = trunk
+    options = settings(steps=60, record__state__ids="[5]")
+    run(job, tmp_path / "whole", *options)
+    reported = run(parent, tmp_path / "branch", *options, command="branch")
+    with package.open(tmp_path / "whole") as whole, package.open(tmp_path / "branch") as branch:
+        expected = whole.rates(range(25, 60))["rate_hz"]
+        assert expected.min() > 0
+        assert [each["rate_hz"] for each in reported["populations"]] == pytest.approx(expected)
+        assert branch.rates()["rate_hz"] == pytest.approx(expected)
+        assert branch.rates(range(20, 40), 10)["step"].tolist() == [25] * len(expected) + [35] * len(expected)
+        assert branch.rates(range(25)).rows == 0
+    assert reported["populations_first_step"] == 25
+    assert "from step 25, where these results begin" in hebbsim("report", tmp_path / "branch").stdout
+
+
 @pytest.mark.parametrize(
     ("setting", "message"),
     [

@@ -68,6 +68,8 @@ class Results:
             self.digest = f"{self.attributes['digest']:016x}"
             self.steps: int = self.attributes["steps"] if self.kind == "run" else self.job["steps"]
             """The steps that a run has done, or the steps of one trial."""
+            self.first_step: int = self.attributes.get("first_step", 0)
+            """Where the results begin: after step 0 in a branch that changed what is recorded."""
             self.step_ms: float = self.attributes.get("step_ms", STEP_MS)
             self.has_populations = "populations" in self._file
             """Whether the job lists them. Otherwise it has one, named "cells"."""
@@ -239,8 +241,12 @@ class Results:
             )
 
     def rates(self, steps: Steps = None, window_steps: int | None = None) -> Table:
-        """step, population, rate_hz: a cell's mean rate in each window, by default over all chosen steps."""
-        group, span = self._item("totals"), self.select_steps(steps)
+        """step, population, rate_hz: a cell's mean rate in each window, by default over all chosen steps.
+
+        Steps before `first_step` are left out.
+        """
+        group, chosen = self._item("totals"), self.select_steps(steps)
+        span = chosen[max(self.first_step - chosen.start, 0) :]
         width, count = (
             max(len(span), 1) if window_steps is None else self._window(window_steps),
             len(self.populations),
