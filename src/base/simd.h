@@ -289,6 +289,13 @@ HEBB_INLINE HebbInts hebb_round_doubles(HebbInts values, double factor) {
                   second = (__m256d)_mm256_unpackhi_epi32(unsigned_values, high) - (0x1p52 + 0x1p31);
     return (HebbInts)_mm256_shuffle_ps((__m256)(first * factor + rounder),
                                        (__m256)(second * factor + rounder), 0x88);
+#elif HEBB_VECTOR_BYTES == 64
+    /* By halves, since GCC 12 crashes at -O0 on the conversion below. */
+    const __m512d first = _mm512_cvtepi32_pd(_mm512_castsi512_si256((__m512i)values)),
+                  second = _mm512_cvtepi32_pd(_mm512_extracti64x4_epi64((__m512i)values, 1));
+    const HebbInts low_words = {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30};
+    return (HebbInts)_mm512_permutex2var_epi32((__m512i)(first * factor + rounder), (__m512i)low_words,
+                                               (__m512i)(second * factor + rounder));
 #else
     typedef double Doubles __attribute__((vector_size(2 * HEBB_VECTOR_BYTES)));
     typedef int64_t Longs __attribute__((vector_size(2 * HEBB_VECTOR_BYTES)));
