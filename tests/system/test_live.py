@@ -74,3 +74,34 @@ def test_whole_jobs_run_from_python(tmp_path):
         run(THREE, tmp_path / "whole")["digest"],
         study["digest"],
     ]
+
+
+HALVES = """
+import sys
+from mpi4py import MPI
+import hebbsim
+job, folder = sys.argv[1:]
+half = MPI.COMM_WORLD.rank // 2
+with hebbsim.Simulation(job, {"seed": 1 + half}, f"{folder}/{half}", comm=MPI.COMM_WORLD.Split(half)) as sim:
+    sim.run(20 + half)
+"""
+
+
+def test_parts_of_the_ranks_run_simulations_of_their_own(tmp_path):
+    call(
+        "mpirun",
+        "--bind-to",
+        "none",
+        "-np",
+        3,
+        sys.executable,
+        "-c",
+        HALVES,
+        THREE,
+        tmp_path,
+        env=with_engine(),
+    )
+    for half, ranks in enumerate([2, 1]):
+        alone = run(THREE, tmp_path / f"alone-{half}", *settings(seed=1 + half, steps=20 + half))
+        found = report(tmp_path / str(half))
+        assert (found["ranks"], found["digest"]) == (ranks, alone["digest"])

@@ -154,6 +154,27 @@ def test_a_hub_that_outgrows_memory_stops_with_a_checkpoint(rule, write_job, tmp
     assert_same_results(folder, tmp_path / "straight")
 
 
+# On each step some 200,000 generated synapses learn, and are kept as corrections.
+CORRECTED = """
+steps = 12; cell = { model = "k-winners"; k = 1000; }; learning = { rule = "multiplicative"; beta = 0.1; };
+network = {
+  populations = ( { name = "from"; cells = 20000; }, { name = "to"; cells = 20000; } );
+  projections = { from = "from"; to = "to"; rule = "pairwise"; probability = 0.2; weight = 1; learning = "multiplicative"; };
+};
+stimuli = { primitives = "from"; probability = 0.05; steps = 12; };
+"""
+
+
+def test_corrections_that_outgrow_memory_stop_with_a_checkpoint(write_job, tmp_path):
+    job, folder = write_job(CORRECTED), tmp_path / "run"
+    stopped = hebbsim("run", job, "-o", folder, env={"SLURM_MEM_PER_NODE": "80"}, status=75)
+    assert "outgrow memory" in stopped.stderr
+    assert 1 < report(folder)["steps"] < 12
+    hebbsim("resume", folder)
+    run(job, tmp_path / "straight")
+    assert_same_results(folder, tmp_path / "straight")
+
+
 def test_a_trial_that_outgrows_memory_stops_the_study(write_job, tmp_path):
     job = write_job(
         LEARNS + 'trials = { count = 2; end_early = false; cases = { name = "all"; stimulate = "all"; }; };'

@@ -44,6 +44,25 @@ def completion(tmp_path_factory):
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
+def test_a_copy_keeps_what_was_learned_and_goes_its_own_way(completion, ranks):
+    report, _, _ = completion
+    program = """
+import copy
+brain.project({"s": "A", "A": "A"}, rounds=10)
+twin, other = copy.deepcopy(brain), copy.deepcopy(brain)
+other.give("A", range(317))
+other.project({"A": "A"}, rounds=3)
+for each in (brain, twin):
+    each.project({"s": "A", "A": "A"}, rounds=15)
+    each.give("A", each.winners("A")[:159])
+    each.project({"A": "A"}, rounds=5)
+show(*(each.simulation.digest for each in (brain, twin, other)))
+"""
+    own, twin, other = json.loads(script(START + program, ranks))
+    assert own == twin == report["digest"] != other
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
 def test_a_script_does_what_the_job_does(completion, ranks):
     report, _, fired = completion
     program = """
