@@ -5,46 +5,8 @@
 #include <strings.h>
 
 #include "base/memory.h"
-#include "config/time_unit.h"
 
-enum { FIRST_ROWS = 50, TIERS = 3 };
-
-/* A heading of a later tier counts only if no column has one of an earlier. */
-static const struct {
-    HebbRowKind kind;
-    bool is_required, is_time;
-    const char *label, *headings[TIERS];
-} meanings[HEBB_COLUMNS] = {
-    {HEBB_ROWS_OF_EDGES,
-     true,
-     false,
-     "source",
-     {"source source_node_id source_id pre from",
-      "source_node_ids source_gid sources src pre_id presynaptic sender node1", "i"}},
-    {HEBB_ROWS_OF_EDGES,
-     true,
-     false,
-     "target",
-     {"target target_node_id target_id post to",
-      "target_node_ids target_gid targets dst post_id postsynaptic receiver node2", "j"}},
-    {HEBB_ROWS_OF_EDGES, false, false, "weight", {"weight weights syn_weight w", "synapses"}},
-    {HEBB_ROWS_OF_EDGES, false, true, "delay", {"delay delays"}},
-    {HEBB_ROWS_OF_EDGES, false, false, "nsyns", {"nsyns"}},
-    {HEBB_ROWS_OF_EDGES, false, false, "type", {"type"}},
-    {HEBB_ROWS_OF_SPIKES,
-     true,
-     false,
-     "cell",
-     {"cell cell_id node_id node_ids gid gids neuron",
-      "sender senders cells cell_ids neurons neuron_id neuron_ids neuron_index node unit_id", "id i"}},
-    {HEBB_ROWS_OF_SPIKES,
-     true,
-     true,
-     "time",
-     {"time time_ms time_s timestamp timestamp_ms timestamps timestamps_ms timestamps_s t t_ms t_s",
-      "spike_time spike_times"}},
-    {HEBB_ROWS_OF_SPIKES, false, false, "population", {"population"}},
-};
+enum { FIRST_ROWS = 50 };
 
 typedef struct {
     HebbCsv *csv;
@@ -63,79 +25,7 @@ typedef struct {
     HebbColumn lacking;
 } Search;
 
-/* ---- Headings ---- */
-
-/* Cuts off a last word that is a unit, as in "time (s)" or "delay_us", and returns it in ms; else 1. */
-static double take_unit(char *heading) {
-    size_t end = strlen(heading);
-    while (end > 0 && strchr(")] ", heading[end - 1]))
-        end--;
-    while (end > 0 && !strchr(" _-([/", heading[end - 1]))
-        end--;
-    const double unit = end > 0 ? hebb_time_unit(heading + end) : 0;
-    if (unit > 0)
-        heading[end - 1] = '\0';
-    return unit > 0 ? unit : 1;
-}
-
-/* TIERS if the heading means something else. */
-static int tier_of(const char *heading, HebbColumn column, double *unit) {
-    char stem[64];
-    if (snprintf(stem, sizeof stem, "%s", heading) >= (int)sizeof stem)
-        return TIERS;
-    *unit = meanings[column].is_time ? take_unit(stem) : 1;
-    for (int tier = 0; tier < TIERS && meanings[column].headings[tier]; tier++)
-        if (hebb_csv_is_named(stem, meanings[column].headings[tier]))
-            return tier;
-    return TIERS;
-}
-
-static HebbStatus match_column(const HebbNode *headings, HebbColumn column, HebbColumns *columns) {
-    const char *twin = NULL;
-    int best = TIERS;
-    for (int64_t i = 0; i < headings->count; i++) {
-        double unit = 1;
-        const int tier = tier_of(headings->children[i]->text, column, &unit);
-        if (tier == best && tier < TIERS)
-            twin = headings->children[i]->text;
-        if (tier >= best)
-            continue;
-        best = tier;
-        twin = NULL;
-        columns->index[column] = i;
-        if (meanings[column].is_time)
-            columns->unit_ms = unit;
-    }
-    return twin && column != HEBB_COLUMN_DIRECTION
-               ? hebb_fail_at(headings->place, "two columns both mean \"%s\"; remove one", twin)
-               : HEBB_OK;
-}
-
-/* Sets the columns from a list of headings. `*lacking` is a required one that is absent, or HEBB_COLUMNS. */
-static HebbStatus match(const Search *search, const HebbNode *headings, int *found, HebbColumn *lacking) {
-    HebbColumns *columns = search->columns;
-    HebbStatus status = HEBB_OK;
-    *columns = (HebbColumns){.unit_ms = 1};
-    *lacking = HEBB_COLUMNS;
-    *found = 0;
-    for (HebbColumn column = 0; column < HEBB_COLUMNS && status == HEBB_OK; column++) {
-        columns->index[column] = -1;
-        if (meanings[column].kind != search->kind)
-            continue;
-        status = match_column(headings, column, columns);
-        *found += meanings[column].is_required && columns->index[column] >= 0;
-        if (meanings[column].is_required && columns->index[column] < 0 && *lacking == HEBB_COLUMNS)
-            *lacking = column;
-    }
-    return status;
-}
-
-static bool is_used(const HebbColumns *columns, int64_t index) {
-    for (HebbColumn column = 0; column < HEBB_COLUMNS; column++)
-        if (columns->index[column] == index)
-            return true;
-    return false;
-}
+/* ---- Lists of headings ---- */
 
 static HebbNode *list_fields(const HebbCsv *csv) {
     HebbNode *list = hebb_node_new(HEBB_NODE_LIST, csv->place);
@@ -196,7 +86,7 @@ static HebbStatus try_header(Search *search) {
         headings = list_fields(csv);
     int found;
     HebbColumn lacking;
-    const HebbStatus status = match(search, headings, &found, &lacking);
+    const HebbStatus status = hebb_headings_match(headings, search->kind, search->columns, &found, &lacking);
     const bool is_prose = csv->row_delimiter == ' '; /* perhaps: a title may say "from" twice */
     if (status == HEBB_OK && lacking == HEBB_COLUMNS && !has_weight(csv)) {
         hebb_node_free(search->headings);
@@ -227,9 +117,9 @@ static void cut_data(HebbCsv *csv) {
 }
 
 static bool names_only_columns(const Search *search) {
-    match(search, search->headings, &(int){0}, &(HebbColumn){0});
+    hebb_headings_match(search->headings, search->kind, search->columns, &(int){0}, &(HebbColumn){0});
     for (int64_t i = 0; i < search->headings->count; i++)
-        if (!is_used(search->columns, i))
+        if (!hebb_columns_use(search->columns, i))
             return false;
     return true;
 }
@@ -380,12 +270,6 @@ static const char *guess_spike_headings(const Search *search, const Sample *samp
     return ending && strcasecmp(ending, ".gdf") == 0 ? "cell time" : NULL;
 }
 
-static HebbStatus fail_missing(HebbPlace place, HebbColumn column) {
-    return hebb_fail_at(
-        place, "the column \"%s\" is missing; name it in a header row, or in the job's key \"columns\"",
-        meanings[column].label);
-}
-
 /* Whether the first row holds data, and not a header that is unknown here. */
 static bool starts_with_data(const Search *search, const Sample *sample) {
     const bool takes_names = !search->job && (!sample->has_numbers || sample->starts_with_number);
@@ -400,7 +284,7 @@ static HebbStatus guess_headings(Search *search, const Sample *sample) {
     if (sample->rows == 0)
         words = of_edges ? "source target weight" : "cell time";
     else if (!starts_with_data(search, sample) || (!words && search->most_found > 0))
-        return fail_missing(search->nearest, search->lacking);
+        return hebb_headings_fail_missing(search->nearest, search->lacking);
     if (!words)
         return hebb_fail_at(
             sample->place,
@@ -443,7 +327,7 @@ static void warn_of_unused(const Search *search, const HebbNode *headings) {
     const char *path = search->csv->place.file;
     for (int64_t i = 0; i < headings->count; i++) {
         const char *heading = headings->children[i]->text;
-        if (is_used(columns, i) || !*heading || hebb_csv_is_named(heading, "unnamed:0 index"))
+        if (hebb_columns_use(columns, i) || !*heading || hebb_csv_is_named(heading, "unnamed:0 index"))
             continue;
         if (cell >= 0 && hebb_csv_is_named(headings->children[cell]->text, "id i"))
             hebb_warn("%s: the column \"%s\" is taken as the cell, and \"%.60s\" is left out; if that is "
@@ -463,9 +347,9 @@ static HebbStatus settle(Search *search, int64_t header_line) {
     const HebbNode *headings = search->file->columns ? search->file->columns : search->headings;
     const bool is_shifted = search->has_index && !search->file->columns;
     HebbColumn lacking;
-    HebbStatus status = match(search, headings, &(int){0}, &lacking);
+    HebbStatus status = hebb_headings_match(headings, search->kind, search->columns, &(int){0}, &lacking);
     if (status == HEBB_OK && lacking != HEBB_COLUMNS)
-        status = fail_missing(headings->place, lacking);
+        status = hebb_headings_fail_missing(headings->place, lacking);
     if (status != HEBB_OK)
         return status;
     warn_of_unused(search, headings);

@@ -8,7 +8,8 @@ import numpy as np
 from .table import Array, Table
 
 if TYPE_CHECKING:
-    from .results import Primitives, Results, Steps
+    from .results import Results
+    from .snapshot import Primitives, Steps
 
 
 def _need(package: str) -> Any:

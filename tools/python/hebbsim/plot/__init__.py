@@ -11,7 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..errors import ResultsError
-from ..results import Primitives, Results, Steps
+from ..results import Results
+from ..snapshot import Primitives, Steps
 from . import assemblies, fonts, runs, studies, traces
 from .style import COLOURS, STYLE, View, plain
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..errors import ResultsError
-from ..results import Primitives
+from ..snapshot import Primitives
 from ..table import Array
 from .style import View, colour, legend, time_axis
 

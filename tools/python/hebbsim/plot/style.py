@@ -12,7 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from ..results import STEP_MS, Primitives, Results
+from ..results import Results
+from ..snapshot import STEP_MS, Primitives
 from ..table import Array
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
