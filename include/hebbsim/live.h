@@ -60,8 +60,8 @@ HebbStatus hebb_simulation_set(HebbSimulation *simulation, const char *const *se
 
 /* ---- State and weights ---- */
 
-/* The ids, in rising order, of the cells that keys such as "primitives = \"E\";" choose; with NULL, of all.
- */
+/* The ids, in rising order, of the cells that keys such as "primitives = \"E\";" choose;
+ * with NULL, of all. */
 HebbStatus hebb_simulation_choose(HebbSimulation *simulation, const char *keys, const int64_t **ids,
                                   int64_t *count);
 

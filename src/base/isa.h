@@ -10,8 +10,8 @@ HebbStatus hebb_isa_choose(HebbIsa *isa);
 const char *hebb_isa_name(HebbIsa isa);
 
 /* In a file that is built for each instruction set, HEBB_PER_ISA(name) is this build's name for a symbol.
- * Elsewhere, HEBB_DECLARE_PER_ISA declares all the builds, and HEBB_EACH_ISA lists them, indexed by HebbIsa.
- */
+ * Elsewhere, HEBB_DECLARE_PER_ISA declares all the builds, and HEBB_EACH_ISA lists them,
+ * indexed by HebbIsa. */
 #define HEBB_JOIN_NOW(name, suffix) name##_##suffix
 #define HEBB_JOIN(name, suffix) HEBB_JOIN_NOW(name, suffix)
 #define HEBB_PER_ISA(name) HEBB_JOIN(name, HEBB_ISA_SUFFIX)

@@ -11,14 +11,14 @@ __attribute__((returns_nonnull)) void *hebb_reallocate(void *items, int64_t coun
 __attribute__((returns_nonnull)) void *hebb_duplicate(const void *items, int64_t count, size_t item_bytes);
 __attribute__((returns_nonnull)) char *hebb_copy_string(const char *text);
 
-/* Returns `items` with room for `needed` of them, growing `*capacity` geometrically. New room is not zeroed.
- */
+/* Returns `items` with room for `needed` of them, growing `*capacity` geometrically.
+ * New room is not zeroed. */
 __attribute__((returns_nonnull)) void *hebb_grow(void *items, int64_t *capacity, int64_t needed,
                                                  size_t item_bytes);
 
 /* Zeroed and aligned to a cache line. Large blocks take no memory until touched, so that resting primitives
- * cost none, and each page lies near the thread that first uses it. Free with hebb_unmap and the same size.
- */
+ * cost none, and each page lies near the thread that first uses it.
+ * Free with hebb_unmap and the same size. */
 __attribute__((returns_nonnull)) void *hebb_map(int64_t count, size_t item_bytes);
 void hebb_unmap(void *items, int64_t count, size_t item_bytes);
 

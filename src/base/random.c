@@ -29,16 +29,6 @@ uint64_t hebb_derive_seed(uint64_t seed, uint32_t purpose, int64_t step, int64_t
     return hebb_random(seed, purpose, step, id).state >> 11;
 }
 
-double hebb_random_normal(HebbRandom *random) {
-    for (;;) { /* Marsaglia's polar method */
-        const double x = 2 * hebb_random_uniform(random) - 1;
-        const double y = 2 * hebb_random_uniform(random) - 1;
-        const double square = x * x + y * y;
-        if (square > 0 && square < 1)
-            return x * sqrt(-2 * hebb_log(square) / square);
-    }
-}
-
 double hebb_log_failure(double probability) {
     return probability < 0.5 ? hebb_log_ratio(-probability / (2 - probability))
            : probability < 1 ? hebb_log(1 - probability)
@@ -87,8 +77,8 @@ static void dense_subset(HebbRandom *random, int64_t bound, int64_t count, int64
         free(taken);
 }
 
-/* Sorts uniform values, by dealing them into as many bins, and drops the repeats. Returns how many are left.
- */
+/* Sorts uniform values, by dealing them into as many bins, and drops the repeats.
+ * Returns how many are left. */
 static int64_t sort_uniform(int64_t *values, int64_t count, int64_t bound) {
     enum { FEW = 1024 };
     int64_t few[2 * FEW + 2],

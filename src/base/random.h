@@ -45,9 +45,6 @@ static inline double hebb_random_uniform(HebbRandom *random) {
     return (double)(hebb_random_bits(random) >> 11) * 0x1p-53;
 }
 
-/* Standard normal. The same on every machine, since it does not use the C library's logarithm. */
-double hebb_random_normal(HebbRandom *random);
-
 /* The number of failures before the first success, at most 2^62, given the hebb_log_failure of a probability
  * above 0. */
 double hebb_log_failure(double probability);

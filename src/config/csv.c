@@ -8,14 +8,15 @@
 #include "base/memory.h"
 #include "config/limits.h"
 
-HebbCsv hebb_csv_start(FILE *file, const char *name) {
+/* Takes over the file. */
+static HebbCsv start(FILE *file, const char *name) {
     return (HebbCsv){.decoder = hebb_decoder_start(file), .place.file = hebb_intern(name), .next_line = 1};
 }
 
 HebbStatus hebb_csv_open(const char *path, HebbCsv *csv) {
     FILE *file;
     const HebbStatus status = hebb_open_text(path, &file);
-    *csv = status == HEBB_OK ? hebb_csv_start(file, path) : (HebbCsv){0};
+    *csv = status == HEBB_OK ? start(file, path) : (HebbCsv){0};
     return status;
 }
 
@@ -37,7 +38,7 @@ void hebb_csv_rewind(HebbCsv *csv) {
     csv->decoder.file = NULL;
     hebb_csv_close(csv);
     const bool is_rewound = fseek(file, 0, SEEK_SET) == 0;
-    *csv = hebb_csv_start(file, name);
+    *csv = start(file, name);
     csv->may_have_attributes = may_have_attributes;
     csv->is_pipe = !is_rewound;
 }

@@ -26,7 +26,6 @@ typedef struct {
 
 HebbStatus hebb_csv_open(const char *path, HebbCsv *csv);
 HebbStatus hebb_csv_open_named(const HebbNode *name, HebbCsv *csv); /* by a path in a job */
-HebbCsv hebb_csv_start(FILE *file, const char *name);               /* takes over the file */
 void hebb_csv_close(HebbCsv *csv);
 
 /* For a file that has just been opened. */

@@ -1,6 +1,6 @@
 /* Reads a text file as UTF-8 with "\n" line ends, however it was saved: with a byte-order mark, in UTF-16 or
- * UTF-32, or with the line ends of Windows or old Macs. Bytes of a legacy code page pass through unchanged.
- */
+ * UTF-32, or with the line ends of Windows or old Macs.
+ * Bytes of a legacy code page pass through unchanged. */
 #pragma once
 
 #include <iconv.h>

@@ -41,8 +41,7 @@ typedef struct {
     const char *like;           /* the group takes the keys of that other group */
     bool or_group;              /* a group may stand in place of the value */
     bool required;
-    bool extends; /* the row only adds to an earlier one of its path: choices, values of `when`, or a default
-                   */
+    bool extends;       /* only adds choices, values of `when` or a default to an earlier one of its path */
     bool per_primitive; /* a key of `cell` that `cell.variants` may set too */
 } HebbKey;
 

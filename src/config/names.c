@@ -154,8 +154,7 @@ HebbStatus hebb_names_complete(HebbNode *given, bool was_resolved) {
     HebbNode *network = hebb_find(given, "network"), *checked = NULL;
     const bool has_size = hebb_find(network, "primitives") || hebb_find(network, "populations");
     if (!has_size)
-        hebb_add_int(network, "primitives",
-                     1); /* so that the keys that say how to read can be checked first */
+        hebb_add_int(network, "primitives", 1); /* so that the keys for reading can be checked first */
     HebbStatus status = hebb_resolve(given, was_resolved, &checked);
     if (status == HEBB_OK)
         status = find_names(network, hebb_get(checked, "network"));

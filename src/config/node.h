@@ -60,8 +60,8 @@ void hebb_node_free(HebbNode *node);
 bool hebb_are_same_settings(const HebbNode *a, const HebbNode *b); /* in the same order; either may be NULL */
 double hebb_node_count(const HebbNode *node);                      /* in the whole tree */
 
-/* Gives `child` to a list, or to a group under `name`, where it replaces any member of that name. Returns it.
- */
+/* Gives `child` to a list, or to a group under `name`, where it replaces any member of that name.
+ * Returns it. */
 HebbNode *hebb_node_add(HebbNode *parent, const char *name, HebbNode *child);
 void hebb_node_remove(HebbNode *group, const char *name);
 

@@ -27,8 +27,8 @@ static HebbNumberFault parse_hexadecimal(const char *text, const char *digits, H
     return errno ? HEBB_NUMBER_TOO_LARGE : HEBB_NUMBER_OK;
 }
 
-/* Whether the digits, of which the first `units` stand before the decimal point, make a 64-bit whole number.
- */
+/* Whether the digits, of which the first `units` stand before the decimal point,
+ * make a 64-bit whole number. */
 static bool read_whole(const char *digits, const char *end, int64_t units, int64_t *whole) {
     *whole = 0;
     for (; digits < end; digits++) {

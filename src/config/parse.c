@@ -232,8 +232,8 @@ static bool is_bare_text(const char *text) {
     if (hebb_number_parse(text, &number) != HEBB_NUMBER_MALFORMED || !text[strspn(text, "0123456789+,.; ")])
         return false;
     const char *rest = text + strspn(text, "0123456789+,.");
-    const bool is_general_punctuation =
-        strncmp(rest, "\xe2\x80", 2) == 0; /* curly quotes, dashes and spaces */
+    /* Curly quotes, dashes and spaces. */
+    const bool is_general_punctuation = strncmp(rest, "\xe2\x80", 2) == 0;
     return !is_general_punctuation && strncmp(text, "\u2212", 3) != 0 && strncmp(rest, "\u00a0", 2) != 0 &&
            *text != '-';
 }

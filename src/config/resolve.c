@@ -17,8 +17,8 @@ typedef struct {
     int64_t row_count;
     const HebbNode *given;
     HebbNode *root;
-    HebbNode
-        *scope; /* where `when` looks: the root, or the group that holds one `like` a member of the root */
+    /* Where `when` looks: the root, or the group that holds one `like` a member of the root. */
+    HebbNode *scope;
     HebbFaults faults;
     bool was_resolved;
 } Resolver;

@@ -84,8 +84,8 @@ static HebbToken *last_token(const Scanner *scanner) {
     return &scanner->tokens->items[scanner->tokens->count - 1];
 }
 
-/* Only brackets come twice in a row. Ending at any other pair keeps a file that is no job from being read on.
- */
+/* Only brackets come twice in a row. Ending at any other pair keeps a file that is no job
+ * from being read on. */
 static HebbToken *add_token(Scanner *scanner, char kind) {
     HebbTokens *tokens = scanner->tokens;
     const bool is_misplaced = is_one_of(kind, "}])")

@@ -10,6 +10,6 @@
 HebbStatus hebb_times_to_steps(HebbNode *given);
 
 static inline int64_t hebb_nearest_step(double ms, double step_ms) {
-    return llround(
-        fmin(ms / step_ms * (1 + 1e-12), 1e18)); /* so that a half rounds up, however it is written */
+    /* A little more, so that a half rounds up, however it is written. */
+    return llround(fmin(ms / step_ms * (1 + 1e-12), 1e18));
 }

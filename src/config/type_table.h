@@ -1,5 +1,5 @@
-/* SONATA's tables of node types and edge types: a row of properties for each type, which its members share.
- */
+/* SONATA's tables of node types and edge types:
+ * a row of properties for each type, which its members share. */
 #pragma once
 
 #include "config/node.h"

@@ -1,5 +1,5 @@
-/* checkpoint.h5. It does not depend on the partition, so it can be read on any number of ranks. Collective.
- */
+/* checkpoint.h5. It does not depend on the partition, so it can be read on any number of ranks.
+ * Collective. */
 #pragma once
 
 #include "engine/engine.h"
@@ -28,8 +28,8 @@ HebbStatus hebb_checkpoint_write(const HebbFolder *folder, const HebbCheckpointH
 HebbStatus hebb_checkpoint_read_header(const HebbTeam *team, const char *path, HebbCheckpointHeader *header);
 void hebb_checkpoint_header_free(HebbCheckpointHeader *header);
 
-/* Fills a new engine. With a NULL header it takes only the synapses. After a failure the engine is of no use.
- */
+/* Fills a new engine. With a NULL header it takes only the synapses.
+ * After a failure the engine is of no use. */
 HebbStatus hebb_checkpoint_load(const char *path, const HebbCheckpointHeader *header, HebbEngine *engine);
 
 /* What a checkpoint's stored synapses will take in memory. */

@@ -4,8 +4,8 @@
 
 #include "base/memory.h"
 
-/* Small runs get small files. Large ones get few chunks, since HDF5 takes linear time to find one's address.
- */
+/* Small runs get small files. Large ones get few chunks,
+ * since HDF5 takes linear time to find one's address. */
 static int64_t chunk_rows(int64_t width, double most_rows) {
     const double row_values = (double)hebb_max(width, 1);
     return (int64_t)ceil(fmin(fmax(most_rows * row_values / 256, 8192), 0x1p20) / row_values);

@@ -53,8 +53,7 @@ static hid_t create_access(const HebbTeam *team, const HebbH5 *file) {
         return access;
     MPI_Info hints;
     MPI_Info_create(&hints);
-    MPI_Info_set(hints, "romio_ds_write",
-                 "disable"); /* data sieving needs locks, which a site may not have */
+    MPI_Info_set(hints, "romio_ds_write", "disable"); /* data sieving needs locks, which a site may lack */
     MPI_Info_set(hints, "OMPIO_SHAREDFP_RELAXED_ORDERING", "true");
     hebb_h5_check(file, H5Pset_fapl_mpio(access, team->comm, hints));
     hebb_h5_check(file, H5Pset_dxpl_mpio(file->transfer, H5FD_MPIO_COLLECTIVE));
@@ -80,8 +79,8 @@ static HebbStatus open_file(const HebbTeam *team, const char *path, unsigned mod
     file->path = hebb_copy_string(path);
     file->transfer = hebb_h5_check(file, H5Pcreate(H5P_DATASET_XFER));
     const hid_t access = create_access(team, file);
-    /* MPI-IO takes whatever precedes a colon for the name of a driver, so such a folder goes by another name.
-     */
+    /* MPI-IO takes whatever precedes a colon for the name of a driver,
+     * so such a folder goes by another name. */
     char *folder = hebb_folder_of(path);
     if (team && strchr(folder, ':'))
         file->alias = open(folder, O_PATH | O_CLOEXEC);
@@ -353,8 +352,7 @@ bool hebb_h5_pick(const HebbH5 *file, hid_t dataset, hid_t type, const int64_t *
     const int dimensions = H5Sget_simple_extent_dims(space, size, NULL);
     for (int64_t i = 0; i < count; i++) {
         points[i * dimensions] = (hsize_t)indices[i] / size[1];
-        points[i * dimensions + 1] =
-            (hsize_t)indices[i] % size[1]; /* overwritten if there is one dimension */
+        points[i * dimensions + 1] = (hsize_t)indices[i] % size[1]; /* overwritten in one dimension */
     }
     const bool is_read =
         (dimensions == 0 || H5Sselect_elements(space, H5S_SELECT_SET, (size_t)count, points) >= 0) &&

@@ -2,8 +2,8 @@
  * even in closing the file. Reads return whether they worked, since a file may hold anything.
  *
  * On a file that was opened for a team, every call is collective. Attributes and whole arrays get rank 0's
- * values and sizes, whatever the others give: ranks that differed in a collective call would damage the file.
- */
+ * values and sizes, whatever the others give:
+ * ranks that differed in a collective call would damage the file. */
 #pragma once
 
 #include <hdf5.h>
@@ -54,8 +54,8 @@ void hebb_h5_put_format(const HebbH5 *file, const char *format, int64_t version)
 int64_t hebb_h5_format_version(const HebbH5 *file, const char *format); /* 0 if it has another format */
 HebbStatus hebb_h5_check_format(const HebbH5 *file, const char *format, int64_t version, const char *what);
 
-/* A dataset of `rows` values, or of rows of `width` values if that is not 0. With `chunk_rows` it can grow.
- */
+/* A dataset of `rows` values, or of rows of `width` values if that is not 0.
+ * With `chunk_rows` it can grow. */
 hid_t hebb_h5_make_dataset(const HebbH5 *file, const char *path, hid_t type, int64_t rows, int64_t width,
                            int64_t chunk_rows);
 

@@ -70,8 +70,8 @@ char *hebb_edge_types_path(const HebbInputFile *file) {
     return found ? found : keep_if_there(hebb_format("%.*sedge_types.csv", (int)(name - path), path));
 }
 
-/* Takes in all of a file of up to 256 MiB, and as much of a larger one, evenly spread. False if it is gone.
- */
+/* Takes in all of a file of up to 256 MiB, and as much of a larger one, evenly spread.
+ * False if it is gone. */
 static bool hash_file(const char *path, uint64_t *hash) {
     struct stat about;
     const int file =

@@ -6,8 +6,7 @@
 typedef struct {
     int64_t steps;
     bool activity;
-    HebbRanges spike_cells, state_cells, weight_cells,
-        synapse_cells; /* each is empty if that is not recorded */
+    HebbRanges spike_cells, state_cells, weight_cells, synapse_cells; /* empty if that is not recorded */
     int64_t state_interval, synapse_interval;
     int64_t weight_interval; /* 0 if mean weights are not recorded */
 } HebbRecordSettings;
@@ -23,8 +22,8 @@ double hebb_record_settings_file_bytes(const HebbRecordSettings *record, const H
 double hebb_record_settings_memory(const HebbRecordSettings *record, const HebbPlan *plan,
                                    const HebbDomain *domain, int rank);
 
-/* Whether the state and synapses that are taken between two meetings of the ranks could overfill the buffer.
- */
+/* Whether the state and synapses that are taken between two meetings of the ranks could
+ * overfill the buffer. */
 bool hebb_record_settings_has_large_frames(const HebbRecordSettings *record, const HebbPlan *plan);
 
 /* About how many synapses end on some cells. */

@@ -5,8 +5,8 @@
 #include "io/record_settings.h"
 #include "io/row_buffer.h"
 
-/* A recording that is under way. Most kinds have one for the network, and some have one for each population.
- */
+/* A recording that is under way. Most kinds have one for the network,
+ * and some have one for each population. */
 typedef struct {
     const struct HebbRecordingKind *kind;
     HebbEngine *engine;

@@ -1,5 +1,5 @@
-/* results.h5 of a run: its growing datasets and its summary. All calls but hebb_results_read are collective.
- */
+/* results.h5 of a run: its growing datasets and its summary.
+ * All calls but hebb_results_read are collective. */
 #pragma once
 
 #include "engine/engine.h"
@@ -49,8 +49,8 @@ void hebb_results_describe(const HebbH5 *file, const char *kind, const HebbJob *
 
 void hebb_results_put_digest(const HebbH5 *file, uint64_t digest);
 
-/* The tables of a study: one column of rows of `width` values, as the dataset group/name; or whole numbers.
- */
+/* The tables of a study: one column of rows of `width` values, as the dataset group/name;
+ * or whole numbers. */
 void hebb_results_put_column(const HebbH5 *file, const char *group, const char *name, const double *column,
                              int64_t count, int64_t width);
 void hebb_results_put_ints(const HebbH5 *file, const char *path, const int64_t *values, int64_t count);

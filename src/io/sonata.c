@@ -38,8 +38,8 @@ double hebb_sonata_network_bytes(const HebbNetwork *network, HebbSonataPart part
         const double all = edges.projection ? network->sets[edges.projection->set].synapses
                                             : network->generated_synapses + network->stored_synapses,
                      count = all * (double)(targets.end - targets.first) / (double)edges.to->total_cells;
-        bytes += count *
-                 (HEBB_EDGE_BYTES - 8 * !edges.projection); /* most jobs without populations have no delays */
+        /* Most jobs without populations have no delays. */
+        bytes += count * (HEBB_EDGE_BYTES - 8 * !edges.projection);
         if (part.has_indices)
             bytes += HEBB_INDEX_ROW_BYTES *
                      (count + (double)(edges.from->total_cells + 2 * edges.to->total_cells));

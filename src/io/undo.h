@@ -22,6 +22,6 @@ typedef struct {
 /* Replaces the record of an earlier state of the file, if there is one, with that of its present state. */
 HebbStatus hebb_undo_update(HebbUndo *undo, const char *path);
 
-/* Fails as bad input, and changes nothing, if this is not the file or is cut short. Can safely be repeated.
- */
+/* Fails as bad input, and changes nothing, if this is not the file or is cut short.
+ * Can safely be repeated. */
 HebbStatus hebb_undo_apply(const HebbUndo *undo, const char *path);

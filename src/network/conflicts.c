@@ -16,8 +16,8 @@ typedef struct {
     const HebbLayout *layout;
     int64_t work_left, found;
     HebbNode *examples;
-    int64_t *held,
-        held_count; /* the hashes of all sets of `size` primitives that lie in one compound, sorted */
+    int64_t *held; /* the hashes of all sets of `size` primitives that lie in one compound, sorted */
+    int64_t held_count;
     int64_t held_capacity, size, clique[MOST_MEMBERS];
 } Search;
 

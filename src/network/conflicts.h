@@ -1,7 +1,7 @@
 /* The faults of a layout. For compounds of m primitives:
  * - a conflict is m - 1 primitives that lie in two compounds, and so ignite both;
- * - a false compound is m mutually related primitives that lie in no one compound, and yet ignite together.
- */
+ * - a false compound is m mutually related primitives that lie in no one compound,
+ * and yet ignite together. */
 #pragma once
 
 #include "network/layout.h"

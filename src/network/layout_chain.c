@@ -1,5 +1,5 @@
-/* The 2-3 compounds (0, 1, 2), (2, 3, 4), (4, 5, 6), ... With an even count, the last primitive is in none.
- */
+/* The 2-3 compounds (0, 1, 2), (2, 3, 4), (4, 5, 6), ...
+ * With an even count, the last primitive is in none. */
 #include "base/memory.h"
 #include "network/layout.h"
 

@@ -64,10 +64,9 @@ typedef struct {
     HebbPopulation *populations;
     int population_count;
     int64_t primitives, total_cells, total_tiles;
-    int64_t cells, tiles; /* in each primitive, for the wiring and layouts, which need a single population */
-    int64_t
-        shared_cells; /* the first cells of the next primitive, which are also part of this one's assembly */
-    int words;        /* in the mask of a tile's cells */
+    int64_t cells, tiles;  /* in each primitive, for the wiring and layouts, which need a single population */
+    int64_t shared_cells;  /* the first cells of the next primitive, which are also in this one's assembly */
+    int words;             /* in the mask of a tile's cells */
     int64_t columns, rows; /* of the grid; 0 if there is none */
     double excitatory_share;
     bool exact_share;
@@ -127,8 +126,8 @@ static inline HebbClass hebb_network_class(const HebbNetwork *network, int64_t p
                                                              : hebb_layout_relation(&network->layout, p, q);
 }
 
-/* The population that has a primitive, a cell or a tile. `first` is the member that holds each one's first.
- */
+/* The population that has a primitive, a cell or a tile.
+ * `first` is the member that holds each one's first. */
 #define HEBB_POPULATION_OF(name, first)                                                                      \
     static inline const HebbPopulation *hebb_##name##_population(const HebbNetwork *network, int64_t id) {   \
         const HebbPopulation *population = network->populations + network->population_count - 1;             \

@@ -30,8 +30,8 @@ typedef struct HebbWiringRule {
      * nothing but the seed and the cell. NULL if the rule draws none. */
     void (*draw)(HebbDraw *draw, int64_t cell);
 
-    /* Optional, for a rule that must first draw something for the whole network: one block, given to free().
-     */
+    /* Optional, for a rule that must first draw something for the whole network:
+     * one block, given to free(). */
     void *(*begin)(const HebbNetwork *network, uint64_t seed);
 } HebbWiringRule;
 

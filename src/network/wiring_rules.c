@@ -113,8 +113,8 @@ static void draw_overlap(HebbDraw *draw, int64_t cell) {
     }
 }
 
-/* Pairwise: each possible connection exists independently, with a probability for each class. See pairwise.h.
- */
+/* Pairwise: each possible connection exists independently, with a probability for each class.
+ * See pairwise.h. */
 /* Below this, four planes no longer hold the probability to 1%. */
 #define LEAST_PROBABILITY 1e-9
 

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #define LEAST_GAIN 0.1 /* of the slowest rank's time */
-#define RESTING_WORK                                                                                         \
-    1e-3 /* of a primitive, against that of an awake tile, so that no cut falls at random                    \
-          */
+
+/* The work of a resting primitive, against that of an awake tile, so that no cut falls at random. */
+#define RESTING_WORK 1e-3
 
 static double work_of(const HebbEngine *engine, int64_t local_primitive) {
     const HebbDomain *domain = hebb_engine_domain(engine);

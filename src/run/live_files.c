@@ -177,9 +177,9 @@ HebbStatus hebb_live_end_record(HebbLive *live) {
     live->output = NULL;
     const bool has_checkpoint = live->job->checkpoint.is_given || hebb_learns(&live->setup->plan.synapses) ||
                                 hebb_team_max(&live->team, live->log.length) > 0;
+    /* If there is no room to settle, the checkpoint holds the last step still to be learned from. */
     if (has_checkpoint)
-        hebb_live_settle(
-            live); /* if there is no room to, the checkpoint holds that step still to be learned from */
+        hebb_live_settle(live);
     return close_output(output,
                         write_output(live, output,
                                      hebb_live_steps(live) > 0 ? hebb_live_steps(live) : live->job->steps,

@@ -60,7 +60,8 @@ static double synapse_bytes(const HebbSetup *setup) {
                                      setup->domain.team.threads);
 }
 
-double hebb_rank_bytes(const HebbSetup *setup, const HebbRecordSettings *record) {
+/* The peak on the busiest rank, with every cell active and before any learning. `record` may be NULL. */
+static double peak_bytes(const HebbSetup *setup, const HebbRecordSettings *record) {
     const HebbPlan *plan = &setup->plan;
     const HebbPartition *partition = &setup->domain.partition;
     const double on_every_rank = LISTED_COPIES * plan->network.layout.bytes +
@@ -76,9 +77,9 @@ double hebb_rank_bytes(const HebbSetup *setup, const HebbRecordSettings *record)
 
 HebbStatus hebb_check_memory(const HebbSetup *setup, const HebbRecordSettings *record, double *spare_bytes) {
     const HebbPlan *plan = &setup->plan;
-    const double needed = hebb_rank_bytes(setup, record), available = hebb_rank_memory(&setup->domain.team);
-    /* What stored synapses take is counted as they grow, and the room in which they are built is free again.
-     */
+    const double needed = peak_bytes(setup, record), available = hebb_rank_memory(&setup->domain.team);
+    /* What stored synapses take is counted as they grow,
+     * and the room in which they are built is free again. */
     *spare_bytes = USABLE_SHARE * available - needed + synapse_bytes(setup);
     if (needed <= available)
         return HEBB_OK;
@@ -174,7 +175,7 @@ static void describe(const HebbSetup *setup, const HebbRecordSettings *record, d
     const HebbNetwork *network = &plan->network;
     const HebbGraph graph = hebb_network_graph(network);
     const HebbPartitionQuality quality = hebb_partition_measure(partition, &graph);
-    const double rank_bytes = ceil(hebb_rank_bytes(setup, study_bytes > 0 ? NULL : record) + study_bytes);
+    const double rank_bytes = ceil(peak_bytes(setup, study_bytes > 0 ? NULL : record) + study_bytes);
     hebb_add_int(report, "primitives", network->primitives);
     hebb_add_int(report, "cells", network->total_cells);
     hebb_add_real(report, "synapses", round(network->generated_synapses + network->stored_synapses));

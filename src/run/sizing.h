@@ -6,9 +6,6 @@
 
 #define HEBB_LIBRARY_BYTES 2.6e7 /* MPI, HDF5 and their buffers, in one process */
 
-/* The peak on the busiest rank, with every cell active and before any learning. `recording` may be NULL. */
-double hebb_rank_bytes(const HebbSetup *setup, const HebbRecordSettings *record);
-
 /* What one more copy of a job takes. */
 double hebb_job_bytes(const HebbJob *job);
 

@@ -40,8 +40,8 @@ HebbStatus hebb_load_folder_job(const HebbFolder *folder, HebbSettings settings,
 
 typedef enum { HEBB_START_NEW, HEBB_START_RESUME, HEBB_START_FORCE } HebbStartMode;
 
-/* Claims the folder. Fails if it holds a run that `mode` does not allow for, or, on a resume, another job's.
- */
+/* Claims the folder. Fails if it holds a run that `mode` does not allow for, or, on a resume,
+ * another job's. */
 HebbStatus hebb_claim_for_job(HebbFolder *folder, const HebbJob *job, HebbJobKind kind, HebbStartMode mode,
                               bool *resumes);
 

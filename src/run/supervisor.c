@@ -94,8 +94,8 @@ HebbSupervisor hebb_supervisor_start(const HebbFolder *folder, const HebbJob *jo
     supervisor.next_display = now + (supervisor.on_terminal ? 0.5 : 2);
     if (folder->team.rank == 0)
         supervisor.deadline = fmin(supervisor.deadline, now + slurm_time_left());
-    /* The guess is for a busy network and a slow disk, and must not leave a short job with no time to work.
-     */
+    /* The guess is for a busy network and a slow disk, and must not leave a short job with
+     * no time to work. */
     supervisor.checkpoint_seconds = fmin(supervisor.checkpoint_seconds, (supervisor.deadline - now) / 4);
     return supervisor;
 }

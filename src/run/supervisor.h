@@ -25,8 +25,8 @@ typedef struct {
     bool on_terminal, bar_shown;
 } HebbSupervisor;
 
-/* Makes USR1, TERM and INT ask for a clean stop. Call it first of all, so that an early signal does not kill.
- */
+/* Makes USR1, TERM and INT ask for a clean stop.
+ * Call it first of all, so that an early signal does not kill. */
 void hebb_supervisor_signals(void);
 
 /* The seconds between checkpoints that a job asks for. */

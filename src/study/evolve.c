@@ -1,7 +1,7 @@
 /* The items of a search are its candidates, generation by generation; then the finalists, which are the last
  * generation's elite, scored again on more trials so that luck does not pick the winner; then the winner's
- * fresh trials. A candidate's row is its fitness and its genome, from which all that follows can be rebuilt.
- */
+ * fresh trials. A candidate's row is its fitness and its genome,
+ * from which all that follows can be rebuilt. */
 #include "study/evolve.h"
 
 #include <math.h>

@@ -21,9 +21,10 @@ typedef struct {
 
 /* With no trials.sweep, there is one point. Call hebb_sweep_free even after a failure. */
 HebbStatus hebb_sweep_read(const HebbJob *job, HebbSweep *sweep);
-HebbStatus hebb_sweep_read_list(const HebbJob *job, const HebbNode *list,
-                                HebbSweep *sweep); /* another list of axes */
 void hebb_sweep_free(HebbSweep *sweep);
+
+/* As hebb_sweep_read, for another list of axes. */
+HebbStatus hebb_sweep_read_list(const HebbJob *job, const HebbNode *list, HebbSweep *sweep);
 
 /* A new group, with a member for each key of the sweep. */
 HebbNode *hebb_sweep_point(const HebbSweep *sweep, int64_t point);
@@ -63,6 +64,6 @@ static inline int64_t hebb_elite_count(int64_t population) {
     return population / 10;
 }
 
-/* The squared correlation between two genomes, each gene taken as a share of its range. NaN if it has none.
- */
+/* The squared correlation between two genomes, each gene taken as a share of its range.
+ * NaN if it has none. */
 double hebb_genome_r_squared(const HebbGenes *genes, const double *a, const double *b);

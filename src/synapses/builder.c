@@ -151,8 +151,8 @@ static void seal(HebbSynapses *synapses, bool is_last) {
         hebb_staging_seal(&synapses->scratch[thread].staging, is_last);
 }
 
-/* Each cell of these local tiles draws. A round takes whole tiles, so that the groups from them are complete.
- */
+/* Each cell of these local tiles draws. A round takes whole tiles,
+ * so that the groups from them are complete. */
 static void draw_in_rounds(Drawer *drawers, int threads, const HebbProjector *projector, HebbRange tiles,
                            double synapses_per_tile, bool seals) {
     HebbBuilder *builder = drawers->builder;

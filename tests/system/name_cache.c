@@ -4,8 +4,7 @@
  * or not, for SECONDS. So a host with a mount of its own still reaches the file that it last saw under a
  * name, after another host has renamed or replaced it. As with NFS, opening a file that has no name left
  * fails as stale, and the kernel then looks the name up again. Contents and sizes are never cached. Locks
- * hold on one host only.
- */
+ * hold on one host only. */
 #define FUSE_USE_VERSION 35
 
 #include <dirent.h>

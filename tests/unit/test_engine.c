@@ -79,7 +79,7 @@ static void a_restart_leaves_no_trace(void) {
 static void random_draws_have_their_distributions(void) {
     enum { DRAWS = 40000 };
     HebbRandom random = hebb_random(1, HEBB_PURPOSE('t', 'e', 's', 't'), 0, 0);
-    double bits = 0, skips = 0, squares = 0, chosen = 0;
+    double bits = 0, skips = 0, chosen = 0;
     for (int i = 0; i < DRAWS; i++) {
         uint64_t mask[2];
         int64_t subset[3];
@@ -87,14 +87,12 @@ static void random_draws_have_their_distributions(void) {
         hebb_random_subset(&random, i % 2 ? 10 : 100000, 3, subset);
         bits += hebb_count_bits(mask, 2) / 100.0;
         skips += (double)hebb_random_skip(&random, hebb_log_failure(0.01));
-        squares += pow(hebb_random_normal(&random), 2);
         chosen += (double)(subset[0] + subset[1] + subset[2]) / 3 / (i % 2 ? 9 : 99999);
         if (subset[0] >= subset[1] || subset[1] >= subset[2])
             CU_FAIL("a subset is not in rising order");
     }
     CU_ASSERT_DOUBLE_EQUAL(bits / DRAWS, 0.4, 0.001);
     CU_ASSERT_DOUBLE_EQUAL(skips / DRAWS, 99, 2);
-    CU_ASSERT_DOUBLE_EQUAL(squares / DRAWS, 1, 0.03);
     CU_ASSERT_DOUBLE_EQUAL(chosen / DRAWS, 0.5, 0.004);
 }
 

@@ -171,8 +171,8 @@ static int start_of(uint64_t key, int sender) {
     return (int)HEBB_WINDOW_START(hebb_pools.senders[sender], key);
 }
 
-/* Two senders whose windows overlap read the same bytes, for different targets. Their rows must not show it.
- */
+/* Two senders whose windows overlap read the same bytes, for different targets.
+ * Their rows must not show it. */
 static void overlapping_windows_leave_no_trace(void) {
     double sum = 0, squares = 0, pairs = 0;
     int shared = 0;

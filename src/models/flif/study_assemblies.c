@@ -70,8 +70,8 @@ static HebbStatus prepare(HebbCondition *condition) {
     return status == HEBB_OK ? read_curve(condition, rules) : status;
 }
 
-/* The primitives that are followed one by one: those that may fire, or in a ring all, since they share cells.
- */
+/* The primitives that are followed one by one:
+ * those that may fire, or in a ring all, since they share cells. */
 typedef struct {
     const Rules *rules;
     const HebbCase *drawn;
@@ -214,8 +214,8 @@ static void run(const HebbTrial *trial, double *row) {
     hebb_case_free(&drawn);
 }
 
-/* With several alternatives, a trial is also extraneous if two of them persist, and has then run its course.
- */
+/* With several alternatives, a trial is also extraneous if two of them persist,
+ * and has then run its course. */
 static double is_cut_short(const HebbCondition *condition, const double *row) {
     const Rules *rules = condition->data;
     return rules->ends_early && row[OUTCOME] == HEBB_EXTRANEOUS &&

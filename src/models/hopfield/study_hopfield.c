@@ -11,8 +11,7 @@ static const char *const columns[] = {"overlap", "settled_step", "spikes", NULL}
 typedef struct {
     int64_t sweep;
     double overlap, patterns_per_cell;
-    bool is_closed; /* it has no input from outside, so a sweep that changes nothing is followed by no other
-                       kind */
+    bool is_closed; /* no input from outside, so after a sweep that changes nothing, nothing ever will */
 } Rules;
 
 static HebbStatus prepare(HebbCondition *condition) {

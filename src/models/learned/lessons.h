@@ -1,5 +1,5 @@
-/* Writes out `training.presentations` from what a job says is to be taught: its compounds, or its examples.
- */
+/* Writes out `training.presentations` from what a job says is to be taught:
+ * its compounds, or its examples. */
 #pragma once
 
 #include "config/node.h"

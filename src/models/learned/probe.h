@@ -1,5 +1,5 @@
-/* What this model's studies do to a network: put it to rest, stimulate some primitives, and count the spikes.
- */
+/* What this model's studies do to a network: put it to rest, stimulate some primitives,
+ * and count the spikes. */
 #pragma once
 
 #include "study/study.h"

@@ -1,5 +1,5 @@
-/* Cross-validation. A trial trains a new network on all but one fold of the examples, and has it label those.
- */
+/* Cross-validation. A trial trains a new network on all but one fold of the examples,
+ * and has it label those. */
 #include <math.h>
 
 #include "models/learned/examples.h"

@@ -64,8 +64,8 @@ static double number_at(const HebbNode *group, const char *path, double most) {
                : NAN;
 }
 
-/* A share becomes a span of cells here, so that it follows a sweep or a search over the size of a primitive.
- */
+/* A share becomes a span of cells here, so that it follows a sweep or a search over the
+ * size of a primitive. */
 static HebbStatus complete(HebbNode *given) {
     const char *size_path = "network.cells_per_primitive";
     HebbNode *stimuli = hebb_find(given, "stimuli");

@@ -24,8 +24,8 @@ static inline void hebb_strip_add(HebbStrip *strip, int64_t cell) {
 }
 
 typedef struct {
-    /* Adds to each of HEBB_STRIP counts the bits that it has in strips[rows[0]], strips[rows[1]] and so on.
-     */
+    /* Adds to each of HEBB_STRIP counts the bits that it has in strips[rows[0]],
+     * strips[rows[1]] and so on. */
     void (*count)(const HebbStrip *strips, const int64_t *rows, int64_t row_count, int32_t *counts);
 
     /* Sets each unions[i] to the union of the strips that items[starts[i]..starts[i + 1] - 1] name. */

@@ -1,5 +1,5 @@
 /* Gibson and Robinson's progressive recall equations, and the binomial estimates, as in Hirase (1996),
- * appendix B. docs/models/memory.md lists the repairs. */
+ * appendix B. docs/models/memory/README.md lists the repairs. */
 
 #include "models/memory/prediction.h"
 
@@ -32,9 +32,9 @@ HebbExpected hebb_theory_cue(const HebbTheory *theory) {
     return (HebbExpected){{correct, correct}, {spurious, spurious}};
 }
 
-/* A binomial needs whole cells. Under one spurious cell counts as none, which is what Gardner-Medwin's
- * threshold takes for granted. */
-double hebb_theory_active(const HebbTheory *theory, const HebbExpected *state) {
+/* The activity that the interneuron hears. A binomial needs whole cells. Under one spurious cell counts as
+ * none, which is what Gardner-Medwin's threshold takes for granted. */
+static double activity_heard(const HebbTheory *theory, const HebbExpected *state) {
     if (theory->equations == HEBB_GIBSON_ROBINSON)
         return state->correct[0] + state->spurious[0];
     return round(state->correct[0]) + (state->spurious[0] < 1 ? 0 : round(state->spurious[0]));
@@ -68,7 +68,7 @@ static HebbForecast forecast_binomial(const HebbTheory *theory, const HebbExpect
     const HebbMemory *memory = &theory->memory;
     const bool buckingham = theory->equations == HEBB_BUCKINGHAM;
     const int64_t correct = llround(state->correct[0]),
-                  spurious = (int64_t)hebb_theory_active(theory, state) - correct;
+                  spurious = (int64_t)activity_heard(theory, state) - correct;
     const HebbDistribution own = hebb_binomial(correct, hebb_memory_density(memory)),
                            stray = hebb_memory_noise(memory, spurious, buckingham);
     const HebbForecast forecast = {.signal = hebb_distribution_sum(&own, &stray),
@@ -126,7 +126,7 @@ HebbExpected hebb_predict(const HebbTheory *theory, const HebbThreshold *thresho
     HebbExpected state = hebb_theory_cue(theory);
     for (int64_t step = 0; step < steps; step++) {
         const HebbExpected before = state;
-        const double active = hebb_theory_active(theory, &state);
+        const double active = activity_heard(theory, &state);
         const int64_t whole =
             (int64_t)(hebb_threshold_base(threshold, &theory->memory, step + 1, active) / HEBB_ONE);
         HebbForecast forecast = hebb_forecast_create(theory, &state);

@@ -27,9 +27,6 @@ typedef struct {
 
 HebbExpected hebb_theory_cue(const HebbTheory *theory);
 
-/* The activity that the interneuron hears. */
-double hebb_theory_active(const HebbTheory *theory, const HebbExpected *state);
-
 static inline double hebb_theory_quality(const HebbTheory *theory, const HebbExpected *state) {
     return hebb_recall_quality(&theory->memory.recall, state->correct[0], state->spurious[0]);
 }

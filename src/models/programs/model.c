@@ -1,5 +1,5 @@
-/* The keys of the unclamped cell and of assembly programs, and the parts of a job that follow from a program.
- */
+/* The keys of the unclamped cell and of assembly programs,
+ * and the parts of a job that follow from a program. */
 
 #include "config/model.h"
 #include "models/programs/program.h"

@@ -1,6 +1,5 @@
 /* The expected number of webs in an asymmetric regular net. Nothing is built or drawn, so one trial is
- * enough.
- */
+ * enough. */
 #include <math.h>
 
 #include "models/webs/capacity.h"

@@ -249,8 +249,8 @@ static void completion_follows_the_equations(void) {
     free_matrix(matrix);
 }
 
-/* With no input and a threshold of 1, all cells reach it when the noise is -1 or less: on 30% of the jolts.
- */
+/* With no input and a threshold of 1, all cells reach it when the noise is -1 or less:
+ * on 30% of the jolts. */
 static void jolts_come_on_time_and_move_all_cells_together(void) {
     Matrix *matrix =
         draw_matrix("thresholds = { value = 1; }; reduction = 0;",
@@ -276,8 +276,8 @@ static void the_estimates_give_the_known_values(void) {
     CU_ASSERT_DOUBLE_EQUAL(expected[3], 9.7545e-3, 5e-8);
     hebb_webs_expected(100, 9, 20, expected);
     CU_ASSERT_DOUBLE_EQUAL(expected[2], 3.8278e-3, 5e-8);
-    /* Two cells with one source each point at each other, and no other points at them: 1 / 2e^2 in the limit.
-     */
+    /* Two cells with one source each point at each other, and no other points at them:
+     * 1 / 2e^2 in the limit. */
     hebb_webs_expected(100000000, 1, 2, expected);
     CU_ASSERT_DOUBLE_EQUAL(expected[0], 0.5 * exp(-2), 1e-6);
 
