@@ -159,7 +159,8 @@ CORRECTED = """
 steps = 12; cell = { model = "k-winners"; k = 1000; }; learning = { rule = "multiplicative"; beta = 0.1; };
 network = {
   populations = ( { name = "from"; cells = 20000; }, { name = "to"; cells = 20000; } );
-  projections = { from = "from"; to = "to"; rule = "pairwise"; probability = 0.2; weight = 1; learning = "multiplicative"; };
+  projections = { from = "from"; to = "to"; rule = "pairwise"; probability = 0.2; weight = 1;
+                  learning = "multiplicative"; };
 };
 stimuli = { primitives = "from"; probability = 0.05; steps = 12; };
 """
