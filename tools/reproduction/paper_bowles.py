@@ -327,8 +327,9 @@ def section(lab: Lab) -> str:
     return f"""
 R. Bowles, *Investigating the Storage Capacity of a Network with Cell Assemblies*, PhD thesis, Middlesex
 University, 2006. Most of its tables do not follow from its own description of the model, and nothing here is
-tuned to meet them. With other values, its compounds do ignite as claimed, but that is shown only for one
-compound at a time, with set weights and no noise: see [Capacity](capacity.md).
+tuned to meet them. With other values, its compounds do ignite as claimed. [Capacity](capacity.md) shows that
+for one compound at a time, with set weights and no noise; [Learning compounds](models/learned/README.md)
+shows how far it holds without those.
 
 Brackets hold 95% intervals. A published share counts as reproduced if it is within {MARGIN:.0%} of our
 interval. The thesis uses 10,000 trials for a figure; each job gives its own smaller count. The thesis leaves
