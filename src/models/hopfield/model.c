@@ -25,6 +25,18 @@ static const HebbKey keys[] = {
 };
 // clang-format on
 
+/* The `hopfield` cell takes its patterns from network.wiring, which populations lack. */
+static HebbStatus complete(HebbNode *given) {
+    const HebbNode *populations = hebb_find(given, "network.populations"), *holder = given;
+    for (int64_t i = 0; i < hebb_item_count(populations) && !hebb_is(holder, "cell.model", "hopfield"); i++)
+        holder = hebb_item(populations, i);
+    if (!populations || !hebb_is(holder, "cell.model", "hopfield"))
+        return HEBB_OK;
+    return hebb_fail_at(hebb_get(holder, "cell.model")->place,
+                        "the hopfield model needs the wiring rule \"outer-product\", so it cannot be a "
+                        "population's; use it in a job without network.populations");
+}
+
 HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_hopfield);
 HEBB_DECLARE_PER_ISA(HebbCellModel, hebb_cell_threshold);
 extern const HebbWiringRule hebb_wiring_outer_product, hebb_wiring_complete;
@@ -33,7 +45,7 @@ extern const HebbStudy hebb_study_hopfield, hebb_study_threshold;
 
 const HebbModel hebb_model_hopfield = {
     .name = "hopfield",
-    .keys = {"Hopfield nets", keys, HEBB_COUNT(keys), NULL},
+    .keys = {"Hopfield nets", keys, HEBB_COUNT(keys), complete},
     .cells = {HEBB_EACH_ISA(hebb_cell_hopfield), HEBB_EACH_ISA(hebb_cell_threshold)},
     .wiring_rules = {&hebb_wiring_outer_product, &hebb_wiring_complete},
     .pathways = {&hebb_pathway_hopfield, &hebb_pathway_complete},

@@ -2,7 +2,7 @@
 #include "config/model.h"
 #include "study/study.h"
 
-#define BINARY .when = "cell.model=binary"
+#define BINARY .when = "cell.model=binary", .without = "network.populations"
 #define SLOPE HEBB_RANGE(0, 2)
 #define OFFSET HEBB_RANGE(0, HEBB_MAX_WEIGHT)
 #define INTERNEURON .when = ".rule=interneuron"
@@ -50,7 +50,7 @@ static const HebbKey keys[] = {
 
 static HebbStatus complete(HebbNode *given) {
     const HebbNode *memory = hebb_find(given, "memory"), *theory = hebb_find(given, "theory");
-    if (!memory)
+    if (!memory || hebb_find(given, "network.populations"))
         return HEBB_OK;
     if (!hebb_find(given, "recall"))
         hebb_add_group(given, "recall")->place = memory->place;

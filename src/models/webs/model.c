@@ -36,7 +36,7 @@ static const HebbKey keys[] = {
     {"cell.jolt_after", HEBB_KEY_INT, "Jolts come only after this step.", "43", HEBB_RANGE(0, HEBB_MAX_STEPS), WEB},
     {"cell.jolt_every", HEBB_KEY_INT, "They come on the steps that are multiples of this.", "11", HEBB_RANGE(1, HEBB_MAX_STEPS), WEB},
 
-    {"webs", HEBB_KEY_GROUP, "Makes the trials a study of webs. They share one net unless `trials.networks` is given.", .when = "cell.model=binary web"},
+    {"webs", HEBB_KEY_GROUP, "Makes the trials a study of webs. They share one net unless `trials.networks` is given.", .when = "cell.model=binary web", .without = "network.populations"},
     {"webs.search", HEBB_KEY_CHOICE, "What a trial does. The last three need the `web` cell.", "\"greedy\"", .choices = "greedy exhaustive analytic chunking retrieval cycle"},
     {"webs.cap", HEBB_KEY_INT, "The largest web to look for. If left out: half of the cells but at most 50, or any size in an exhaustive search.", HEBB_RANGE(1, 1e6), .when = ".search=greedy exhaustive analytic"},
     {"webs.start", HEBB_KEY_CHOICE, "Random cells; every 2 x 2, 3 x 3 and 4 x 4 block of the grid in turn; or `cells`.", "\"random\"", .choices = "random blocks listed", .when = ".search=greedy chunking retrieval"},
@@ -69,7 +69,8 @@ static HebbStatus complete(HebbNode *given) {
     HebbNode *network = hebb_find(given, "network");
     if (hebb_find(given, "webs"))
         hebb_default_int(hebb_find(given, "trials"), "networks", 1);
-    if (!hebb_is(given, "cell.model", "web") || hebb_is(given, "network.wiring.rule", "loop"))
+    if (!hebb_is(given, "cell.model", "web") || hebb_is(given, "network.wiring.rule", "loop") ||
+        hebb_find(network, "populations"))
         return HEBB_OK;
     hebb_default_int(network, "excitatory_share", 1);
     for (size_t i = 0; i < HEBB_COUNT(classes); i++)
