@@ -10,6 +10,23 @@
 
 #define NO_RELATIONS "no primitives are related without compounds or a layout"
 
+void hebb_warn_at(HebbPlace place, const char *format, ...) {
+    HEBB_FORMAT_MESSAGE(message, format);
+    hebb_fail_at(place, "%s", message);
+    hebb_warn("%s", hebb_last_error());
+}
+
+HebbNode *hebb_keys_as_written(const HebbNode *given) {
+    HebbNode *written = hebb_node_new(HEBB_NODE_GROUP, given->place);
+    static const char *const paths[] = {"cell", "stimuli", "network.weights"};
+    for (size_t i = 0; i < HEBB_COUNT(paths); i++) {
+        const HebbNode *node = hebb_find(given, paths[i]);
+        if (node)
+            hebb_node_add(written, node->name, hebb_node_copy(node));
+    }
+    return written;
+}
+
 static bool has_default(const HebbNode *node, const char *path) {
     const HebbKey *key = hebb_key_find(path);
     HebbNode *fallback = NULL;
@@ -30,8 +47,7 @@ static void warn_of_node(const HebbNode *node, const char *path, const char *rea
     }
     if (node->kind == HEBB_NODE_GROUP || has_default(node, path))
         return;
-    hebb_fail_at(node->place, "%s has no effect, since %s; remove it", path, reason);
-    hebb_warn("%s", hebb_last_error());
+    hebb_warn_at(node->place, "%s has no effect, since %s; remove it", path, reason);
 }
 
 /* `names` are members of the group at `prefix`, separated by spaces. */
@@ -74,27 +90,38 @@ static void check_network(const HebbNode *network) {
 static void check_start(const HebbJob *job, const HebbNode *group, const char *prefix) {
     if (hebb_int_or(group, "start", 0) < job->steps)
         return;
-    hebb_fail_at(group->place,
+    hebb_warn_at(group->place,
                  "%s has no effect, since it starts after the last step, %" PRId64
                  "; start it earlier, or run for longer",
                  prefix, job->steps - 1);
-    hebb_warn("%s", hebb_last_error());
 }
 
-static void check_input(const HebbJob *job) {
+/* As it was written, and so without the defaults that a model gives it. */
+static void check_stimulus(const HebbNode *stimulus, const char *prefix) {
+    const bool has_current =
+        hebb_find(stimulus, "current") || hebb_find(stimulus, "ac") || hebb_find(stimulus, "noise");
+    if (hebb_find(stimulus, "spikes"))
+        warn_of(stimulus, prefix, "steps duration_ms probability redraw strength force",
+                "the spikes come from a file");
+    else
+        warn_of(stimulus, prefix, "population columns header first_id", "it has no file of `spikes`");
+    if (has_current || hebb_find(stimulus, "rate_hz"))
+        warn_of(stimulus, prefix, "probability", "the stimulus has a rate or a current");
+    if (has_current || hebb_find(stimulus, "weight"))
+        warn_of(stimulus, prefix, "strength", "the stimulus has a weight or a current");
+    if (hebb_find(stimulus, "share"))
+        warn_of(stimulus, prefix, "cells", "`share` chooses the cells");
+}
+
+static void check_input(const HebbJob *job, const HebbNode *written) {
     const HebbNode *stimuli = hebb_find(job->root, "stimuli"),
                    *presentations = hebb_find(job->root, "training.presentations"),
                    *periods = hebb_find(job->root, "learning.periods");
     for (int64_t i = 0; i < hebb_item_count(stimuli); i++) {
-        const HebbNode *stimulus = stimuli->children[i];
         char *prefix = hebb_format("stimuli[%" PRId64 "]", i);
-        if (hebb_find(stimulus, "spikes"))
-            warn_of(stimulus, prefix, "steps probability redraw strength", "the spikes come from a file");
-        else
-            warn_of(stimulus, prefix, "population columns header first_id", "it has no file of `spikes`");
-        if (hebb_find(stimulus, "rate_hz") || hebb_find(stimulus, "current"))
-            warn_of(stimulus, prefix, "probability", "the stimulus has a rate or a current");
-        check_start(job, stimulus, prefix);
+        if (i < hebb_item_count(written)) /* a model may add more */
+            check_stimulus(hebb_item(written, i), prefix);
+        check_start(job, stimuli->children[i], prefix);
         free(prefix);
     }
     check_start(job, hebb_find(job->root, "spontaneous"), "spontaneous");
@@ -108,6 +135,46 @@ static void check_input(const HebbJob *job) {
     }
 }
 
+/* If no population takes the job's cell, its model still decides which study the trials are, and whether a
+ * stimulus has a strength. */
+static void check_cell(const HebbJob *job, const HebbNode *written) {
+    const HebbNode *cell = hebb_find(written, "cell"), *stimuli = hebb_find(written, "stimuli");
+    bool is_taken = false, needs_model = job->kind != HEBB_RUN;
+    for (int p = 0; p < job->population_count; p++)
+        is_taken |= job->populations[p].cell == hebb_get(job->root, "cell");
+    for (int64_t i = 0; i < hebb_item_count(stimuli); i++)
+        needs_model |= hebb_find(hebb_item(stimuli, i), "strength") != NULL;
+    if (is_taken || !cell || cell->count == (needs_model && hebb_find(cell, "model")))
+        return;
+    hebb_warn_at(cell->place,
+                 "cell has no effect, since every population has its own; move its keys there, or remove it");
+}
+
+static void check_learning(const HebbJob *job) {
+    const HebbNode *learning = hebb_find(job->root, "learning"),
+                   *projections = hebb_find(job->root, "network.projections");
+    if (!learning || (!job->has_populations && hebb_item_count(hebb_get(learning, "classes")) > 0))
+        return;
+    bool any_changes = false, any_takes_rate = false;
+    for (int64_t i = 0; i < hebb_item_count(projections); i++) {
+        const HebbNode *projection = projections->children[i];
+        const bool learns = !hebb_is(projection, "learning", "none");
+        any_changes |= learns || hebb_find(projection, "normalise");
+        any_takes_rate |= learns && !hebb_find(projection, "learning.rule");
+    }
+    if (!any_changes) {
+        hebb_warn_at(learning->place,
+                     "learning has no effect, since %s and no projection has a learning rule; give one a "
+                     "rule, or remove it",
+                     job->has_populations ? "populations have no wiring" : "its classes are empty");
+        return;
+    }
+    if (!any_takes_rate)
+        warn_of(learning, "learning", "rate", "each projection that learns has a group of its own");
+    if (job->has_populations)
+        warn_of(learning, "learning", "classes", "populations have no wiring");
+}
+
 /* A study may change any key, and so give any other an effect. */
 static bool has_variations(const HebbNode *root) {
     const HebbNode *cases = hebb_find(root, "trials.cases");
@@ -117,13 +184,15 @@ static bool has_variations(const HebbNode *root) {
     return hebb_find(root, "trials.sweep") || hebb_find(root, "evolve");
 }
 
-void hebb_warn_of_idle_keys(const HebbJob *job, bool has_own_weights) {
+void hebb_warn_of_idle_keys(const HebbJob *job, const HebbNode *written) {
     if (has_variations(job->root))
         return;
     check_network(hebb_get(job->root, "network"));
-    if (has_own_weights)
+    if (hebb_find(written, "weights"))
         check_weights(hebb_get(job->root, "network"));
-    check_input(job);
+    check_cell(job, written);
+    check_input(job, hebb_find(written, "stimuli"));
+    check_learning(job);
     if (job->kind == HEBB_RUN)
         warn_of(hebb_get(job->root, "partition"), "partition", "share", "the job has no trials");
 }

@@ -3,6 +3,11 @@
 
 #include "config/job.h"
 
-/* A key that has its default gets no warning: a resolved job holds them all. Nor do network.weights unless
- * the user has written them, since a model may fill them in. */
-void hebb_warn_of_idle_keys(const HebbJob *job, bool has_own_weights);
+/* A new group with copies of those keys that models fill in. Call it before they do. */
+HebbNode *hebb_keys_as_written(const HebbNode *given);
+
+/* `written` is that group. A key that has its default gets no warning: a resolved job holds them all. */
+void hebb_warn_of_idle_keys(const HebbJob *job, const HebbNode *written);
+
+/* Warns with "file:line: message". */
+void hebb_warn_at(HebbPlace place, const char *format, ...) HEBB_PRINTF(2);

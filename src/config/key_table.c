@@ -101,6 +101,20 @@ static char *describe_choices(const char *choices) {
     return text.data;
 }
 
+/* A choice for which a group may stand, whose `rule` has more choices. */
+static char *describe_choice_or_group(const HebbKey *key) {
+    char *path = hebb_format("%s.rule", key->path);
+    const HebbKey *rule = hebb_key_table(&(int64_t){0});
+    while (strcmp(rule->path, path) != 0)
+        rule++;
+    char *choices = describe_choices(key->choices), *rules = describe_choices(rule->choices);
+    char *text = hebb_format("%s; or a group, { rule = RULE; }, where RULE is %s", choices, rules);
+    free(rules);
+    free(choices);
+    free(path);
+    return text;
+}
+
 char *hebb_key_describe(const HebbKey *key) {
     /* NULL for a number, whose range is told. */
     static const char *const phrases[] = {
@@ -115,7 +129,7 @@ char *hebb_key_describe(const HebbKey *key) {
         [HEBB_KEY_ANY] = "as described",
     };
     if (key->choices)
-        return describe_choices(key->choices);
+        return key->or_group ? describe_choice_or_group(key) : describe_choices(key->choices);
     if (phrases[key->type])
         return hebb_copy_string(phrases[key->type]);
     return hebb_format("a %snumber from %s to %s%s", key->type == HEBB_KEY_INT ? "whole " : "",

@@ -12,6 +12,7 @@
 #include "config/parse.h"
 #include "config/populations.h"
 #include "config/print.h"
+#include "config/swept_paths.h"
 #include "config/times.h"
 
 /* A job with `start_from` takes its network from that run's job, and its cell unless it has its own. */
@@ -106,7 +107,7 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, Origin origin, H
     for (int i = 0; i < settings.count; i++)
         hebb_faults_add(&faults, hebb_apply_setting(given, settings.items[i]));
     HebbStatus status = hebb_faults_finish(&faults);
-    const bool has_own_weights = hebb_find(given, "network.weights");
+    HebbNode *written = origin == WRITTEN ? hebb_keys_as_written(given) : NULL;
     if (status == HEBB_OK)
         status = inherit_network(given);
     if (status == HEBB_OK)
@@ -120,6 +121,8 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, Origin origin, H
     if (status == HEBB_OK)
         status = hebb_resolve(given, origin == EDITED, &job->root);
     if (status == HEBB_OK)
+        hebb_anchor_swept_paths(job->root);
+    if (status == HEBB_OK)
         status = hebb_populations_read(job);
     if (status == HEBB_OK)
         status = hebb_job_index_names(job);
@@ -132,8 +135,9 @@ static HebbStatus build(HebbNode *given, HebbSettings settings, Origin origin, H
         read_settings(job);
     else
         hebb_job_free(job);
-    if (status == HEBB_OK && origin == WRITTEN)
-        hebb_warn_of_idle_keys(job, has_own_weights);
+    if (status == HEBB_OK && written)
+        hebb_warn_of_idle_keys(job, written);
+    hebb_node_free(written);
     *result = status == HEBB_OK ? job : NULL;
     return status;
 }

@@ -1,8 +1,10 @@
 #include "engine/plan.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
+#include "config/idle_keys.h"
 #include "config/model.h"
 #include "network/read.h"
 #include "synapses/set_plan.h"
@@ -76,11 +78,6 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
             cell->place,
             "the %s model is for populations; describe the network with network.populations and projections",
             model->name);
-    if (model->graded && plan->job->has_populations)
-        return hebb_fail_at(cell->place,
-                            "the %s model is graded, so it cannot be a population's; use it in a job without "
-                            "network.populations",
-                            model->name);
     if (model->graded && hebb_network_is_generated(&plan->network))
         return hebb_fail_at(hebb_get(plan->job->root, "network.wiring")->place,
                             "the %s model needs stored wiring; choose another rule than \"pairwise\"",
@@ -97,6 +94,40 @@ static HebbStatus read_cells(HebbPlan *plan, const HebbPopulation *population, H
     return status;
 }
 
+/* The job's own cell counts even if no population takes it, since it chooses the study. */
+static HebbStatus check_population_cells(const HebbJob *job, HebbIsa isa) {
+    for (int p = 0; job->has_populations && p <= job->population_count; p++) {
+        const HebbNode *cell =
+            p < job->population_count ? job->populations[p].cell : hebb_get(job->root, "cell");
+        const HebbCellModel *model = find_model(hebb_get_string(cell, "model"), isa);
+        if (model->graded)
+            return hebb_fail_at(
+                cell->place,
+                "the %s model is graded, so it cannot be a population's; use it in a job without "
+                "network.populations",
+                model->name);
+    }
+    return HEBB_OK;
+}
+
+static void warn_of_bounds(const HebbJob *job, const HebbSet *set) {
+    if (!set->projection || !set->rule || set->is_imported)
+        return;
+    const HebbNode *learning = set->learning ? set->learning : hebb_find(job->root, "learning");
+    const HebbSpread weight = set->projection->weight;
+    const double smallest = fmin(fabs(weight.low), fabs(weight.high)),
+                 largest = fmax(fabs(weight.low), fabs(weight.high)),
+                 least = hebb_real_or(learning, "w_min", 0), most = hebb_real_or(learning, "w_max", INFINITY);
+    const bool is_above = largest > most;
+    if (is_above || smallest < least)
+        hebb_warn_at(set->projection->given->place,
+                     "this projection has weights of size %s, but the rule \"%s\" learns only %s %s; %s "
+                     "that, or change the weight",
+                     hebb_show_real(is_above ? largest : smallest).text, set->rule,
+                     is_above ? "up to w_max =" : "down to w_min =",
+                     hebb_show_real(is_above ? most : least).text, is_above ? "raise" : "lower");
+}
+
 static double default_strength(const HebbPlan *plan) {
     int p = 0;
     while (p + 1 < plan->network.population_count && plan->cells[p].model->advance)
@@ -108,6 +139,8 @@ HebbStatus hebb_plan_read(const HebbJob *job, HebbPlan *plan) {
     *plan = (HebbPlan){
         .job = job, .ignores_sums = true, .synapses = {.network = &plan->network, .floored = true}};
     HebbStatus status = hebb_isa_choose(&plan->synapses.isa);
+    if (status == HEBB_OK)
+        status = check_population_cells(job, plan->synapses.isa);
     if (status == HEBB_OK)
         status = hebb_network_read(job, &plan->network);
     if (status != HEBB_OK)
@@ -121,6 +154,8 @@ HebbStatus hebb_plan_read(const HebbJob *job, HebbPlan *plan) {
         hebb_faults_add(&faults, hebb_set_plans_read(&plan->synapses));
     hebb_faults_add(&faults, hebb_schedule_read(&plan->synapses, default_strength(plan), &plan->schedule));
     hebb_faults_add(&faults, hebb_lesions_read(&plan->network, &plan->lesions));
+    for (int set = 0; faults.count == 0 && set < plan->network.set_count; set++)
+        warn_of_bounds(job, &plan->network.sets[set]);
     return hebb_faults_finish(&faults);
 }
 

@@ -56,13 +56,28 @@ static void read_current(const HebbNode *given, double step_ms, HebbStimulus *st
     stimulus->noise.steps = hebb_int_or(given, "noise.every_steps", 1);
 }
 
+/* For a stimulus that has a rate or a current. */
+static HebbStatus check_drive(const HebbNode *given, const HebbStimulus *stimulus) {
+    if (!stimulus->redraw)
+        return hebb_fail_at(
+            hebb_get(given, "redraw")->place,
+            "redraw = false keeps the cells that a probability has picked, so it cannot go with %s; "
+            "remove it, and choose the cells with ids",
+            stimulus->kind == HEBB_CURRENT ? "a current" : "rate_hz");
+    if (stimulus->kind != HEBB_PULSE && stimulus->strength == HEBB_FORCING)
+        return hebb_fail_at(hebb_get(given, "force")->place,
+                            "force = true makes a cell fire, so it cannot go with a %s; keep one",
+                            stimulus->kind == HEBB_CURRENT ? "current" : "weight");
+    return HEBB_OK;
+}
+
 /* Reads `rate_hz`, `weight` and `current`. */
 static HebbStatus read_drive(const HebbSynapsePlan *plan, const HebbNode *given, HebbStimulus *stimulus) {
     const HebbNode *rate = hebb_find(given, "rate_hz"), *weight = hebb_find(given, "weight"),
                    *current = hebb_find(given, "current");
     if (rate && current)
         return hebb_fail_at(given->place,
-                            "this stimulus has both rate_hz and a current; make it two stimuli");
+                            "this stimulus has both rate_hz and a current, ac or noise; make it two stimuli");
     if (weight && !rate)
         return hebb_fail_at(weight->place, "a stimulus's weight is that of its Poisson spikes; add rate_hz");
     if (!rate && !current)
@@ -80,7 +95,9 @@ static HebbStatus read_drive(const HebbSynapsePlan *plan, const HebbNode *given,
         read_current(given, plan->network->job->step_ms, stimulus);
     if (weight)
         stimulus->poisson = hebb_poisson_create(mean);
-    return check_real(plan, given, stimulus->cells, stimulus->kind != HEBB_PULSE);
+    const HebbStatus status = check_drive(given, stimulus);
+    return status == HEBB_OK ? check_real(plan, given, stimulus->cells, stimulus->kind != HEBB_PULSE)
+                             : status;
 }
 
 static HebbStatus read_spike_file(const HebbNetwork *network, const HebbNode *given, HebbSpikeFile *file) {
