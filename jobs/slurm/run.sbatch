@@ -5,7 +5,7 @@
 #
 # Each task is a rank, and each of its CPUs a thread; `hebbsim check JOB.cfg --ranks N` suggests the options.
 #   HEBBSIM           the program, if it is not on the PATH
-#   HEBBSIM_COMMAND   run, trials or evolve; by default, whichever the job is written for
+#   HEBBSIM_COMMAND   run, sweep, trials or evolve; by default, whichever the job is written for
 #   HEBBSIM_LAUNCHER  what starts the ranks; by default srun if it has the plug-in for the program's MPI, or else mpirun
 #
 #SBATCH --job-name=hebbsim

@@ -12,18 +12,12 @@
 
 typedef HebbStatus (*Work)(const HebbJob *job, HebbFolder *folder, HebbStartMode mode);
 
-static HebbStatus sweep(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) {
-    char *table;
-    const HebbStatus status = hebb_sweep_runs(job, &folder->team, folder->path, mode, &table);
-    free(table);
-    return status;
-}
-
 static Work find_work(const char *command) {
     static const struct {
         const char *command;
         Work work;
-    } works[] = {{"run", hebb_run}, {"trials", hebb_trials}, {"evolve", hebb_evolve}, {"sweep", sweep}};
+    } works[] = {
+        {"run", hebb_run}, {"trials", hebb_trials}, {"evolve", hebb_evolve}, {"sweep", hebb_sweep_runs}};
     for (size_t i = 0; command && i < HEBB_COUNT(works); i++)
         if (strcmp(works[i].command, command) == 0)
             return works[i].work;

@@ -1,11 +1,14 @@
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/files.h"
 #include "cli/command.h"
 #include "config/print.h"
+#include "run/report.h"
 #include "run/sizing.h"
 #include "study/evolve.h"
+#include "study/runs.h"
 #include "study/trials.h"
 
 static HebbShown bytes_of(const HebbNode *report, const char *key) {
@@ -70,6 +73,9 @@ static void print_sizes(const char *path, const HebbNode *report) {
     print_faults(hebb_get(report, "false_compounds"), "false");
     if (hebb_find(report, "trials"))
         printf("trials     %s in all\n", count_of(report, "trials").text);
+    if (hebb_find(report, "points"))
+        printf("sweep      %s points; these sizes are for the job without their values\n",
+               count_of(report, "points").text);
     printf("partition  %s on %s ranks: balance %.3f, cut share %.3g%%\n",
            hebb_get_string(report, "partition"), count_of(report, "ranks").text,
            hebb_get_real(report, "balance"), 100 * hebb_get_real(report, "cut_share"));
@@ -81,22 +87,57 @@ static void print_sizes(const char *path, const HebbNode *report) {
            bytes_of(report, "traffic_bytes_per_step").text);
     printf("output     up to %s; a checkpoint takes up to %s\n", bytes_of(report, "output_bytes").text,
            bytes_of(report, "checkpoint_bytes").text);
-    printf("submit     sbatch %s jobs/slurm/run.sbatch \"%s\" DIR\n", hebb_get_string(report, "sbatch"),
-           path);
+}
+
+/* After a space, and in quotes that the shell takes off. */
+static void print_argument(const char *text) {
+    fputs(" \"", stdout);
+    for (; *text; text++)
+        printf("%s%c", strchr("\"$`\\", *text) ? "\\" : "", *text);
+    putchar('"');
+}
+
+/* `resumed` is NULL for a job file. The script asks the job for its command, which need not be the one that
+ * made the folder: a job with trials may have been given to `run`. */
+static void print_submission(const HebbOptions *options, const HebbJob *job, const HebbFolder *resumed,
+                             const HebbNode *report) {
+    fputs("submit     ", stdout);
+    if (resumed) {
+        const char *command =
+            hebb_folder_holds_sweep(resumed) ? "sweep" : hebb_job_kind_name(hebb_report_kind(resumed, job));
+        if (strcmp(command, hebb_command_for(job)) != 0)
+            printf("HEBBSIM_COMMAND=%s ", command);
+    }
+    printf("sbatch %s jobs/slurm/run.sbatch", hebb_get_string(report, "sbatch"));
+    print_argument(resumed ? resumed->files[HEBB_FILE_JOB] : options->operands[0]);
+    if (resumed)
+        print_argument(resumed->path);
+    else
+        fputs(" DIR", stdout);
+    for (int i = 0; i < options->settings.count; i++) {
+        fputs(" --set", stdout);
+        print_argument(options->settings.items[i]);
+    }
+    putchar('\n');
 }
 
 static HebbStatus check(const HebbOptions *options) {
     const char *path = options->operands[0];
     HebbFolder folder = hebb_folder_at(&options->team, path);
-    const bool is_run = hebb_is_folder(path) && hebb_folder_holds_run(&folder);
+    const bool is_sweep = hebb_folder_holds_sweep(&folder),
+               is_run = !is_sweep && hebb_is_folder(path) && hebb_folder_holds_run(&folder);
+    int64_t points = 0;
     HebbJob *job;
     HebbStudySize study = {0};
     HebbNode *report = hebb_node_new(HEBB_NODE_GROUP, (HebbPlace){0});
     HebbStatus status = is_run ? hebb_load_folder_job(&folder, options->settings, &job)
-                               : hebb_job_load(&options->team, path, options->settings, &job);
+                               : hebb_job_load(&options->team, is_sweep ? folder.files[HEBB_FILE_JOB] : path,
+                                               options->settings, &job);
     /* A fault of the job itself is named before any that a study finds in a case. */
     HebbStatus of_study = HEBB_OK;
-    if (status == HEBB_OK && job->kind == HEBB_EVOLVE)
+    if (status == HEBB_OK && (is_sweep || strcmp(hebb_command_for(job), "sweep") == 0))
+        of_study = hebb_sweep_check(job, &points);
+    else if (status == HEBB_OK && job->kind == HEBB_EVOLVE)
         of_study = hebb_evolve_check(job, &study);
     else if (status == HEBB_OK && job->kind == HEBB_TRIALS)
         of_study = hebb_trials_check(job, &study);
@@ -107,10 +148,14 @@ static HebbStatus check(const HebbOptions *options) {
         status = hebb_fail(of_study, "%s", message);
     if (study.trials > 0)
         hebb_add_real(report, "trials", study.trials);
-    if (status == HEBB_OK && options->json)
+    if (points > 0)
+        hebb_add_int(report, "points", points);
+    if (status == HEBB_OK && options->json) {
         hebb_print_result(hebb_print_json(report));
-    else if (status == HEBB_OK)
+    } else if (status == HEBB_OK) {
         print_sizes(path, report);
+        print_submission(options, job, is_run || is_sweep ? &folder : NULL, report);
+    }
     free(message);
     hebb_node_free(report);
     hebb_job_free(job);

@@ -142,6 +142,10 @@ void hebb_options_free(HebbOptions *options) {
     free((void *)options->settings.items);
 }
 
+const char *hebb_command_for(const HebbJob *job) {
+    return job->kind == HEBB_RUN && hebb_find(job->root, "sweep") ? "sweep" : hebb_job_kind_name(job->kind);
+}
+
 void hebb_print_result(char *text) {
     if (text && *text)
         printf("%s%s", text, text[strlen(text) - 1] == '\n' ? "" : "\n");

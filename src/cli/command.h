@@ -45,5 +45,8 @@ HebbStatus hebb_options_parse(const HebbCommand *command, int count, char **argu
 void hebb_options_free(HebbOptions *options);
 void hebb_options_print_help(const HebbCommand *command);
 
+/* The name of the command that a job is written for. */
+const char *hebb_command_for(const HebbJob *job);
+
 /* Prints the text, ends its last line, and frees it. */
 void hebb_print_result(char *text);

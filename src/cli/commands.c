@@ -15,14 +15,25 @@
 
 typedef HebbStatus (*FolderWork)(const HebbJob *job, HebbFolder *folder, HebbStartMode mode);
 
+/* For one process. A sweep's report is a table, so it is CSV unless it is JSON. */
+static HebbStatus print_report(const char *path, bool json, bool csv) {
+    const HebbTeam alone = hebb_team_alone(1);
+    HebbFolder folder = hebb_folder_at(&alone, path);
+    char *text = NULL;
+    const HebbStatus status = hebb_folder_holds_sweep(&folder) ? hebb_sweep_report(path, json, &text)
+                              : csv                            ? hebb_report_csv(path, &text)
+                                                               : hebb_report(path, json, &text);
+    hebb_print_result(text);
+    hebb_folder_close(&folder);
+    return status;
+}
+
 /* Prints the folder's report on rank 0 if `status` is HEBB_OK. */
 static HebbStatus report_outcome(const HebbFolder *folder, HebbStatus status) {
     if (status != HEBB_OK)
         return status;
-    char *text = NULL;
     if (folder->team.rank == 0)
-        status = hebb_report(folder->path, false, &text);
-    hebb_print_result(text);
+        status = print_report(folder->path, false, false);
     return hebb_team_agree(&folder->team, status);
 }
 
@@ -47,14 +58,7 @@ static HebbStatus trials(const HebbOptions *options) {
 }
 
 static HebbStatus sweep(const HebbOptions *options) {
-    HebbJob *job;
-    char *table = NULL;
-    HebbStatus status = hebb_job_load(&options->team, options->operands[0], options->settings, &job);
-    if (status == HEBB_OK)
-        status = hebb_sweep_runs(job, &options->team, options->output, options->mode, &table);
-    hebb_print_result(table);
-    hebb_job_free(job);
-    return status;
+    return work_on_job(options, hebb_sweep_runs);
 }
 
 static HebbStatus evolve(const HebbOptions *options) {
@@ -64,11 +68,14 @@ static HebbStatus evolve(const HebbOptions *options) {
 static HebbStatus resume(const HebbOptions *options) {
     HebbFolder folder = hebb_folder_at(&options->team, options->operands[0]);
     HebbJob *job;
-    HebbStatus status = hebb_load_folder_job(&folder, options->settings, &job);
+    const bool is_sweep = hebb_folder_holds_sweep(&folder);
+    HebbStatus status =
+        is_sweep ? hebb_job_load(&folder.team, folder.files[HEBB_FILE_JOB], options->settings, &job)
+                 : hebb_load_folder_job(&folder, options->settings, &job);
     if (status == HEBB_OK) {
         static const FolderWork works[HEBB_JOB_KINDS] = {hebb_run, hebb_trials, hebb_evolve};
-        status =
-            report_outcome(&folder, works[hebb_report_kind(&folder, job)](job, &folder, HEBB_START_RESUME));
+        const FolderWork work = is_sweep ? hebb_sweep_runs : works[hebb_report_kind(&folder, job)];
+        status = report_outcome(&folder, work(job, &folder, HEBB_START_RESUME));
     }
     hebb_job_free(job);
     hebb_folder_close(&folder);
@@ -116,11 +123,7 @@ static HebbStatus replay(const HebbOptions *options) {
 }
 
 static HebbStatus report(const HebbOptions *options) {
-    char *text;
-    const HebbStatus status = options->csv ? hebb_report_csv(options->operands[0], &text)
-                                           : hebb_report(options->operands[0], options->json, &text);
-    hebb_print_result(text);
-    return status;
+    return print_report(options->operands[0], options->json, options->csv);
 }
 
 static HebbStatus export_network(const HebbOptions *options) {
@@ -140,7 +143,7 @@ static HebbStatus kind(const HebbOptions *options) {
     HebbJob *job;
     const HebbStatus status = hebb_job_load(&options->team, options->operands[0], options->settings, &job);
     if (status == HEBB_OK)
-        puts(hebb_job_kind_name(job->kind));
+        puts(hebb_command_for(job));
     hebb_job_free(job);
     return status;
 }

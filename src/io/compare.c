@@ -312,10 +312,12 @@ HebbStatus hebb_compared_open(const char *path, HebbCompared *compared) {
     const HebbH5 *file = &compared->file;
     const char *results = hebb_h5_is_hdf5(path) ? path : folder.files[HEBB_FILE_RESULTS];
     *compared = (HebbCompared){0};
-    const HebbStatus status =
-        hebb_exists(results)
-            ? hebb_results_read(results, &compared->file, &compared->kind)
-            : hebb_fail(HEBB_BAD_INPUT, "%s: found no results here; give the folder that followed -o", path);
+    HebbStatus status = hebb_folder_refuse_sweep(&folder);
+    if (status == HEBB_OK)
+        status = hebb_exists(results)
+                     ? hebb_results_read(results, &compared->file, &compared->kind)
+                     : hebb_fail(HEBB_BAD_INPUT,
+                                 "%s: found no results here; give the folder that followed -o", path);
     hebb_folder_close(&folder);
     if (status != HEBB_OK)
         return status;

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
+#include <inttypes.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -35,6 +36,18 @@ HebbFolder hebb_folder_at(const HebbTeam *team, const char *path) {
         folder.path[end - 1] = '\0';
     for (int i = 0; i < HEBB_FILE_COUNT; i++)
         folder.files[i] = hebb_format("%s/%s", folder.path, names[i]);
+    return folder;
+}
+
+HebbFolder hebb_folder_of_point(const HebbFolder *sweep, int64_t point) {
+    char *path = hebb_format("%s/%" PRId64, sweep->path, point);
+    HebbFolder folder = hebb_folder_at(&sweep->team, path);
+    free(path);
+    folder.is_point = true;
+    for (HebbFile file = HEBB_FILE_STOPPED; file <= HEBB_FILE_STOP; file++) {
+        free(folder.files[file]);
+        folder.files[file] = hebb_copy_string(sweep->files[file]);
+    }
     return folder;
 }
 
@@ -133,6 +146,23 @@ bool hebb_folder_holds_run(const HebbFolder *folder) {
     return holds;
 }
 
+bool hebb_folder_holds_sweep(const HebbFolder *folder) {
+    char *table = hebb_format("%s/" HEBB_SWEEP_TABLE, folder->path);
+    bool holds = folder->team.rank == 0 && hebb_exists(table) && hebb_exists(folder->files[HEBB_FILE_JOB]) &&
+                 !hebb_exists(folder->files[HEBB_FILE_RESULTS]) &&
+                 !hebb_exists(folder->files[HEBB_FILE_CHECKPOINT]);
+    free(table);
+    hebb_team_broadcast(&folder->team, &holds, sizeof holds);
+    return holds;
+}
+
+HebbStatus hebb_folder_refuse_sweep(const HebbFolder *folder) {
+    if (!hebb_folder_holds_sweep(folder))
+        return HEBB_OK;
+    return hebb_fail(HEBB_BAD_INPUT, "%s: this folder holds a sweep; give one of its points, such as %s/0",
+                     folder->path, folder->path);
+}
+
 HebbStatus hebb_folder_clear(const HebbFolder *folder) {
     HebbStatus status = HEBB_OK;
     /* Checkpoints go before the results that they rest on. The job is replaced, never removed. */
@@ -155,7 +185,7 @@ HebbStatus hebb_folder_move(const HebbFolder *folder, HebbFile from, HebbFile to
 }
 
 void hebb_folder_remove(const HebbFolder *folder, HebbFile file) {
-    if (folder->team.rank == 0)
+    if (folder->team.rank == 0 && !(folder->is_point && file == HEBB_FILE_STOP))
         unlink(folder->files[file]);
     hebb_team_agree(&folder->team, HEBB_OK);
 }

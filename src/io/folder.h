@@ -22,11 +22,18 @@ typedef struct {
     char *files[HEBB_FILE_COUNT];
     HebbTeam team;
     int lock; /* -1 unless the folder was claimed */
-    bool is_new;
+    bool is_new, is_point;
 } HebbFolder;
 
 /* For reading. Touches nothing. */
 HebbFolder hebb_folder_at(const HebbTeam *team, const char *path);
+
+/* A sweep's folder has the job, this table of the reports, and for each point a run's folder. */
+#define HEBB_SWEEP_TABLE "sweep.csv"
+
+/* The folder of a sweep's point. Its `stop` and `stopped` are the sweep's, and it leaves `stop` for the sweep
+ * to remove. */
+HebbFolder hebb_folder_of_point(const HebbFolder *sweep, int64_t point);
 
 /* Makes the folder if need be, checks that the ranks share it, locks it, and sweeps up what a kill has left.
  * The lock ends with the process, however that ends. Collective. */
@@ -38,6 +45,8 @@ void hebb_folder_close(HebbFolder *folder);
 /* All of these are collective, and act through rank 0. */
 bool hebb_folder_has(const HebbFolder *folder, HebbFile file);
 bool hebb_folder_holds_run(const HebbFolder *folder);
+bool hebb_folder_holds_sweep(const HebbFolder *folder);
+HebbStatus hebb_folder_refuse_sweep(const HebbFolder *folder); /* where a run or a study is wanted */
 HebbStatus hebb_folder_clear(const HebbFolder *folder); /* removes just a run's files, but for its job */
 HebbStatus hebb_folder_write(const HebbFolder *folder, HebbFile file, const char *text);
 HebbStatus hebb_folder_move(const HebbFolder *folder, HebbFile from, HebbFile to);

@@ -5,6 +5,7 @@
 
 #include "base/files.h"
 #include "base/machine.h"
+#include "config/idle_keys.h"
 #include "io/input_files.h"
 #include "io/recorder.h"
 #include "run/balance.h"
@@ -269,6 +270,9 @@ HebbStatus hebb_run(const HebbJob *job, HebbFolder *folder, HebbStartMode mode) 
     const bool has_checkpoint = mode == HEBB_START_RESUME && (hebb_folder_has(folder, HEBB_FILE_CHECKPOINT) ||
                                                               hebb_folder_has(folder, HEBB_FILE_PREVIOUS));
     bool resumes = false;
+    if (hebb_find(job->root, "sweep"))
+        hebb_warn_at(hebb_get(job->root, "sweep")->place,
+                     "sweep has no effect on one run; for a run at each point, use \"hebbsim sweep\"");
     HebbStatus status = hebb_setup_create(&run.setup, job, &folder->team, has_checkpoint ? folder : NULL);
     if (status == HEBB_OK)
         status = hebb_record_settings_read(&run.setup.plan, &run.record);

@@ -156,6 +156,8 @@ static HebbStatus take_job(void *context, const char *path, HebbCheckpointHeader
 
 HebbStatus hebb_load_folder_job(const HebbFolder *folder, HebbSettings settings, HebbJob **job) {
     *job = NULL;
+    if (hebb_folder_refuse_sweep(folder) != HEBB_OK)
+        return HEBB_BAD_INPUT;
     if (hebb_folder_has(folder, HEBB_FILE_JOB))
         return hebb_job_load(&folder->team, folder->files[HEBB_FILE_JOB], settings, job);
     bool found;

@@ -100,6 +100,10 @@ static HebbStatus check_networks(const HebbJob *job) {
 HebbStatus hebb_condition_create(HebbCondition *condition, const HebbJob *job, const HebbNode *values,
                                  int64_t case_index, const HebbRunner *runner) {
     *condition = (HebbCondition){0};
+    if (hebb_find(job->root, "sweep"))
+        return hebb_fail_at(hebb_get(job->root, "sweep")->place,
+                            "a sweep at the top of the job is for \"hebbsim sweep\", which makes plain runs; "
+                            "remove it, or to sweep trials make it trials.sweep");
     HebbNode *edited;
     HebbStatus status = hebb_job_with_values(job, values, case_index, &edited);
     if (status == HEBB_OK)

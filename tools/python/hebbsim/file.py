@@ -54,6 +54,10 @@ def _check_format(file: h5py.File, path: Path) -> None:
 def open_file(given: Path) -> h5py.File:
     path = given / "results.h5" if os.path.isdir(given) else given
     with reading(path):
+        if not path.exists() and (given / "sweep.csv").exists() and (given / "0").is_dir():
+            raise ResultsError(
+                f"{given}: this folder holds a sweep; give one of its points, such as {given / '0'}"
+            )
         if not path.exists() and (given / "resolved.cfg").exists():
             raise ResultsError(f'{given}: the run has no results yet; wait for it, or use "hebbsim resume"')
         if not path.exists():
