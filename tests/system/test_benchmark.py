@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import pytest
 from benchmark_tool import benchmark
-from launch import ROOT
+from launch import QUIET_MPI, ROOT
 
 sys.path.insert(0, str(ROOT / "tools"))
-from bench import page, peers, projection, reading, rivals, scaling, tables
+from bench import cores, page, peers, placement, projection, reading, rivals, tables
 from bench.figures import Figures, spread
-from bench.harness import Bench
+from bench.harness import Bench, capture
 from bench.limits import Beside, Limit
 from bench.model import Compute, Fabric, Split, communication_seconds, efficiency, step_seconds
+from bench.networks import NETWORKS
 from bench.workloads import Turn, chain_run
 
 COMPUTE = Compute(synapses=[100, 300], seconds=[2, 4])
@@ -72,11 +73,25 @@ def test_every_input_of_the_reading_part_is_valid(tmp_path):
     assert "not measured" not in tables.reading(bench.figures)
 
 
-def test_each_half_that_runs_apart_has_half_the_work(tmp_path):
-    bench = Bench(tmp_path, turns=1)
-    half, whole = scaling.halves_apart(bench, 203, "steps=30")(), chain_run(bench, 203, "steps=30")()
-    assert half.cell_steps / whole.cell_steps == pytest.approx(1 / 2, rel=0.01)
-    assert half.firing_rate == pytest.approx(whole.firing_rate, rel=0.01)
+@pytest.mark.parametrize("name", ["learning", "sparse-200k", "vogels", "calculus"])
+def test_two_halves_do_the_work_of_the_whole(tmp_path, name):
+    bench, network = Bench(tmp_path, turns=1, shrink=20), NETWORKS[name]
+    whole, half = (bench.run(network.job, *network.settings(bench, n), "steps=150") for n in (1, 2))
+    assert cores.work_of_halves(half, whole) == pytest.approx(1, abs=0.05)
+
+
+def test_halves_with_the_same_probability_are_refused():
+    whole = {"cells": 100, "spikes": 10, "counters": [{"events": 600}, {"events": 400}]}
+    with pytest.raises(SystemExit, match="they have 50% of its events"):
+        cores.work_of_halves({"cells": 50, "spikes": 5, "counters": [{"events": 250}]}, whole)
+
+
+def test_each_rank_is_bound_to_its_own_core(monkeypatch):
+    for name, value in QUIET_MPI.items():
+        monkeypatch.setenv(name, value)
+    script = "echo $OMPI_COMM_WORLD_RANK $(grep Cpus_allowed_list /proc/self/status)"
+    lines = sorted(capture(*placement.two_ranks(), "sh", "-c", script).splitlines())
+    assert [int(line.split()[-1]) for line in lines] == list(placement.two_cores())
 
 
 def test_a_peer_with_fewer_synapses_is_refused():

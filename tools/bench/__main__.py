@@ -8,6 +8,7 @@ import re
 import shutil
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import bench as package
@@ -16,6 +17,7 @@ from bench import (
     calculus,
     checkpoint,
     cluster,
+    cores,
     limits,
     memory,
     page,
@@ -30,8 +32,17 @@ from bench import (
 from bench.figures import Figures
 from bench.harness import ROOT, Bench
 from bench.model import Fabric
+from bench.networks import NETWORKS
 
-PARTS: dict[str, Callable[[Bench], None]] = {
+Part = Callable[[Bench], None]
+
+
+def described(part: Part, text: str) -> Part:
+    part.__doc__ = text
+    return part
+
+
+PARTS: dict[str, Part] = {
     "peers/generated": peers.generated,
     "peers/stored": peers.stored,
     "peers/learning": peers.learning,
@@ -45,7 +56,10 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "kernel": peers.kernel,
     "random/stored": sparse.stored,
     "random/generated": sparse.generated,
-    "random/cores": sparse.cores,
+    **{
+        f"cores/{name}": described(partial(cores.measure, name), f"{NETWORKS[name].title}: on two cores.")
+        for name in cores.STEPS
+    },
     "recall": limits.recall,
     "sparse": limits.sparse,
     "size": scaling.size,
@@ -77,7 +91,7 @@ def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="tools/benchmark",
         description=package.__doc__,
-        epilog="parts:\n" + "\n".join(f"  {name:17}{part.__doc__}" for name, part in PARTS.items()),
+        epilog="parts:\n" + "\n".join(f"  {name:20}{part.__doc__}" for name, part in PARTS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
@@ -124,7 +138,11 @@ def measure(options: argparse.Namespace, figures: Figures, path: Path) -> None:
         for name in options.parts:
             print(f"{name}: {PARTS[name].__doc__}", flush=True)
             start, figures.parts[name] = time.monotonic(), {}
-            PARTS[name](Bench(folder, options.turns, options.shrink, name, figures))
+            bench = Bench(folder, options.turns, options.shrink, name, figures)
+            try:
+                PARTS[name](bench)
+            finally:
+                shutil.rmtree(bench.scratch())
             print(f"  ({time.monotonic() - start:.0f} s)", flush=True)
             figures.facts["Machine"] = describe_machine()
             figures.save(path)

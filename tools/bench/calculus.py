@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from bench.harness import Bench, one_core
+from bench.harness import Bench
+from bench.placement import one_core
 
 ROUNDS, BETA = 50, 0.1
 SPEED = "SciPy: hebbsim's speed over its"

@@ -1,16 +1,18 @@
 """Launches hebbsim and its rivals, lets them take turns, and notes the figures."""
 
-import contextlib
 import json
 import os
 import subprocess
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+import h5py
+
 from bench.figures import Figures, ratios, spread
+from bench.placement import unbound_ranks
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
@@ -47,23 +49,8 @@ def check(job: str, *settings: str, ranks: int = 1) -> Report:
     return ask("check", ROOT / "jobs" / job, "--ranks", ranks, *options_for(settings))
 
 
-def launcher(ranks: int) -> list[str]:
-    return ["mpirun", "--oversubscribe", "--bind-to", "none", "-np", str(ranks)] if ranks > 1 else []
-
-
 def stepping_seconds(report: Report) -> float:
     return float(sum(report["seconds"][part] for part in ("update", "exchange", "waiting", "writing")))
-
-
-@contextlib.contextmanager
-def one_core() -> Iterator[None]:
-    """All that is launched within runs on the same core."""
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {max(cores)})
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, cores)
 
 
 @dataclass
@@ -80,6 +67,11 @@ class Bench:
     def run_folder(self) -> Path:
         return self.folder / "run"
 
+    def scratch(self, name: str = "") -> Path:
+        """For a large file, which is removed when the part ends."""
+        (self.folder / "scratch").mkdir(exist_ok=True)
+        return self.folder / "scratch" / name
+
     @property
     def long_turns(self) -> int:
         """How many turns to take where each is long."""
@@ -92,15 +84,24 @@ class Bench:
     def sized(self, primitives: int) -> str:
         return f"network.primitives={self.size(primitives)}"
 
-    def launch(self, *arguments: object, ranks: int = 1, threads: int = 1) -> Report:
-        """The run's report, with the `wall_seconds` of the whole command."""
+    def launch(self, *arguments: object, ranks: int = 1, threads: int = 1, via: Sequence[str] = ()) -> Report:
+        """The run's report, with the `wall_seconds` of the whole command. `via` is from placement.py."""
         start = time.monotonic()
-        capture(*launcher(ranks), PROGRAM, *arguments, threads=threads)
+        capture(*(unbound_ranks(ranks) if ranks > 1 else via), PROGRAM, *arguments, threads=threads)
         return {"wall_seconds": time.monotonic() - start, **ask("report", self.run_folder)}
 
-    def run(self, job: str, *settings: str, command: str = "run", ranks: int = 1, threads: int = 1) -> Report:
+    def run(self, job: str, *settings: str, command: str = "run", **placement: Any) -> Report:
         arguments = [command, ROOT / "jobs" / job, "-o", self.run_folder, "--force", *options_for(settings)]
-        return self.launch(*arguments, ranks=ranks, threads=threads)
+        return self.launch(*arguments, **placement)
+
+    def latest_job(self) -> Report:
+        """That of the latest run, with its defaults filled in, so a peer takes every parameter from it."""
+        with h5py.File(self.run_folder / "results.h5") as results:
+            return dict(json.loads(bytes(results["job_json"][:])))
+
+    def resolve(self, job: str, *settings: str) -> Report:
+        self.run(job, *settings, "steps=1")
+        return self.latest_job()
 
     def check(self, job: str, *settings: str, ranks: int = 1) -> Report:
         return check(job, *settings, ranks=ranks)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bench.figures import ratios
-from bench.harness import PROGRAM, Bench, capture, one_core
+from bench.harness import PROGRAM, Bench, capture
+from bench.placement import one_core
 from bench.workloads import Runner, Turn, chain_run, trials_run
 
 INNER_LOOP, READING, UPDATING = (

@@ -7,8 +7,9 @@ import h5py
 
 from bench import rivals
 from bench.figures import ratios
-from bench.harness import BENCHMARK, PROGRAM, ROOT, Bench, Report, capture, one_core, options_for
+from bench.harness import BENCHMARK, PROGRAM, ROOT, Bench, Report, capture, options_for
 from bench.limits import READING, UPDATING, Beside, bandwidth, inner_loop
+from bench.placement import one_core
 from bench.workloads import PRIMITIVES, Runner, Turn, chain_run, compound_trials, trial_count
 
 # Whole cycles of the network's rhythm, which has a period of three steps.

@@ -6,8 +6,9 @@ from dataclasses import asdict, fields, replace
 from functools import partial
 
 from bench.figures import Figures, ratios
-from bench.harness import BENCHMARK, Bench, Report, capture, check, launcher, stepping_seconds
+from bench.harness import BENCHMARK, Bench, Report, capture, check, stepping_seconds
 from bench.model import Compute, Fabric, Split, communication_seconds, step_seconds
+from bench.placement import two_ranks
 
 PART = "model"
 FITTED, CHECKED = (3, 11, 101, 1001, 20_001), (7, 31, 301, 3001, 10_001)
@@ -74,7 +75,7 @@ def model(bench: Bench) -> None:
     for label, values in seconds.items():
         bench.note(f"{label}: seconds", values)
 
-    link = json.loads(capture(*launcher(2), bench.compile("ping_pong", "mpicc")))
+    link = json.loads(capture(*two_ranks(), bench.compile("ping_pong", "mpicc")))
     bench.note("latency here, microseconds", [1e6 * link["latency"]])
     bench.note("bandwidth here, GB a second", [link["bandwidth"] / 1e9])
     fitted = [split(primitives, 1) for primitives in FITTED]

@@ -9,7 +9,8 @@ from pathlib import Path
 from pynn_suite.source import fetch
 
 from bench.figures import ratios
-from bench.harness import PROGRAM, ROOT, Bench, Report, capture, one_core
+from bench.harness import PROGRAM, ROOT, Bench, Report, capture
+from bench.placement import one_core
 from bench.rivals import peers_python
 
 EXAMPLES = {

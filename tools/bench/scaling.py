@@ -1,47 +1,25 @@
-"""hebbsim beside itself: on more cores, with recording, and at other sizes."""
-
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+"""hebbsim beside itself: with recording, at other sizes, and in trials."""
 
 from bench.figures import ratios
-from bench.harness import Bench, one_core, stepping_seconds
+from bench.harness import Bench, stepping_seconds
 from bench.limits import Beside, inner_loop
-from bench.workloads import Runner, Turn, chain_run, compound_trials, trial_count
-
-
-def halves_apart(bench: Bench, primitives: int, *settings: str) -> Runner:
-    """The slower of two unconnected runs at once, each of half the size: what two cores allow."""
-    halves = [
-        chain_run(replace(bench, folder=bench.folder / name), primitives // 2, *settings)
-        for name in ("first-half", "second-half")
-    ]
-
-    def turn() -> Turn:
-        with ThreadPoolExecutor(len(halves)) as pool:
-            running = [pool.submit(half) for half in halves]
-        return max((half.result() for half in running), key=lambda found: found.seconds)
-
-    return turn
+from bench.placement import one_core
+from bench.workloads import chain_run, compound_trials, trial_count
 
 
 def scaling(bench: Bench) -> None:
-    """Two cores beside one, and the cost of recording, at 10,001 primitives."""
+    """The cost of recording activity, at 10,001 primitives."""
     steps = "steps=45"
     runners = {
-        "threads": chain_run(bench, 10_001, steps, threads=2),
-        "one": chain_run(bench, 10_001, steps),
+        "plain": chain_run(bench, 10_001, steps),
         "recording": chain_run(bench, 10_001, steps, "record.activity=true"),
-        "ranks": chain_run(bench, 10_001, steps, ranks=2),
-        "apart": halves_apart(bench, 10_001, steps),
     }
-    # A turn is short, and varies by more than the targets' margins, so it takes many to fix a median.
-    found = bench.take_turns(runners, 10 * bench.turns + 1)
-    seconds = {name: [turn.seconds for turn in turns] for name, turns in found.items()}
-    bench.note("events a second on one core", [turn.event_rate for turn in found["one"]])
-    bench.note("two threads over one", ratios(seconds["one"], seconds["threads"]))
-    bench.note("two ranks over one", ratios(seconds["one"], seconds["ranks"]))
-    bench.note("two halves apart over one", ratios(seconds["one"], seconds["apart"]))
-    bench.note("cost of recording, %", [100 * (r - 1) for r in ratios(seconds["recording"], seconds["one"])])
+    # A turn is short, and varies by more than the target's margin, so it takes many to fix a median.
+    with one_core():
+        found = bench.take_turns(runners, 6 * bench.turns + 1)
+    plain, recording = ([turn.seconds for turn in turns] for turns in found.values())
+    bench.note("events a second on one core", [turn.event_rate for turn in found["plain"]])
+    bench.note("cost of recording, %", [100 * (ratio - 1) for ratio in ratios(recording, plain)])
 
 
 def size(bench: Bench) -> None:

@@ -2,15 +2,14 @@
 
 import json
 import time
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 
 import h5py
 
 from bench import rivals
 from bench.figures import ratios
-from bench.harness import HERE, Bench, Report, capture, one_core, stepping_seconds
+from bench.harness import HERE, Bench, Report, capture, stepping_seconds
+from bench.placement import one_core
 from bench.workloads import PRIMITIVES, Runner, Turn, chain_run
 
 SPARSE, WIDE = str(HERE / "sparse.cfg"), str(HERE / "wide.cfg")
@@ -111,33 +110,3 @@ def generated(bench: Bench) -> None:
     bench.note("events a second", found["wide"])
     bench.note("over the benchmark network's", ratios(found["wide"], found["chain"]))
     bench.note("peak MB", peaks)
-
-
-def two_cores(bench: Bench, job: str, whole: list[str], half: list[str], label: str = "") -> None:
-    """Notes what two ranks and two threads reach, of the speed-up of two unconnected halves."""
-
-    def seconds(settings: list[str], ranks: int = 1, threads: int = 1, folder: str = "whole") -> float:
-        own = replace(bench, folder=bench.folder / folder)
-        return stepping_seconds(own.run(job, *settings, ranks=ranks, threads=threads))
-
-    def halves() -> float:
-        with ThreadPoolExecutor(2) as pool:
-            return max(pool.map(lambda name: seconds(half, folder=name), ("first-half", "second-half")))
-
-    found = bench.take_turns(
-        {
-            "ranks": lambda: seconds(whole, ranks=2),
-            "halves": halves,
-            "threads": lambda: seconds(whole, threads=2),
-        }
-    )
-    for name in ("ranks", "threads"):
-        bench.note(
-            f"{label}two {name}, % of two halves", [100 * r for r in ratios(found["halves"], found[name])]
-        )
-
-
-def cores(bench: Bench) -> None:
-    """The network of 200,000 cells on two ranks and two threads, beside two unconnected halves."""
-    steps = f"steps={2000 // bench.shrink}"
-    two_cores(bench, SPARSE, [*shape(bench, 1000, 100), steps], [*shape(bench, 500, 100), steps])

@@ -8,7 +8,8 @@ import h5py
 
 from bench import rivals
 from bench.figures import ratios
-from bench.harness import Bench, Report, capture, one_core, stepping_seconds
+from bench.harness import Bench, Report, capture, stepping_seconds
+from bench.placement import one_core
 from bench.workloads import Runner, Turn
 
 NEST_STEPS = 2000
