@@ -7,72 +7,14 @@ import platform
 import re
 import shutil
 import time
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 import bench as package
-from bench import (
-    agreement,
-    calculus,
-    checkpoint,
-    cluster,
-    cores,
-    limits,
-    memory,
-    page,
-    peers,
-    projection,
-    pynn,
-    reading,
-    scaling,
-    sparse,
-    spiking,
-)
+from bench import cluster, isa, page
 from bench.figures import Figures
 from bench.harness import ROOT, Bench
 from bench.model import Fabric
-from bench.networks import NETWORKS
-
-Part = Callable[[Bench], None]
-
-
-def described(part: Part, text: str) -> Part:
-    part.__doc__ = text
-    return part
-
-
-PARTS: dict[str, Part] = {
-    "peers/generated": peers.generated,
-    "peers/stored": peers.stored,
-    "peers/learning": peers.learning,
-    "peers/trials": peers.trials,
-    "spiking/coba": spiking.coba,
-    "spiking/brunel": spiking.brunel,
-    "spiking/vogels": spiking.vogels,
-    "spiking/clustered": spiking.clustered,
-    "agreement/spikes": agreement.spikes,
-    "agreement/weights": agreement.weights,
-    "kernel": peers.kernel,
-    "random/stored": sparse.stored,
-    "random/generated": sparse.generated,
-    **{
-        f"cores/{name}": described(partial(cores.measure, name), f"{NETWORKS[name].title}: on two cores.")
-        for name in cores.STEPS
-    },
-    "recall": limits.recall,
-    "sparse": limits.sparse,
-    "size": scaling.size,
-    "scaling": scaling.scaling,
-    "trials": scaling.trials,
-    "rest": scaling.rest,
-    "memory": memory.memory,
-    "checkpoint": checkpoint.checkpoint,
-    "reading": reading.reading,
-    "pynn": pynn.examples,
-    "calculus": calculus.calculus,
-    "model": projection.model,
-}
+from bench.parts import PARTS
 
 
 def positive(text: str) -> int:
@@ -91,12 +33,12 @@ def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="tools/benchmark",
         description=package.__doc__,
-        epilog="parts:\n" + "\n".join(f"  {name:20}{part.__doc__}" for name, part in PARTS.items()),
+        epilog="parts:\n" + "\n".join(f"  {name:20}{part.summary}" for name, part in PARTS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("parts", nargs="*", metavar="PART", help='default all; "peers" is all four of those')
-    add("--turns", type=positive, default=5, help="of most parts; long ones take fewer, and `scaling` more")
+    add("parts", nargs="*", metavar="PART", help='default all; "peers" is all of peers/..., and so on')
+    add("--turns", type=positive, default=5, help="of most parts; long ones take fewer, and short ones more")
     add("--output", type=Path, default=ROOT / "docs", help="the folder for the figures, page and plots")
     add("--folder", type=Path, default=ROOT / "runs", help="on the disk to measure; needs 5 GB")
     add("--keep", action="store_true", help="keep Brian2's programs in that folder, and use those kept")
@@ -132,19 +74,27 @@ def describe_machine() -> str:
 
 
 def measure(options: argparse.Namespace, figures: Figures, path: Path) -> None:
+    instructions = isa.TITLES[isa.chosen()]
+    if set(options.parts) == PARTS.keys():
+        figures.parts.clear()
+    elif figures.facts.get(isa.FACT, instructions) != instructions:
+        raise SystemExit(
+            f"{path} has figures for {figures.facts[isa.FACT]}, and these would be for {instructions}; "
+            "measure all the parts, or give another --output"
+        )
     folder = options.folder.resolve() / f"benchmark-{'kept' if options.keep else os.getpid()}"
     folder.mkdir(parents=True, exist_ok=True)
     try:
         for name in options.parts:
-            print(f"{name}: {PARTS[name].__doc__}", flush=True)
+            print(f"{name}: {PARTS[name].summary}", flush=True)
             start, figures.parts[name] = time.monotonic(), {}
             bench = Bench(folder, options.turns, options.shrink, name, figures)
             try:
-                PARTS[name](bench)
+                PARTS[name].measure(bench)
             finally:
                 shutil.rmtree(bench.scratch())
             print(f"  ({time.monotonic() - start:.0f} s)", flush=True)
-            figures.facts["Machine"] = describe_machine()
+            figures.facts |= {"Machine": describe_machine(), isa.FACT: instructions}
             figures.save(path)
     finally:
         if not options.keep:

@@ -9,7 +9,6 @@ import numpy as np
 
 from bench import rivals
 from bench.harness import PROGRAM, Bench, Report, capture
-from bench.spiking import resolved_job
 
 STEP_MS, STEPS, SENDERS, CELLS = 0.1, 10_000, 40, 30
 
@@ -59,7 +58,7 @@ def run(bench: Bench, model: str, learning: str = '"none"', stimulus: str = "") 
         }};
         stimuli = ( {{ primitives = "in"; spikes = "inputs.csv"; }} {stimulus} );""")
     bench.launch("run", bench.folder / "driven.cfg", "-o", bench.run_folder, "--force")
-    return resolved_job(bench)
+    return bench.latest_job()
 
 
 def ask_peer(bench: Bench, **task: object) -> Any:

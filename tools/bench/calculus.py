@@ -1,93 +1,53 @@
-"""A projection in the assembly calculus: at full size, and beside an exact program in SciPy."""
+"""A projection in the assembly calculus: beside Brian2 and an exact program in SciPy, and at full size."""
 
-import time
+import json
+import sys
+from dataclasses import replace
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
+from bench import rivals
 from bench.harness import Bench
-from bench.placement import one_core
+from bench.networks import NETWORKS
+from bench.race import Heat, in_avx2, race
+from bench.workloads import Runner, Turn, job_run
 
-ROUNDS, BETA = 50, 0.1
-SPEED = "SciPy: hebbsim's speed over its"
+STEPS = 51
 FULL_SECONDS, FULL_MEMORY = "full size, two threads: seconds", "full size: MB"
-BATCH = 1 << 20
-
-Ids = NDArray[np.int64]
-
-
-def draw_fibre(random: np.random.Generator, senders: int, receivers: int, probability: float) -> csr_array:
-    """By the gaps between connections, which is many times as fast as scipy.sparse.random."""
-    pairs, last, targets, counts = senders * receivers, -1, [], np.zeros(senders + 1, np.int64)
-    while last < pairs:
-        gaps = random.standard_exponential(BATCH, np.float32) / np.float32(-np.log1p(-probability))
-        places = last + np.cumsum(gaps.astype(np.int64) + 1)
-        last, places = int(places[-1]), places[: np.searchsorted(places, pairs)]
-        rows = places // receivers
-        counts[1:] += np.bincount(rows, minlength=senders)
-        targets.append((places - rows * receivers).astype(np.int32))
-    indices = np.concatenate(targets)
-    targets.clear()
-    starts = np.cumsum(counts).astype(np.int32)
-    return csr_array((np.ones(len(indices), np.float32), indices, starts), shape=(senders, receivers))
-
-
-def best(total: NDArray[np.float64], k: int) -> Ids:
-    least = np.partition(total, -k)[-k]
-    above = np.flatnonzero(total > least)
-    return np.concatenate([above, np.flatnonzero(total == least)[: k - len(above)]])
-
-
-def potentiate(fibre: csr_array, senders: Ids, has_won: NDArray[np.bool_]) -> None:
-    for first, end in zip(fibre.indptr[senders], fibre.indptr[senders + 1], strict=True):
-        fibre.data[first:end][has_won[fibre.indices[first:end]]] *= 1 + BETA
-
-
-def scipy_support(n: int, k: int, probability: float) -> int:
-    """Wires an area, projects a stimulus into it, and gives its support."""
-    random = np.random.default_rng(1)
-    fibres = draw_fibre(random, k, n, probability), draw_fibre(random, n, n, probability)
-    winners, support = np.zeros(0, np.int64), np.zeros(n, bool)
-    for _ in range(ROUNDS):
-        volleys = list(zip(fibres, (np.arange(k), winners), strict=True))
-        winners = best(sum(np.ones(len(senders)) @ fibre[senders] for fibre, senders in volleys), k)
-        has_won = np.zeros(n, bool)
-        has_won[winners] = True
-        support |= has_won
-        for fibre, senders in volleys:
-            potentiate(fibre, senders, has_won)
-    return int(support.sum())
 
 
 def area_of(cells: int) -> str:
     return f"network.populations.1.cells={cells}"
 
 
-def beside_scipy(bench: Bench) -> None:
-    cells, supports = max(10_000, 100_000 // bench.shrink), {}
+def beside_peers(bench: Bench) -> None:
+    path, size = NETWORKS["calculus"].job, area_of(max(10_000, 100_000 // bench.shrink))
+    job = {**bench.resolve(path, size), "steps": STEPS}
 
-    def theirs() -> float:
-        start = time.monotonic()
-        supports["SciPy"] = scipy_support(cells, 317, 0.01)
-        return time.monotonic() - start
+    def ours(instructions: str = "") -> Runner:
+        """It records its spikes, from which the support is counted."""
+        run = job_run(bench, path, size, f"steps={STEPS}", "record.activity=false", instructions=instructions)
 
-    def ours() -> float:
-        seconds = float(bench.run("calculus/projection.cfg", area_of(cells))["wall_seconds"])
-        with h5py.File(bench.run_folder / "results.h5") as file:
-            supports["hebbsim"] = len(np.unique(file["spikes/A/node_ids"]))
-        return seconds
+        def turn() -> Turn:
+            found = run()
+            with h5py.File(bench.run_folder / "results.h5") as file:
+                return replace(found, support=len(np.unique(file["spikes/A/node_ids"])))
 
-    with one_core():
-        bench.ratio(SPEED, theirs, ours)
-    if not 0.75 < supports["SciPy"] / supports["hebbsim"] < 1 / 0.75:
-        raise SystemExit(f"SciPy does not run the same model: the supports are {supports}")
+        return turn
+
+    def brian2(instructions: str = "") -> Runner:
+        return rivals.brian2(bench, "calculus_brian2.py", job, instructions=instructions)
+
+    scipy = rivals.program(STEPS, sys.executable, rivals.SIMULATORS / "calculus_scipy.py", json.dumps(job))
+    found = race(bench, Heat(ours(), {"Brian2": brian2(), "SciPy": scipy}), *in_avx2(ours, brian2))
+    for name, turns in found.items():
+        bench.note(f"{name}: support", [turn.support for turn in turns])
 
 
 def calculus(bench: Bench) -> None:
-    """50 rounds of projection, wiring included: in ten million cells, and in 100,000 beside SciPy."""
-    beside_scipy(bench)
+    """50 rounds of projection: in 100,000 cells beside Brian2 and SciPy, and in ten million."""
+    beside_peers(bench)
     size = area_of(max(20_000, 10_000_000 // bench.shrink))
     reports = [bench.run("calculus/full-size.cfg", size, threads=2) for _ in range(bench.long_turns)]
     bench.note(FULL_SECONDS, [report["wall_seconds"] for report in reports])

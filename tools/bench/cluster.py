@@ -7,7 +7,7 @@ from bench import plots, projection
 from bench.figures import Figures, show
 from bench.harness import Report, stepping_seconds
 from bench.model import Fabric, step_seconds
-from bench.tables import table
+from bench.tables.layout import table
 
 
 def read_reports(folder: Path, kind: str) -> list[Report]:

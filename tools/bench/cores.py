@@ -41,7 +41,7 @@ def work_of_halves(half: Report, whole: Report) -> float:
             raise SystemExit(
                 f"two halves do not do the work of the whole: they have {share:.0%} of its {name}"
             )
-    return shares["events"]
+    return float(shares["events"])
 
 
 def slower_half(bench: Bench, job: str, settings: Sequence[str]) -> Report:

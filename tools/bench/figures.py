@@ -8,6 +8,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+NOT_MEASURED = "not measured"
+
 
 def show(value: float) -> str:
     """Three significant digits: 0.0123, 1,230 or 1.23e9."""
@@ -53,6 +55,13 @@ class Figures:
         """Empty if it has not been measured."""
         return self.parts.get(part, {}).get(label, [])
 
-    def cell(self, part: str, label: str, missing: str = "not measured") -> str:
+    def median(self, part: str, label: str) -> float:
+        return statistics.median(self.parts[part][label])
+
+    def middle(self, part: str, label: str) -> str:
+        """A cell without the range."""
+        return show(self.median(part, label)) if self.series(part, label) else NOT_MEASURED
+
+    def cell(self, part: str, label: str, missing: str = NOT_MEASURED) -> str:
         values = self.series(part, label)
         return spread(values) if values else missing

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import h5py
 
+from bench import isa
 from bench.figures import Figures, ratios, spread
 from bench.placement import unbound_ranks
 
@@ -77,6 +78,11 @@ class Bench:
         """How many turns to take where each is long."""
         return self.turns // 2 + 1
 
+    @property
+    def longest_turns(self) -> int:
+        """The same where a peer takes half a minute, and the result is not close."""
+        return max(1, self.turns // 5)
+
     def size(self, primitives: int) -> int:
         """A chain of whole compounds has an odd length."""
         return max(3, primitives // self.shrink | 1)
@@ -108,7 +114,9 @@ class Bench:
 
     def compile(self, name: str, compiler: str = "cc") -> Path:
         """One of the small C programs here."""
-        capture(compiler, "-O3", "-march=native", HERE / f"{name}.c", "-o", self.folder / name)
+        capture(
+            compiler, "-O3", *isa.compiler_flags(isa.chosen()), HERE / f"{name}.c", "-o", self.folder / name
+        )
         return self.folder / name
 
     def take_turns(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 REDUCED_BYTES = 12 * 8
-MOST_WITHOUT_NEIGHBOURS = 4  # ranks, on a chain: see src/base/neighbours.h
+MOST_WITHOUT_NEIGHBOURS = 4  # ranks, on a chain: see src/parallel/neighbours.h
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,8 @@ def communication_seconds(fabric: Fabric, split: Split) -> float:
 
 def step_seconds(compute: Compute, fabric: Fabric, split: Split) -> float:
     """Nothing is taken to overlap."""
-    slowest = 1 + fabric.unevenness * math.sqrt(
-        math.log2(split.ranks)
-    )  # as the greatest of normal draws grows
+    # As the greatest of so many normal draws grows.
+    slowest = 1 + fabric.unevenness * math.sqrt(math.log2(split.ranks))
     return compute.of(split) * slowest + communication_seconds(fabric, split)
 
 

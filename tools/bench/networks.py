@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from bench.harness import BENCHMARK, HERE, PROGRAM, ROOT, Bench, capture, options_for
-from bench.workloads import PRIMITIVES
+from bench.harness import BENCHMARK, HERE, PROGRAM, ROOT, Bench, Report, capture, options_for
+from bench.workloads import PRIMITIVES, Runner, job_run
 
 SPARSE, WIDE = str(HERE / "sparse.cfg"), str(HERE / "wide.cfg")
 UNRECORDED = ("record.spikes=false", "record.activity=false")
@@ -24,6 +24,12 @@ class Network:
 
     def settings(self, bench: Bench, pieces: int = 1) -> list[str]:
         return [*self.size(bench, pieces), *UNRECORDED]
+
+    def resolve(self, bench: Bench, steps: int) -> Report:
+        return {**bench.resolve(self.job, *self.settings(bench)), "steps": steps}
+
+    def runner(self, bench: Bench, steps: int, instructions: str = "") -> Runner:
+        return job_run(bench, self.job, *self.settings(bench), f"steps={steps}", instructions=instructions)
 
 
 def chain(bench: Bench, pieces: int) -> list[str]:
@@ -48,17 +54,21 @@ def sparse(primitives: int, connections: int, bench: Bench, pieces: int) -> list
     ]
 
 
-def populations(job: str, bench: Bench, pieces: int) -> list[str]:
+def populations(job: str, bench: Bench, pieces: int, shrink: int = 1) -> list[str]:
     """Fewer cells, more densely joined."""
-    if pieces == 1:
+    if pieces == shrink == 1:
         return []
     network = bench.resolve(job)["network"]
-    cells = [each["cells"] // pieces for each in network["populations"]]
+    cells = [each["cells"] // shrink // pieces for each in network["populations"]]
     chances = [each["probability"] * pieces for each in network["projections"]]
     return [
         *(f"network.populations[{i}].cells={count}" for i, count in enumerate(cells)),
         *(f"network.projections[{i}].probability={chance}" for i, chance in enumerate(chances)),
     ]
+
+
+def wide(bench: Bench, pieces: int) -> list[str]:
+    return populations(WIDE, bench, pieces, min(100, bench.shrink))
 
 
 def areas(job: str, bench: Bench, pieces: int) -> list[str]:
@@ -76,7 +86,7 @@ NETWORKS = {
     "sparse-20k": Network("Sparse, 20,000 cells x 1,000", SPARSE, partial(sparse, 100, 1000)),
     "sparse-200k": Network("Sparse, 200,000 cells x 100", SPARSE, partial(sparse, 1000, 100)),
     "sparse-1m": Network("Sparse, a million cells x 20", SPARSE, partial(sparse, 5000, 20)),
-    "wide": sized_by(populations, "Wide, ten million cells x 1,000", WIDE),
+    "wide": Network("Wide, ten million cells x 1,000", WIDE, wide),
     "coba": sized_by(populations, "COBA, 4,000 cells", "lif/coba.cfg"),
     "brunel": sized_by(populations, "Brunel, 12,500 cells", "lif/brunel.cfg"),
     "vogels": sized_by(populations, "Vogels, 10,000 cells, learning", "lif/vogels.cfg"),

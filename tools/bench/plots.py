@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from bench import projection
 from bench.figures import Figures
 from bench.model import Compute, Fabric, Split, step_seconds
-from bench.tables import SIMULATORS, WORKLOADS
+from bench.race import IN_AVX2, OVER, OVERALL
+from bench.tables.races import RACES, sides
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#E69F00", "#009E73", "#CC79A7")
@@ -33,27 +34,27 @@ def median_and_range(values: Sequence[float]) -> tuple[float, list[list[float]]]
 
 
 def peers(figures: Figures, path: Path) -> None:
-    rows = [
-        (part, name)
-        for part in WORKLOADS
-        for name in SIMULATORS
-        if part.startswith("peers/") and figures.series(part, f"{name}: events a second")
-    ]
-    if not rows:
-        return
-    figure = Figure(figsize=(10, 1 + 0.25 * len(rows)), layout="constrained")
-    for index, quantity in enumerate(("events a second", "seconds to the first step", "peak MB")):
-        panel = figure.add_subplot(1, 3, index + 1, xlabel=quantity, ylim=(len(rows) - 0.5, -0.5))
-        for row, (part, name) in enumerate(rows):
-            if name == "hebbsim":
-                panel.axhline(row - 0.5, color="0.6", linewidth=0.6)
-            if values := figures.series(part, f"{name}: {quantity}"):
-                middle, errors = median_and_range(values)
-                panel.errorbar(middle, row, xerr=errors, fmt="o", color=COLOURS[SIMULATORS.index(name)])
-        panel.set_xscale("log")  # only now, or the lines across the panel stretch it towards 1
-        labels = [f"{WORKLOADS[part]}: {name}" if name == "hebbsim" else name for part, name in rows]
-        panel.set_yticks(range(len(rows)), labels if index == 0 else [""] * len(rows))
+    """Our lead over each peer of each race."""
+    kinds = ("Brian2", "Brian2" + IN_AVX2, "NEST", "Row loop", "SciPy")
+    figure = Figure(figsize=(10, 1.2 + 0.32 * len(RACES)), layout="constrained")
+    for index, (quantity, title) in enumerate(((OVER, "The steps"), (OVERALL, "Start to finish"))):
+        panel = figure.add_subplot(
+            1, 2, index + 1, title=title, xscale="log", xlabel="hebbsim's speed over the peer's"
+        )
+        for row, part in enumerate(RACES):
+            for peer in sides(figures, part, quantity):
+                kind = kinds.index(peer.replace(", rescaled", ""))
+                middle, errors = median_and_range(figures.series(part, f"{peer}: {quantity}"))
+                panel.errorbar(
+                    middle, row + 0.12 * (kind - 2), xerr=errors, fmt="o", markersize=4, color=COLOURS[kind]
+                )
+        panel.axvline(1, color="0.4", linewidth=0.8)
+        panel.set_yticks(range(len(RACES)), [title if index == 0 else "" for title in RACES.values()])
+        panel.set_ylim(len(RACES) - 0.5, -0.5)
         panel.grid(alpha=0.3)
+    for name, colour in zip(kinds, COLOURS, strict=True):
+        panel.plot([], [], "o", color=colour, label=name)
+    panel.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     figure.savefig(path, dpi=DPI)
 
 
@@ -73,14 +74,13 @@ def finish_projection(panel: Axes, title: str) -> None:
 
 
 def draw_check(panel: Axes, figures: Figures) -> None:
-    for ranks, colour in zip((1, 2), COLOURS, strict=False):
+    for index, (where, colour) in enumerate(zip(projection.PLACES, COLOURS, strict=False)):
         for primitives in projection.CHECKED:
-            label = f"{projection.run_label(primitives, ranks)}: measured over model"
-            middle, errors = median_and_range(figures.series(projection.PART, label))
-            panel.errorbar(
-                primitives * 1.2 ** (ranks - 1), middle, errors, fmt="o", color=colour
-            )  # side by side
-        panel.plot([], [], "o", color=colour, label="1 rank" if ranks == 1 else "2 ranks")
+            label = f"{projection.run_label(primitives, where)}: {projection.OVER_MODEL}"
+            if values := figures.series(projection.PART, label):
+                side_by_side = primitives * 1.2**index
+                panel.errorbar(side_by_side, *median_and_range(values), fmt="o", color=colour)
+        panel.plot([], [], "o", color=colour, label=where)
     panel.axhline(1, color="0.4", linewidth=0.8)
     panel.set(title="Measured here", xscale="log", xlabel="primitives", ylabel="time over the model's")
     panel.set_ylim(bottom=0)

@@ -31,14 +31,15 @@ def run_example(folder: Path, simulator: str, script: str, *arguments: str) -> R
 
 
 def examples(bench: Bench) -> None:
-    """PyNN's VAbenchmarks.py and brunel.py, unchanged, beside pyNN.nest on one core"""
-    capture("cmake", "--build", Path(PROGRAM).parent, "--target", "hebbsim_library")
+    """PyNN's VAbenchmarks.py and brunel.py, unchanged, beside pyNN.nest on one core."""
+    if Path(PROGRAM).with_name("CMakeCache.txt").exists():
+        capture("cmake", "--build", Path(PROGRAM).parent, "--target", "hebbsim_library")
     for name, words in EXAMPLES.items():
         rivals = {
             each: functools.partial(run_example, bench.folder, each, *words) for each in ("hebbsim", "nest")
         }
         with one_core():
-            found = bench.take_turns(rivals, bench.long_turns)
+            found = bench.take_turns(rivals, bench.longest_turns)
         for simulator, turns in found.items():
             for i, kind in enumerate(("excitatory", "inhibitory")):
                 bench.note(f"{name}, {simulator}: {kind} Hz", [turn["rates"][i] for turn in turns])

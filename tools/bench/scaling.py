@@ -4,7 +4,7 @@ from bench.figures import ratios
 from bench.harness import Bench, stepping_seconds
 from bench.limits import Beside, inner_loop
 from bench.placement import one_core
-from bench.workloads import chain_run, compound_trials, trial_count
+from bench.workloads import chain_run, compound_trials
 
 
 def scaling(bench: Bench) -> None:
@@ -46,10 +46,12 @@ def size(bench: Bench) -> None:
 
 def trials(bench: Bench) -> None:
     """Trials of the three-primitive network, on two cores beside one."""
+    count = max(10, 10_000 // bench.shrink)
     found = bench.take_turns(
-        {"two": compound_trials(bench, 2), "one": compound_trials(bench)}, bench.long_turns
+        {"two": compound_trials(bench, count, threads=2), "one": compound_trials(bench, count)},
+        bench.long_turns,
     )
-    rates = {name: [trial_count(bench) / turn.seconds for turn in turns] for name, turns in found.items()}
+    rates = {name: [count / turn.seconds for turn in turns] for name, turns in found.items()}
     bench.note("trials a second on one core", rates["one"])
     bench.note("two threads over one", ratios(rates["two"], rates["one"]))
 

@@ -1,4 +1,4 @@
-"""Writes and compiles a hebbsim job on a chain as a Brian2 standalone program, FOLDER/main.
+"""Writes a hebbsim job on a chain as a Brian2 standalone project, which rivals.py compiles.
 
 The program prints what probe.h says. Of the formulations that were tried, each here is the fastest.
 """
@@ -157,13 +157,14 @@ FORMULATIONS: dict[str, Callable[[Job, int], Chain]] = {
 def tune() -> None:
     brian2.set_device("cpp_standalone", build_on_run=False)
     brian2.prefs.core.default_float_dtype = np.float32
-    brian2.prefs.codegen.cpp.extra_compile_args_gcc = ["-w", "-O3", "-ffast-math", "-march=native"]
+    brian2.prefs.codegen.cpp.extra_compile_args_gcc = ["-w", "-O3", "-ffast-math"]  # rivals.py adds -march
     brian2.prefs.codegen.cpp.extra_link_args = ["-ffast-math"]  # flushes denormal numbers to zero
     brian2.prefs.codegen.cpp.include_dirs += [str(Path(__file__).resolve().parents[1])]
     brian2.prefs.codegen.cpp.headers += ['"probe.h"']
 
 
-def build(cells: Any, synapses: list[Any], steps: int, folder: Path) -> None:
+def build(cells: Any, synapses: list[Any], steps: int, folder: Path, epilogue: str = "") -> None:
+    """The epilogue is C++ that prints further figures."""
     device, monitor = brian2.get_device(), brian2.SpikeMonitor(cells, record=False)
 
     def count(item: Any) -> str:
@@ -172,9 +173,9 @@ def build(cells: Any, synapses: list[Any], steps: int, folder: Path) -> None:
     totals = f"{len(cells)}, {' + '.join(map(count, synapses))}, {count(monitor)}"
     device.insert_code("before_network_run", "const double first_step_at = probe_seconds();")
     # Leaving here spares it writing every array to the disk.
-    device.insert_code("after_network_run", f"probe_report({totals}, first_step_at); exit(0);")
+    device.insert_code("after_network_run", f"probe_report({totals}, first_step_at); {epilogue} exit(0);")
     brian2.Network(cells, *synapses, monitor).run(steps * brian2.defaultclock.dt, namespace={})
-    device.build(directory=str(folder), run=False)
+    device.build(directory=str(folder), compile=False, run=False)
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Writes and compiles the network of sparse.cfg as a Brian2 standalone program, FOLDER/main."""
+"""Writes the network of sparse.cfg as a Brian2 standalone project."""
 
 import argparse
 import json

@@ -1,20 +1,19 @@
-"""Builds a hebbsim job on a chain in NEST, and then takes a turn of so many steps for each line of input.
+"""Runs a hebbsim job of fatiguing cells in NEST, on one thread: the chain, or the network of sparse.cfg.
 
 NEST has no cell with Bowles's fatigue. The nearest is iaf_psc_delta, with the same leak, threshold, reset and
-floor. Two refractory steps stand in for fatigue: they are how long a cell of the benchmark network must
-wait, so the rate and the events are the same. Each turn prints a line as probe.h does.
+floor. Two refractory steps stand in for fatigue: they are how long a cell of these networks must wait, so the
+rate and the events are the same.
 """
 
 import json
 import math
-import re
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 import nest
 import numpy as np
+import probe
 
 STEP_MS, REFRACTORY_STEPS = 10.0, 2
 
@@ -30,7 +29,7 @@ def create_cells(job: dict[str, Any]) -> Any:
     return nest.Create("iaf_psc_delta", network["primitives"] * network["cells_per_primitive"], parameters)
 
 
-def connect(cells: Any, network: dict[str, Any]) -> None:
+def connect_chain(cells: Any, network: dict[str, Any]) -> None:
     """With one synapse model for each weight. The smaller "hpc" models reach only 65,535 cells a thread."""
     size, length = network["cells_per_primitive"], network["primitives"]
     for name in ("within", "related"):
@@ -54,15 +53,19 @@ def connect(cells: Any, network: dict[str, Any]) -> None:
                 nest.Connect(senders[sign], cells[start:stop], rule, f"{name}_{sign}")
 
 
-def stimulate(cells: Any, stimulus: dict[str, Any]) -> None:
+def connect_sparsely(cells: Any, network: dict[str, Any]) -> None:
+    excitatory = round(len(cells) * network["excitatory_share"])
+    rule = {"rule": "fixed_outdegree", "outdegree": network["wiring"]["connections"]}
+    for sign, senders in (("excitatory", cells[:excitatory]), ("inhibitory", cells[excitatory:])):
+        weight = nest.random.uniform(*network["weights"]["unrelated"][sign])
+        nest.Connect(senders, cells, rule, {"weight": weight, "delay": STEP_MS})
+
+
+def stimulate(cells: Any, probability: float, steps: int) -> None:
     """One input spike is enough to fire a cell, and the chance of at least one is the job's."""
-    hertz = -math.log(1 - stimulus["probability"]) * 1000 / STEP_MS
-    generator = nest.Create("poisson_generator", params={"rate": hertz, "stop": stimulus["steps"] * STEP_MS})
-    nest.Connect(generator, cells, syn_spec={"weight": 1.0, "delay": STEP_MS})
-
-
-def peak_bytes() -> int:
-    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    hertz = -math.log(1 - probability) * 1000 / STEP_MS
+    generator = nest.Create("poisson_generator", params={"rate": hertz, "stop": steps * STEP_MS})
+    nest.Connect(generator, cells, syn_spec={"weight": 1000.0, "delay": STEP_MS})
 
 
 def main() -> None:
@@ -70,20 +73,21 @@ def main() -> None:
     nest.verbosity = nest.VerbosityLevel.ERROR
     nest.resolution = STEP_MS
     cells = create_cells(job)
-    connect(cells, job["network"])
-    sizes = {"cells": len(cells), "synapses": nest.num_connections}
-    stimulate(cells, job["stimuli"][0])
+    is_sparse = job["network"]["wiring"]["rule"] == "fixed"
+    (connect_sparsely if is_sparse else connect_chain)(cells, job["network"])
+    synapses = nest.num_connections
+    if is_sparse:
+        stimulate(cells, job["spontaneous"]["probability"], job["steps"])
+        settling = REFRACTORY_STEPS
+    else:  # its generators are slow, so a stimulus that ends is kept out of the steps that are compared
+        stimulate(cells, job["stimuli"][0]["probability"], job["stimuli"][0]["steps"])
+        settling = job["stimuli"][0]["steps"] + REFRACTORY_STEPS
     with nest.RunManager():
         first_step_at = time.monotonic()
-        # Its generators are slow, so the stimulus is kept out of the turns.
-        nest.Run((job["stimuli"][0]["steps"] + REFRACTORY_STEPS) * STEP_MS)
-        print("ready", flush=True)
-        for line in sys.stdin:
-            start = time.monotonic()
-            nest.Run(int(line) * STEP_MS)
-            turn = {"seconds": time.monotonic() - start, "spikes": nest.local_spike_counter}
-            found = {**sizes, **turn, "first_step_at": first_step_at, "peak_bytes": peak_bytes()}
-            print(json.dumps(found), flush=True)
+        nest.Run(settling * STEP_MS)
+        untimed = {"settling_steps": settling, "settling_seconds": time.monotonic() - first_step_at}
+        nest.Run((job["steps"] - settling) * STEP_MS)
+        probe.report(len(cells), synapses, nest.local_spike_counter, first_step_at, **untimed)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Builds a job of integrate-and-fire populations as a program of Brian2's C++ standalone mode.
+"""Writes a job of integrate-and-fire populations as a Brian2 standalone project.
 
 It is written for speed: one group of cells, single precision, weights and delays as constants, and Euler's
 method, which is less exact than hebbsim's, wherever an exact one would need exponentials on every step."""

@@ -1,13 +1,12 @@
 """Runs a job of integrate-and-fire populations in NEST, on one thread, and prints the line of probe.h."""
 
 import json
-import re
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 import nest
+import probe
 from spiking_job import Job, populations, projections
 
 MODELS = {
@@ -94,10 +93,7 @@ def main() -> None:
         nest.Run(job["step_ms"])  # which finishes its wiring
         first_step_at = time.monotonic()
         nest.Run((job["steps"] - 1) * job["step_ms"])
-        seconds = time.monotonic() - first_step_at
-    peak = 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    totals = {"cells": len(cells), "synapses": synapses, "spikes": recorder.n_events}
-    print(json.dumps({**totals, "first_step_at": first_step_at, "seconds": seconds, "peak_bytes": peak}))
+        probe.report(len(cells), synapses, recorder.n_events, first_step_at)
 
 
 if __name__ == "__main__":
