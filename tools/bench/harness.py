@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -17,7 +18,8 @@ from bench.placement import unbound_ranks
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-PROGRAM = os.environ.get("HEBBSIM", str(ROOT / "build" / "hebbsim"))
+NAMED_PROGRAM = os.environ.get("HEBBSIM", str(ROOT / "build" / "hebbsim"))
+PROGRAM = os.path.abspath(shutil.which(NAMED_PROGRAM) or NAMED_PROGRAM)  # some launches change the folder
 BENCHMARK, MILLION = "benchmark/chain.cfg", "million/chain.cfg"
 TIMEOUT = 1800
 
