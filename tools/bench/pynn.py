@@ -9,7 +9,8 @@ from pathlib import Path
 from pynn_suite.source import fetch
 
 from bench.figures import ratios
-from bench.harness import PROGRAM, ROOT, Bench, Report, capture, one_core
+from bench.harness import PROGRAM, ROOT, Bench, Report, capture
+from bench.placement import one_core
 from bench.rivals import peers_python
 
 EXAMPLES = {
@@ -30,14 +31,15 @@ def run_example(folder: Path, simulator: str, script: str, *arguments: str) -> R
 
 
 def examples(bench: Bench) -> None:
-    """PyNN's VAbenchmarks.py and brunel.py, unchanged, beside pyNN.nest on one core"""
-    capture("cmake", "--build", Path(PROGRAM).parent, "--target", "hebbsim_library")
+    """PyNN's VAbenchmarks.py and brunel.py, unchanged, beside pyNN.nest on one core."""
+    if Path(PROGRAM).with_name("CMakeCache.txt").exists():
+        capture("cmake", "--build", Path(PROGRAM).parent, "--target", "hebbsim_library")
     for name, words in EXAMPLES.items():
         rivals = {
             each: functools.partial(run_example, bench.folder, each, *words) for each in ("hebbsim", "nest")
         }
         with one_core():
-            found = bench.take_turns(rivals, bench.long_turns)
+            found = bench.take_turns(rivals, bench.longest_turns)
         for simulator, turns in found.items():
             for i, kind in enumerate(("excitatory", "inhibitory")):
                 bench.note(f"{name}, {simulator}: {kind} Hz", [turn["rates"][i] for turn in turns])
