@@ -61,6 +61,12 @@ void hebb_warn(const char *format, ...) {
         hebb_note("warning: %s", message);
 }
 
+void hebb_note_once(const char *format, ...) {
+    HEBB_FORMAT_MESSAGE(message, format);
+    if (is_new_warning(message))
+        hebb_note("%s", message);
+}
+
 void hebb_note(const char *format, ...) {
     if (is_quiet)
         return;

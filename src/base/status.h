@@ -29,6 +29,9 @@ void hebb_warn(const char *format, ...) HEBB_PRINTF(1);
 /* Prints a line of progress to standard error. */
 void hebb_note(const char *format, ...) HEBB_PRINTF(1);
 
+/* The same, once however often it is raised. */
+void hebb_note_once(const char *format, ...) HEBB_PRINTF(1);
+
 /* Silences warnings and notes: every rank but the first does. */
 void hebb_set_quiet(bool quiet);
 

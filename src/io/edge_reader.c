@@ -126,6 +126,8 @@ static HebbStatus read_weight(HebbEdgeReader *reader, const HebbRow *row, HebbSy
         weight = reader->projection ? hebb_spread_draw(reader->projection->weight, reader->key,
                                                        synapse->source, synapse->target)
                                     : reader->network->default_weight;
+    reader->counts[HEBB_EDGES_MULTIPLE] += row->nsyns != 1;
+    reader->counts[HEBB_EDGES_TURNED] += row->inhibits && weight > 0;
     weight = (row->inhibits ? -fabs(weight) : weight) * row->nsyns;
     if (!(fabs(weight) <= HEBB_MAX_WEIGHT))
         return hebb_rows_fail(rows, row->number, "the weight%s is %s; it must be a number from -%d to %d%s",
@@ -133,6 +135,8 @@ static HebbStatus read_weight(HebbEdgeReader *reader, const HebbRow *row, HebbSy
                               HEBB_MAX_WEIGHT,
                               isfinite(weight) ? ", so convert its unit with the key \"weight_scale\"" : "");
     if (reader->projection) {
+        const double most = reader->plan->sets[reader->projection->set].needs.most_weight;
+        reader->counts[HEBB_EDGES_BEYOND_RULE] += most > 0 && fabs(weight) > most;
         hebb_synapse_set_weight(synapse, weight);
         return check_held(reader, row, weight);
     }
@@ -243,6 +247,26 @@ static void warn_of_idle_keys(const HebbEdgeReader *reader, const int64_t *count
         hebb_rows_warn_of_key(rows, "delay_ms", "this file gives every delay");
 }
 
+/* Release 1.0.0 took just the source, the target and the weight of the wiring's synapses. */
+static void note_other_columns(const HebbEdgeReader *reader, const int64_t *counts) {
+    const HebbInputFile *file = reader->rows.request.file;
+    const struct {
+        int64_t count;
+        const char *how;
+    } uses[] = {
+        {hebb_set_form(reader->plan, HEBB_SET_WIRING) == HEBB_IN_BLOCKS ? 0 : counts[HEBB_EDGES_SLOW],
+         "synapses take more than one step, by their \"delay\""},
+        {counts[HEBB_EDGES_MULTIPLE], "weights are multiplied by their \"nsyns\""},
+        {counts[HEBB_EDGES_TURNED], "weights are made negative, by their \"receptor_type\""},
+        {file->is_undirected == HEBB_UNSAID ? counts[HEBB_EDGES_SYNAPSES] - counts[HEBB_EDGES_ROWS] : 0,
+         "rows give a synapse in both directions, by their \"type\""},
+    };
+    for (size_t i = 0; i < HEBB_COUNT(uses); i++)
+        if (uses[i].count > 0)
+            hebb_note_once("note: %s: %" PRId64 " %s, which hebbsim 1.0.0 ignored", file->path, uses[i].count,
+                           uses[i].how);
+}
+
 void hebb_edges_warn(const HebbEdgeReader *reader) {
     const char *path = reader->rows.request.file->path;
     const HebbShown step = show(reader->network->job->step_ms);
@@ -253,6 +277,14 @@ void hebb_edges_warn(const HebbEdgeReader *reader) {
         hebb_warn("%s: this file holds no synapses", path);
     else
         warn_of_idle_keys(reader, counts);
+    if (!reader->projection)
+        note_other_columns(reader, counts);
+    else if (counts[HEBB_EDGES_BEYOND_RULE] > 0)
+        hebb_warn("%s: %" PRId64 " weights are above %s in size, the most that the rule \"%s\" gives; raise "
+                                 "any w_max, or give weight_scale",
+                  path, counts[HEBB_EDGES_BEYOND_RULE],
+                  show(reader->plan->sets[reader->projection->set].needs.most_weight).text,
+                  reader->projection->learning_rule);
     if (counts[HEBB_EDGES_WEIGHTLESS] > 0)
         hebb_warn("%s: %" PRId64 " weights are below half a millionth, and become 0", path,
                   counts[HEBB_EDGES_WEIGHTLESS]);

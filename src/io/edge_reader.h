@@ -13,7 +13,10 @@ typedef enum {
     HEBB_EDGES_WEIGHTLESS, /* too weak to be held */
     HEBB_EDGES_TOO_QUICK,  /* whose delay is below a step */
     HEBB_EDGES_OFF_GRID,
-    HEBB_EDGES_SLOW, /* whose delay is more than a step */
+    HEBB_EDGES_SLOW,        /* whose delay is more than a step */
+    HEBB_EDGES_MULTIPLE,    /* whose nsyns is not 1 */
+    HEBB_EDGES_TURNED,      /* whose type has made a positive weight negative */
+    HEBB_EDGES_BEYOND_RULE, /* whose weight is above what their learning rule gives */
     HEBB_EDGE_COUNTS
 } HebbEdgeCount;
 

@@ -54,12 +54,17 @@ def resolved_network(folder):
         ("0,3,1,0.5\n1,4,2,-0.25\n", 'columns = ["", "source", "target", "weight"];'),
         ("a,b,c\n1,3,0.5\n2,4,-0.25\n", 'columns = ["target", "source", "weight"];'),
         ("source,target,weight\n3,1,\n4,2,-0.25\n", "default_weight = 0.5;"),
-        ("source,target,weight,nsyns\n3,1,0.25,2\n4,2,-0.05,5\n", ""),
         ("source,target,weight\n4,2,500\n5,3,-250\n", "first_id = 1; weight_scale = 0.001;"),
     ],
 )
 def test_synapses(import_edges, text, keys):
     assert import_edges(text, WIRED % keys) == ([(3, 1, 0.5), (4, 2, -0.25)], "")
+
+
+def test_nsyns_multiplies_the_weight(import_edges):
+    synapses, said = import_edges("source,target,weight,nsyns\n3,1,0.25,2\n4,2,-0.05,5\n", WIRED % "")
+    assert synapses == [(3, 1, 0.5), (4, 2, -0.25)]
+    assert '2 weights are multiplied by their "nsyns"' in said
 
 
 @pytest.mark.parametrize(

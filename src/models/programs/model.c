@@ -22,7 +22,7 @@ static const HebbKey keys[] = {
     {"cell.variants[].from_program", HEBB_KEY_BOOL, "Marks the variant that hebbsim writes for a program's stores. It is written anew whenever the job is read.", UNCLAMPED},
     {"stimuli[].strength", HEBB_KEY_FIXED, "What is added to a stimulated cell's activity.", "8", HEBB_SIGNED_WEIGHT, UNCLAMPED},
     {"network.wiring.rule", HEBB_KEY_CHOICE, "The wiring that `program` describes.", .choices = "program", .extends = true},
-    {"program", HEBB_KEY_GROUP, "Named assemblies and their links. It sets the cell model and the network, with 20 cells in an assembly unless given, and a stimulus then defaults to every cell for one step.", UNCLAMPED},
+    {"program", HEBB_KEY_GROUP, "Named assemblies and their links. It sets the cell model and the network, with 20 cells in an assembly unless given, and a stimulus then defaults to every cell for one step.", UNCLAMPED, .without = "network.populations"},
     NAMES("program.assemblies", "Their names. Here and below, `\"T1..T18\"` stands for a run of names."),
     {"program.stores", HEBB_KEY_ANY, .help = "Assemblies that never tire, and so stay active until they are suppressed."},
     {"program.active_share", HEBB_KEY_FIXED, "An assembly is active when at least this share of its cells fire. Exciting links reach that many.", "0.8", HEBB_RANGE(1e-6, 1)},
@@ -107,7 +107,7 @@ static void write_variants(HebbNode *cell, HebbNode *stores) {
 
 static HebbStatus complete(HebbNode *given) {
     const HebbNode *program = hebb_find(given, "program");
-    if (!program || program->kind != HEBB_NODE_GROUP)
+    if (!program || program->kind != HEBB_NODE_GROUP || hebb_find(given, "network.populations"))
         return HEBB_OK;
     HebbNode *cell = hebb_default_group(given, "cell"), *network = hebb_default_group(given, "network"),
              *wiring = hebb_default_group(network, "wiring"), *stimuli = hebb_find(given, "stimuli");

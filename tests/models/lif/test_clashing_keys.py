@@ -44,3 +44,10 @@ def test_a_weight_beyond_its_rule_gets_a_warning(write_job, weight, learning, me
 def test_a_rule_that_needs_a_group_is_told_so(write_job):
     said = hebbsim("check", write_job(JOB), "--set", "network.projections[0].learning=stdp", status=2).stderr
     assert '"stdp"' in said.partition("or a group, { rule = RULE; }")[2]
+
+
+def test_a_file_of_weights_beyond_their_rule_gets_a_warning(write_job):
+    path = write_job("source,target,weight\n0,1,3\n1,2,0.5\n", "edges.csv")
+    projection = f'{{from="in"; to="E"; rule="file"; path="{path}"; learning={{rule="stdp"}}}}'
+    said = hebbsim("check", write_job(JOB), *settings(network__projections=projection)).stderr
+    assert '1 weights are above 1 in size, the most that the rule "stdp" gives' in said
