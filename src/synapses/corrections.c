@@ -263,9 +263,9 @@ void hebb_corrections_check(HebbSynapses *synapses) {
         any |= hebb_bundle_corrects(synapses->open[i]);
     if (!any)
         return;
-    /* A checkpoint needs as much again, to list them by target. */
+    /* A checkpoint lists them by target in half as much room again, and qsort takes a copy of that list. */
     storage->wanted =
-        (double)hebb_team_max(&synapses->domain->team, (int64_t)(2 * (storage->stored + storage->growth)));
+        (double)hebb_team_max(&synapses->domain->team, (int64_t)(4 * (storage->stored + storage->growth)));
     storage->crowded = hebb_team_max(&synapses->domain->team, storage->wanted > storage->limit);
 }
 

@@ -171,6 +171,7 @@ def test_corrections_that_outgrow_memory_stop_with_a_checkpoint(write_job, tmp_p
     stopped = hebbsim("run", job, "-o", folder, env={"SLURM_MEM_PER_NODE": "80"}, status=75)
     assert "outgrow memory" in stopped.stderr
     assert 1 < report(folder)["steps"] < 12
+    assert peak(folder) < 80 << 20
     hebbsim("resume", folder)
     run(job, tmp_path / "straight")
     assert_same_results(folder, tmp_path / "straight")
