@@ -42,9 +42,4 @@ static int locate(const HebbPartition *partition, int64_t primitive, int64_t *in
     return low;
 }
 
-static int64_t member(const HebbPartition *partition, int rank, int64_t index) {
-    return partition->starts[rank] + index;
-}
-
-const HebbPartitionMethod hebb_partition_block = {
-    .name = "block", .cut = cut, .locate = locate, .member = member};
+const HebbPartitionMethod hebb_partition_block = {.name = "block", .cut = cut, .locate = locate};

@@ -39,8 +39,11 @@ typedef struct {
 struct HebbPartitionMethod {
     const char *name;
     bool keeps_table;
+
     HebbStatus (*cut)(HebbPartition *partition, const HebbGraph *graph);
     int (*locate)(const HebbPartition *partition, int64_t primitive, int64_t *index);
+
+    /* NULL if a rank's primitives are those from its start to the next. */
     int64_t (*member)(const HebbPartition *partition, int rank, int64_t index);
 };
 
@@ -68,7 +71,8 @@ static inline int hebb_partition_owner(const HebbPartition *partition, int64_t p
 }
 
 static inline int64_t hebb_partition_member(const HebbPartition *partition, int rank, int64_t index) {
-    return partition->ranks > 1 ? partition->method->member(partition, rank, index) : index;
+    return partition->method->member ? partition->method->member(partition, rank, index)
+                                     : partition->starts[rank] + index;
 }
 
 static inline int64_t hebb_partition_count(const HebbPartition *partition, int rank) {

@@ -1,13 +1,14 @@
 #include "engine/engine.h"
 
 #include <math.h>
-#include <omp.h>
+
 #include <string.h>
 
 #include "base/machine.h"
-#include "engine/choice.h"
+
 #include "engine/exchange.h"
 #include "engine/lesioning.h"
+#include "engine/pass.h"
 #include "engine/state.h"
 #include "synapses/corrections.h"
 #include "synapses/inland.h"
@@ -67,6 +68,7 @@ HebbEngine *hebb_engine_create(const HebbPlan *plan, const HebbDomain *domain, u
         .awake = hebb_awake_create(domain->tiles),
 
         .queue = hebb_work_queue_create(domain->team.threads),
+        .shares = hebb_pass_find_shares(plan, domain),
         .totals = hebb_map(domain->team.threads, sizeof(HebbThreadTotals)),
     };
     engine->pushed = hebb_pushed_inputs(engine->synapses);
@@ -98,6 +100,7 @@ void hebb_engine_free(HebbEngine *engine) {
 
     free(engine->silenced);
     hebb_work_queue_free(&engine->queue);
+    free(engine->shares);
     hebb_unmap(engine->totals, engine->domain->team.threads, sizeof(HebbThreadTotals));
     free(engine);
 }
@@ -139,60 +142,6 @@ void hebb_engine_restart(HebbEngine *engine, uint64_t seed) {
     put_to_rest(engine);
 }
 
-/* Keeps the records of the tiles that fired, and lets those rest that can. */
-static void collect_spikes(HebbEngine *engine, int64_t count) {
-    HebbSpikes fired = engine->next;
-    fired.own = 0;
-    for (int64_t i = 0; i < count; i++) {
-        const HebbFiring *firing = hebb_spikes_at(&fired, i);
-        if (firing->tile == HEBB_RESTING)
-            hebb_awake_remove(&engine->awake, engine->awake.list[i]);
-        if (firing->tile >= 0 && fired.own++ != i)
-            memcpy(hebb_spikes_at(&fired, fired.own - 1), firing, fired.record_bytes);
-    }
-    fired.count = fired.own;
-    fired.step = engine->progress.step;
-    engine->next = engine->spikes;
-    engine->spikes = fired;
-}
-
-/* One pass over the awake tiles. Each is worked on by one thread, which only reads what is shared. */
-static void update_tiles(HebbEngine *engine, int phases) {
-    if (phases & HEBB_INTEGRATE) {
-        hebb_synapses_receive(engine->synapses, &engine->spikes, &engine->awake);
-        hebb_push(engine->synapses, engine->progress.step, false, &engine->awake);
-    }
-    if (phases & HEBB_FIRE) {
-        hebb_push(engine->synapses, engine->progress.step, true, &engine->awake);
-        hebb_engine_choose(engine);
-    }
-    if (engine->plan->synapses.never_skips)
-        hebb_awake_add_all(&engine->awake);
-    const int64_t count = hebb_awake_list(&engine->awake);
-    if ((phases & HEBB_INTEGRATE) && !engine->plan->job->has_populations &&
-        hebb_learning_begin(engine->synapses, engine->progress.step - 1))
-        phases |= HEBB_LEARN;
-    if (phases & HEBB_LEARN)
-        hebb_learning_sum_senders(engine->synapses, engine->awake.list, count);
-    if (phases & HEBB_FIRE)
-        hebb_spikes_reserve(&engine->next, count);
-    const int threads = engine->domain->team.threads;
-    engine->counters.tile_updates += engine->work_count = count;
-    if (threads == 1 || count < 2) {
-        engine->kernel->update(engine, 0, 0, count, phases);
-    } else {
-        hebb_work_queue_fill(&engine->queue, count);
-#pragma omp parallel num_threads(threads)
-        for (HebbWorkCursor cursor = hebb_work_cursor(omp_get_thread_num());
-             hebb_work_queue_take(&engine->queue, &cursor);)
-            engine->kernel->update(engine, cursor.thread, cursor.first, cursor.end, phases);
-    }
-    if (phases & HEBB_LEARN)
-        hebb_learning_end(engine->synapses);
-    if (phases & HEBB_FIRE)
-        collect_spikes(engine, count);
-}
-
 /* Adds the time since `*since` to a total, and moves `*since` on. */
 static void charge(double *total, double *since) {
     const double now = hebb_clock();
@@ -212,7 +161,7 @@ void hebb_engine_settle(HebbEngine *engine) {
     if (!engine->progress.pending)
         return;
     double since = hebb_clock();
-    update_tiles(engine, HEBB_INTEGRATE);
+    hebb_pass(engine, HEBB_INTEGRATE);
     engine->progress.pending = false;
     charge(&engine->times.update, &since);
     if (!engine->plan->sums_before_firing)
@@ -310,7 +259,7 @@ void hebb_engine_step_apart(HebbEngine *engine) {
     if (clears)
         put_to_rest(engine);
     hebb_stimuli_prepare(&engine->stimuli, engine->progress.step);
-    update_tiles(engine, engine->progress.pending ? HEBB_INTEGRATE | HEBB_FIRE : HEBB_FIRE);
+    hebb_pass(engine, engine->progress.pending ? HEBB_INTEGRATE | HEBB_FIRE : HEBB_FIRE);
     engine->spikes.own_total = 0;
     for (HebbThreadTotals *totals = engine->totals; totals < engine->totals + engine->domain->team.threads;
          totals++) {

@@ -65,6 +65,8 @@ struct HebbEngine {
     HebbAwake awake;
     int64_t work_count; /* the tiles of the latest pass */
     HebbWorkQueue queue;
+    HebbRange *shares; /* [thread][population]: the tiles that each thread keeps to, in place of the queue; or
+                          NULL */
     HebbThreadTotals *totals;
 };
 

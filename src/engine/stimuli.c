@@ -49,6 +49,7 @@ void hebb_stimuli_free(HebbStimuli *stimuli) {
 
 void hebb_stimuli_restart(HebbStimuli *stimuli, uint64_t seed) {
     stimuli->seed = seed;
+    stimuli->steady_steps = (HebbRange){0};
     stimuli->follows_schedule = true;
     stimuli->active_count = stimuli->started = stimuli->order_epoch = 0;
 }
@@ -65,6 +66,7 @@ void hebb_stimuli_add(HebbStimuli *stimuli, const HebbStimulus *stimulus) {
     for (; place > 0 && comes_before(stimulus, stimuli->active[place - 1]); place--)
         stimuli->active[place] = stimuli->active[place - 1];
     stimuli->active[place] = stimulus;
+    stimuli->steady_steps = (HebbRange){0};
 }
 
 void hebb_stimuli_add_spike(HebbStimuli *stimuli, HebbInputSpike spike) {
@@ -73,15 +75,24 @@ void hebb_stimuli_add_spike(HebbStimuli *stimuli, HebbInputSpike spike) {
     stimuli->spikes[stimuli->spike_count++] = spike;
 }
 
+static void reserve_touches(HebbStimuli *stimuli, int64_t count) {
+    if (count > stimuli->touch_capacity)
+        stimuli->touches =
+            hebb_grow(stimuli->touches, &stimuli->touch_capacity, hebb_to_int(count), sizeof(HebbTouch));
+}
+
+/* Puts a touch at the head of its tile's chain. */
+static void place_touch(HebbStimuli *stimuli, int64_t place, HebbTouch touch) {
+    touch.next = stimuli->last_touch[touch.tile];
+    stimuli->touches[place] = touch;
+    stimuli->last_touch[touch.tile] = (int32_t)place + 1;
+}
+
 static void touch(HebbStimuli *stimuli, const HebbStimulus *stimulus, int64_t local_tile, int first,
                   int end) {
-    if (stimuli->touch_count == stimuli->touch_capacity)
-        stimuli->touches = hebb_grow(stimuli->touches, &stimuli->touch_capacity, stimuli->touch_count + 1,
-                                     sizeof(HebbTouch));
-    stimuli->touches[stimuli->touch_count++] =
-        (HebbTouch){stimulus, stimuli->last_touch[local_tile], (uint16_t)first, (uint16_t)end};
-    stimuli->last_touch[local_tile] = hebb_to_int(stimuli->touch_count);
-    hebb_awake_add(stimuli->awake, local_tile);
+    reserve_touches(stimuli, stimuli->touch_count + 1);
+    place_touch(stimuli, stimuli->touch_count++,
+                (HebbTouch){stimulus, (int32_t)local_tile, 0, (uint16_t)first, (uint16_t)end});
 }
 
 static void touch_group(HebbStimuli *stimuli, const HebbStimulus *stimulus, const HebbRanges *cells,
@@ -143,6 +154,16 @@ static void draw_spontaneous(const HebbStimuli *stimuli, HebbPicks *picks, int64
     }
 }
 
+static void touch_picks(HebbStimuli *stimuli, HebbPicks *picks) {
+    for (int64_t i = 0; i < picks->count; i++) {
+        const uint16_t cell = (uint16_t)(picks->cells[i] % HEBB_TILE_CELLS);
+        place_touch(stimuli, picks->first_touch + i,
+                    (HebbTouch){&stimuli->schedule->certain, (int32_t)(picks->cells[i] / HEBB_TILE_CELLS), 0,
+                                cell, (uint16_t)(cell + 1)});
+    }
+    picks->count = picks->draws = 0;
+}
+
 static void touch_spontaneous(HebbStimuli *stimuli, const HebbStimulus *stimulus, int64_t step) {
     const HebbDomain *domain = stimuli->domain;
     const int threads = domain->team.threads;
@@ -153,17 +174,19 @@ static void touch_spontaneous(HebbStimuli *stimuli, const HebbStimulus *stimulus
     }
     if (stimulus->probability == 0)
         return;
-#pragma omp parallel for num_threads(threads)                                                                \
-    schedule(static) if (threads > 1 && stimulus->probability * (double)domain->tiles > 0.5)
+    const bool is_much = threads > 1 && stimulus->probability * (double)domain->tiles > 0.5;
+#pragma omp parallel for num_threads(threads) schedule(static) if (is_much)
     for (int thread = 0; thread < threads; thread++)
         draw_spontaneous(stimuli, &stimuli->picks[thread], step);
     for (HebbPicks *picks = stimuli->picks; picks < stimuli->picks + threads; picks++) {
-        for (const int64_t *cell = picks->cells; cell < HEBB_END(picks->cells, picks->count); cell++)
-            touch(stimuli, &stimuli->schedule->certain, *cell / HEBB_TILE_CELLS,
-                  (int)(*cell % HEBB_TILE_CELLS), (int)(*cell % HEBB_TILE_CELLS) + 1);
+        picks->first_touch = stimuli->touch_count;
+        stimuli->touch_count += picks->count;
         stimuli->draws += picks->draws;
-        picks->count = picks->draws = 0;
     }
+    reserve_touches(stimuli, stimuli->touch_count);
+#pragma omp parallel for num_threads(threads) schedule(static) if (is_much)
+    for (int thread = 0; thread < threads; thread++)
+        touch_picks(stimuli, &stimuli->picks[thread]);
 }
 
 static void touch_presentation(HebbStimuli *stimuli, const HebbSchedule *schedule, int64_t step) {
@@ -193,36 +216,49 @@ bool hebb_stimuli_are_off(const HebbStimuli *stimuli, int64_t step) {
             schedule->stimuli[stimuli->started].steps.first > step);
 }
 
-void hebb_stimuli_prepare(HebbStimuli *stimuli, int64_t step) {
-    const HebbSchedule *schedule = stimuli->schedule;
-
-    stimuli->touch_count = 0;
-
-    while (stimuli->follows_schedule && stimuli->started < schedule->stimulus_count &&
-           schedule->stimuli[stimuli->started].steps.first <= step)
-        hebb_stimuli_add(stimuli, &schedule->stimuli[stimuli->started++]);
-
-    int64_t kept = 0;
+/* Walks their cells only when one has come, started or ended. */
+static void touch_active(HebbStimuli *stimuli, int64_t step) {
+    const bool is_steady = step >= stimuli->steady_steps.first && step < stimuli->steady_steps.end;
+    stimuli->touch_count = is_steady ? stimuli->steady_count : 0;
+    for (int64_t i = 0; i < stimuli->touch_count; i++)
+        stimuli->last_touch[stimuli->touches[i].tile] = (int32_t)i + 1;
+    int64_t kept = 0, until = INT64_MAX;
     for (int64_t i = 0; i < stimuli->active_count; i++) {
         const HebbStimulus *stimulus = stimuli->active[i];
-        if (is_on(stimulus, step))
-            touch_group(stimuli, stimulus, stimulus->cells, span_of(schedule, stimulus));
+        if (!is_steady && is_on(stimulus, step))
+            touch_group(stimuli, stimulus, stimulus->cells, span_of(stimuli->schedule, stimulus));
+        until = hebb_min(until, stimulus->steps.first > step ? stimulus->steps.first : stimulus->steps.end);
         if (stimulus->steps.end > step + 1)
             stimuli->active[kept++] = stimulus;
     }
     stimuli->active_count = kept;
-    if (is_on(&schedule->spontaneous, step))
-        touch_spontaneous(stimuli, &schedule->spontaneous, step);
-    if (!stimuli->follows_schedule)
-        return;
-    if (is_on(&schedule->training, step))
-        touch_presentation(stimuli, schedule, step);
+    stimuli->steady_count = stimuli->touch_count;
+    stimuli->steady_steps = (HebbRange){.first = step, .end = until};
+}
+
+static void touch_spikes(HebbStimuli *stimuli, int64_t step) {
     if (stimuli->sorted_spikes < stimuli->spike_count)
         qsort(stimuli->spikes, (size_t)(stimuli->sorted_spikes = stimuli->spike_count),
               sizeof *stimuli->spikes, hebb_compare_records);
     for (int64_t i = hebb_lower_bound(stimuli->spikes, stimuli->spike_count, sizeof *stimuli->spikes, step);
          i < stimuli->spike_count && stimuli->spikes[i].step == step; i++)
         touch_cell(stimuli, stimuli->spikes[i].cell);
+}
+
+void hebb_stimuli_prepare(HebbStimuli *stimuli, int64_t step) {
+    const HebbSchedule *schedule = stimuli->schedule;
+    while (stimuli->follows_schedule && stimuli->started < schedule->stimulus_count &&
+           schedule->stimuli[stimuli->started].steps.first <= step)
+        hebb_stimuli_add(stimuli, &schedule->stimuli[stimuli->started++]);
+    touch_active(stimuli, step);
+    if (is_on(&schedule->spontaneous, step))
+        touch_spontaneous(stimuli, &schedule->spontaneous, step);
+    if (stimuli->follows_schedule && is_on(&schedule->training, step))
+        touch_presentation(stimuli, schedule, step);
+    if (stimuli->follows_schedule && stimuli->spike_count > 0)
+        touch_spikes(stimuli, step);
+    for (int64_t i = 0; i < stimuli->touch_count && stimuli->awake->count < stimuli->awake->tiles; i++)
+        hebb_awake_add(stimuli->awake, stimuli->touches[i].tile);
 }
 
 void hebb_stimuli_pulse(const HebbStimuli *stimuli, const HebbTouch *touched, const HebbCellModel *model,

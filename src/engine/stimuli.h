@@ -9,6 +9,7 @@
 
 typedef struct {
     const HebbStimulus *stimulus;
+    int32_t tile; /* local */
     int32_t next; /* the tile's previous touch, counted from 1 */
     uint16_t first, end;
 } HebbTouch;
@@ -21,7 +22,7 @@ typedef struct {
 typedef struct {
     _Alignas(64) HebbRanges own; /* the cells that it draws for */
     int64_t *cells;              /* local tile * HEBB_TILE_CELLS + cell */
-    int64_t count, capacity, draws;
+    int64_t count, capacity, draws, first_touch;
 } HebbPicks;
 
 typedef struct {
@@ -44,6 +45,10 @@ typedef struct {
 
     HebbTouch *touches;
     int64_t touch_count, touch_capacity;
+    /* The first touches are those of the active stimuli, and hold for some steps. */
+    int64_t steady_count;
+    HebbRange steady_steps;
+
     int32_t *last_touch; /* of each tile, counted from 1 */
 } HebbStimuli;
 

@@ -69,6 +69,13 @@ int64_t hebb_domain_cells(const HebbDomain *domain, const HebbPopulation *popula
            (has_last ? population->primitives * population->cells - population->total_cells : 0);
 }
 
+int64_t hebb_domain_share_cells(const HebbDomain *domain, const HebbPopulation *population) {
+    const int64_t cells = hebb_domain_cells(domain, population), threads = domain->team.threads,
+                  unit =
+                      population->tiles == 1 && cells >= threads * population->cells ? population->cells : 64;
+    return hebb_max(1, hebb_divide_up(cells, unit * threads)) * unit;
+}
+
 HebbRange hebb_domain_run(const HebbDomain *domain, const HebbPopulation *population, HebbRange local_cells) {
     const int64_t local = domain->populations[population - domain->network->populations].first_primitive +
                           local_cells.first / population->cells,

@@ -53,6 +53,15 @@ static inline int64_t hebb_domain_tile(const HebbDomain *domain, int64_t local_t
     return population->first_tile + tile + moved * population->tiles;
 }
 
+/* As hebb_partition_locate, but with no search for this rank's own. */
+static inline int hebb_domain_locate_primitive(const HebbDomain *domain, int64_t primitive, int64_t *local) {
+    const HebbPartition *partition = &domain->partition;
+    *local = primitive - partition->starts[domain->team.rank];
+    return !partition->method->member && (uint64_t)*local < (uint64_t)domain->primitives
+               ? domain->team.rank
+               : hebb_partition_locate(partition, primitive, local);
+}
+
 /* A tile's owner. If that is this rank, also gives its local number. */
 static inline int hebb_domain_locate(const HebbDomain *domain, int64_t tile, int64_t *local_tile) {
     const HebbPopulation *population = hebb_tile_population(domain->network, tile);
@@ -60,7 +69,7 @@ static inline int hebb_domain_locate(const HebbDomain *domain, int64_t tile, int
     const int64_t primitive = hebb_population_primitive(population, tile - population->first_tile);
     int64_t local_primitive;
     const int owner =
-        hebb_partition_locate(&domain->partition, population->first_primitive + primitive, &local_primitive);
+        hebb_domain_locate_primitive(domain, population->first_primitive + primitive, &local_primitive);
     *local_tile = local->first_tile + tile - population->first_tile +
                   (local_primitive - local->first_primitive - primitive) * population->tiles;
     return owner;
@@ -68,6 +77,10 @@ static inline int hebb_domain_locate(const HebbDomain *domain, int64_t tile, int
 
 /* A rank numbers its own cells of each population from 0 too. The first call gives their number. */
 int64_t hebb_domain_cells(const HebbDomain *domain, const HebbPopulation *population);
+
+/* Each thread has a share of that many of those. Shares are whole tiles if each primitive is one, and there
+ * are enough. */
+int64_t hebb_domain_share_cells(const HebbDomain *domain, const HebbPopulation *population);
 
 /* The owner of a population's cell. If that is this rank, also gives its local number. */
 static inline int hebb_domain_locate_cell(const HebbDomain *domain, const HebbPopulation *population,
@@ -77,8 +90,7 @@ static inline int hebb_domain_locate_cell(const HebbDomain *domain, const HebbPo
         return 0;
     const int64_t primitive = *local_cell / population->cells;
     int64_t local;
-    const int owner =
-        hebb_partition_locate(&domain->partition, population->first_primitive + primitive, &local);
+    const int owner = hebb_domain_locate_primitive(domain, population->first_primitive + primitive, &local);
     *local_cell +=
         (local - domain->populations[population - domain->network->populations].first_primitive - primitive) *
         population->cells;

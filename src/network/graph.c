@@ -6,6 +6,7 @@
 
 /* The share of the cells on a step, for want of knowing: so a hundred synapses cost a cell. */
 #define FIRING_SHARE 0.01
+#define LEARNING_COST 10      /* of a synapse that learns, over one that does not */
 #define BLOCK_SYNAPSES 4096.0 /* stored ones that cost as much as a generated block */
 
 static int64_t count_links(const HebbNetwork *network, int64_t primitive) {
@@ -51,7 +52,8 @@ static double work_in_cells(const void *context, int64_t primitive, int64_t *end
     double synapses = network->links ? network->links->received[primitive] : 0;
     for (int set = 0; !network->links && set < network->set_count; set++)
         if (network->sets[set].to == population)
-            synapses += network->sets[set].synapses / (double)population->primitives;
+            synapses += network->sets[set].synapses * (network->sets[set].rule ? LEARNING_COST : 1) /
+                        (double)population->primitives;
     return (double)population->total_cells / (double)population->primitives + FIRING_SHARE * synapses;
 }
 

@@ -27,6 +27,7 @@ typedef struct {
     HebbInputForm cells;
     bool is_kept; /* a checkpoint holds it, since drawing it again would not give it back */
     bool has_states;
+    bool is_delivered; /* on this step, as it woke its targets: see hebb_push */
     HebbRange delays;  /* on any rank */
     int64_t weight;    /* what each synapse adds to a sum, if they are all the same */
     double same_value; /* that, before it is cut to a whole number */

@@ -11,8 +11,7 @@ static HebbPushedInput *open_input(HebbSynapses *synapses, int set) {
     const HebbPopulation *population = synapses->network->sets[set].to;
     HebbPushedInput *input = &synapses->inputs[population - synapses->network->populations];
     input->cells = hebb_domain_cells(synapses->domain, population);
-    input->share_cells =
-        hebb_max(1, hebb_divide_up(input->cells, INT64_C(64) * synapses->domain->team.threads)) * 64;
+    input->share_cells = hebb_domain_share_cells(synapses->domain, population);
     return input;
 }
 

@@ -91,20 +91,20 @@ static void wake_population(const HebbSynapses *synapses, const HebbPopulation *
     hebb_awake_add_run(awake, local[0].first_tile, local[1].first_tile);
 }
 
-static void push_share(HebbSynapses *synapses, int share, int thread, int due_count, int64_t step) {
+void hebb_push_share(HebbSynapses *synapses, int share, int thread, int64_t step, bool on_arrival) {
     HebbDelivery delivery = {synapses, &synapses->scratch[thread], .step = step};
-    for (int i = 0; i < due_count; i++)
-        push_bundle(synapses, synapses->due[i], share, &delivery);
+    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++)
+        if ((*each)->cells.on_arrival == on_arrival && !(*each)->is_delivered)
+            push_bundle(synapses, *each, share, &delivery);
 }
 
 /* With few events for its tiles, a bundle is delivered on one thread, which wakes just the tiles that it
  * reaches. */
 void hebb_push(HebbSynapses *synapses, int64_t step, bool on_arrival, HebbAwake *awake) {
     const int threads = synapses->domain->team.threads;
-    int count = 0;
     double all_events = 0;
     for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
-        const HebbBundle *bundle = *each;
+        HebbBundle *bundle = *each;
         if (bundle->cells.on_arrival != on_arrival)
             continue;
         const HebbPopulation *to = bundle->set->to;
@@ -116,7 +116,8 @@ void hebb_push(HebbSynapses *synapses, int64_t step, bool on_arrival, HebbAwake 
         const double to_wake_all = bundle->cells.rests ? (double)(EVENTS_FOR_A_TILE * tiles) : 0,
                      enough = fmax(to_wake_all, threads > 1 ? EVENTS_FOR_THREADS - all_events : 0),
                      events = enough > 0 ? expect_events(synapses, bundle, step, enough) : 0;
-        if (events < to_wake_all) {
+        bundle->is_delivered = events < to_wake_all;
+        if (bundle->is_delivered) {
             HebbDelivery delivery = {synapses, synapses->scratch, step, .awake = awake,
                                      .first_tile = first_tile};
             for (int share = 0; share < threads; share++)
@@ -125,20 +126,20 @@ void hebb_push(HebbSynapses *synapses, int64_t step, bool on_arrival, HebbAwake 
         }
         if (bundle->cells.rests)
             wake_population(synapses, to, awake);
-        synapses->due[count++] = bundle;
+
         all_events += events;
     }
     if (all_events < EVENTS_FOR_THREADS || threads == 1) {
         for (int share = 0; share < threads; share++)
-            push_share(synapses, share, 0, count, step);
+            hebb_push_share(synapses, share, 0, step, on_arrival);
         return;
     }
 #pragma omp parallel for num_threads(threads) schedule(static)
     for (int share = 0; share < threads; share++)
-        push_share(synapses, share, omp_get_thread_num(), count, step);
+        hebb_push_share(synapses, share, omp_get_thread_num(), step, on_arrival);
 }
 
-static void learn_in_share(const HebbSynapses *synapses, const HebbBundle *bundle, int share, int64_t step) {
+static void learn_bundle(const HebbSynapses *synapses, const HebbBundle *bundle, int share, int64_t step) {
     const HebbLearningRule *rule =
         bundle->traces && !bundle->learning->rule->simultaneous ? bundle->learning->rule : NULL;
     const bool learns = !synapses->is_paused && hebb_ranges_contain(&bundle->plan->steps, step);
@@ -152,17 +153,26 @@ static void learn_in_share(const HebbSynapses *synapses, const HebbBundle *bundl
         hebb_plasticity_normalise(bundle, &bundle->tables[share * bundle->tables_per_share + t]);
 }
 
+static bool learns_in_rows(const HebbBundle *bundle) {
+    return bundle->plan->changes && bundle->form == HEBB_IN_ROWS;
+}
+
+static void learn_share(const HebbSynapses *synapses, int share, int64_t step) {
+    for (int i = 0; i < synapses->open_count; i++)
+        if (learns_in_rows(synapses->open[i]))
+            learn_bundle(synapses, synapses->open[i], share, step);
+}
+
 void hebb_push_learn(HebbSynapses *synapses, int64_t step) {
     const int threads = synapses->domain->team.threads;
-    for (HebbBundle *const *each = synapses->open; each < synapses->open + synapses->open_count; each++) {
-        if (!(*each)->plan->changes || (*each)->form == HEBB_IN_WINDOWS)
-            continue;
-        if (threads == 1) {
-            learn_in_share(synapses, *each, 0, step);
-            continue;
-        }
+    bool any = false;
+    for (int i = 0; i < synapses->open_count; i++)
+        any |= learns_in_rows(synapses->open[i]);
+    if (any && threads == 1) {
+        learn_share(synapses, 0, step);
+    } else if (any) {
 #pragma omp parallel for num_threads(threads) schedule(static)
         for (int share = 0; share < threads; share++)
-            learn_in_share(synapses, *each, share, step);
+            learn_share(synapses, share, step);
     }
 }

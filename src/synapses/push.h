@@ -16,6 +16,10 @@ int64_t hebb_synapses_least_delay(const HebbSynapses *synapses);
  * the others, and wakes the tiles that they reach. */
 void hebb_push(HebbSynapses *synapses, int64_t step, bool on_arrival, HebbAwake *awake);
 
+/* The part of that for one thread's share (see hebb_domain_share_cells). It is all that cells which never
+ * rest need. */
+void hebb_push_share(HebbSynapses *synapses, int share, int thread, int64_t step, bool on_arrival);
+
 /* Learns from this rank's spikes of a step, once they are in the history. */
 void hebb_push_learn(HebbSynapses *synapses, int64_t step);
 

@@ -100,9 +100,9 @@ struct HebbSynapses {
     bool is_paused; /* see hebb_learning_pause */
 
     const HebbPusher *pusher;
-    HebbBundle *bundles;    /* by set; zeroed for one that is in blocks */
-    HebbBundle **open;      /* those that have any synapses, on any rank */
-    const HebbBundle **due; /* room for as many */
+    HebbBundle *bundles; /* by set; zeroed for one that is in blocks */
+    HebbBundle **open;   /* those that have any synapses, on any rank */
+
     int open_count;
     HebbPushedInput *inputs; /* by population */
     HebbHistory history;

@@ -32,7 +32,7 @@ HebbSynapses *hebb_synapses_create(const HebbSynapsePlan *plan, const HebbDomain
         .pusher = pushers[plan->isa],
         .bundles = hebb_allocate(network->set_count, sizeof(HebbBundle)),
         .open = hebb_allocate(network->set_count, sizeof(HebbBundle *)),
-        .due = hebb_allocate(network->set_count, sizeof(HebbBundle *)),
+
         .inputs = hebb_allocate(network->population_count, sizeof(HebbPushedInput)),
         .is_broadcast = hebb_allocate(network->population_count, sizeof(bool)),
         .least_delay = 1,
@@ -81,7 +81,7 @@ void hebb_synapses_free(HebbSynapses *synapses) {
     hebb_history_free(&synapses->history);
     free(synapses->bundles);
     free((void *)synapses->open);
-    free((void *)synapses->due);
+
     free(synapses->inputs);
     free(synapses->is_broadcast);
     hebb_sender_totals_free(&synapses->senders);
