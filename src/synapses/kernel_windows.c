@@ -9,7 +9,7 @@ enum {
     SENDERS = 128,
     STRIDE = 16, /* hits that are taken at once */
     LINE = 1024,
-    DENSE_VECTORS = 4,
+    DENSE_VECTORS = 4, DENSE_AHEAD = 256,
     DENSE_CELLS = DENSE_VECTORS * HEBB_VECTOR_BYTES
 };
 
@@ -101,8 +101,11 @@ HEBB_INLINE void add_dense(Volley volley, HebbPane pane, Outlet outlet) {
             HebbBytes counts[DENSE_VECTORS] = {0};
             for (int i = 0; i < count; i++)
 #pragma GCC unroll 4
-                for (int64_t v = 0; v < DENSE_VECTORS; v++)
+                for (int64_t v = 0; v < DENSE_VECTORS; v++) {
                     counts[v] += hebb_load_bytes(windows[i] + first + v * HEBB_VECTOR_BYTES);
+                    if (v * HEBB_VECTOR_BYTES % 64 == 0) /* too many streams for the processor to follow */
+__builtin_prefetch(windows[i] + first + v * HEBB_VECTOR_BYTES + DENSE_AHEAD);
+                }
             uint8_t bytes[DENSE_CELLS];
             memcpy(bytes, counts, sizeof bytes);
             add_counts(outlet, first, bytes, hebb_min(DENSE_CELLS, pane.cells - first));
