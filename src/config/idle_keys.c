@@ -10,12 +10,6 @@
 
 #define NO_RELATIONS "no primitives are related without compounds or a layout"
 
-void hebb_warn_at(HebbPlace place, const char *format, ...) {
-    HEBB_FORMAT_MESSAGE(message, format);
-    hebb_fail_at(place, "%s", message);
-    hebb_warn("%s", hebb_last_error());
-}
-
 HebbNode *hebb_keys_as_written(const HebbNode *given) {
     HebbNode *written = hebb_node_new(HEBB_NODE_GROUP, given->place);
     static const char *const paths[] = {"cell", "stimuli", "network.weights"};

@@ -8,6 +8,3 @@ HebbNode *hebb_keys_as_written(const HebbNode *given);
 
 /* `written` is that group. A key that has its default gets no warning: a resolved job holds them all. */
 void hebb_warn_of_idle_keys(const HebbJob *job, const HebbNode *written);
-
-/* Warns with "file:line: message". */
-void hebb_warn_at(HebbPlace place, const char *format, ...) HEBB_PRINTF(2);

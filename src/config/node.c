@@ -314,3 +314,9 @@ bool hebb_are_same_settings(const HebbNode *a, const HebbNode *b) {
             return false;
     return true;
 }
+
+void hebb_warn_at(HebbPlace place, const char *format, ...) {
+    HEBB_FORMAT_MESSAGE(message, format);
+    hebb_fail_at(place, "%s", message);
+    hebb_warn("%s", hebb_last_error());
+}

@@ -112,6 +112,9 @@ const int64_t *hebb_table_row(const HebbTable *table, int64_t row, int64_t *leng
 /* Fails with HEBB_BAD_INPUT and "file:line: message". */
 HebbStatus hebb_fail_at(HebbPlace place, const char *format, ...) HEBB_PRINTF(2);
 
+/* Warns with the same. */
+void hebb_warn_at(HebbPlace place, const char *format, ...) HEBB_PRINTF(2);
+
 /* Gathers the errors of one input, so that they are reported at once. Starts zeroed. */
 typedef struct {
     HebbText text;

@@ -65,26 +65,24 @@ typedef struct {
 
 typedef struct HebbCellModel {
     const char *name;
-    const char
-        *schema; /* whose name and keys those are, for an export, such as "pynn"; NULL if hebbsim's own */
-    const char *fields[HEBB_MAX_FIELDS]; /* the names of a cell's state variables, in millionths; NULL after
-the last */
-    const char *units[HEBB_MAX_FIELDS];  /* of those, such as "mV"; NULL for a pure number */
-    HebbBounds bounds[HEBB_MAX_FIELDS];  /* where arithmetic relies on them; a checkpoint is checked */
+    const char *schema; /* whose name and keys those are, such as "pynn"; NULL if hebbsim's own */
+
+    /* The names of a cell's state variables, which are in millionths; NULL after the last. */
+    const char *fields[HEBB_MAX_FIELDS];
+    const char *units[HEBB_MAX_FIELDS]; /* of those, such as "mV"; NULL for a pure number */
+    HebbBounds bounds[HEBB_MAX_FIELDS]; /* where arithmetic relies on them; a checkpoint is checked */
     size_t parameter_bytes;
     double default_strength; /* of a stimulus */
 
-    bool rests; /* with all its state 0 and no input, a tile stays so and is silent: the engine skips it */
-    bool
-        floored; /* an input of -1 or less leaves activity at 0, so inhibition need not wake a resting tile */
+    bool rests;   /* with all its state 0 and no input, a tile stays so and is silent: the engine skips it */
+    bool floored; /* an input of -1 or less leaves activity at 0, so inhibition need wake no tile */
 
     /* A spike carries two values in millionths, one for the sender's excitatory synapses and one for its
      * inhibitory ones. The input is then in millionths of millionths. Needs stored wiring. */
     bool graded;
 
     bool ignores_sums;       /* it reads no HebbSums, so ranks need not meet on every step */
-    bool sums_before_firing; /* `fire` needs sums->integrated, at the cost of one more reduction on each step
-                              */
+    bool sums_before_firing; /* `fire` needs sums->integrated, which costs a reduction on each step */
 
     /* `cell` is the job's group with any variant laid over it; `root` is the whole job. `start` may read
      * lists in `cell`, so it must outlive the parameters. */
@@ -93,8 +91,7 @@ the last */
     /* Optional: refuses parameters that do not suit a population of this size. */
     HebbStatus (*check_size)(const HebbNode *cell, const char *population, int64_t cells);
 
-    void (*start)(
-        const HebbTile *tile); /* optional, for a model that does not rest: the state before step 0 */
+    void (*start)(const HebbTile *tile); /* optional, if it does not rest: the state before step 0 */
     void (*stimulate)(const HebbTile *tile, const uint64_t *cells, int32_t strength);
 
     /* In place of `integrate`, for a model that decides across its whole population, as which cells win. It

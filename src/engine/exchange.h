@@ -1,5 +1,5 @@
-/* Sends each tile's spikes to the ranks that own its targets, together with the one reduction of a meeting.
- */
+/* Sends each tile's spikes to the ranks that own its targets,
+ * together with the one reduction of a meeting. */
 #pragma once
 
 #include "engine/progress.h"

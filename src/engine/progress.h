@@ -5,10 +5,9 @@
 
 /* The same on all ranks, and part of a checkpoint. */
 typedef struct {
-    int64_t step;   /* the next one to fire */
-    int64_t spikes; /* so far */
-    uint64_t
-        digest; /* a sum over all spikes of a hash of their step and cell, so their order does not matter */
+    int64_t step;    /* the next one to fire */
+    int64_t spikes;  /* so far */
+    uint64_t digest; /* the sum of a hash of each spike's step and cell, so that order does not matter */
     int64_t pending; /* whether the last step's spikes have yet to be integrated */
     HebbSums sums;
 } HebbProgress;

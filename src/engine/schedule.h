@@ -68,8 +68,8 @@ typedef struct {
 HebbStatus hebb_schedule_read(const HebbSynapsePlan *plan, double default_strength, HebbSchedule *schedule);
 void hebb_schedule_free(HebbSchedule *schedule);
 
-/* One more stimulus, which has no file. The caller frees its cells and its thresholds, even after a failure.
- */
+/* One more stimulus, which has no file. The caller frees its cells and its thresholds,
+ * even after a failure. */
 HebbStatus hebb_schedule_read_another(const HebbSynapsePlan *plan, const HebbSchedule *schedule,
                                       const HebbNode *given, HebbRanges *cells, HebbStimulus *stimulus);
 

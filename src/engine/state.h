@@ -38,9 +38,8 @@ typedef struct {
     int32_t *state; /* [primitive][field][padded cell] */
     int64_t values;
     const char *parameters;
-    HebbTile *tiles; /* of cells that never rest and take input as they fire, since these need little else */
-    int32_t *variants; /* of each primitive, counting the population's own parameters as 0; NULL if there are
-                              none */
+    HebbTile *tiles;   /* described once, if the cells take their input as they fire; else NULL */
+    int32_t *variants; /* of each primitive, with 0 for the population's own parameters; or NULL */
 } HebbCells;
 
 struct HebbEngine {

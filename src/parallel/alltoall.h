@@ -36,7 +36,7 @@ void hebb_alltoall_deliver(HebbAlltoall *alltoall);
 
 /* In place of all that, where every rank needs every item: an all-gather, which sends one copy. The first
  * call tells the ranks each other's counts, replaces each value by its sum over them, and returns the number
- * of the others' items. The second puts those in `others`, which needs room for this rank's too. Collective.
- */
+ * of the others' items. The second puts those in `others`, which needs room for this rank's too.
+ * Collective. */
 int64_t hebb_allgather_begin(HebbAlltoall *alltoall, int64_t count, int64_t *values, int value_count);
 void hebb_allgather_finish(HebbAlltoall *alltoall, const void *items, void *others);

@@ -7,6 +7,6 @@
  * several threads on one core. Collective. */
 int hebb_choose_threads(const HebbTeam *team);
 
-/* The least that any rank has: its even share of its node's, within its limit on address space. Collective.
- */
+/* The least that any rank has: its even share of its node's, within its limit on address space.
+ * Collective. */
 double hebb_rank_memory(const HebbTeam *team);

@@ -33,8 +33,8 @@ static int take_samples(const HebbTeam *team, const char *records, int64_t count
     return taken;
 }
 
-/* Rank r gets the records below limits[r] that no lower rank gets. A limit with no weight is above them all.
- */
+/* Rank r gets the records below limits[r] that no lower rank gets.
+ * A limit with no weight is above them all. */
 static void send_by_key(HebbAlltoall *alltoall, const char *records, int64_t count, const Sample *limits) {
     const int ranks = alltoall->team.ranks;
     const size_t size = alltoall->item_bytes;

@@ -12,8 +12,8 @@
 typedef struct {
     MPI_Comm comm;
     int rank, ranks;
-    int threads,
-        most_threads; /* on this rank, and on any. What all ranks must decide alike goes by the second. */
+    int threads;      /* on this rank */
+    int most_threads; /* on any, for what all ranks must decide alike */
 } HebbTeam;
 
 HebbTeam hebb_team_of(MPI_Comm comm, int threads);

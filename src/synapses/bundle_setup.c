@@ -61,7 +61,6 @@ static bool has_rule(const HebbBundle *bundle) {
 }
 
 static void open_traces(HebbBundle *bundle, double step_ms) {
-
     if (!has_rule(bundle))
         return;
     bundle->traces = hebb_allocate(bundle->input->cells, sizeof *bundle->traces);

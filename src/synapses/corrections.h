@@ -26,8 +26,8 @@ void hebb_corrections_check(HebbSynapses *synapses);
 /* Gives a generated synapse that ends on this rank the weight that it has now. */
 void hebb_corrections_apply(const HebbBundle *bundle, const HebbDomain *domain, HebbSynapse *synapse);
 
-/* Sets the weight of a generated synapse that ends on this rank. Returns false if there is no such synapse.
- */
+/* Sets the weight of a generated synapse that ends on this rank.
+ * Returns false if there is no such synapse. */
 bool hebb_corrections_set(HebbSynapses *synapses, const HebbSynapse *synapse);
 
 typedef struct {

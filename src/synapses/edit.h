@@ -16,8 +16,8 @@ bool hebb_synapses_are_in_blocks(const HebbSynapses *synapses, int set);
  * All ranks must do so. */
 void hebb_synapses_edit_set(HebbSynapses *synapses, int set, HebbEditor editor);
 
-/* The same for the blocks into one tile, on its rank alone. A generated block is stored only if it changes.
- */
+/* The same for the blocks into one tile, on its rank alone.
+ * A generated block is stored only if it changes. */
 void hebb_synapses_edit_blocks(HebbSynapses *synapses, int64_t local_tile, HebbEditor editor);
 
 /* After those two, call hebb_synapses_connect. */

@@ -47,8 +47,8 @@ static inline void hebb_visit_firings(const HebbSynapses *synapses, HebbScratch 
 
 typedef void (*HebbTileVisitor)(void *context, int64_t source_tile, HebbClass relation);
 
-/* Visits every tile, fired or not, that has generated wiring of this class into a primitive, in rising order.
- */
+/* Visits every tile, fired or not, that has generated wiring of this class into a primitive,
+ * in rising order. */
 void hebb_visit_sources(const HebbNetwork *network, HebbScratch *scratch, int64_t primitive,
                         HebbClass relation, HebbTileVisitor visit, void *context);
 

@@ -30,8 +30,8 @@ typedef struct {
     int ends[2][HEBB_QUEUE_BLOCKS];          /* of each block's part of `starts` */
     uint64_t self_links[2][HEBB_TILE_WORDS]; /* queued senders that the generator links to themselves */
 
-    /* Where each sender's window starts. Unless the chance has just one plane, the senders' entries instead.
-     */
+    /* Where each sender's window starts. Unless the chance has just one plane,
+     * the senders' entries instead. */
     _Alignas(64) uint32_t starts[2][HEBB_TILE_CELLS + HEBB_LIST_OVERRUN];
 } HebbQueue;
 

@@ -9,7 +9,8 @@ enum {
     SENDERS = 128,
     STRIDE = 16, /* hits that are taken at once */
     LINE = 1024,
-    DENSE_VECTORS = 4, DENSE_AHEAD = 256,
+    DENSE_VECTORS = 4,
+    DENSE_AHEAD = 256,
     DENSE_CELLS = DENSE_VECTORS * HEBB_VECTOR_BYTES
 };
 
@@ -19,8 +20,8 @@ typedef struct {
     int64_t count;
 } Volley;
 
-/* Where hits go, from some cell on: each adds `amount` to a count if there are counts, and to a sum if not.
- */
+/* Where hits go, from some cell on: each adds `amount` to a count if there are counts,
+ * and to a sum if not. */
 typedef struct {
     uint16_t *counts;
     int64_t *sums;
@@ -104,7 +105,7 @@ HEBB_INLINE void add_dense(Volley volley, HebbPane pane, Outlet outlet) {
                 for (int64_t v = 0; v < DENSE_VECTORS; v++) {
                     counts[v] += hebb_load_bytes(windows[i] + first + v * HEBB_VECTOR_BYTES);
                     if (v * HEBB_VECTOR_BYTES % 64 == 0) /* too many streams for the processor to follow */
-__builtin_prefetch(windows[i] + first + v * HEBB_VECTOR_BYTES + DENSE_AHEAD);
+                        __builtin_prefetch(windows[i] + first + v * HEBB_VECTOR_BYTES + DENSE_AHEAD);
                 }
             uint8_t bytes[DENSE_CELLS];
             memcpy(bytes, counts, sizeof bytes);

@@ -37,8 +37,8 @@ static bool stores_all_sources(const HebbSynapsePlan *plan) {
            hebb_set_limits(&plan->learning, HEBB_SET_WIRING, HEBB_RECEIVER_TOTAL);
 }
 
-/* A receiver's spike changes weights from all the tile's sources, and a sender's those into all its targets.
- */
+/* A receiver's spike changes weights from all the tile's sources,
+ * and a sender's those into all its targets. */
 static void store_changing_blocks(const HebbSynapses *synapses, int thread, int64_t local_tile,
                                   int64_t tile) {
     Learner learner = {synapses, &synapses->scratch[thread], &synapses->tables[local_tile], .tile = tile};

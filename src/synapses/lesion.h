@@ -4,6 +4,6 @@
 
 #include "synapses/plan.h"
 
-/* Drops the listed wiring between primitives that ends on the lucky cells, or that on the others. Collective.
- */
+/* Drops the listed wiring between primitives that ends on the lucky cells, or that on the others.
+ * Collective. */
 void hebb_lesion(const HebbDomain *domain, HebbSynapseList *lists);

@@ -18,8 +18,8 @@ static double left_after(double steps, double time_constant) {
     return time_constant > 0 ? hebb_exp(-steps / time_constant) : 0;
 }
 
-/* Tsodyks, Uziel and Markram (2000): a spike makes resources active; they become inactive, and then recover.
- */
+/* Tsodyks, Uziel and Markram (2000): a spike makes resources active;
+ * they become inactive, and then recover. */
 static double release(const HebbShortTerm *given, HebbRowState *state, double steps) {
     const double active = left_after(steps, given->inactivation),
                  inactive = left_after(steps, given->recovery), gap = given->recovery - given->inactivation,

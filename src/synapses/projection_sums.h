@@ -3,8 +3,8 @@
 
 #include "synapses/plan.h"
 
-/* A sum of weights in digits of 24 bits, the whole part first, which is the same in any order. Starts zeroed.
- */
+/* A sum of weights in digits of 24 bits, the whole part first, which is the same in any order.
+ * Starts zeroed. */
 typedef struct {
     int64_t digits[3], count;
     int64_t is_lasting; /* on this rank it need not be taken again, unless the weights are changed */

@@ -1,8 +1,8 @@
 #include "synapses/relatives.h"
 
 /* Where every primitive is a hub, as in one great compound, remembering all would take more room than the
- * cells. So a rank keeps only so many ranges for each primitive that it owns, and finds the rest each time.
- */
+ * cells. So a rank keeps only so many ranges for each primitive that it owns,
+ * and finds the rest each time. */
 enum { HUB_DEGREE = 64, KEPT_FOR_A_PRIMITIVE = 2, KEPT_AT_LEAST = 4096, RANGES_FOR_A_SLOT = 4 };
 
 typedef enum { OWN, RANKS, QUESTIONS } Question;

@@ -10,8 +10,8 @@ void hebb_routes_index(HebbSynapses *synapses);
 /* Whether every spike goes to every rank. */
 bool hebb_synapses_all_listen(const HebbSynapses *synapses);
 
-/* If not: the other ranks that own a target of one of this rank's tiles. The array lasts until the next call.
- */
+/* If not: the other ranks that own a target of one of this rank's tiles.
+ * The array lasts until the next call. */
 const int *hebb_synapses_listeners(HebbSynapses *synapses, int64_t tile, int *count);
 
 /* The primitives that this rank has examined to find where spikes go. */

@@ -1,13 +1,13 @@
 #include "synapses/set_plan.h"
-#include "network/windows.h"
 
 #include <string.h>
 
-#define MOST_CACHED_SYNAPSES 5e5 /* of a sparse projection whose rows are faster than its windows */
 #include "config/limits.h"
+#include "network/windows.h"
 
-#define LEAST_REAL_WEIGHT 1e-8  /* which the sums hold to 2% */
-#define MOST_DRAWN_SYNAPSES 1e8 /* that are stored just to save drawing their weights on each spike */
+#define MOST_CACHED_SYNAPSES 5e5 /* of a sparse projection whose rows are faster than its windows */
+#define LEAST_REAL_WEIGHT 1e-8   /* which the sums hold to 2% */
+#define MOST_DRAWN_SYNAPSES 1e8  /* that are stored just to save drawing their weights on each spike */
 
 /* Blocks pay when a sender has this many synapses in each tile, or when there are few tiles. */
 enum { DENSE_ROW = 32, FEWEST_SPARSE_CELLS = 4096 };

@@ -13,7 +13,7 @@ double hebb_set_least_weight(const HebbSynapsePlan *plan, int set);
 /* For a set that is a projection's own. */
 bool hebb_set_can_be_in_windows(const HebbSynapsePlan *plan, int set);
 
-/* For a plan that has its learning rules.  */
+/* For a plan that has its learning rules. */
 HebbStatus hebb_set_plans_read(HebbSynapsePlan *plan);
 
 bool hebb_set_can_be_in_rows(const HebbSynapsePlan *plan, int index);

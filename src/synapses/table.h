@@ -58,8 +58,8 @@ static inline int hebb_block_set(const HebbBlock *block) {
 void hebb_synapse_table_add(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile,
                             HebbSynapseList *list);
 
-/* Adds a block as another table held it. Fails if the words are not
- * a valid block, and otherwise says how many of them it used. */
+/* Adds a block as another table held it. Fails if the words are not a valid block, and otherwise says how
+ * many of them it used. */
 bool hebb_synapse_table_restore(HebbSynapseTable *table, const HebbNetwork *network, int64_t tile,
                                 HebbBlock block, const uint32_t *words, int64_t available, int64_t *used);
 

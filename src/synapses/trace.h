@@ -19,8 +19,7 @@ typedef struct {
 /* e^(-steps / time constant), for any number of steps. */
 typedef struct {
     double rate;
-    float *
-        table; /* for the first HEBB_DECAY_STEPS steps, and then as many multiples of that; given to free() */
+    float *table; /* for the first HEBB_DECAY_STEPS steps, then as many multiples of that; for free() */
 } HebbDecay;
 
 /* The time constant is in steps, and may be 0. */

@@ -25,8 +25,8 @@ static void stimulate(const HebbTile *tile, const uint64_t *cells, int32_t stren
 }
 
 /* The leak is rounded down to a whole millionth, so activity reaches 0. The true product is a whole number of
- * millionths of that, so the half that is added outweighs any rounding of the doubles: the answer is exact.
- */
+ * millionths of that, so the half that is added outweighs any rounding of the doubles:
+ * the answer is exact. */
 static void integrate(const HebbTile *tile, const int32_t *input) {
     const double retention = ((const Parameters *)tile->parameters)->retention;
     const int padded = tile->padded;

@@ -180,8 +180,8 @@ HEBB_INLINE void hebb_lif_advance(const HebbLifKind *kind, HebbLifMove *move, co
     hebb_lif_flush(kind, tile);
 }
 
-/* Defines a cell model from its HebbLifKind and its HebbLifMove. The other arguments are members of its own.
- */
+/* Defines a cell model from its HebbLifKind and its HebbLifMove.
+ * The other arguments are members of its own. */
 #define HEBB_LIF_MODEL(symbol, kind, move, ...)                                                              \
     static HebbStatus symbol##_configure(const HebbNode *cell, const HebbNode *root, void *parameters) {     \
         return hebb_lif_configure(&(kind), cell, root, parameters);                                          \
