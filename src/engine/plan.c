@@ -4,7 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "config/idle_keys.h"
 #include "config/model.h"
 #include "network/read.h"
 #include "synapses/set_plan.h"

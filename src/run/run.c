@@ -5,7 +5,6 @@
 
 #include "base/files.h"
 #include "base/machine.h"
-#include "config/idle_keys.h"
 #include "io/input_files.h"
 #include "io/recorder.h"
 #include "run/balance.h"

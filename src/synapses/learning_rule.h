@@ -77,8 +77,7 @@ typedef struct HebbLearningRule {
 
     /* For a rule of blocks that limits a total; it cannot be `by_receiver`. Before any weight of the step
      * changes, the first adds a block's weights to the totals of its senders that `fired`, or else of all its
-     * receivers.
-     */
+     * receivers. */
     HebbLimit limits;
     void (*add_sizes)(HebbBlockView block, const uint64_t *fired, HebbTotal *totals);
     HebbGain (*weigh)(const void *parameters, HebbTotal total);
