@@ -164,7 +164,8 @@ static void find_outlets(HebbBundle *bundle, int threads) {
                                                              hebb_bundle_receptor(bundle, bundle->weight < 0),
                                                              bundle->weight, most_hits(bundle, threads))
                                    : NULL;
-    if (bundle->form == HEBB_IN_WINDOWS && (!bundle->tally || hebb_bundle_corrects(bundle)))
+    if (bundle->form == HEBB_IN_WINDOWS &&
+        (!bundle->tally || bundle->corrections || hebb_bundle_corrects(bundle)))
         hebb_pushed_input_need_sums(bundle->input,
                                     hebb_bundle_receptor(bundle, bundle->set->projection->weight.low < 0));
     for (const HebbRowTable *table = bundle->tables;

@@ -58,6 +58,11 @@ def test_learning_a_resume_and_an_export(sanitized, write_job, tmp_path, kind):
     sanitized("export", tmp_path / "run", "-o", tmp_path / "network.h5")
 
 
+@pytest.mark.parametrize("name", ["clustered", "vogels"])
+def test_threads_that_keep_to_their_shares(sanitized, tmp_path, name):
+    sanitized("run", JOBS / "lif" / f"{name}.cfg", "-o", tmp_path / "run", *settings(duration_ms=5))
+
+
 def test_a_study(sanitized, tmp_path):
     few = settings(trials__count=6, trials__sweep='{key="cell.threshold"; values=[0.9, 0.95]}')
     sanitized("trials", JOBS / "first" / "sweep.cfg", "-o", tmp_path / "study", *few)

@@ -110,6 +110,7 @@ def test_a_busy_tile_in_panels_gives_what_rows_give(tmp_path, job, learning, isa
     assert 0 < abs(events[0] - events[1]) < 0.1 * events[1]  # panels reckon their events, and rows count them
     assert_same_results(tmp_path / "blocks", tmp_path / "rows")
 
+
 TALLIED = """
 step_ms = 0.1; steps = 1000;
 cell = { model = "%s"; v_init = [-65, -50]; i_offset = 1; };

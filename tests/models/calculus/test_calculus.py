@@ -192,3 +192,14 @@ def test_an_operation_gives_the_expected_figures(tmp_path, monkeypatch, operatio
 )
 def test_bad_input_is_refused_by_name(setting, message):
     assert message in refusal("check", JOBS / "calculus" / "projection.cfg", "--set", setting)
+
+
+def test_learned_weights_still_count_once_learning_is_off(tmp_path):
+    job = JOBS / "calculus" / "projection.cfg"
+    small = [*settings(steps=8, network__seed=1), "--set", "network.populations[1].cells=5000"]
+    run(job, tmp_path / "trained", *small)
+    fixed = [*small, *settings(learning__periods="()")]
+    tested = [*fixed, *settings(start_from=tmp_path / "trained")]
+    generated = run(job, tmp_path / "generated", *tested)["digest"]
+    assert generated == run(job, tmp_path / "rows", *tested, env={"HEBBSIM_SYNAPSES": "rows"})["digest"]
+    assert generated != run(job, tmp_path / "untrained", *fixed)["digest"]
