@@ -281,7 +281,7 @@ void hebb_edges_warn(const HebbEdgeReader *reader) {
         note_other_columns(reader, counts);
     else if (counts[HEBB_EDGES_BEYOND_RULE] > 0)
         hebb_warn("%s: %" PRId64 " weights are above %s in size, the most that the rule \"%s\" gives; raise "
-                                 "any w_max, or give weight_scale",
+                  "any w_max, or give weight_scale",
                   path, counts[HEBB_EDGES_BEYOND_RULE],
                   show(reader->plan->sets[reader->projection->set].needs.most_weight).text,
                   reader->projection->learning_rule);

@@ -203,7 +203,8 @@ static void learn_in_pane(const HebbBundle *bundle, HebbPiece piece, Cells sende
         hebb_set_bit(mask, fired.ids[i] - first);
     for (const int64_t *sender = senders.ids; sender < senders.ids + senders.count; sender++) {
         const uint32_t place = hebb_windows_place(windows, pane, *sender);
-        const uint32_t *hit = hebb_windows_seek(windows, place); for (uint32_t cell; (cell = *hit - place) < pane.cells; hit++)
+        const uint32_t *hit = hebb_windows_seek(windows, place);
+        for (uint32_t cell; (cell = *hit - place) < pane.cells; hit++)
             if (__builtin_expect((int)(mask[cell / 64] >> cell % 64 & 1), 0))
                 learn_synapse(bundle, *sender, first + cell, piece.local + first + cell - piece.cells.first);
     }
