@@ -142,39 +142,6 @@ static double largest_sum(const HebbBundle *bundle, const HebbRowTable *table) {
     return largest;
 }
 
-/* The most synapses that end on one cell. For windows it is a bound that chance does not pass. */
-static int64_t most_hits(const HebbBundle *bundle, int threads) {
-    const double senders = bundle->set->projection->pairs == HEBB_PAIRS_WITHIN
-                               ? (double)bundle->set->from->cells
-                               : bundle->set->senders;
-    int64_t most = 0;
-    if (bundle->form == HEBB_IN_WINDOWS)
-        return (int64_t)fmin(senders, 2 * senders * bundle->set->projection->probability + 1000);
-#pragma omp parallel for num_threads(threads) reduction(max : most) if (threads > 1)
-    for (int64_t t = 0; t < bundle->table_count; t++)
-        most = hebb_max(most, hebb_row_table_most_hits(&bundle->tables[t]));
-    return most;
-}
-
-/* Gives it a tally if it can have one, and the sums that it adds to. */
-static void find_outlets(HebbBundle *bundle, int threads) {
-    const bool has_one_weight =
-        hebb_set_has_one_weight(bundle->set) && (bundle->form == HEBB_IN_WINDOWS || !bundle->is_kept);
-    bundle->tally = has_one_weight ? hebb_pushed_input_tally(bundle->input,
-                                                             hebb_bundle_receptor(bundle, bundle->weight < 0),
-                                                             bundle->weight, most_hits(bundle, threads))
-                                   : NULL;
-    if (bundle->form == HEBB_IN_WINDOWS &&
-        (!bundle->tally || bundle->corrections || hebb_bundle_corrects(bundle)))
-        hebb_pushed_input_need_sums(bundle->input,
-                                    hebb_bundle_receptor(bundle, bundle->set->projection->weight.low < 0));
-    for (const HebbRowTable *table = bundle->tables;
-         !bundle->tally && table < HEBB_END(bundle->tables, bundle->table_count); table++)
-        for (int64_t g = 0; g < table->group_count; g++)
-            hebb_pushed_input_need_sums(bundle->input,
-                                        hebb_bundle_receptor(bundle, table->groups[g].inhibitory));
-}
-
 HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle) {
     const HebbTeam *team = &synapses->domain->team;
     int64_t least = HEBB_MAX_DELAY, most = 0;
@@ -201,7 +168,7 @@ HebbStatus hebb_bundle_connect(HebbSynapses *synapses, HebbBundle *bundle) {
             sum = bundle->is_kept && bundle->cells.is_real ? fmax(sum, largest_sum(bundle, table)) : sum;
         }
     }
-    find_outlets(bundle, team->threads);
+
     bundle->delays = (HebbRange){.first = -hebb_team_max(team, -least), .end = hebb_team_max(team, most) + 1};
     const double largest = (double)hebb_team_max(team, (int64_t)sum),
                  limit = HEBB_MOST_INPUT / 16 / synapses->network->set_count;

@@ -1,6 +1,6 @@
 /* What the bundles push to a population's local cells. All of it is 0 between steps.
  *
- * Weights are added into 64-bit sums. But a bundle whose synapses all have one weight only counts its hits,
+ * Weights are added into 64-bit sums. But a bundle whose synapses all have one weight may count its hits
  * in a tally: that is a quarter of the memory to scatter into, to read and to clear. */
 #pragma once
 

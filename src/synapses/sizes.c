@@ -53,8 +53,7 @@ static double input_bytes(const HebbSynapsePlan *plan, int population) {
         if (set->to != &network->populations[population] || hebb_set_form(plan, index) == HEBB_IN_BLOCKS)
             continue;
         tallies += hebb_set_has_one_weight(set);
-        has_sums |=
-            !hebb_set_has_one_weight(set) || hebb_set_is_kept(plan, index) || tallies > HEBB_MOST_TALLIES;
+        has_sums |= !hebb_set_has_one_weight(set) || hebb_set_is_kept(plan, index) || tallies > 2 * receptors;
     }
     return (double)network->populations[population].total_cells *
            (fmin(tallies, HEBB_MOST_TALLIES * receptors) * sizeof(uint16_t) +

@@ -11,6 +11,7 @@
 #include "synapses/corrections.h"
 #include "synapses/generated.h"
 #include "synapses/inland.h"
+#include "synapses/outlets.h"
 #include "synapses/routes.h"
 #include "synapses/totals.h"
 
@@ -61,11 +62,6 @@ void hebb_synapses_clear(HebbSynapses *synapses, uint64_t seed) {
     synapses->weight_key = hebb_weight_key(seed);
 }
 
-static void empty_inputs(HebbSynapses *synapses) {
-    for (int p = 0; p < synapses->network->population_count; p++)
-        hebb_pushed_input_empty(&synapses->inputs[p]);
-}
-
 void hebb_synapses_free(HebbSynapses *synapses) {
     hebb_synapses_clear(synapses, 0);
     for (int64_t tile = 0; synapses->kept_tables && tile < synapses->domain->tiles; tile++)
@@ -77,7 +73,7 @@ void hebb_synapses_free(HebbSynapses *synapses) {
         free(synapses->scratch[i].senders);
     }
     hebb_unmap(synapses->scratch, synapses->domain->team.threads, sizeof(HebbScratch));
-    empty_inputs(synapses);
+    hebb_outlets_close(synapses);
     hebb_history_free(&synapses->history);
     free(synapses->bundles);
     free((void *)synapses->open);
@@ -135,7 +131,6 @@ static HebbStatus check_graded_input(const HebbSynapses *synapses) {
 static HebbStatus connect_bundles(HebbSynapses *synapses) {
     const HebbNetwork *network = synapses->network;
     HebbStatus status = HEBB_OK;
-    empty_inputs(synapses);
     synapses->open_count = 0;
     synapses->least_delay = network->job->has_populations && !synapses->plan->pathway ? HEBB_MAX_DELAY : 1;
     for (HebbBundle *bundle = synapses->bundles;
@@ -155,6 +150,7 @@ static HebbStatus connect_bundles(HebbSynapses *synapses) {
             synapses->storage.stored += hebb_row_table_bytes(&bundle->tables[t]);
         synapses->storage.stored += hebb_corrections_bytes(bundle->corrections);
     }
+    hebb_outlets_open(synapses);
     return status;
 }
 

@@ -145,6 +145,19 @@ def test_tallies_give_what_sums_give(tmp_path, job, model, weights):
 
 
 @pytest.mark.parametrize("name", ["generated", "rows"])
+def test_more_weights_than_there_are_tallies(tmp_path, job, name):
+    """Each weight has so many synapses that it would have a tally. The cells fire only if they get all."""
+    projections = ", ".join(
+        f'{{ from = "A"; to = "B"; rule = "all"; weight = 0.0{w}; }}' for w in range(1, 7)
+    )
+    path = job(f"""steps = 3; stimuli = ( {{ primitives = "A"; probability = 1; steps = 1; }} );
+        network = {{ projections = ( {projections} ); populations = (
+          {{ name = "A"; cells = 500; cell = {{ model = "source"; }}; }},
+          {{ name = "B"; cells = 40; cell = {{ model = "IF_curr_delta"; v_thresh = 39.9; }}; }} ); }};""")
+    assert run(path, tmp_path / "out", env=form(name))["spikes"] == 540
+
+
+@pytest.mark.parametrize("name", ["generated", "rows"])
 def test_more_hits_than_a_tally_can_count(tmp_path, job, name):
     """Either projection fits a tally. The cell fires only if it gets the 66,000 hits of both."""
     projection = '{ from = "A"; to = "B"; rule = "all"; weight = 0.001; }'
