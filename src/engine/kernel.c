@@ -175,11 +175,12 @@ HEBB_INLINE void prefetch_state(const HebbTile *tile, int fields) {
             __builtin_prefetch(tile->state + field * tile->stride + i, 1, 2);
 }
 
-HEBB_INLINE void update_tile(HebbEngine *engine, int thread, int64_t entry, int64_t next_tile, int phases) {
+HEBB_INLINE void update_tile(HebbEngine *engine, int thread, int64_t entry, int64_t next_tile, int phases,
+                             uint64_t wiring_seed, const void *pathway) {
     const HebbCellPlan *cells;
     HebbTile tile = hebb_engine_describe(engine, engine->awake.list[entry], &cells);
-    tile.wiring_seed = hebb_synapses_seed(engine->synapses);
-    tile.pathway = hebb_synapses_pathway(engine->synapses);
+    tile.wiring_seed = wiring_seed;
+    tile.pathway = pathway;
     prefetch_state(&tile, cells->fields);
     if (phases & HEBB_INTEGRATE && !cells->model->choose)
         integrate(engine, thread, cells->model, &tile, next_tile);
@@ -207,11 +208,13 @@ static void advance_tiles(HebbEngine *engine, int thread, int population, int64_
 
 static void update(HebbEngine *engine, int thread, int64_t first, int64_t end, int phases) {
     const int32_t *list = engine->awake.list;
+    const uint64_t wiring_seed = hebb_synapses_seed(engine->synapses);
+    const void *pathway = hebb_synapses_pathway(engine->synapses);
     for (int64_t entry = first, next; entry < end; entry = next) {
         const int p = hebb_domain_population(engine->domain, list[entry]);
         if (!engine->plan->cells[p].model->advance) {
             next = entry + 1;
-            update_tile(engine, thread, entry, list[hebb_min(next, end - 1)], phases);
+            update_tile(engine, thread, entry, list[hebb_min(next, end - 1)], phases, wiring_seed, pathway);
             continue;
         }
         next = hebb_min(end,

@@ -83,9 +83,21 @@ static void list_rows(const HebbChance *chance, uint64_t block_key, const uint64
     }
 }
 
+/* A window starts anywhere, so a load of 64 bytes touches two cache lines. One of 32 does so half as often.
+ */
+HEBB_INLINE HebbBytes load_window(const uint8_t *from, bool is_half) {
+#if HEBB_VECTOR_BYTES == 64
+    if (is_half)
+        return (HebbBytes)_mm512_zextsi256_si512(_mm256_loadu_si256((const __m256i *)from));
+#endif
+    (void)is_half;
+    return hebb_load_bytes(from);
+}
+
 /* The innermost loop, for one plane. `vectors` is a constant wherever it is inlined, so that counts, columns
  * and thresholds stay in registers while all the senders go by. */
-HEBB_INLINE void count_vectors(const HebbQueue *queue, int first, int vectors, Counts counts) {
+HEBB_INLINE void count_vectors(const HebbQueue *queue, int first, int vectors, bool ends_in_half,
+                               Counts counts) {
     /* For all the blocks first: each hash is a long chain, and so they overlap. */
     HebbBytes all_columns[HEBB_QUEUE_BLOCKS][MOST_VECTORS], all_thresholds[HEBB_QUEUE_BLOCKS][MOST_VECTORS];
     const HebbBytes digit = signed_digit(queue->chance->digits[0]),
@@ -116,8 +128,9 @@ HEBB_INLINE void count_vectors(const HebbQueue *queue, int first, int vectors, C
                 const uint8_t *window = pool + *starts;
                 __asm__("" : "+r"(window)); /* or each load gets an index, which costs another operation */
                 for (int v = 0, at = 0; v < vectors; v++, at += VECTOR)
-                    sums[v] =
-                        hebb_count_below(sums[v], hebb_load_bytes(window + at) ^ columns[v], thresholds[v]);
+                    sums[v] = hebb_count_below(
+                        sums[v], load_window(window + at, ends_in_half && v == vectors - 1) ^ columns[v],
+                        thresholds[v]);
             }
         }
         for (int v = 0, at = first; v < vectors; v++, at += VECTOR)
@@ -130,19 +143,22 @@ HEBB_INLINE void count_one_plane(const HebbQueue *queue, int cells, Counts count
     for (int first = 0; first < cells; first += MOST_VECTORS * VECTOR) {
         switch ((cells - first + VECTOR - 1) / VECTOR) {
         case 1:
-            count_vectors(queue, first, 1, counts);
+            count_vectors(queue, first, 1, false, counts);
             break;
         case 2:
-            count_vectors(queue, first, 2, counts);
+            count_vectors(queue, first, 2, false, counts);
             break;
         case 3:
-            count_vectors(queue, first, 3, counts);
+            if (VECTOR == 64 && cells - first <= 2 * VECTOR + VECTOR / 2)
+                count_vectors(queue, first, 3, true, counts);
+            else
+                count_vectors(queue, first, 3, false, counts);
             break;
         case 4:
-            count_vectors(queue, first, 4, counts);
+            count_vectors(queue, first, 4, false, counts);
             break;
         default:
-            count_vectors(queue, first, MOST_VECTORS, counts);
+            count_vectors(queue, first, MOST_VECTORS, false, counts);
         }
     }
 }

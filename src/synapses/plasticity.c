@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { BATCH = 256 };
+enum { BATCH = 256, FETCHED_LINES = 6 };
 
 void hebb_plasticity_restart(HebbBundle *bundle) {
     if (bundle->traces)
@@ -43,15 +43,18 @@ double hebb_plasticity_arrive(const HebbBundle *bundle, HebbRowState *state, int
     return share;
 }
 
-void hebb_plasticity_note_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step) {
-    HebbTrace *trace = &bundle->traces[local_cell];
-    trace->value = 1 + hebb_trace_on(&bundle->receiver_decay, trace->value, trace->steps, step);
-    trace->steps = step + 1;
+void hebb_plasticity_note_receivers(const HebbBundle *bundle, const int64_t *local_cells, int count,
+                                    int64_t step) {
+    for (int i = 0; i < count; i++) {
+        HebbTrace *trace = &bundle->traces[local_cells[i]];
+        trace->value = 1 + hebb_trace_on(&bundle->receiver_decay, trace->value, trace->steps, step);
+        trace->steps = step + 1;
+    }
 }
 
 static inline void store(bool is_real, HebbStoredWeight *weight, double value) {
     if (is_real)
-        weight->real = fabs(value) < HEBB_LEAST_TRACE ? 0 : (float)value;
+        weight->real = (float)(fabs(value) < HEBB_LEAST_TRACE ? 0 : value);
     else
         weight->fixed = (int32_t)(value + (value < 0 ? -0.5 : 0.5));
 }
@@ -92,23 +95,41 @@ void hebb_plasticity_on_sender(const HebbBundle *bundle, const HebbRowTable *tab
     }
 }
 
-void hebb_plasticity_on_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step) {
-    const HebbRowTable *table = hebb_bundle_table(bundle, local_cell);
-    const int64_t *starts = table->column_starts + local_cell - table->first;
+typedef struct {
+    const HebbRowGroup *groups;
+    const HebbColumnEntry *first, *end;
+} Column;
+
+/* A column is short and far away, so all are fetched first, and a batch runs on from one to the next. */
+void hebb_plasticity_on_receivers(const HebbBundle *bundle, const int64_t *local_cells, int count,
+                                  int64_t step) {
     const HebbDecay decay = bundle->sender_decay;
-    Batch batch;
-    for (const HebbColumnEntry *entry = table->columns + starts[0], *end = table->columns + starts[1];
-         entry < end;) {
-        int count = 0;
-        for (; count < BATCH && entry < end; count++, entry++) {
-            const HebbRowGroup *group = &table->groups[entry->row >> 8];
-            const HebbRowState *state = &group->states[entry->row & 255];
-            __builtin_prefetch(batch.places[count] = hebb_group_weights(group) + entry->index, 1);
-            batch.traces[count] = hebb_trace_on(&decay, state->trace, state->steps, step);
-            batch.inhibitory[count] = group->inhibitory;
-        }
-        change(bundle, bundle->learning->rule->on_receiver, &batch, count);
+    Column columns[HEBB_MOST_RECEIVERS];
+    for (int i = 0; i < count; i++) {
+        const HebbRowTable *table = hebb_bundle_table(bundle, local_cells[i]);
+        const int64_t *starts = table->column_starts + local_cells[i] - table->first;
+        columns[i] = (Column){table->groups, table->columns + starts[0], table->columns + starts[1]};
+        for (int line = 0; line < FETCHED_LINES; line++)
+            __builtin_prefetch(columns[i].first +
+                               hebb_min(starts[1] - starts[0], line * 64 / (int)sizeof(HebbColumnEntry)));
     }
+    Batch batch;
+    int filled = 0;
+    for (int i = 0; i < count; i++) {
+        const Column column = columns[i];
+        for (const HebbColumnEntry *entry = column.first; entry < column.end; entry++) {
+            const HebbRowGroup *group = &column.groups[entry->row >> 8];
+            const HebbRowState *state = &group->states[entry->row & 255];
+            __builtin_prefetch(batch.places[filled] = hebb_group_weights(group) + entry->index, 1);
+            batch.traces[filled] = hebb_trace_on(&decay, state->trace, state->steps, step);
+            batch.inhibitory[filled] = group->inhibitory;
+            if (++filled == BATCH) {
+                change(bundle, bundle->learning->rule->on_receiver, &batch, filled);
+                filled = 0;
+            }
+        }
+    }
+    change(bundle, bundle->learning->rule->on_receiver, &batch, filled);
 }
 
 void hebb_plasticity_on_coincidence(const HebbBundle *bundle, HebbStoredWeight *weight) {

@@ -13,9 +13,14 @@ double hebb_plasticity_arrive(const HebbBundle *bundle, HebbRowState *state, int
 void hebb_plasticity_on_sender(const HebbBundle *bundle, const HebbRowTable *table, const HebbRowGroup *group,
                                int row, int64_t step);
 
-/* For a receiver's spike that counts on `step`: adds to its trace, and changes the weights into it. */
-void hebb_plasticity_note_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step);
-void hebb_plasticity_on_receiver(const HebbBundle *bundle, int64_t local_cell, int64_t step);
+enum { HEBB_MOST_RECEIVERS = 64 };
+
+/* For up to that many receivers whose spikes count on `step`: adds to their traces, and changes the weights
+ * into them. */
+void hebb_plasticity_note_receivers(const HebbBundle *bundle, const int64_t *local_cells, int count,
+                                    int64_t step);
+void hebb_plasticity_on_receivers(const HebbBundle *bundle, const int64_t *local_cells, int count,
+                                  int64_t step);
 
 /* For a bundle in windows: changes one weight, whose receiver has fired just as a spike came over it. */
 void hebb_plasticity_on_coincidence(const HebbBundle *bundle, HebbStoredWeight *weight);

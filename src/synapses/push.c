@@ -31,11 +31,14 @@ static bool is_open(const HebbBundle *bundle, int64_t step) {
     return !bundle->set->projection || hebb_ranges_contain(&bundle->set->projection->open, step);
 }
 
-/* Calls `visit` for each cell of a share that fired on a step, to count on `counted_step`. */
+/* Gives `visit` the cells of a share that fired on a step, to count on `counted_step`. */
 static void visit_receivers(const HebbSynapses *synapses, const HebbBundle *bundle, int share, int64_t step,
-                            int64_t counted_step, void (*visit)(const HebbBundle *, int64_t, int64_t)) {
+                            int64_t counted_step,
+                            void (*visit)(const HebbBundle *, const int64_t *, int, int64_t)) {
     const HebbSpikes *spikes = hebb_history_at(&synapses->history, step);
     const uint64_t share_cells = (uint64_t)bundle->input->share_cells;
+    int64_t cells[HEBB_MOST_RECEIVERS];
+    int count = 0;
     for (int64_t i = 0, first; spikes && i < spikes->own; i++) {
         const HebbFiring *firing = hebb_spikes_at(spikes, i);
         if (!hebb_population_has_tile(bundle->set->to, firing->tile))
@@ -43,10 +46,17 @@ static void visit_receivers(const HebbSynapses *synapses, const HebbBundle *bund
         hebb_domain_locate_cell(synapses->domain, bundle->set->to,
                                 hebb_tile_first_cell(synapses->network, firing->tile), &first);
         for (int cell = hebb_next_bit(firing->masks, spikes->words, 0); cell >= 0;
-             cell = hebb_next_bit(firing->masks, spikes->words, cell + 1))
-            if ((uint64_t)(first + cell) - (uint64_t)share * share_cells < share_cells)
-                visit(bundle, first + cell, counted_step);
+             cell = hebb_next_bit(firing->masks, spikes->words, cell + 1)) {
+            cells[count] = first + cell;
+            count += (uint64_t)(first + cell) - (uint64_t)share * share_cells < share_cells;
+            if (count == HEBB_MOST_RECEIVERS) {
+                visit(bundle, cells, count, counted_step);
+                count = 0;
+            }
+        }
     }
+    if (count > 0)
+        visit(bundle, cells, count, counted_step);
 }
 
 static void push_bundle(HebbSynapses *synapses, const HebbBundle *bundle, int share, HebbDelivery *delivery) {
@@ -56,7 +66,7 @@ static void push_bundle(HebbSynapses *synapses, const HebbBundle *bundle, int sh
                learns = rule && !synapses->is_paused &&
                         hebb_ranges_contain(&bundle->plan->steps, step - is_simultaneous);
     if (is_simultaneous && rule->on_sender)
-        visit_receivers(synapses, bundle, share, step - 1, step, hebb_plasticity_note_receiver);
+        visit_receivers(synapses, bundle, share, step - 1, step, hebb_plasticity_note_receivers);
     if (!is_open(bundle, step))
         return;
     delivery->learns = learns && rule->on_sender;
@@ -67,7 +77,7 @@ static void push_bundle(HebbSynapses *synapses, const HebbBundle *bundle, int sh
     for (int64_t t = 0; t < bundle->tables_per_share; t++)
         synapses->pusher->rows(bundle, &bundle->tables[share * bundle->tables_per_share + t], delivery);
     if (is_simultaneous && learns && rule->on_receiver)
-        visit_receivers(synapses, bundle, share, step - 1, step, hebb_plasticity_on_receiver);
+        visit_receivers(synapses, bundle, share, step - 1, step, hebb_plasticity_on_receivers);
 }
 
 /* The events that a bundle is expected to have on this rank, counted no further than `enough`. */
@@ -145,9 +155,9 @@ static void learn_bundle(const HebbSynapses *synapses, const HebbBundle *bundle,
     const bool learns = !synapses->is_paused && hebb_ranges_contain(&bundle->plan->steps, step);
     const int64_t interval = bundle->plan->normalising_interval, fired = step - bundle->plan->receiver_delay;
     if (rule && rule->on_sender)
-        visit_receivers(synapses, bundle, share, fired, step, hebb_plasticity_note_receiver);
+        visit_receivers(synapses, bundle, share, fired, step, hebb_plasticity_note_receivers);
     if (rule && rule->on_receiver && learns)
-        visit_receivers(synapses, bundle, share, fired, step, hebb_plasticity_on_receiver);
+        visit_receivers(synapses, bundle, share, fired, step, hebb_plasticity_on_receivers);
     for (int64_t t = 0; learns && interval > 0 && (step + 1) % interval == 0 && t < bundle->tables_per_share;
          t++)
         hebb_plasticity_normalise(bundle, &bundle->tables[share * bundle->tables_per_share + t]);
