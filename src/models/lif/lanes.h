@@ -75,9 +75,10 @@ HEBB_INLINE uint64_t hebb_lif_bits_at_least(HebbFloats a, HebbFloats b) {
 /* Those that are at the threshold and not refractory, and those that a stimulus has marked. */
 HEBB_INLINE uint64_t hebb_lif_firing(HebbInts timer, HebbFloats v, HebbFloats threshold) {
 #if HEBB_VECTOR_BYTES == 64
-    const __mmask16 held = _mm512_cmpgt_epi32_mask((__m512i)timer, _mm512_setzero_si512());
-    return _kor_mask16(_kandn_mask16(held, _mm512_cmp_ps_mask((__m512)v, (__m512)threshold, _CMP_GE_OQ)),
-                       _mm512_movepi32_mask((__m512i)timer));
+    const __mmask16 is_free = _mm512_cmple_epi32_mask((__m512i)timer, _mm512_setzero_si512()),
+                    marked = _mm512_movepi32_mask((__m512i)timer),
+                    over = _mm512_mask_cmp_ps_mask(is_free, (__m512)v, (__m512)threshold, _CMP_GE_OQ);
+    return __builtin_expect(_kortestz_mask16_u8(marked, over), 1) ? 0 : (uint64_t)(marked | over);
 #else
     return (hebb_lane_bits(v >= threshold) & ~hebb_lane_bits(timer > 0)) |
            hebb_lane_bits(HEBB_VECTOR_BYTES == 16 ? timer < 0 : timer);
@@ -87,10 +88,9 @@ HEBB_INLINE uint64_t hebb_lif_firing(HebbInts timer, HebbFloats v, HebbFloats th
 /* Counts the timers of the refractory cells down, and keeps their v. */
 HEBB_INLINE HebbFloats hebb_lif_hold(int32_t *timers, HebbInts timer, HebbFloats before, HebbFloats after) {
 #if HEBB_VECTOR_BYTES == 64
-    const __mmask16 held = _mm512_cmpgt_epi32_mask((__m512i)timer, _mm512_setzero_si512());
-    hebb_store_ints(
-        timers, (HebbInts)_mm512_mask_add_epi32((__m512i)timer, held, (__m512i)timer, _mm512_set1_epi32(-1)));
-    return (HebbFloats)_mm512_mask_mov_ps((__m512)after, held, (__m512)before);
+    const __mmask16 is_free = _mm512_cmple_epi32_mask((__m512i)timer, _mm512_setzero_si512());
+    hebb_store_ints(timers, (HebbInts)_mm512_max_epi32((__m512i)(timer - 1), _mm512_setzero_si512()));
+    return (HebbFloats)_mm512_mask_mov_ps((__m512)before, is_free, (__m512)after);
 #else
     hebb_store_ints(timers, timer + (timer > 0));
     return (HebbFloats)hebb_select_by_sign(timer > 0, (HebbInts)before, (HebbInts)after);
