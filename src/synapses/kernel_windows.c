@@ -81,14 +81,15 @@ static void add_sparse(Volley volley, HebbPane pane, Outlet outlet) {
 }
 
 HEBB_INLINE void add_counts(Outlet outlet, int64_t first, const uint8_t *restrict counts, int64_t cells) {
-    if (outlet.counts)
+    if (outlet.counts) {
 #pragma omp simd
         for (int64_t i = 0; i < cells; i++)
             outlet.counts[first + i] += (uint16_t)(counts[i] * outlet.amount);
-    else
+        return;
+    }
 #pragma omp simd
-        for (int64_t i = 0; i < cells; i++)
-            outlet.sums[first + i] += hebb_count_times(counts[i], outlet.amount);
+    for (int64_t i = 0; i < cells; i++)
+        outlet.sums[first + i] += hebb_count_times(counts[i], outlet.amount);
 }
 
 HEBB_INLINE void add_dense(Volley volley, HebbPane pane, Outlet outlet) {
