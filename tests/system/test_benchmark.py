@@ -3,12 +3,14 @@
 import json
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from benchmark_tool import benchmark
 from launch import QUIET_MPI, ROOT
 
 sys.path.insert(0, str(ROOT / "tools"))
+from bench import __main__ as command
 from bench import cable, cores, isa, page, placement, projection, race, reading, rivals
 from bench.figures import Figures, spread
 from bench.harness import BENCHMARK, Bench, ask, capture
@@ -197,6 +199,15 @@ def test_a_part_replaces_only_its_own_figures(tmp_path):
     assert f"| `trials` | {rate} |" in (tmp_path / "performance.md").read_text()
     assert (tmp_path / "images" / "scaling.png").exists()
     assert not any((tmp_path / "runs").iterdir())
+
+
+def test_a_whole_run_keeps_nothing_of_the_last(tmp_path, monkeypatch):
+    """Or the page could not be drawn from what a run that fails midway has saved."""
+    monkeypatch.setattr(command, "PARTS", {"idle": SimpleNamespace(summary="", measure=lambda _: None)})
+    options = SimpleNamespace(parts=["idle"], folder=tmp_path, keep=False, turns=1, shrink=1)
+    command.measure(options, Figures.load(ROOT / "docs" / "performance.json"), tmp_path / "saved.json")
+    page.write(Figures.load(tmp_path / "saved.json"), tmp_path)
+    assert "not measured" in (tmp_path / "performance.md").read_text()
 
 
 def test_bad_requests_are_explained(tmp_path):

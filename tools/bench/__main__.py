@@ -77,6 +77,7 @@ def measure(options: argparse.Namespace, figures: Figures, path: Path) -> None:
     instructions = isa.TITLES[isa.chosen()]
     if set(options.parts) == PARTS.keys():
         figures.parts.clear()
+        figures.splits.clear()
     elif figures.facts.get(isa.FACT, instructions) != instructions:
         raise SystemExit(
             f"{path} has figures for {figures.facts[isa.FACT]}, and these would be for {instructions}; "
