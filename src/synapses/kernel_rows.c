@@ -68,14 +68,16 @@ static void deliver_row(const HebbBundle *bundle, const HebbRowTable *table, con
     const double share =
         bundle->has_states ? hebb_plasticity_arrive(bundle, &row->group->states[row->number], delivery->step)
                            : 1;
-    if (share != 1)
+    if (share != 1) {
+        int64_t *sums = sums_of(bundle, table, row);
         for (size_t i = 0; i < row->count; i++)
-            sums_of(bundle, table, row)[hebb_row_target(row->targets, table->is_wide, i)] +=
+            sums[hebb_row_target(row->targets, table->is_wide, i)] +=
                 (int64_t)(share * hebb_bundle_value(bundle, row->weights[i]));
-    else if (table->is_wide)
+    } else if (table->is_wide) {
         add_any_row(bundle, table, row, true);
-    else
+    } else {
         add_any_row(bundle, table, row, false);
+    }
     for (size_t i = 0; delivery->awake && i < row->count; i++)
         hebb_delivery_wake(delivery, bundle->set->to,
                            table->first + hebb_row_target(row->targets, table->is_wide, i));
