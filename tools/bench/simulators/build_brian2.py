@@ -178,6 +178,16 @@ def build(cells: Any, synapses: list[Any], steps: int, folder: Path, epilogue: s
     device.build(directory=str(folder), compile=False, run=False)
 
 
+def write_as_asked(write: Callable[[Job, Path], None], description: str) -> None:
+    """The command line of the scripts that take just a job and a folder."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("job", type=json.loads, help="as in a run's /job_json")
+    parser.add_argument("folder", type=Path)
+    options = parser.parse_args()
+    tune()
+    write(options.job, options.folder)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("job", type=json.loads, help="as in a run's /job_json")

@@ -1,11 +1,9 @@
 """Writes the network of sparse.cfg as a Brian2 standalone project."""
 
-import argparse
-import json
 from pathlib import Path
 
 import brian2
-from build_brian2 import SIGNS, UPDATE, Job, build, tune
+from build_brian2 import SIGNS, UPDATE, Job, build, write_as_asked
 
 CELL = "a : 1\nf : 1\nfired : boolean\ninhibitory : boolean (constant)"
 
@@ -27,14 +25,5 @@ def write(job: Job, folder: Path) -> None:
     build(cells, [synapses], job["steps"], folder)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("job", type=json.loads, help="as in a run's /job_json")
-    parser.add_argument("folder", type=Path)
-    options = parser.parse_args()
-    tune()
-    write(options.job, options.folder)
-
-
 if __name__ == "__main__":
-    main()
+    write_as_asked(write, __doc__)

@@ -5,12 +5,10 @@ of the one group. Learning is a second pathway over the rows that have just carr
 the cache, and so it needs no index of the synapses by target.
 """
 
-import argparse
-import json
 from pathlib import Path
 
 import brian2
-from build_brian2 import Job, build, tune
+from build_brian2 import Job, build, write_as_asked
 
 # Ties go to the lowest id. It clears the totals for the next round.
 CHOOSE = """
@@ -59,14 +57,5 @@ def write(job: Job, folder: Path) -> None:
     build(cells, [synapses], job["steps"], folder, f'printf("{{\\"support\\": %ld}}\\n", {support});')
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("job", type=json.loads, help="as in a run's /job_json")
-    parser.add_argument("folder", type=Path)
-    options = parser.parse_args()
-    tune()
-    write(options.job, options.folder)
-
-
 if __name__ == "__main__":
-    main()
+    write_as_asked(write, __doc__)

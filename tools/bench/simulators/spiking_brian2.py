@@ -3,14 +3,12 @@
 It is written for speed: one group of cells, single precision, weights and delays as constants, and Euler's
 method, which is less exact than hebbsim's, wherever an exact one would need exponentials on every step."""
 
-import argparse
-import json
 from pathlib import Path
 from typing import Any
 
 import brian2
 import numpy as np
-from build_brian2 import build, tune
+from build_brian2 import build, write_as_asked
 from spiking_job import Job, populations, projections
 
 LEAK = "(v_rest - v) / tau_m + i_offset / c_m"
@@ -85,20 +83,15 @@ def connect(job: Job, cells: Any) -> list[Any]:
     return list(made.values())
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("job", type=json.loads, help="as in a run's /job_json")
-    parser.add_argument("folder", type=Path)
-    options = parser.parse_args()
-    tune()
+def write(job: Job, folder: Path) -> None:
     brian2.seed(1)
-    brian2.defaultclock.dt = options.job["step_ms"] * brian2.ms
-    cells = make_cells(options.job)
-    for stimulus in options.job.get("stimuli", []):  # a thousand senders stand for one Poisson train
+    brian2.defaultclock.dt = job["step_ms"] * brian2.ms
+    cells = make_cells(job)
+    for stimulus in job.get("stimuli", []):  # a thousand senders stand for one Poisson train
         rate = stimulus["rate_hz"] / 1000 * brian2.Hz
         cells.contained_objects.append(brian2.PoissonInput(cells, "v", 1000, rate, stimulus["weight"]))
-    build(cells, connect(options.job, cells), options.job["steps"], options.folder)
+    build(cells, connect(job, cells), job["steps"], folder)
 
 
 if __name__ == "__main__":
-    main()
+    write_as_asked(write, __doc__)
